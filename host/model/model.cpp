@@ -1,0 +1,73 @@
+#include "host/model/model.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/model/validate.hpp"
+#include "kernels/site_layout.hpp"
+
+namespace luxveil {
+
+using kernels::degree;
+using kernels::pi;
+
+int led_count(const Scenario& scenario) {
+  return static_cast<int>(scenario.gain_table.empty() ? scenario.leds.positions.size()
+                                                      : scenario.gain_table.front().size());
+}
+
+double receiver_gain(const Receiver& receiver) {
+  const double concentration =
+      receiver.refractive_index > 0
+          ? std::pow(receiver.refractive_index / std::sin(receiver.field_of_view_deg * degree), 2)
+          : 1;
+  return receiver.area * receiver.filter_gain * concentration;
+}
+
+double lambert_order(const Leds& leds) {
+  const double order = -std::numbers::ln2 / std::log(std::cos(leds.semi_angle_deg * degree));
+  return std::abs(order - 1) < 1e-12 ? 1 : order;
+}
+
+kernels::Model make_model(const Scenario& scenario, const Problem& problem, int leds, int eves) {
+  validate_hardware(scenario);
+  validate(problem, leds, eves);
+  const Leds& lamp = scenario.leds;
+  const Receiver& receiver = scenario.receiver;
+  const double bias = std::pow(10, problem.power_dbm / 10 - 3) / lamp.conversion;  // I_DC
+  const double limit = std::min(bias - lamp.min_current, lamp.max_current.value_or(INFINITY) - bias);
+  if (limit <= 0) {
+    throw InputError(fmt::format(
+        "power_dbm: {} dBm needs a bias of {:.4g} A, which leaves no swing between "
+        "leds.min_current and leds.max_current",
+        problem.power_dbm, bias));
+  }
+
+  constexpr double charge = 1.602176634e-19;
+  const double normalise = 3 / std::pow(receiver.responsivity * lamp.conversion, 2);
+  const double ambient = 4 * pi * charge * receiver.area * receiver.responsivity *
+                         receiver.ambient_photocurrent *
+                         (1 - std::cos(receiver.field_of_view_deg * degree));
+  const double thermal = receiver.amplifier_noise * receiver.amplifier_noise;
+  const double shot = 2 * receiver.responsivity * charge * lamp.conversion * bias;
+  const bool floored = problem.csi == Csi::unknown && problem.an != ArtificialNoise::none;
+  const bool many_streams = problem.csi == Csi::known && problem.an != ArtificialNoise::none;
+  return {.leds = leds,
+          .eves = eves,
+          .streams = many_streams ? eves : 1,
+          .scheme = problem.scheme,
+          .csi = problem.csi,
+          .an = problem.an,
+          .amplitude_limit = limit,
+          .static_power = lamp.circuit_power + leds * lamp.forward_voltage * bias,
+          .swing_resistance = lamp.swing_resistance,
+          .noise_floor = normalise * (ambient + thermal) * receiver.bandwidth,
+          .noise_per_gain = normalise * shot * receiver.bandwidth,
+          .rate_snr_factor = problem.rate_noise == RateNoise::physical ? 3.0 : 1.0,
+          .sinr_floor = problem.csi == Csi::known ? 0 : std::pow(10, problem.sinr_floor_db / 10),
+          .an_power_floor = floored ? (leds - 1) * std::pow(problem.rho * bias, 2) : 0};
+}
+
+}  // namespace luxveil

@@ -1,0 +1,115 @@
+#include "host/model/site.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "host/model/model.hpp"
+#include "host/model/reflections.hpp"
+#include "host/model/validate.hpp"
+#include "kernels/draw.hpp"
+
+namespace luxveil {
+namespace {
+
+using kernels::degree;
+
+constexpr int zone_samples = 256;
+
+kernels::Area bounds_of(const Placement& placement, const Room& room) {
+  const auto [x_min, x_max, y_min, y_max] = placement.region.value_or(
+      std::array{-room.size[0] / 2, room.size[0] / 2, -room.size[1] / 2, room.size[1] / 2});
+  return {x_min, x_max, y_min, y_max, 0, 0};
+}
+
+kernels::Area add_area(const Placement& placement, const Room& room, std::vector<double>& data) {
+  kernels::Area area = bounds_of(placement, room);
+  area.points = static_cast<int>(placement.points.size());
+  area.points_at = data.size();
+  for (const auto& point : placement.points) data.insert(data.end(), point.begin(), point.end());
+  return area;
+}
+
+/// The order in which Eve k of each sample takes the zone's positions.
+std::vector<int> zone_order(int eve) {
+  std::vector<int> order(zone_samples);
+  std::iota(order.begin(), order.end(), 0);
+  for (int i = zone_samples - 1; i > 0 && eve > 0; --i) {
+    const double draw = kernels::uniforms({~0ULL, static_cast<std::uint64_t>(i)}, eve).first;
+    std::swap(order[i], order[static_cast<int>(draw * (i + 1))]);
+  }
+  return order;
+}
+
+std::vector<double> zone_position(const Scenario& scenario, const Site& site, int index) {
+  const double along = (index + 0.5) / zone_samples;
+  if (!scenario.gain_table.empty()) {
+    const auto rows = static_cast<double>(scenario.gain_table.size());
+    return scenario.gain_table[static_cast<std::size_t>(along * rows)];
+  }
+  kernels::Pose pose = kernels::draw_pose(site.layout, site.data.data(),
+                                          {~0ULL, static_cast<std::uint64_t>(index)}, 0);
+  const auto& points = scenario.zone.points;
+  if (points.empty()) {
+    // A golden-ratio lattice covers a rectangle more evenly than a grid or random points.
+    const kernels::Area area = bounds_of(scenario.zone, scenario.room);
+    const double across = std::fmod((index + 0.5) * std::numbers::phi, 1);
+    pose.x = std::lerp(area.x_min, area.x_max, along);
+    pose.y = std::lerp(area.y_min, area.y_max, across);
+  } else {
+    const auto point = static_cast<std::size_t>(along * static_cast<double>(points.size()));
+    pose.x = points[point][0];
+    pose.y = points[point][1];
+  }
+  return gains_at(site, pose);
+}
+
+}  // namespace
+
+std::shared_ptr<const Site> make_site(const Scenario& scenario, int eves, Backend& backend) {
+  validate_geometry(scenario, eves);
+  auto site = std::make_shared<Site>();
+  kernels::SiteLayout& layout = site->layout;
+  std::vector<double>& data = site->data;
+  layout.leds = led_count(scenario);
+  layout.table_rows = static_cast<int>(scenario.gain_table.size());
+  for (const auto& row : scenario.gain_table) data.insert(data.end(), row.begin(), row.end());
+  if (layout.table_rows > 0) return site;
+
+  for (const auto& led : scenario.leds.positions) data.insert(data.end(), led.begin(), led.end());
+  const Receiver& receiver = scenario.receiver;
+  layout.lambert_order = lambert_order(scenario.leds);
+  layout.receiver_gain = receiver_gain(receiver);
+  layout.cos_field_of_view = std::cos(receiver.field_of_view_deg * degree);
+  layout.height = receiver.height;
+  layout.posture = receiver.posture;
+  layout.tilt = receiver.tilt_deg * degree;
+  layout.azimuth = receiver.azimuth_deg.value_or(0) * degree;
+  layout.random_azimuth = !receiver.azimuth_deg;
+  layout.bob = add_area(scenario.bob, scenario.room, data);
+  layout.eves = add_area(scenario.eves, scenario.room, data);
+  add_reflection_table(scenario, backend, *site);
+  return site;
+}
+
+std::vector<double> gains_at(const Site& site, const kernels::Pose& pose) {
+  std::vector<double> gains(site.layout.leds);
+  kernels::gains_at(site.layout, site.data.data(), pose, gains.data());
+  return gains;
+}
+
+std::shared_ptr<const std::vector<double>> sample_zone(const Scenario& scenario, const Site& site,
+                                                       int eves) {
+  const std::size_t leds = site.layout.leds;
+  auto zone = std::make_shared<std::vector<double>>(zone_samples * leds * eves);
+  for (int eve = 0; eve < eves; ++eve) {
+    const std::vector<int> order = zone_order(eve);
+    for (std::size_t sample = 0; sample < zone_samples; ++sample) {
+      std::ranges::copy(zone_position(scenario, site, order[sample]),
+                        zone->data() + (sample * eves + eve) * leds);
+    }
+  }
+  return zone;
+}
+
+}  // namespace luxveil

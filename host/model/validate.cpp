@@ -1,0 +1,160 @@
+#include "host/model/validate.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <string_view>
+
+#include "host/model/model.hpp"
+
+namespace luxveil {
+namespace {
+
+void require_within(std::string_view key, double value, double low, double high) {
+  if (value >= low && value <= high) return;
+  throw InputError(fmt::format("{}: must be from {} to {}, not {}", key, low, high, value));
+}
+
+void require_positive(std::string_view key, double value) {
+  if (value > 0 && std::isfinite(value)) return;
+  throw InputError(fmt::format("{}: must be above 0, not {}", key, value));
+}
+
+void require_not_negative(std::string_view key, double value) {
+  if (value >= 0 && std::isfinite(value)) return;
+  throw InputError(fmt::format("{}: must be 0 or more, not {}", key, value));
+}
+
+void require_on_floor_plan(std::string_view key, const Room& room, double x, double y) {
+  if (std::abs(x) <= room.size[0] / 2 && std::abs(y) <= room.size[1] / 2) return;
+  throw InputError(fmt::format(
+      "{}: ({}, {}) is outside the room, which spans ±{} m in x and ±{} m in y about its centre",
+      key, x, y, room.size[0] / 2, room.size[1] / 2));
+}
+
+void validate_placement(std::string_view name, const Placement& placement, const Scenario& scenario) {
+  if (!scenario.gain_table.empty() && (placement.region || !placement.points.empty())) {
+    throw InputError(fmt::format("{}: a gain table has no coordinates, so it takes no region or points", name));
+  }
+  if (placement.region && !placement.points.empty()) {
+    throw InputError(fmt::format("{}: give a region or points, not both", name));
+  }
+  if (placement.region) {
+    const auto [x_min, x_max, y_min, y_max] = *placement.region;
+    const std::string key = fmt::format("{}.region", name);
+    if (!(x_min <= x_max && y_min <= y_max)) {
+      throw InputError(key + ": the order is x_min, x_max, y_min, y_max");
+    }
+    require_on_floor_plan(key, scenario.room, x_min, y_min);
+    require_on_floor_plan(key, scenario.room, x_max, y_max);
+  }
+  for (const auto& [x, y] : placement.points) {
+    require_on_floor_plan(fmt::format("{}.points", name), scenario.room, x, y);
+  }
+}
+
+void validate_table(const Scenario& scenario, int eves) {
+  const auto& table = scenario.gain_table;
+  if (table.size() < 1U + eves) {
+    throw InputError(fmt::format("gain_table: Bob and {} Eves need {} distinct rows, but it has {}",
+                                 eves, 1 + eves, table.size()));
+  }
+  for (std::size_t row = 0; row < table.size(); ++row) {
+    if (table[row].size() != table.front().size()) {
+      throw InputError(fmt::format("gain_table: row {} has {} gains, but the first has {}", row + 1,
+                                   table[row].size(), table.front().size()));
+    }
+    for (const double gain : table[row]) {
+      if (gain >= 0 && std::isfinite(gain)) continue;
+      require_not_negative(fmt::format("gain_table, row {}", row + 1), gain);
+    }
+  }
+  const bool tilted = scenario.receiver.posture != Posture::fixed || scenario.receiver.tilt_deg != 0;
+  if (tilted || scenario.room.reflectance != Room{}.reflectance) {
+    throw InputError("gain_table: its gains are final, so it takes no reflectance or tilt");
+  }
+}
+
+}  // namespace
+
+void validate_hardware(const Scenario& scenario) {
+  const Leds& leds = scenario.leds;
+  require_within("leds.semi_angle_deg", leds.semi_angle_deg, 1, 89);
+  require_positive("leds.conversion", leds.conversion);
+  require_not_negative("leds.forward_voltage", leds.forward_voltage);
+  require_not_negative("leds.min_current", leds.min_current);
+  if (leds.max_current) require_positive("leds.max_current", *leds.max_current);
+  require_not_negative("leds.circuit_power", leds.circuit_power);
+  require_not_negative("leds.swing_resistance", leds.swing_resistance);
+  if (leds.circuit_power + leds.forward_voltage == 0) {
+    throw InputError("leds.circuit_power: it and leds.forward_voltage cannot both be 0");
+  }
+  const Receiver& receiver = scenario.receiver;
+  require_positive("receiver.area", receiver.area);
+  require_positive("receiver.responsivity", receiver.responsivity);
+  require_within("receiver.field_of_view_deg", receiver.field_of_view_deg, 1, 90);
+  require_positive("receiver.filter_gain", receiver.filter_gain);
+  require_not_negative("receiver.refractive_index", receiver.refractive_index);
+  require_positive("receiver.bandwidth", receiver.bandwidth);
+  require_not_negative("receiver.ambient_photocurrent", receiver.ambient_photocurrent);
+  require_not_negative("receiver.amplifier_noise", receiver.amplifier_noise);
+  if (receiver.ambient_photocurrent + receiver.amplifier_noise == 0) {
+    throw InputError("receiver.amplifier_noise: it and receiver.ambient_photocurrent cannot both be 0");
+  }
+}
+
+void validate_sizes(int leds, int eves) {
+  if (leds < min_leds || leds > max_leds) {
+    throw InputError(fmt::format("leds: there must be from {} to {}, not {}", min_leds, max_leds, leds));
+  }
+  require_within("eves", eves, 0, max_eves);
+}
+
+void validate_geometry(const Scenario& scenario, int eves) {
+  validate_hardware(scenario);
+  validate_sizes(led_count(scenario), eves);
+  const Room& room = scenario.room;
+  for (const double length : room.size) require_within("room.size", length, 0.1, 1000);
+  for (const double share : room.reflectance) require_within("room.reflectance", share, 0, 1);
+  validate_placement("bob", scenario.bob, scenario);
+  validate_placement("eve", scenario.eves, scenario);
+  validate_placement("zone", scenario.zone, scenario);
+  if (!scenario.gain_table.empty()) return validate_table(scenario, eves);
+
+  const Receiver& receiver = scenario.receiver;
+  require_within("receiver.height", receiver.height, 0, room.size[2]);
+  require_within("receiver.tilt_deg", receiver.tilt_deg, 0, 90);
+  require_within("receiver.azimuth_deg", receiver.azimuth_deg.value_or(0), -360, 360);
+  if (receiver.posture != Posture::fixed && receiver.tilt_deg != 0) {
+    throw InputError("receiver.tilt_deg: a sitting or walking posture draws its own tilt");
+  }
+  for (const auto& [x, y, z] : scenario.leds.positions) {
+    require_on_floor_plan("leds.positions", room, x, y);
+    if (z > receiver.height && z <= room.size[2]) continue;
+    throw InputError(fmt::format(
+        "leds.positions: an LED at a height of {} m must be above the receivers ({} m) and not "
+        "above the ceiling ({} m)",
+        z, receiver.height, room.size[2]));
+  }
+  const std::size_t points = scenario.eves.points.size();
+  if (points > 0 && points < static_cast<std::size_t>(eves)) {
+    throw InputError(fmt::format("eve.points: {} Eves need as many points, not {}", eves, points));
+  }
+}
+
+void validate(const Problem& problem, int leds, int eves) {
+  validate_sizes(leds, eves);
+  require_within("power_dbm", problem.power_dbm, -30, 70);
+  require_within("rho", problem.rho, 0, 10);
+  require_within("sinr_floor_db", problem.sinr_floor_db, -100, 100);
+  if (problem.csi == Csi::known && eves == 0) {
+    throw InputError("csi: 'known' needs the channel of at least one Eve");
+  }
+}
+
+void validate(const SolverSettings& settings) {
+  require_within("threads", settings.threads, 0, max_threads);
+  require_within("effort", settings.effort, 1, max_effort);
+}
+
+}  // namespace luxveil

@@ -1,0 +1,37 @@
+// What to design, and how to solve it.
+#pragma once
+
+namespace luxveil {
+
+inline constexpr int min_leds = 2;
+inline constexpr int max_leds = 64;
+inline constexpr int max_eves = 16;
+
+enum class Scheme { selective_siso, fixed_siso, miso };
+/// What the transmitter knows of the Eves: nothing, their channels, or the zone they are in.
+enum class Csi { unknown, known, zone };
+enum class ArtificialNoise { general, zf, none };
+/// The noise level in the rate bounds: the paper's σ̄², or the true one, a third of that.
+enum class RateNoise { paper, physical };
+
+struct Problem {
+  Scheme scheme = Scheme::selective_siso;
+  Csi csi = Csi::unknown;
+  ArtificialNoise an = ArtificialNoise::general;
+  double power_dbm = 26;     ///< Optical power of each LED, p_t
+  double rho = 0.2;          ///< Sets the floor on AN power for Csi::unknown
+  double sinr_floor_db = 0;  ///< δ_B, for Csi::unknown and Csi::zone
+  RateNoise rate_noise = RateNoise::paper;
+};
+
+enum class Method { fast, paper };
+enum class BackendKind { automatic, cuda, cpu, reference };
+
+struct SolverSettings {
+  Method method = Method::fast;
+  BackendKind backend = BackendKind::automatic;
+  int threads = 0;  ///< 0 uses every core
+  int effort = 1;   ///< Multiplies the number of starts of the fast method
+};
+
+}  // namespace luxveil

@@ -1,0 +1,68 @@
+// The room and its hardware. Every default is the paper's; units are SI unless the name says so.
+#pragma once
+
+#include <array>
+#include <numbers>
+#include <optional>
+#include <vector>
+
+namespace luxveil {
+
+/// The origin is the centre of the floor.
+struct Room {
+  std::array<double, 3> size{5, 5, 3};
+  /// Of the walls at -x, +x, -y and +y, the floor and the ceiling. Only the first bounce counts.
+  std::array<double, 6> reflectance{};
+};
+
+/// Luminaires, all facing down.
+struct Leds {
+  std::vector<std::array<double, 3>> positions{{-std::numbers::sqrt2, -std::numbers::sqrt2, 3},
+                                               {std::numbers::sqrt2, -std::numbers::sqrt2, 3},
+                                               {std::numbers::sqrt2, std::numbers::sqrt2, 3},
+                                               {-std::numbers::sqrt2, std::numbers::sqrt2, 3}};
+  double semi_angle_deg = 60;         ///< Θ
+  double conversion = 0.44;           ///< η, W/A
+  double forward_voltage = 3.3;       ///< U
+  double min_current = 0;             ///< I_min
+  std::optional<double> max_current;  ///< I_max; unset never limits the swing
+  double circuit_power = 8;           ///< P_circuit
+  double swing_resistance = 2;        ///< ζ, W/A²
+};
+
+/// `sitting` and `walking` draw a hand-held tilt for each receiver.
+enum class Posture { fixed, sitting, walking };
+
+struct Receiver {
+  double height = 0.5;
+  double area = 1e-4;                   ///< A_r
+  double responsivity = 0.54;           ///< γ, A/W
+  double field_of_view_deg = 60;        ///< Ψ
+  double filter_gain = 1;               ///< T_s
+  double refractive_index = 1.5;        ///< κ; 0 for no concentrator
+  double bandwidth = 20e6;              ///< B
+  double ambient_photocurrent = 10.93;  ///< χ, A/(m² sr)
+  double amplifier_noise = 5e-12;       ///< i_amp, A/√Hz
+  Posture posture = Posture::fixed;
+  double tilt_deg = 0;                ///< From straight up, for the fixed posture
+  std::optional<double> azimuth_deg;  ///< Of the tilt, from +x towards +y; unset is uniform
+};
+
+/// Where a user may stand. With neither member set, anywhere in the room.
+struct Placement {
+  std::optional<std::array<double, 4>> region;  ///< x_min, x_max, y_min, y_max
+  std::vector<std::array<double, 2>> points;
+};
+
+struct Scenario {
+  Room room;
+  Leds leds;
+  Receiver receiver;
+  Placement bob;   ///< Given points, he stands at a random one
+  Placement eves;  ///< Given points, Eve k stands at point k
+  Placement zone;  ///< Where a design with Csi::zone assumes the Eves are
+  /// DC gains, one row a receiver position. If not empty it replaces the geometry above.
+  std::vector<std::vector<double>> gain_table;
+};
+
+}  // namespace luxveil

@@ -1,0 +1,45 @@
+#include "kernels/cpu/executor.hpp"
+#include "kernels/pipeline.hpp"
+
+namespace luxveil {
+namespace {
+
+struct Variant {
+  std::string name;
+  kernels::CpuDevice device;
+};
+
+std::vector<Variant> runnable_variants() {
+  std::vector<Variant> variants;
+#if defined(__x86_64__)
+  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) {
+    variants.push_back({"avx512", {kernels::launch_avx512, 16}});
+  }
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+    variants.push_back({"avx2", {kernels::launch_avx2, 8}});
+  }
+#endif
+  variants.push_back({"portable", {kernels::launch_portable, 4}});
+  return variants;
+}
+
+}  // namespace
+
+std::vector<InstructionSet> instruction_sets() {
+  std::vector<InstructionSet> sets;
+  for (const Variant& variant : runnable_variants()) {
+    sets.push_back({variant.name, variant.device.lanes});
+  }
+  return sets;
+}
+
+std::unique_ptr<Backend> make_cpu_backend(const std::string& instruction_set) {
+  for (const Variant& variant : runnable_variants()) {
+    if (variant.name == instruction_set) {
+      return std::make_unique<kernels::Pipeline<kernels::CpuExecutor>>(variant.device);
+    }
+  }
+  throw InputError("this processor does not run the instruction set '" + instruction_set + "'");
+}
+
+}  // namespace luxveil

@@ -1,0 +1,27 @@
+// The entry to the kernels of each instruction set. Each has an object file of its own.
+#pragma once
+
+#include <cstddef>
+
+#include "kernels/workspace.hpp"
+
+namespace luxveil::kernels {
+
+struct PackLaunch {
+  Launch launch;
+  Scaled problem;
+  Workspace work;
+  const int* items;  // Null for 0 to count − 1
+  int count;
+  void* scratch;  // Aligned to 64 bytes
+  std::size_t scratch_bytes;
+};
+
+/// Returns the scratch bytes that the launch needs, and runs it only if it was given as many.
+using PackKernels = std::size_t (*)(const PackLaunch&);
+
+std::size_t launch_portable(const PackLaunch& call);
+std::size_t launch_avx2(const PackLaunch& call);
+std::size_t launch_avx512(const PackLaunch& call);
+
+}  // namespace luxveil::kernels

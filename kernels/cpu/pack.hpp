@@ -1,0 +1,129 @@
+// The lane operations on an xsimd pack, and the loop that feeds packs to a kernel.
+#pragma once
+
+#include <type_traits>
+#include <xsimd/xsimd.hpp>
+
+#include "kernels/cpu/launch.hpp"
+#include "kernels/dispatch.hpp"
+
+namespace luxveil::kernels {
+
+template <class Arch>
+struct LaneOps<xsimd::batch<float, Arch>> {
+  using Pack = xsimd::batch<float, Arch>;
+  using Mask = xsimd::batch_bool<float, Arch>;
+  static constexpr int width = Pack::size;
+
+  /// The realizations in a pack. The last one is repeated to fill a short pack.
+  struct Items {
+    alignas(64) int index[width];
+    bool consecutive;
+
+    LUXVEIL_INLINE Pack load(const float* row) const {
+      return consecutive ? Pack::load_unaligned(row + index[0]) : gather(row);
+    }
+
+    LUXVEIL_INLINE void store(float* row, const Pack& value, const Mask& where) const {
+      if (consecutive) {
+        xsimd::select(where, value, load(row)).store_unaligned(row + index[0]);
+      } else {
+        scatter(row, value, where);
+      }
+    }
+
+    LUXVEIL_INLINE Pack gather(const float* row) const {
+#if defined(__AVX512F__)
+      if constexpr (width == 16) {
+        return _mm512_mask_i32gather_ps(Pack(0.0F), 0xFFFF, _mm512_load_si512(index), row, 4);
+      }
+#endif
+      alignas(64) float values[width];
+      for (int lane = 0; lane < width; ++lane) values[lane] = row[index[lane]];
+      return Pack::load_aligned(values);
+    }
+
+    LUXVEIL_INLINE void scatter(float* row, const Pack& value, const Mask& where) const {
+#if defined(__AVX512F__)
+      if constexpr (width == 16) {
+        return _mm512_mask_i32scatter_ps(row, where.data, _mm512_load_si512(index), value, 4);
+      }
+#endif
+      alignas(64) float values[width];
+      xsimd::select(where, value, gather(row)).store_aligned(values);
+      for (int lane = 0; lane < width; ++lane) row[index[lane]] = values[lane];
+    }
+  };
+
+  static LUXVEIL_INLINE Pack min(const Pack& a, const Pack& b) { return xsimd::min(a, b); }
+  static LUXVEIL_INLINE Pack max(const Pack& a, const Pack& b) { return xsimd::max(a, b); }
+  static LUXVEIL_INLINE Pack abs(const Pack& a) { return xsimd::abs(a); }
+  static LUXVEIL_INLINE Pack sqrt(const Pack& a) { return xsimd::sqrt(a); }
+  static LUXVEIL_INLINE bool any(const Mask& mask) { return xsimd::any(mask); }
+  static LUXVEIL_INLINE Pack with_sign(const Pack& size, const Pack& sign) {
+    return size | (sign & Pack(-0.0F));
+  }
+  static LUXVEIL_INLINE Pack select(const Mask& mask, const Pack& a, const Pack& b) {
+    return xsimd::select(mask, a, b);
+  }
+
+  /// Enough for a step size or a curvature, which do not move the point that a search ends at.
+  static LUXVEIL_INLINE Pack rough_reciprocal(const Pack& a) {
+#if defined(__AVX512F__)
+    if constexpr (width == 16) return _mm512_maskz_rcp14_ps(0xFFFF, a);
+#endif
+    return Pack(1.0F) / a;
+  }
+
+  static LUXVEIL_INLINE Pack reciprocal(const Pack& a) {
+    const Pack estimate = rough_reciprocal(a);
+    if constexpr (width < 16) return estimate;
+    return xsimd::fma(xsimd::fnma(a, estimate, Pack(1.0F)), estimate, estimate);
+  }
+
+  static LUXVEIL_INLINE Pack log1p(const Pack& a) {
+#if defined(__AVX512F__)
+    if constexpr (width == 16) {
+      // 1 + a = 2^e m with m in [0.75, 1.5), and ln m = 2 atanh((m − 1) / (m + 1)).
+      const Pack whole = a + 1.0F;
+      const Pack exponent = _mm512_maskz_getexp_ps(0xFFFF, whole * (4.0F / 3));
+      const Pack mantissa = _mm512_maskz_scalef_ps(0xFFFF, whole, -exponent);
+      const Pack above = xsimd::select(exponent == Pack(0.0F), a, mantissa - 1.0F);
+      const Pack ratio = above * reciprocal(above + 2.0F);
+      const Pack square = ratio * ratio;
+      const Pack series = ((square * (2.0F / 7) + 0.4F) * square + (2.0F / 3)) * square + 2.0F;
+      return exponent * 0.69314718F + ratio * series;
+    }
+#endif
+    return xsimd::log1p(a);
+  }
+};
+
+template <class Pack, class Chosen>
+__attribute__((flatten)) void run_packs(const PackLaunch& call) {
+  constexpr int width = Pack::size;
+  for (int first = 0; first < call.count; first += width) {
+    Items<Pack> items{};
+    for (int lane = 0; lane < width; ++lane) {
+      const int place = first + lane < call.count ? first + lane : call.count - 1;
+      items.index[lane] = call.items != nullptr ? call.items[place] : place;
+    }
+    items.consecutive =
+        first + width <= call.count && items.index[width - 1] == items.index[0] + width - 1;
+    run_kernel<Pack, Chosen>(call.launch, call.problem, call.work, items,
+                             static_cast<Pack*>(call.scratch));
+  }
+}
+
+template <class Arch, bool FixedShapes>
+std::size_t launch_packs(const PackLaunch& call) {
+  using Pack = xsimd::batch<float, Arch>;
+  std::size_t needed = 0;
+  dispatch<FixedShapes>(call.launch.kernel, call.problem, [&]<class Chosen>(Chosen /*unused*/) {
+    needed = sizeof(Pack) * scratch_size<Pack, Chosen>(call.problem);
+    if (needed <= call.scratch_bytes) run_packs<Pack, Chosen>(call);
+  });
+  return needed;
+}
+
+}  // namespace luxveil::kernels

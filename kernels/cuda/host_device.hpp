@@ -1,0 +1,55 @@
+// Stands in for a GPU on Thrust's host system. It runs a launch block by block, with shared memory
+// of just the size that a GPU would give it, so that a sanitizer sees any overrun.
+#pragma once
+
+#include <thrust/execution_policy.h>
+
+#include <cmath>
+#include <cstring>
+#include <vector>
+
+#include "kernels/cpu/product.hpp"
+#include "kernels/cuda/blocks.hpp"
+
+namespace luxveil::kernels {
+
+class Device {
+ public:
+  static constexpr std::size_t largest_chunk = 96;
+
+  explicit Device(int /*gpu*/) {}
+  static void activate() {}
+  static std::size_t free_memory() { return std::size_t{1} << 30U; }
+  static auto policy() { return thrust::device; }
+
+  static void copy(const void* from, std::size_t bytes, void* to) {
+    if (bytes > 0) std::memcpy(to, from, bytes);
+  }
+
+  template <class Stage>
+  static void for_each(int count, const Stage& stage) {
+    launch([&](int item, float* /*scratch*/) { stage(item); }, 0, count);
+  }
+
+  template <class Thread>
+  static void launch(const Thread& thread, int scratch_floats, int count) {
+    const Blocks blocks = cut_into_blocks(count, scratch_floats);
+    for (int block = 0; block < blocks.count; ++block) {
+      std::vector<float> shared(blocks.shared_bytes() / sizeof(float), NAN);
+      for (int index = 0; index < blocks.threads; ++index) {
+        const int place = block * blocks.threads + index;
+        if (place < count) thread(place, shared.data() + std::ptrdiff_t{index} * blocks.scratch_stride);
+      }
+    }
+  }
+
+  static void multiply(const float* left, const float* right, float* product, int rows, int columns,
+                       int depth) {
+    std::vector<float> result;
+    multiply_on_cpu({left, left + std::ptrdiff_t{rows} * depth},
+                    {right, right + std::ptrdiff_t{columns} * depth}, depth, result);
+    copy(result.data(), result.size() * sizeof(float), product);
+  }
+};
+
+}  // namespace luxveil::kernels

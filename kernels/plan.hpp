@@ -1,0 +1,140 @@
+// How much work a job gets, and how its workspace is laid out.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "kernels/backend.hpp"
+#include "kernels/workspace.hpp"
+
+namespace luxveil::kernels {
+
+/// Starts take `first_steps` each; the `kept` best take `second_steps`; the winner is polished.
+struct Tournament {
+  int starts;
+  int first_steps;
+  int kept;
+  int second_steps;
+  int round_steps = 16;
+  int rounds = 40;
+};
+
+inline constexpr int most_fast_streams = 2;
+inline constexpr int paper_subproblem_steps = 60;
+inline constexpr int probe_steps = 2000;
+inline constexpr int paper_launch_limit = 600;
+inline constexpr int starts_per_launch = 16;
+
+inline Tournament plan_known(const Model& model) {
+  const bool quiet = model.an == ArtificialNoise::none;
+  if (quiet && model.siso()) return {1, 8, 1, 0};
+  if (quiet) return {std::min(2 * model.eves, 8), 8, 2, 16};
+  int starts = model.eves == 1 ? 4 : model.eves == 2 ? 8 : model.eves == 3 ? 12 : 20;
+  if (TUNE(50, 0) > 0) starts = int(TUNE(50, 0));
+  return {starts, int(TUNE(51, 12)), int(TUNE(52, 4)), int(TUNE(53, 24)), int(TUNE(54, 16))};
+}
+
+inline Tournament plan_blind(const Model& model) {
+  if (model.csi == Csi::zone) {
+    if (model.an == ArtificialNoise::none) return {model.siso() ? 1 : 3, 16, 1, 0};
+    return {12, 16, 3, 24, 16, 12};
+  }
+  const double floor = model.an_power_floor / (model.amplitude_limit * model.amplitude_limit);
+  if (TUNE(50, 0) > 0) return {int(TUNE(50, 0)), int(TUNE(51, 12)), int(TUNE(52, 4)), int(TUNE(53, 24)), int(TUNE(54, 16))};
+  return floor < 0.5 ? Tournament{2, 16, 1, 0} : Tournament{16, 24, 4, 48};
+}
+
+inline Tournament with_effort(Tournament plan, int effort) {
+  if (effort == 1) return plan;
+  plan.starts *= effort;
+  plan.kept = std::min(plan.starts, plan.kept * effort);
+  plan.second_steps = std::max(plan.second_steps, 16);
+  return plan;
+}
+
+inline Tournament plan_search(const Job& job) {
+  return with_effort(job.model.csi == Csi::known ? plan_known(job.model) : plan_blind(job.model),
+                     job.effort);
+}
+
+inline Tournament plan_added_stream(const Job& job) {
+  return with_effort({int(TUNE(55, 4)), int(TUNE(56, 16)), 1, 0}, job.effort);
+}
+
+/// The columns of the design that a job's solvers may fill.
+inline int design_columns(const Job& job) {
+  const Model& model = job.model;
+  if (model.an == ArtificialNoise::none) return 1;
+  if (model.csi != Csi::known) return 2;
+  return 1 + (job.method == Method::paper ? model.streams
+                                          : std::min(model.streams, most_fast_streams));
+}
+
+inline Scaled scale_problem(const Job& job) {
+  const Model& model = job.model;
+  const double limit_squared = model.amplitude_limit * model.amplitude_limit;
+  const int columns = design_columns(job);
+  return {.leds = model.leds,
+          .users = model.csi == Csi::known ? 1 + model.eves : 1,
+          .columns = job.method == Method::paper ? columns : std::min(columns, 2),
+          .design_columns = columns,
+          .siso = model.siso(),
+          .zero_forcing = model.an == ArtificialNoise::zf,
+          .swing_cost =
+              static_cast<float>(model.swing_resistance * limit_squared / model.static_power),
+          .an_power_floor = static_cast<float>(model.an_power_floor / limit_squared),
+          .sinr_floor = static_cast<float>(model.sinr_floor),
+          .sinr_noise = static_cast<float>(model.rate_snr_factor),
+          .efficiency_unit = static_cast<float>(model.static_power / bits_per_double_nat),
+          .zone = nullptr,
+          .zone_samples = 0,
+          .zone_eves = job.zone_eves};
+}
+
+/// The zone's gains in the units of the workspace.
+inline std::vector<float> scale_zone(const Job& job) {
+  const Model& model = job.model;
+  std::vector<float> scaled(job.zone->size());
+  for (std::size_t first = 0; first < scaled.size(); first += model.leds) {
+    const double* gains = job.zone->data() + first;
+    const double scale =
+        model.amplitude_limit * std::sqrt(model.rate_snr_factor / noise_variance(model, gains));
+    for (int n = 0; n < model.leds; ++n) scaled[first + n] = static_cast<float>(gains[n] * scale);
+  }
+  return scaled;
+}
+
+struct Layout {
+  Workspace work;
+  int rows;
+};
+
+inline Layout lay_out(const Job& job, std::size_t count) {
+  const Scaled problem = scale_problem(job);
+  Workspace work{};
+  // An odd number of cache lines, so that the rows of one column do not evict each other.
+  work.stride = 16 * ((count / 16 + 1) | 1U);
+  work.ranks = Workspace::gains + problem.users * problem.leds;
+  work.design = work.ranks + problem.leds;
+  work.trace = work.design + problem.design_columns * problem.leds;
+  work.slots = work.trace + (job.method == Method::paper ? trace::size : 0);
+  const int anchor = problem.users > 1 ? problem.users : problem.leds;
+  constexpr int scalars = 8;  // The score, the prices and the paper's loop variables
+  work.slot_size =
+      problem.design_columns * (2 * problem.leds + problem.users + anchor) + problem.users + scalars;
+  const int kept = std::max(plan_search(job).kept, plan_added_stream(job).kept);
+  return {work, work.slot(job.method == Method::paper ? 1 : 1 + kept)};
+}
+
+/// Roughly the arithmetic for one realization, to keep chunks and launches short.
+inline double estimated_work(const Job& job) {
+  const Scaled problem = scale_problem(job);
+  const double users = problem.users;
+  double step = problem.columns * (problem.leds * (3 * users + 12) + users * users * (users / 6 + 2) + 30 * users);
+  if (job.zone) step += 2.0 * static_cast<double>(job.zone->size()) * (problem.columns + 4);
+  const Tournament plan = plan_search(job);
+  const double steps = plan.starts * plan.first_steps + plan.kept * plan.second_steps + 100;
+  return step * (job.method == Method::paper ? 40 * paper_subproblem_steps : steps);
+}
+
+}  // namespace luxveil::kernels

@@ -1,0 +1,32 @@
+// What lets one source compile for the host and for a GPU.
+#pragma once
+
+#ifdef __CUDACC__
+#define LUXVEIL_INLINE __host__ __device__ __forceinline__
+#elif defined(__SANITIZE_ADDRESS__)
+#define LUXVEIL_INLINE inline  // Forced inlining makes instrumented builds very slow to compile.
+#else
+#define LUXVEIL_INLINE __attribute__((always_inline)) inline
+#endif
+
+#ifdef __CUDA_ARCH__
+#define LUXVEIL_UNROLL _Pragma("unroll")
+#define LUXVEIL_KEEP_LOOP _Pragma("unroll 1")
+#else
+#define LUXVEIL_UNROLL
+#define LUXVEIL_KEEP_LOOP
+#endif
+
+// Counts over a size of the problem. Arrays stay in GPU registers only if such loops unroll.
+// NOLINTNEXTLINE(bugprone-macro-parentheses): `index` is declared here
+#define LUXVEIL_FOR(index, begin, end) \
+  LUXVEIL_UNROLL for (int index = (begin); index < (end); ++index)
+
+#ifdef TUNING
+#include <cstdlib>
+float& tunable(const char* name, float value);
+extern float tune_values[64];
+#define TUNE(i, value) (tune_values[i] == -999 ? float(value) : tune_values[i])
+#else
+#define TUNE(i, value) float(value)
+#endif
