@@ -25,7 +25,7 @@
 #ifdef TUNING
 #include <cstdlib>
 float& tunable(const char* name, float value);
-extern float tune_values[64];
+extern float tune_values[128];
 #define TUNE(i, value) (tune_values[i] == -999 ? float(value) : tune_values[i])
 #else
 #define TUNE(i, value) float(value)

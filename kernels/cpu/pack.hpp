@@ -1,7 +1,9 @@
 // The lane operations on an xsimd pack, and the loop that feeds packs to a kernel.
 #pragma once
 
-#include <type_traits>
+#include <bit>
+#include <cstdint>
+#include <numbers>
 #include <xsimd/xsimd.hpp>
 
 #include "kernels/cpu/launch.hpp"
@@ -67,35 +69,29 @@ struct LaneOps<xsimd::batch<float, Arch>> {
     return xsimd::select(mask, a, b);
   }
 
-  /// Enough for a step size or a curvature, which do not move the point that a search ends at.
-  static LUXVEIL_INLINE Pack rough_reciprocal(const Pack& a) {
+  /// Narrower packs divide: their estimate differs between makers, and results must not.
+  static LUXVEIL_INLINE Pack reciprocal(const Pack& a) {
 #if defined(__AVX512F__)
-    if constexpr (width == 16) return _mm512_maskz_rcp14_ps(0xFFFF, a);
+    if constexpr (width == 16) {
+      const Pack estimate = _mm512_maskz_rcp14_ps(0xFFFF, a);
+      return xsimd::fma(xsimd::fnma(a, estimate, Pack(1.0F)), estimate, estimate);
+    }
 #endif
     return Pack(1.0F) / a;
   }
 
-  static LUXVEIL_INLINE Pack reciprocal(const Pack& a) {
-    const Pack estimate = rough_reciprocal(a);
-    if constexpr (width < 16) return estimate;
-    return xsimd::fma(xsimd::fnma(a, estimate, Pack(1.0F)), estimate, estimate);
-  }
-
+  /// 1 + a = 2^e m with m in [0.75, 1.5), and ln m = 2 atanh((m − 1) / (m + 1)).
   static LUXVEIL_INLINE Pack log1p(const Pack& a) {
-#if defined(__AVX512F__)
-    if constexpr (width == 16) {
-      // 1 + a = 2^e m with m in [0.75, 1.5), and ln m = 2 atanh((m − 1) / (m + 1)).
-      const Pack whole = a + 1.0F;
-      const Pack exponent = _mm512_maskz_getexp_ps(0xFFFF, whole * (4.0F / 3));
-      const Pack mantissa = _mm512_maskz_scalef_ps(0xFFFF, whole, -exponent);
-      const Pack above = xsimd::select(exponent == Pack(0.0F), a, mantissa - 1.0F);
-      const Pack ratio = above * reciprocal(above + 2.0F);
-      const Pack square = ratio * ratio;
-      const Pack series = ((square * (2.0F / 7) + 0.4F) * square + (2.0F / 3)) * square + 2.0F;
-      return exponent * 0.69314718F + ratio * series;
-    }
-#endif
-    return xsimd::log1p(a);
+    using Bits = xsimd::batch<std::int32_t, Arch>;
+    const Pack whole = a + 1.0F;
+    const Bits shift = (std::bit_cast<Bits>(whole) - 0x3F400000) & Bits(-0x800000);
+    const Pack exponent = xsimd::to_float(shift);  // e × 2²³
+    const auto mantissa = std::bit_cast<Pack>(std::bit_cast<Bits>(whole) - shift);
+    const Pack above = xsimd::select(exponent == Pack(0.0F), a, mantissa - 1.0F);
+    const Pack ratio = above * reciprocal(above + 2.0F);
+    const Pack square = ratio * ratio;
+    const Pack series = ((square * (2.0F / 7) + 0.4F) * square + (2.0F / 3)) * square + 2.0F;
+    return exponent * (std::numbers::ln2_v<float> * 0x1p-23F) + ratio * series;
   }
 };
 
