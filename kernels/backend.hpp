@@ -21,6 +21,9 @@ struct Site {
 /// Stops the paper's method early, so that a subproblem can be checked on its own.
 enum class Probe { off, start, first_subproblem };
 
+/// The positions that a zone design plans against.
+inline constexpr int zone_samples = 256;
+
 struct Job {
   kernels::Model model{};
   Method method = Method::fast;

@@ -22,7 +22,7 @@ class BlindSolver {
   /// AN fills Bob's weakest LEDs first, where it costs him least; the starts differ in its signs.
   LUXVEIL_INLINE void start(const Workspace& work, const Items<Lane>& items, int index) {
     const float floor = problem_.an_power_floor;
-    const float spread = zoned() ? 0.3F + 0.6F * scatter(index, 0) : TUNE(40, 0.1) * scatter(index, 0);
+    const float spread = zoned() ? 0.3F + 0.6F * scatter(index, 0) : 0.26F * scatter(index, 0);
     LUXVEIL_FOR(n, 0, admm.leds()) {
       const Lane signed_rank = items.load(work.row(work.ranks + n));
       const Lane rank = magnitude(signed_rank) - 1.0F;
@@ -61,7 +61,7 @@ class BlindSolver {
   LUXVEIL_INLINE void advance(int iteration) {
     if (zoned()) {
       LUXVEIL_FOR(i, 0, admm.columns() * admm.leds()) {
-        zone_.at[i] = admm.design[i] + (admm.design[i] - anchor[i]) * TUNE(41, 0.7);
+        zone_.at[i] = admm.design[i] + (admm.design[i] - anchor[i]) * 0.7F;
       }
       const Lane signal = admm.hears(0, zone_.at, 0);
       const Lane leak = has_noise() ? admm.hears(0, zone_.at, noise()) : Lane(0);
@@ -100,8 +100,8 @@ class BlindSolver {
       zone_.evaluate(excess(), 0);
       gain = zone_.secrecy;
     }
-    const Lane efficiency = (gain - miss * (magnitude(gain) + 1.0F) * TUNE(42, 2)) * inverse(power());
-    const Lane result = choose(miss < Lane(TUNE(43, 0.05)), efficiency, -10.0F - miss);
+    const Lane efficiency = (gain - miss * (magnitude(gain) + 1.0F)) * inverse(power());
+    const Lane result = choose(miss < Lane(0.025F), efficiency, -10.0F - miss);
     return choose(result > Lane(worst_score), result, Lane(worst_score));
   }
 
@@ -159,7 +159,7 @@ class BlindSolver {
     const Lane lift = at_least(shortfall, 0) * inverse(greater(reach, size * 1e-3F));
     LUXVEIL_FOR(n, 0, admm.leds()) { admm.point[n] += floor_normal_[n] * lift; }
     admm.target[0] = admm.hears(0, admm.point, 0);
-    floor_price_ += (at_most(lift * stiffness, 1e3F) - floor_price_) * TUNE(48, 0.3);
+    floor_price_ += (at_most(lift * stiffness, 1e3F) - floor_price_) * 0.9F;
   }
 
   LUXVEIL_INLINE void step(const Lane& anchor_signal, const Lane& anchor_leak) {
@@ -174,16 +174,16 @@ class BlindSolver {
 
     // An augmented Lagrangian holds the SINR floor, as a cone: gᵀv ≥ √(δ_B (J + 1)).
     const Lane least = least_signal(leak);
-    const Lane firmness = inverse(least * least + heard) * (strength * TUNE(44, 4) + sinr_price_ * least);
+    const Lane firmness = inverse(least * least + heard) * (strength * 4.0F + sinr_price_ * least);
     sinr_price_ = at_most(at_least(sinr_price_ + firmness * (least - signal), 0), 1e3F);
     const Lane held = choose(sinr_price_ > Lane(0), firmness * 2.0F, Lane(0));
     const Lane cone_curvature = inverse(least) * problem_.sinr_floor;
     const Lane cone_slope = leak * cone_curvature;
 
     const Lane norm = admm.norm();
-    const Lane penalty = (strength + sinr_price_ * least) * inverse(norm + 1e-9F) * TUNE(45, 1) +
-                         floor_price_ * TUNE(46, 2);
-    const Lane proximal = zone_.curvature * TUNE(47, 0.5);
+    const Lane penalty = (strength + sinr_price_ * least) * inverse(norm + 1e-9F) * (zoned() ? 1.0F : 4.0F) +
+                         floor_price_ * 11.0F;
+    const Lane proximal = zone_.curvature * 0.5F;
     const Lane stiffness = penalty + proximal + level * (2 * problem_.swing_cost);
     const Lane inverse_stiffness = inverse(stiffness);
     const Lane inverse_penalty = inverse(penalty);
@@ -208,7 +208,7 @@ class BlindSolver {
       }
       admm.fit(c);
       if (c > 0 && has_floor()) lift_to_floor(stiffness);
-      admm.accept(c, inverse_penalty, TUNE(49, 1));
+      admm.accept(c, inverse_penalty, zoned() ? 1.0F : 1.2F);
     }
     admm.finish_step(penalty);
   }

@@ -16,7 +16,7 @@ void dispatch_known_heat(const Scaled& problem, Call& call) {
     if (problem.users != Users) return dispatch_known_heat<Users + 1>(problem, call);
     if (problem.columns == 1) return call(Heat<KnownSolver, Shape<4, Users, 1>>{});
     if (problem.columns == 2) return call(Heat<KnownSolver, Shape<4, Users, 2>>{});
-    if constexpr (Users > 2) {
+    if constexpr (Users > 3) {
       if (problem.columns == 3) return call(Heat<KnownSolver, Shape<4, Users, 3>>{});
     }
   }

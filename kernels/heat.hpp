@@ -11,7 +11,9 @@
 namespace luxveil::kernels {
 
 /// A polishing round that moves the objective by less than this share of it ends the search.
-inline constexpr float settled_change = 2e-5F;
+inline constexpr float settled_change = 1e-4F;
+/// Scores this close are almost surely one optimum found twice, which would crowd out the others.
+inline constexpr float same_optimum = 3.5e-4F;
 
 template <class Lane, class Shape>
 LUXVEIL_INLINE void enter(KnownSolver<Lane, Shape>& solver, const Workspace& work,
@@ -44,9 +46,8 @@ LUXVEIL_INLINE void keep_if_better(Solver& solver, const Lane& score, const Laun
     lowest = lesser(lowest, rival);
     nearest = lesser(nearest, magnitude(rival - score));
   }
-  // Equal scores are almost surely one optimum found twice, which would crowd out the others.
   if (launch.kept > 1) {
-    replaced = choose(nearest < magnitude(score) * TUNE(27, 1e-4), Lane(-1), replaced);
+    replaced = choose(nearest < magnitude(score) * same_optimum, Lane(-1), replaced);
   }
   LUXVEIL_KEEP_LOOP
   for (int slot = 0; slot < launch.kept; ++slot) {
@@ -73,8 +74,8 @@ LUXVEIL_INLINE void end_polishing_round(Solver& solver, const Lane& score, const
   const Lane change = magnitude(score - previous);
   // A search that has stayed without secrecy, or far behind the best, has nothing more to give.
   const auto hopeless = (score < Lane(0) && score < previous * 0.99F) ||
-                        (score + change * TUNE(28, 8) < best - magnitude(best) * 1e-3F);
-  const auto settled = change <= magnitude(score) * TUNE(29, settled_change) + 1e-9F;
+                        (score + change * 4.0F < best - magnitude(best) * 1e-3F);
+  const auto settled = change <= magnitude(score) * settled_change + 1e-9F;
   items.store(work.row(Workspace::progress), Lane(progress::converged), settled || hopeless);
 }
 

@@ -4,6 +4,7 @@
 
 #include "kernels/rates.hpp"
 #include "kernels/splitting.hpp"
+#include "kernels/step_sizes.hpp"
 
 namespace luxveil::kernels {
 
@@ -34,8 +35,7 @@ class KnownSolver {
     LUXVEIL_FOR(k, 0, eves()) { multipliers_[k] = Lane(1.0F / static_cast<float>(eves())); }
   }
 
-  /// The fast method: the anchor moves at every step, ahead of the iterate, and t is the SEE
-  /// achieved.
+  /// The fast method: the anchor moves at every step, and t is the SEE achieved.
   LUXVEIL_INLINE void advance(int iteration) { step<false>(iteration % 4 == 0); }
 
   /// One step on the convex subproblem at the present anchor and level.
@@ -78,12 +78,14 @@ class KnownSolver {
 
   /// A second stream pays only by jamming several Eves that one stream cannot reach together.
   [[nodiscard]] LUXVEIL_INLINE Lane wants_stream() const {
-    Lane active(0);
+    Lane binding(0);
+    Lane jammed(0);
     LUXVEIL_FOR(k, 0, eves()) {
-      const Lane jammed = admm.jamming(admm.response, k + 1);
-      active += choose((multipliers_[k] > Lane(TUNE(20, 0.02))) && (jammed > Lane(TUNE(21, 1))), Lane(1), Lane(0));
+      const auto hears_noise = admm.jamming(admm.response, k + 1) > Lane(1);
+      jammed += choose(hears_noise, Lane(1), Lane(0));
+      binding += choose(hears_noise && multipliers_[k] > Lane(0.02F), Lane(1), Lane(0));
     }
-    return choose(active >= Lane(static_cast<float>(columns())), Lane(1), Lane(0));
+    return choose(binding >= Lane(2) && jammed >= Lane(3), Lane(1), Lane(0));
   }
 
   template <class Visit>
@@ -155,7 +157,7 @@ class KnownSolver {
     if constexpr (!Anchored) {
       // Near the worst Eve, a ratio less 1 is as good as its logarithm.
       const Lane scale = inverse(worst + 1.0F);
-      exposure = worst * scale + strength * TUNE(34, 0.3);
+      exposure = worst * scale + strength * 0.65F;
       LUXVEIL_FOR(k, 0, eves()) { sorted_[k] = (sorted_[k] - worst) * scale; }
       if (update_level) {
         level = log_one_plus(at_least((bob - worst) * scale, 0)) *
@@ -168,7 +170,7 @@ class KnownSolver {
 
   /// An augmented Lagrangian: the step uses Π(λ + σ C_E), and λ follows that slowly. Moving λ all
   /// the way makes the design circle its optimum.
-  LUXVEIL_INLINE void update_weights(const Lane& rate) {
+  LUXVEIL_INLINE void update_weights(const Lane& rate, float follow) {
     LUXVEIL_FOR(k, 0, eves()) {
       weights_[k] = multipliers_[k] + rate * sorted_[k];
       sorted_[k] = weights_[k];
@@ -176,7 +178,7 @@ class KnownSolver {
     const Lane threshold = simplex_threshold<Lane>(sorted_, eves());
     LUXVEIL_FOR(k, 0, eves()) {
       weights_[k] = at_least(weights_[k] - threshold, 0);
-      multipliers_[k] += (weights_[k] - multipliers_[k]) * TUNE(8, 0.3);
+      multipliers_[k] += (weights_[k] - multipliers_[k]) * follow;
     }
   }
 
@@ -196,15 +198,15 @@ class KnownSolver {
     Lane curvature = tangent_[user];
     if (user == 0 && column == 0) {
       slope = -pull;
-      curvature = pull * pull * (Anchored ? 2.0F : TUNE(0, 2)) + barrier_[0] * 1e-3F;
+      curvature = pull * pull * StepSizes<Anchored>::beam_curvature + barrier_[0] * 1e-3F;
     } else if (column > 0) {
       slope -= pull;
-      curvature = curvature * (Anchored ? 1.0F : TUNE(9, 1)) + pull * pull * (Anchored ? 4.0F : TUNE(1, 2));
+      curvature = curvature * StepSizes<Anchored>::tangent_curvature + pull * pull * StepSizes<Anchored>::jamming_curvature;
     }
     if (user > 0 && eves() > 1) {
       // The damping keeps the design from overshooting while the weights move.
       const Lane weight = weights_[user - 1];
-      curvature = (weight + TUNE(2, 0.1)) * curvature + (weight * TUNE(37, 1) + TUNE(33, 0.1) + at_most(weight * 30.0F, 1) * TUNE(38, 0.5)) * damping * slope * slope;
+      curvature = (weight + StepSizes<Anchored>::least_weight) * curvature + damping * slope * slope;
       slope *= weight;
     }
     const Lane compliance = inverse(curvature);
@@ -217,24 +219,21 @@ class KnownSolver {
     const Lane norm = admm.norm();
     Lane exposure(1);
     const Lane strength = linearise<Anchored>(update_level, norm, exposure);
-    const Lane weight_rate = inverse(exposure) * (Anchored ? TUNE(30, 0.5) : TUNE(3, 0.5));
-    if (eves() > 1) update_weights(weight_rate);
-    const Lane penalty = (Anchored ? strength : strength + exposure * TUNE(35, 0.3) + level * TUNE(36, 0.1)) * inverse(norm + 1e-9F) * (Anchored ? TUNE(31, 2) : TUNE(4, 2));
+    const Lane weight_rate = inverse(exposure) * StepSizes<Anchored>::weight_rate;
+    if (eves() > 1) update_weights(weight_rate, StepSizes<Anchored>::multiplier_rate);
+    const Lane penalty = (Anchored ? strength : strength + exposure + level * 0.05F) * inverse(norm + 1e-9F) * StepSizes<Anchored>::penalty;
     const Lane half_stiffness = penalty * 0.5F + level * problem_.swing_cost;
     const Lane inverse_stiffness = inverse(half_stiffness) * 0.5F;
     const Lane inverse_penalty = inverse(penalty);
-    const Lane damping = weight_rate * (Anchored ? TUNE(32, 8) : TUNE(5, 4));
+    const Lane damping = weight_rate * StepSizes<Anchored>::damping;
     LUXVEIL_FOR(c, 0, columns()) {
       LUXVEIL_FOR(u, 0, users()) { model_user<Anchored>(u, c, half_stiffness, damping); }
       admm.aim(c, penalty, inverse_stiffness);
       admm.fit(c);
       if constexpr (!Anchored) {
-        LUXVEIL_FOR(u, 0, users()) {
-          const Lane now = admm.target[u];
-          anchor[c * users() + u] = now + (now - admm.response[c * users() + u]) * TUNE(6, 0.5);
-        }
+        LUXVEIL_FOR(u, 0, users()) { anchor[c * users() + u] = admm.target[u]; }
       }
-      admm.accept(c, inverse_penalty, Anchored ? 1.0F : TUNE(7, 1.3));
+      admm.accept(c, inverse_penalty, StepSizes<Anchored>::relaxation);
     }
     admm.finish_step(penalty);
   }

@@ -1,5 +1,6 @@
 // Starting points for known CSI. The local optima differ in which Eves the beam avoids and in the
 // signs with which the AN reaches the others, so the starts spread over just those choices.
+// Their sizes were fitted together with the constants in step_sizes.hpp.
 #pragma once
 
 #include <cstdint>
@@ -11,7 +12,7 @@ namespace luxveil::kernels {
 /// A fixed, well-spread number in [0, 1) for each start and purpose.
 LUXVEIL_INLINE float scatter(int start, int purpose) {
   std::uint32_t bits = 0x9E3779B9U * static_cast<std::uint32_t>(start + 1) +
-                       0x85EBCA6BU * static_cast<std::uint32_t>(purpose + 1 + int(TUNE(19,0)));
+                       0x85EBCA6BU * static_cast<std::uint32_t>(purpose + 1);
   bits = (bits ^ (bits >> 15U)) * 0x2C1B3C6DU;
   bits = (bits ^ (bits >> 12U)) * 0x297A2D39U;
   return static_cast<float>(bits >> 8U) * 0x1p-24F;
@@ -33,9 +34,9 @@ LUXVEIL_INLINE void start_beam(Splitting<Lane, Shape>& admm, int start, float pe
   }
   if (!admm.single_led(0)) {
     LUXVEIL_FOR(u, 0, admm.users()) {
-      const bool avoided = start == 0 || (start > 1 && scatter(start, u) < TUNE(10, 0.4));
-      const float share = u == 0 ? 1e4F : avoided ? TUNE(11, 0.01) : TUNE(12, 3);
-      admm.slack[u] = admm.noise_reach(u) * share + TUNE(13, 1);
+      const bool avoided = start == 0 || (start > 1 && scatter(start, u) < 0.46F);
+      const float share = u == 0 ? 1e4F : avoided ? 6e-5F : 1.5F;
+      admm.slack[u] = admm.noise_reach(u) * share + 0.0085F;
       admm.target[u] = Lane(0);
     }
     admm.fit(0);
@@ -43,16 +44,16 @@ LUXVEIL_INLINE void start_beam(Splitting<Lane, Shape>& admm, int start, float pe
   admm.adopt(0, peak);
 }
 
-/// AN that misses Bob and reaches each Eve with the pattern's sign, as strongly as the signal does.
+/// AN that misses Bob and reaches each Eve with the pattern's sign, the more the better she hears.
 template <class Lane, class Shape>
 LUXVEIL_INLINE void start_noise(Splitting<Lane, Shape>& admm, int column, int pattern, float peak) {
   LUXVEIL_FOR(n, 0, admm.leds()) { admm.point[n] = Lane(0); }
-  admm.slack[0] = admm.noise_reach(0) * TUNE(14, 0.001) + 1e-6F;
+  admm.slack[0] = admm.noise_reach(0) * 0.006F + 1e-6F;
   admm.target[0] = Lane(0);
   LUXVEIL_FOR(u, 1, admm.users()) {
     const Lane reach = admm.noise_reach(u);
-    const Lane need = magnitude(admm.hears(u, admm.design, 0)) + root(reach) * TUNE(15, 0.05);
-    admm.slack[u] = reach * TUNE(16, 0.1) + 1e-6F;
+    const Lane need = magnitude(admm.hears(u, admm.design, 0)) + root(reach) * 1.3F;
+    admm.slack[u] = reach * 2.5F + 1e-6F;
     admm.target[u] = need * pattern_sign(pattern, u - 1);
   }
   admm.fit(column);
@@ -62,9 +63,9 @@ LUXVEIL_INLINE void start_noise(Splitting<Lane, Shape>& admm, int column, int pa
 template <class Lane, class Shape>
 LUXVEIL_INLINE void start_known(Splitting<Lane, Shape>& admm, int start) {
   const bool siso = admm.single_led(0);
-  start_beam(admm, start, siso && start > 0 ? TUNE(22, 0.4) + TUNE(23,0.6) * scatter(start, 32) : TUNE(17, 0.8));
+  start_beam(admm, start, siso && start > 0 ? 0.65F + 0.35F * scatter(start, 32) : 0.64F);
   LUXVEIL_FOR(c, 1, admm.columns()) {
-    start_noise(admm, c, start == 0 ? 0 : start - 1, start == 0 ? TUNE(24, 0.1) : TUNE(18, 0.6));
+    start_noise(admm, c, start == 0 ? 0 : start - 1, start == 0 ? 0.0075F : 0.7F);
   }
 }
 
@@ -74,9 +75,9 @@ LUXVEIL_INLINE void start_added_stream(Splitting<Lane, Shape>& admm, const Works
                                        const Items<Lane>& items, int start) {
   const int added = admm.columns() - 1;
   LUXVEIL_FOR(i, 0, added * admm.leds()) {
-    admm.design[i] = items.load(work.row(work.design + i)) * (i < admm.leds() ? 1.0F : TUNE(25, 0.7));
+    admm.design[i] = items.load(work.row(work.design + i)) * (i < admm.leds() ? 1.0F : 0.5F);
   }
-  start_noise(admm, added, start, TUNE(26, 0.4));
+  start_noise(admm, added, start, 0.55F);
 }
 
 /// The paper names no start. This one is a half-swing beam at Bob, and for each stream the part of

@@ -180,7 +180,7 @@ class Pipeline final : public Backend {
 
   void solve_known(const Job& job) {
     run_tournament(Kernel::known_heat, Entrants::starts, plan_search(job));
-    while (problem_.columns < problem_.design_columns && TUNE(55, 1) > 0) {
+    while (problem_.columns < problem_.design_columns) {
       ++problem_.columns;
       executor_.for_each(count_, Reopen{work_});
       run_tournament(Kernel::known_heat, Entrants::added_stream, plan_added_stream(job));

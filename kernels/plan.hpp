@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <vector>
 
 #include "kernels/backend.hpp"
@@ -15,37 +16,42 @@ struct Tournament {
   int first_steps;
   int kept;
   int second_steps;
-  int round_steps = 16;
-  int rounds = 40;
+  int round_steps = 9;  // Odd, so that a design which flips between two points does not look settled
+  int rounds = 60;
 };
 
 inline constexpr int most_fast_streams = 2;
-inline constexpr int paper_subproblem_steps = 60;
+inline constexpr int paper_subproblem_steps = 50;
 inline constexpr int probe_steps = 2000;
 inline constexpr int paper_launch_limit = 600;
 inline constexpr int starts_per_launch = 16;
 
+/// The local optima multiply with the Eves, and most in MISO, where the beam has choices too.
 inline Tournament plan_known(const Model& model) {
-  const bool quiet = model.an == ArtificialNoise::none;
-  if (quiet && model.siso()) return {1, 8, 1, 0};
-  if (quiet) return {std::min(2 * model.eves, 8), 8, 2, 16};
-  int starts = model.eves == 1 ? 4 : model.eves == 2 ? 8 : model.eves == 3 ? 12 : 20;
-  if (TUNE(50, 0) > 0) starts = int(TUNE(50, 0));
-  return {starts, int(TUNE(51, 12)), int(TUNE(52, 4)), int(TUNE(53, 24)), int(TUNE(54, 16))};
+  const auto by_eves = [&](const std::array<Tournament, 5>& plans) { return plans.at(std::min(model.eves, 5) - 1); };
+  if (model.an == ArtificialNoise::none) {
+    return model.siso() ? Tournament{1, 8, 1, 0} : Tournament{std::min(2 * model.eves, 12), 10, 3, 16};
+  }
+  if (model.siso()) return by_eves({{{3, 6, 2, 8}, {4, 6, 3, 8}, {5, 6, 3, 8}, {9, 8, 4, 12}, {17, 8, 4, 12}}});
+  // With more LEDs there is room to avoid every Eve, and the first starts nearly always win.
+  if (model.leds >= 16 && model.eves >= 5) return {12, 12, 4, 16};
+  return by_eves({{{3, 8, 1, 0}, {6, 8, 3, 16}, {6, 12, 4, 12}, {13, 14, 5, 16}, {21, 16, 6, 24}}});
 }
 
 inline Tournament plan_blind(const Model& model) {
   if (model.csi == Csi::zone) {
     if (model.an == ArtificialNoise::none) return {model.siso() ? 1 : 3, 16, 1, 0};
-    return {12, 16, 3, 24, 16, 12};
+    return {model.siso() ? 8 : 12, 14, 3, 20, 13, 20};
   }
+  // The higher the floor, the nearer the AN lies to a corner of its box, where its signs decide.
   const double floor = model.an_power_floor / (model.amplitude_limit * model.amplitude_limit);
-  if (TUNE(50, 0) > 0) return {int(TUNE(50, 0)), int(TUNE(51, 12)), int(TUNE(52, 4)), int(TUNE(53, 24)), int(TUNE(54, 16))};
-  return floor < 0.5 ? Tournament{2, 16, 1, 0} : Tournament{16, 24, 4, 48};
+  if (floor < 0.5) return {3, 10, 1, 0, 11};
+  return floor <= model.leds - 1 ? Tournament{12, 12, 3, 20, 11} : Tournament{32, 24, 6, 48, 15};
 }
 
 inline Tournament with_effort(Tournament plan, int effort) {
   if (effort == 1) return plan;
+  plan.first_steps = std::max(plan.first_steps, 16);
   plan.starts *= effort;
   plan.kept = std::min(plan.starts, plan.kept * effort);
   plan.second_steps = std::max(plan.second_steps, 16);
@@ -58,7 +64,7 @@ inline Tournament plan_search(const Job& job) {
 }
 
 inline Tournament plan_added_stream(const Job& job) {
-  return with_effort({int(TUNE(55, 4)), int(TUNE(56, 16)), 1, 0}, job.effort);
+  return with_effort(job.model.eves < 5 ? Tournament{4, 10, 1, 0} : Tournament{8, 16, 1, 0}, job.effort);
 }
 
 /// The columns of the design that a job's solvers may fill.
@@ -66,8 +72,8 @@ inline int design_columns(const Job& job) {
   const Model& model = job.model;
   if (model.an == ArtificialNoise::none) return 1;
   if (model.csi != Csi::known) return 2;
-  return 1 + (job.method == Method::paper ? model.streams
-                                          : std::min(model.streams, most_fast_streams));
+  if (job.method == Method::paper) return 1 + model.streams;
+  return 1 + (model.eves < 3 ? 1 : most_fast_streams);
 }
 
 inline Scaled scale_problem(const Job& job) {
@@ -131,7 +137,9 @@ inline double estimated_work(const Job& job) {
   const Scaled problem = scale_problem(job);
   const double users = problem.users;
   double step = problem.columns * (problem.leds * (3 * users + 12) + users * users * (users / 6 + 2) + 30 * users);
-  if (job.zone) step += 2.0 * static_cast<double>(job.zone->size()) * (problem.columns + 4);
+  if (job.model.csi == Csi::zone) {
+    step += 2.0 * zone_samples * job.zone_eves * problem.leds * (problem.columns + 4);
+  }
   const Tournament plan = plan_search(job);
   const double steps = plan.starts * plan.first_steps + plan.kept * plan.second_steps + 100;
   return step * (job.method == Method::paper ? 40 * paper_subproblem_steps : steps);

@@ -21,12 +21,3 @@
 // NOLINTNEXTLINE(bugprone-macro-parentheses): `index` is declared here
 #define LUXVEIL_FOR(index, begin, end) \
   LUXVEIL_UNROLL for (int index = (begin); index < (end); ++index)
-
-#ifdef TUNING
-#include <cstdlib>
-float& tunable(const char* name, float value);
-extern float tune_values[128];
-#define TUNE(i, value) (tune_values[i] == -999 ? float(value) : tune_values[i])
-#else
-#define TUNE(i, value) float(value)
-#endif

@@ -14,8 +14,6 @@ namespace {
 
 using kernels::degree;
 
-constexpr int zone_samples = 256;
-
 kernels::Area bounds_of(const Placement& placement, const Room& room) {
   const auto [x_min, x_max, y_min, y_max] = placement.region.value_or(
       std::array{-room.size[0] / 2, room.size[0] / 2, -room.size[1] / 2, room.size[1] / 2});

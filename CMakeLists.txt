@@ -1,0 +1,58 @@
+cmake_minimum_required(VERSION 3.22)
+project(luxveil VERSION 0.1.0 LANGUAGES CXX)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+option(LUXVEIL_CUDA "Build the CUDA back end if there is a toolkit" ON)
+option(LUXVEIL_MPI "Build the MPI plug-in if there is an MPI" ON)
+option(LUXVEIL_TESTS "Build the tests" OFF)
+option(LUXVEIL_BENCH "Build the benchmark" OFF)
+option(LUXVEIL_PYTHON "Build the Python module" OFF)
+option(LUXVEIL_FUZZ "Build the fuzzers; needs Clang" OFF)
+option(LUXVEIL_WERROR "Treat warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(GNUInstallDirs)
+include(cmake/dependencies.cmake)
+
+add_library(luxveil_options INTERFACE)
+target_include_directories(luxveil_options INTERFACE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(luxveil_options SYSTEM INTERFACE ${RANDOM123_INCLUDE_DIR})
+target_compile_options(luxveil_options INTERFACE
+  "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wshadow;-fno-math-errno;-fno-semantic-interposition>"
+  "$<$<AND:$<COMPILE_LANGUAGE:CXX>,$<BOOL:${LUXVEIL_WERROR}>>:-Werror>")
+
+# Each folder is compiled as one unit, since most of the time goes into the libraries' headers.
+function(luxveil_add_folders target)
+  foreach(folder IN LISTS ARGN)
+    file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+    list(FILTER sources EXCLUDE REGEX "/(mpi_team|api)\\.cpp$")
+    target_sources(${target} PRIVATE ${sources})
+    string(MAKE_C_IDENTIFIER ${folder} group)
+    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+endfunction()
+
+add_subdirectory(kernels)
+add_subdirectory(host)
+if(NOT SKBUILD)
+  include(cmake/install.cmake)
+endif()
+if(LUXVEIL_BENCH)
+  add_subdirectory(bench)
+endif()
+if(LUXVEIL_FUZZ)
+  add_subdirectory(tests/fuzz)
+endif()
+if(LUXVEIL_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

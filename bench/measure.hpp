@@ -1,0 +1,33 @@
+// What the benchmarks share.
+#pragma once
+
+#include <benchmark/benchmark.h>
+
+#include <string>
+
+#include "host/settings/study.hpp"
+
+namespace luxveil::bench {
+
+/// The paper's room for a side of 2, else a square grid of LEDs 2.5 m apart. One CPU thread.
+Study make_study(Scheme scheme, Csi csi, int eves, int side = 2);
+
+/// Wall seconds of the whole study: draws, solves, statistics, checkpoints and result files.
+double time_whole_run(Study study, std::uint64_t realizations);
+
+/// As many realizations as take about this long.
+std::uint64_t realizations_for(const Study& study, double seconds);
+
+/// Registers a benchmark that runs once and reports through counters.
+void add(const std::string& name, const std::function<void(benchmark::UserCounters&)>& body);
+
+/// Of the ADMM steps, for known-CSI MISO with 3 Eves.
+double operations_per_realization();
+
+void print_subproblems();
+
+void add_peer_benchmarks();
+void add_scaling_benchmarks();
+void add_hot_loop_benchmarks();
+
+}  // namespace luxveil::bench

@@ -1,0 +1,118 @@
+// How the time grows, what the extras cost, and the GPU.
+#include <fmt/format.h>
+
+#include "bench/measure.hpp"
+#include "host/runtime/stopwatch.hpp"
+#include "host/study/agenda.hpp"
+#include "luxveil/luxveil.hpp"
+
+namespace luxveil::bench {
+namespace {
+
+Study headline() { return make_study(Scheme::miso, Csi::known, 3); }
+
+void threads(benchmark::UserCounters& counters) {
+  Study study = headline();
+  const std::uint64_t count = realizations_for(study, 6);
+  const double alone = time_whole_run(study, count);
+  study.solver.threads = 2;
+  counters["two_over_one"] = alone / time_whole_run(study, count);
+}
+
+void realizations(benchmark::UserCounters& counters) {
+  for (const double count : {1e5, 1e6, 1e7}) {
+    counters[fmt::format("us_at_{:.0e}", count)] = 1e6 * time_whole_run(headline(), static_cast<std::uint64_t>(count)) / count;
+  }
+}
+
+/// Draws and solves, and keeps nothing.
+double time_bare(const Study& study, Crew& crew, std::uint64_t count) {
+  Agenda agenda(study);
+  agenda.furnish(study, crew.backend());
+  const std::size_t chunk = crew.chunk_for(agenda.jobs[0], count);
+  std::vector<Solved> solved(crew.size());
+  const Stopwatch watch;
+  crew.run((count + chunk - 1) / chunk, [&](std::size_t task, int worker) {
+    crew.backend(worker).draw(agenda.site, {study.seed, task * chunk, std::min<std::size_t>(chunk, count - task * chunk), study.most_eves()});
+    crew.backend(worker).solve(agenda.jobs[0], solved[worker]);
+  });
+  return watch.seconds();
+}
+
+void extras(benchmark::UserCounters& counters) {
+  constexpr std::uint64_t count = 500'000;
+  Study reflecting = headline();
+  reflecting.scenario.room.reflectance = {0.8, 0.8, 0.8, 0.8, 0, 0};
+  Crew crew(choose_engine(reflecting.solver, 0));
+  // They take turns, so that a drifting clock speed falls on all alike.
+  double bare = 0;
+  double whole = 0;
+  double reflected = 0;
+  for (int turn = 0; turn < 4; ++turn) {
+    bare += time_bare(headline(), crew, count);
+    whole += time_whole_run(headline(), count);
+    reflected += time_whole_run(reflecting, count);
+  }
+  counters["statistics_and_checkpoints_percent"] = 100 * (whole / bare - 1);
+  counters["reflections_over_direct"] = reflected / whole;
+}
+
+void zone(benchmark::UserCounters& counters) {
+  for (const auto& [name, scheme] : {std::pair{"selective", Scheme::selective_siso}, {"miso", Scheme::miso}}) {
+    Study study = make_study(scheme, Csi::zone, 1);
+    study.powers_dbm = {25};
+    study.solver.threads = 2;
+    const std::uint64_t count = realizations_for(study, 3);
+    counters[fmt::format("{}_per_second", name)] = static_cast<double>(count) / time_whole_run(study, count);
+  }
+}
+
+/// The call that Python's `solve` is compared with: the least of several, on one thread.
+void library_call(benchmark::UserCounters& counters) {
+  const Channels channels = draw_channels({}, 3, 100'000);
+  double least = INFINITY;
+  for (int turn = 0; turn < 9; ++turn) {
+    const Stopwatch watch;
+    solve({}, headline().single().problem, channels, headline().solver);
+    least = std::min(least, watch.seconds());
+  }
+  counters["seconds"] = least;
+}
+
+void gpu(benchmark::UserCounters& counters) {
+  const Study study = headline();
+  Crew cpus(choose_engine({.backend = BackendKind::cpu}, 0));
+  const Stopwatch starting;
+  Crew gpus(choose_engine({.backend = BackendKind::cuda}, 0));
+  time_bare(study, gpus, 64);
+  counters["start_up_seconds"] = starting.seconds();
+  std::uint64_t overtakes = 0;
+  for (std::uint64_t count = 64; overtakes == 0 && count < 10'000'000; count *= 2) {
+    if (time_bare(study, gpus, count) < time_bare(study, cpus, count)) overtakes = count;
+  }
+  counters["overtakes_cpu_at"] = static_cast<double>(overtakes);
+  constexpr std::uint64_t count = 10'000'000;
+  const double rate = count / time_bare(study, gpus, count);
+  double peak = 0;
+  for (const Gpu& card : survey_gpus().gpus) peak += card.peak_instruction_rate;
+  counters["per_second"] = rate;
+  // A fused multiply-add is two operations and one instruction, so this is the least it can be.
+  counters["fp32_instruction_percent_at_least"] = 100 * rate * operations_per_realization() / 2 / peak;
+}
+
+}  // namespace
+
+void add_scaling_benchmarks() {
+  add("threads", threads);
+  add("realizations", realizations);
+  add("extras", extras);
+  add("zone", zone);
+  add("library_call", library_call);
+  if (survey_gpus().gpus.empty()) {
+    benchmark::AddCustomContext("gpu", "not measured: " + survey_gpus().why_none);
+  } else {
+    add("gpu", gpu);
+  }
+}
+
+}  // namespace luxveil::bench

@@ -1,0 +1,43 @@
+# What the public library needs.
+add_library(luxveil_core STATIC)
+luxveil_add_folders(luxveil_core model reference runtime)
+add_library(luxveil_api OBJECT runtime/api.cpp)
+target_compile_definitions(luxveil_api PRIVATE LUXVEIL_VERSION="${PROJECT_VERSION}")
+target_link_libraries(luxveil_core PUBLIC luxveil_kernels Eigen3::Eigen fmt::fmt-header-only Threads::Threads)
+target_include_directories(luxveil_core SYSTEM PUBLIC ${BOOST_INCLUDE_DIR})
+target_link_libraries(luxveil_api PRIVATE luxveil_core)
+
+add_library(luxveil SHARED $<TARGET_OBJECTS:luxveil_api>)
+add_library(luxveil::luxveil ALIAS luxveil)
+target_link_libraries(luxveil PRIVATE luxveil_core)
+target_link_options(luxveil PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
+target_include_directories(luxveil INTERFACE
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(luxveil INTERFACE cxx_std_20)
+set_target_properties(luxveil PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+
+# What the program and Python add: files, studies and figures.
+add_library(luxveil_app STATIC)
+luxveil_add_folders(luxveil_app formats settings study report paper map)
+target_sources(luxveil_app PRIVATE $<TARGET_OBJECTS:luxveil_api>)
+target_link_libraries(luxveil_app PUBLIC luxveil_core nlohmann_json::nlohmann_json ${MATIO_LIBRARY} ${CMAKE_DL_LIBS})
+target_include_directories(luxveil_app SYSTEM PUBLIC ${TOML_INCLUDE_DIR} ${MATIO_INCLUDE_DIR})
+file(RELATIVE_PATH plugin_dir ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/luxveil)
+set_source_files_properties(study/team.cpp PROPERTIES COMPILE_DEFINITIONS
+  "LUXVEIL_MPI_PLUGIN=\"libluxveil_mpi.so\";LUXVEIL_PLUGIN_DIR=\"${plugin_dir}\"")
+
+add_executable(luxveil_program)
+luxveil_add_folders(luxveil_program cli)
+target_link_libraries(luxveil_program PRIVATE luxveil_app)
+target_include_directories(luxveil_program SYSTEM PRIVATE ${CLI11_INCLUDE_DIR})
+set_target_properties(luxveil_program PROPERTIES OUTPUT_NAME luxveil RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+if(MPI_FOUND)
+  add_library(luxveil_mpi MODULE study/mpi_team.cpp)
+  target_link_libraries(luxveil_mpi PRIVATE luxveil_options MPI::MPI_CXX)
+  set_target_properties(luxveil_mpi PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} INSTALL_RPATH_USE_LINK_PATH ON)
+endif()
+
+if(LUXVEIL_PYTHON)
+  add_subdirectory(python)
+endif()

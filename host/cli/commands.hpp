@@ -1,0 +1,27 @@
+// Each command returns its exit status, or throws.
+#pragma once
+
+#include "host/settings/study.hpp"
+
+namespace luxveil::cli {
+
+/// What the command line says beyond the study's settings.
+struct Arguments {
+  std::string channels;
+  std::string out;
+  bool resume = false;
+  bool overwrite = false;
+  std::optional<std::uint64_t> replay;
+  double tolerance = 0.005;
+  int grid = 40;
+};
+
+int solve_command(Study& study, const Arguments& arguments);
+int channels_command(Study& study, const Arguments& arguments);
+int run_command(Study& study, const Arguments& arguments);
+int verify_command(Study& study, const Arguments& arguments);
+int devices_command(Study& study, const Arguments& arguments);
+int paper_command(Study& study, const Arguments& arguments);
+int map_command(Study& study, const Arguments& arguments);
+
+}  // namespace luxveil::cli

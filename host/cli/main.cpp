@@ -1,0 +1,153 @@
+// The command line: parses it into a study and arguments, and turns errors into exit statuses.
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <map>
+#include <nlohmann/json.hpp>
+#include <set>
+
+#include "host/cli/commands.hpp"
+#include "host/cli/console.hpp"
+#include "host/settings/schema.hpp"
+#include "luxveil/luxveil.hpp"
+
+namespace luxveil::cli {
+namespace {
+
+constexpr int failed = 1;
+constexpr int bad_usage = 2;
+
+class Program {
+ public:
+  Program() {
+    using enum Topic;
+    app_.set_version_flag("--version", fmt::format("luxveil {}", version()));
+    app_.require_subcommand(0, 1);
+    app_.footer("Run `luxveil COMMAND --help` for a command's flags.");
+
+    CLI::App& solve = add("solve", "One design for each realization in a file", solve_command);
+    solve.add_option("CHANNELS", arguments_.channels, "Text, .npy or .mat; Bob first")->required();
+    solve.add_option("--out", arguments_.out, "A .csv, .npy or .mat file")->required();
+    solve.add_option("--study", study_file_, "A study file, for the hardware and the zone");
+    add_settings(solve, {design, solver, exact, input, machine});
+
+    CLI::App& run = add_with_study("run", "A Monte Carlo study", run_command);
+    run.add_option("--out", arguments_.out, "A folder for the results");
+    CLI::Option* resume = run.add_flag("--resume", arguments_.resume, "Continue or extend the study in that folder");
+    add_overwrite(run)->excludes(resume);
+    run.add_option("--replay", arguments_.replay, "Print the designs of this one realization instead")->check(CLI::NonNegativeNumber.description(""));
+    add_settings(run, {design, solver, draws, statistics, exact, room, input, machine});
+    run.footer("--scheme, --csi, --an, --power-dbm, --rho and --eves take lists (a,b), and numbers also ranges\n(20:40:1). Every combination is solved on the same draws. The default is 2000 realizations.");
+
+    CLI::App& channels = add_with_study("channels", "Write the realizations that `run` would draw", channels_command);
+    channels.add_option("--out", arguments_.out, "A .csv, .npy or .mat file")->required();
+    add_settings(channels, {draws, room, input, machine});
+
+    CLI::App& verify = add_with_study("verify", "Check a batched back end against the reference path", verify_command);
+    verify.add_option("--channels", arguments_.channels, "Take the first realizations of this file instead of drawing");
+    verify.add_option("--tolerance", arguments_.tolerance, "Largest mean shortfall, as a share (0.005)")->check(CLI::Range(0.0, 1.0).description(""));
+    add_settings(verify, {design, solver, draws, room, input, machine});
+    verify.footer("By default: every scheme, with unknown and known CSI, on 100 realizations with 3 Eves.");
+
+    add("devices", "Back ends, GPUs and vector width", devices_command);
+
+    CLI::App& paper = add("paper", "Every figure of the paper, and a report", paper_command);
+    add_folder(paper);
+    add_settings(paper, {solver, machine}, {"realizations", "seed"});
+
+    CLI::App& map = add_with_study("map", "Secrecy over the floor plan", map_command);
+    add_folder(map);
+    map.add_option("--grid", arguments_.grid, "Cells along each side (40)")->check(CLI::Range(2, 400).description(""));
+    add_settings(map, {design, solver, draws, room, machine}, {"outage_rates"});
+    map.footer("--bob-points x,y places the Bob whose design the first map shows. Each cell averages 2000 draws\nof the Eves (200 with known CSI), and outage is at the first target rate.");
+  }
+
+  int run(int argc, char** argv) {
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+      return app_.exit(error) == 0 ? 0 : bad_usage;
+    }
+    if (app_.get_subcommands().empty()) {
+      say(app_.help());
+      return bad_usage;
+    }
+    Study study;
+    if (!study_file_.empty()) apply_study_file(study, study_file_);
+    for (const Flag& flag : flags_) {
+      if (flag.option->count() == 0) continue;
+      const nlohmann::json value = flag.setting.is_switch ? nlohmann::json(flag.option->as<bool>()) : nlohmann::json(flag.option->results().back());
+      apply_setting(study, flag.setting.key, value, "--" + flag.setting.flag);
+    }
+    complete(study, say);
+    return commands_.at(app_.get_subcommands().front())(study, arguments_);
+  }
+
+ private:
+  using Command = int (*)(Study&, const Arguments&);
+
+  struct Flag {
+    SettingInfo setting;
+    CLI::Option* option;
+  };
+
+  CLI::App& add(const char* name, const char* help, Command command) {
+    CLI::App* added = app_.add_subcommand(name, help);
+    added->option_defaults()->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+    commands_[added] = command;
+    return *added;
+  }
+
+  CLI::App& add_with_study(const char* name, const char* help, Command command) {
+    CLI::App& added = add(name, help, command);
+    added.add_option("STUDY", study_file_, "A TOML study file, which flags override")->multi_option_policy(CLI::MultiOptionPolicy::Throw);
+    return added;
+  }
+
+  CLI::Option* add_overwrite(CLI::App& command) {
+    return command.add_flag("--overwrite", arguments_.overwrite, "Replace the results in that folder");
+  }
+
+  void add_folder(CLI::App& command) {
+    command.add_option("--out", arguments_.out, "A folder for the results")->required();
+    add_overwrite(command);
+  }
+
+  void add_settings(CLI::App& command, const std::set<Topic>& topics, const std::set<std::string>& keys = {}) {
+    static constexpr std::array groups{"Design", "Design", "Machine", "Draws", "Statistics", "Room", "Files of gains", "Design"};
+    for (const SettingInfo& setting : all_settings()) {
+      if (setting.flag.empty() || !(topics.contains(setting.topic) || keys.contains(setting.key))) continue;
+      const std::string name = "--" + setting.flag;
+      CLI::Option* option = setting.is_switch ? command.add_flag(name) : command.add_option(name)->type_name("VALUE");
+      flags_.push_back({setting, option->description(setting.help)->group(groups.at(static_cast<std::size_t>(setting.topic)))});
+    }
+  }
+
+  CLI::App app_{"Signal and noise precoders for the best secrecy per watt in visible light links.", "luxveil"};
+  std::map<const CLI::App*, Command> commands_;
+  std::vector<Flag> flags_;
+  std::string study_file_;
+  Arguments arguments_;
+};
+
+}  // namespace
+}  // namespace luxveil::cli
+
+int main(int argc, char** argv) {
+  using namespace luxveil::cli;
+  // A file-size limit should be an error with a message, like a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
+  try {
+    return Program().run(argc, argv);
+  } catch (const luxveil::InputError& error) {
+    say(std::string("luxveil: ") + error.what());
+    return bad_usage;
+  } catch (const std::bad_alloc&) {
+    say("luxveil: out of memory");
+    return failed;
+  } catch (const std::exception& error) {
+    say(std::string("luxveil: ") + error.what());
+    return failed;
+  }
+}

@@ -1,0 +1,16 @@
+// Decides which columns of a table are gains, and whose.
+#pragma once
+
+#include "host/formats/table.hpp"
+
+namespace luxveil {
+
+struct GainColumns {
+  std::vector<std::size_t> columns;  // Bob's LEDs, then each Eve's
+  int leds = 0;
+};
+
+GainColumns channel_columns(const Table& table, const ReadOptions& options);
+GainColumns gain_table_columns(const Table& table, const ReadOptions& options);
+
+}  // namespace luxveil

@@ -1,0 +1,253 @@
+#include "host/formats/dialect.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+
+#include "host/formats/table.hpp"
+#include "host/formats/words.hpp"
+#include "luxveil/results.hpp"
+
+namespace luxveil {
+namespace {
+
+constexpr std::string_view decimal_digits = "0123456789";
+constexpr auto none = std::string_view::npos;
+
+bool is_numeric(std::string_view cell) { return parse_number(cell) || parse_number(cell, true); }
+bool has(std::string_view text, char letter) { return text.find(letter) != none; }
+std::size_t numeric_count(const Cells& cells) { return std::ranges::count_if(cells, is_numeric); }
+
+/// Comment lines come out with no cells.
+std::vector<Cells> split_sample(const std::vector<Line>& sample, char delimiter) {
+  std::vector<Cells> rows(sample.size());
+  for (std::size_t i = 0; i < sample.size(); ++i) {
+    if (!is_comment(sample[i].text)) split_cells(sample[i].text, delimiter, rows[i]);
+  }
+  return rows;
+}
+
+bool names_bob(const Cells& cells) {
+  return std::ranges::count_if(cells, [](std::string_view cell) { return parse_gain_name(cell).has_value(); }) >= 2;
+}
+
+/// The delimiter that makes the most text into numbers, or into a channel header.
+char choose_delimiter(const std::vector<Line>& sample) {
+  char best = ',';
+  std::size_t most = 0;
+  for (const char delimiter : {'\t', ';', ',', '|', ' '}) {
+    std::size_t understood = 0;
+    for (const Cells& cells : split_sample(sample, delimiter)) {
+      if (names_bob(cells)) understood += 1'000'000'000;
+      if (numeric_count(cells) < 2) continue;
+      for (const std::string_view cell : cells) understood += is_numeric(cell) ? cell.size() + 1 : 0;
+    }
+    // Spaces also split whatever tabs do, and labels besides, so they must win clearly.
+    const std::size_t needed = delimiter == ' ' && best == '\t' ? most + most / 2 : most;
+    if (understood > needed) std::tie(best, most) = std::pair(delimiter, understood);
+  }
+  return best;
+}
+
+/// 0, 1, 2, … or 1, 2, 3, …: what pandas writes for labels that it was not given.
+bool counts_up(const Cells& cells) {
+  if (cells.size() < 2) return false;
+  const std::size_t first = cells[0] == "1" ? 1 : 0;
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    if (cells[i] != std::to_string(first + i)) return false;
+  }
+  return true;
+}
+
+bool is_numbered_header(Cells cells) {
+  cells.resize(filled_width(cells));
+  if (!cells.empty() && cells[0].empty()) cells.erase(cells.begin());
+  return counts_up(cells);
+}
+
+struct Typical {
+  std::size_t cells = 0;
+  std::size_t numbers = 0;
+};
+
+Typical typical_row(const std::vector<Cells>& rows) {
+  std::map<std::pair<std::size_t, std::size_t>, int> votes;
+  Typical typical;
+  int most = 0;
+  for (const Cells& cells : rows) {
+    const std::size_t numbers = numeric_count(cells);
+    if (numbers == 0) continue;
+    const int count = ++votes[{cells.size(), numbers}];
+    if (count >= most) std::tie(typical, most) = std::pair(Typical{cells.size(), numbers}, count);
+  }
+  return typical;
+}
+
+/// A damaged first row must be reported, not passed over as a title.
+bool looks_like_data(const Cells& cells, Typical typical) {
+  const std::size_t numbers = numeric_count(cells);
+  if (numbers == 0) return false;
+  if (cells.size() == typical.cells) return 2 * numbers >= typical.numbers;
+  return is_numeric(cells[0]) && 2 * numbers > filled_width(cells) && filled_width(cells) > 1;
+}
+
+void find_rows_and_header(const std::vector<Line>& sample, const std::vector<Cells>& rows,
+                          Dialect& dialect) {
+  const Typical typical = typical_row(rows);
+  Cells header;
+  std::size_t at = 0;
+  for (; at < rows.size(); ++at) {
+    Cells cells = rows[at];
+    if (is_comment(sample[at].text)) {
+      // numpy.savetxt writes its header as a comment.
+      const std::string_view text = sample[at].text;
+      split_cells(text.substr(std::min(text.size(), text.find_first_not_of("#%/ \t"))), dialect.delimiter, cells);
+      if (names_bob(cells) && (cells.size() == typical.cells || !names_bob(header))) header = cells;
+    } else if (names_bob(cells) || (header.empty() && is_numbered_header(cells) && at + 1 < rows.size())) {
+      header = cells;
+    } else if (filled_width(cells) > 0) {
+      const bool under_header = names_bob(header) && (numeric_count(cells) > 0 || filled_width(cells) > 1);
+      if (under_header || looks_like_data(cells, typical)) break;
+      const bool fits = cells.size() <= typical.cells && cells.size() + 1 >= typical.cells && filled_width(cells) > 1;
+      if (fits && !names_bob(header)) header = cells;
+    }
+  }
+  dialect.first_row = at;
+  for (std::size_t i = at; i < rows.size(); ++i) {
+    if (rows[i].size() == typical.cells) dialect.width = std::max(dialect.width, filled_width(rows[i]));
+  }
+  if (header.empty()) return;
+  dialect.names.assign(header.begin(), header.begin() + static_cast<std::ptrdiff_t>(filled_width(header)));
+  // R, and pandas with spaces, leave out the name of the row labels.
+  if (dialect.names.size() + 1 == dialect.width && at < rows.size() &&
+      (!is_numeric(rows[at][0]) || rows[at][0] == "0" || rows[at][0] == "1")) {
+    dialect.names.insert(dialect.names.begin(), "");
+  }
+  dialect.width = dialect.names.size();
+}
+
+bool could_be_thousands(std::string_view cell) {
+  const std::size_t comma = cell.find(',');
+  return comma >= 1 && comma <= 3 && cell.size() == comma + 4 && cell[0] != '0' &&
+         cell.find_first_not_of("0123456789,") == none;
+}
+
+bool detect_decimal_comma(const std::vector<Cells>& rows, const Dialect& dialect) {
+  std::size_t points = 0;
+  std::size_t commas = 0;
+  std::size_t thousands = 0;
+  bool could_be_halves = dialect.delimiter == ',' && dialect.width % 2 == 0 && dialect.width >= 4;
+  for (std::size_t i = dialect.first_row; i < rows.size(); ++i) {
+    for (std::size_t column = 0; column < filled_width(rows[i]); ++column) {
+      const std::string_view cell = rows[i][column];
+      if (column % 2 == 0 && cell.size() != 1) could_be_halves = false;
+      if (!is_numeric(cell)) continue;
+      points += has(cell, '.') ? 1 : 0;
+      commas += has(cell, ',') ? 1 : 0;
+      thousands += could_be_thousands(cell) ? 1 : 0;
+    }
+  }
+  if (could_be_halves && points == 0 && dialect.names.empty()) {
+    throw InputError(
+        "commas may be both the separator and the decimal mark here; if so, save the file with "
+        "semicolons, and if not, pass --decimal point");
+  }
+  if (commas > 0 && commas == thousands) {
+    throw InputError(
+        "its commas could mark decimals or thousands; pass --decimal comma for decimals, or save "
+        "the file without thousands separators");
+  }
+  return commas > points;
+}
+
+std::vector<bool> find_labels(const std::vector<Cells>& rows, const Dialect& dialect) {
+  std::vector<bool> labels(dialect.width);
+  for (std::size_t column = 0; column < dialect.width; ++column) {
+    Cells cells;
+    for (std::size_t i = dialect.first_row; i < rows.size(); ++i) {
+      if (column < rows[i].size() && filled_width(rows[i]) > 0) cells.push_back(rows[i][column]);
+    }
+    labels[column] = (cells.size() > 1 && numeric_count(cells) == 0) || (column == 0 && counts_up(cells));
+  }
+  return labels;
+}
+
+/// The end of the cell that begins at `first`, passing over what is in quotes.
+std::size_t cell_end(std::string_view line, std::size_t first, char delimiter) {
+  std::size_t from = line.find_first_not_of(' ', first);
+  from = from != none && line[from] == '"' ? line.find('"', from + 1) : none;
+  while (from != none && from + 1 < line.size() && line[from + 1] == '"') from = line.find('"', from + 2);
+  if (from == none) from = first;
+  return delimiter == ' ' ? line.find_first_of(" \t", from) : line.find(delimiter, from);
+}
+
+}  // namespace
+
+bool is_comment(std::string_view line) {
+  line = trimmed(line);
+  if (line.starts_with("\"#")) return true;
+  // Spreadsheets write their errors as #N/A, #NUM! and the like. Those are bad cells, not comments.
+  const std::string_view word = line.substr(0, line.find_first_of(",;\t| "));
+  if (word == "#N/A" || (word.starts_with('#') && word.ends_with('!') && word.size() > 4)) return false;
+  return line.starts_with('#') || line.starts_with('%') || line.starts_with("//");
+}
+
+void split_cells(std::string_view line, char delimiter, Cells& cells) {
+  cells.clear();
+  for (std::size_t first = 0;;) {
+    if (delimiter == ' ') {
+      first = line.find_first_not_of(" \t", first);
+      if (first == none || (!cells.empty() && is_comment(line.substr(first)))) return;
+    }
+    const std::size_t end = cell_end(line, first, delimiter);
+    std::string_view cell = line.substr(first, end - first);
+    if (end == none && !has(cell, '"')) cell = cell.substr(0, cell.find(" #"));
+    cell = trimmed(cell);
+    if (cell.size() > 1 && (cell[0] == '"' || cell[0] == '\'') && cell.ends_with(cell[0])) {
+      cell = trimmed(cell.substr(1, cell.size() - 2));
+    }
+    cells.push_back(cell);
+    if (cells.size() > most_columns) {
+      throw InputError(fmt::format("a line has more than {} cells", most_columns));
+    }
+    if (end == none) return;
+    first = end + 1;
+  }
+}
+
+std::size_t filled_width(const Cells& cells) {
+  std::size_t width = cells.size();
+  while (width > 0 && cells[width - 1].empty()) --width;
+  return width;
+}
+
+std::optional<GainName> parse_gain_name(std::string_view name) {
+  const std::string lower = lower_case(name);
+  const bool bob = lower.starts_with("bob");
+  if (!bob && !lower.starts_with("eve")) return std::nullopt;
+  const std::size_t gap = lower.find_first_not_of(decimal_digits, 3);
+  if (gap == none || !has("_ -.", lower[gap])) return std::nullopt;
+  const std::string user = lower.substr(3, gap - 3);
+  const std::string led = lower.substr(gap + 1);
+  if (led.empty() || led.size() > 6 || led.find_first_not_of(decimal_digits) != none ||
+      user.size() > (bob ? 0 : 6)) {
+    return std::nullopt;
+  }
+  if (bob) return GainName{0, std::stoi(led)};
+  const int eve = user.empty() ? 1 : std::stoi(user);
+  return GainName{eve > 0 ? eve : -1, std::stoi(led)};
+}
+
+Dialect detect_dialect(const std::vector<Line>& sample, const std::string& decimal) {
+  Dialect dialect;
+  dialect.delimiter = choose_delimiter(sample);
+  const std::vector<Cells> rows = split_sample(sample, dialect.delimiter);
+  find_rows_and_header(sample, rows, dialect);
+  if (dialect.width == 0) throw InputError("it holds no rows of numbers");
+  dialect.decimal_comma = decimal.empty() ? detect_decimal_comma(rows, dialect) : decimal == "comma";
+  dialect.holds_labels = find_labels(rows, dialect);
+  return dialect;
+}
+
+}  // namespace luxveil

@@ -1,0 +1,41 @@
+// Works out from its first lines how a text table is written.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "host/formats/lines.hpp"
+
+namespace luxveil {
+
+using Cells = std::vector<std::string_view>;
+
+struct Dialect {
+  char delimiter = ',';  // A space stands for any run of blanks
+  bool decimal_comma = false;
+  std::size_t width = 0;
+  std::size_t first_row = 0;  // In the sample
+  std::vector<std::string> names;
+  std::vector<bool> holds_labels;
+};
+
+bool is_comment(std::string_view line);
+
+/// Without quotes, blanks around them, or a comment at the end.
+void split_cells(std::string_view line, char delimiter, Cells& cells);
+
+/// How many cells there are up to the last that is not empty.
+std::size_t filled_width(const Cells& cells);
+
+/// A column named `bob_3` or `eve2_1`. Bob is user 0, and LEDs count from 1.
+struct GainName {
+  int user;
+  int led;
+};
+std::optional<GainName> parse_gain_name(std::string_view name);
+
+Dialect detect_dialect(const std::vector<Line>& sample, const std::string& decimal);
+
+}  // namespace luxveil

@@ -1,0 +1,62 @@
+// Rows of numbers from a file of any format, before they are understood as gains.
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <functional>
+#include <istream>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace luxveil {
+
+/// The most values of a file that cannot be streamed.
+inline constexpr std::size_t most_values_in_memory = std::size_t{1} << 25U;
+inline constexpr std::size_t most_columns = 100'000;
+
+/// Hears warnings and notes for the user.
+using Notify = std::function<void(const std::string&)>;
+
+struct ReadOptions {
+  std::string variable;
+  std::string columns;  // Names, or numbers and ranges from 1
+  bool transpose = false;
+  double scale = 1;
+  int leds = 0;
+  std::string decimal;  // "point", "comma", or empty to detect it
+};
+
+class Table {
+ public:
+  Table() = default;
+  Table(const Table&) = delete;
+  Table& operator=(const Table&) = delete;
+  Table(Table&&) = delete;
+  Table& operator=(Table&&) = delete;
+  virtual ~Table() = default;
+
+  /// Appends these columns of the next row; false at the end.
+  virtual bool read_row(const std::vector<std::size_t>& columns, std::vector<double>& values) = 0;
+  /// Of the row read last, such as "line 7".
+  [[nodiscard]] virtual std::string place() const = 0;
+  [[nodiscard]] virtual double share_read() const = 0;
+
+  std::size_t width = 0;
+  std::vector<std::string> names;  // Empty without a header
+  std::vector<bool> holds_labels;  // Text, or row numbers; empty if no column does
+  std::size_t innermost = 0;       // The last extent of a three-dimensional array
+};
+
+/// Errors from these name the place and cause, and leave naming the file to the caller.
+std::unique_ptr<Table> open_text(std::unique_ptr<std::istream> bytes, const ReadOptions& options);
+std::unique_ptr<Table> open_npy(std::unique_ptr<std::istream> bytes, const ReadOptions& options);
+std::unique_ptr<Table> open_mat(const std::filesystem::path& path, const ReadOptions& options);
+
+/// Goes by the file's first bytes, then by its extension.
+std::unique_ptr<Table> open_table(const std::filesystem::path& path, const ReadOptions& options);
+
+/// 0 if the stream cannot seek.
+std::size_t size_of(std::istream& bytes);
+
+}  // namespace luxveil

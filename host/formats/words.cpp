@@ -1,0 +1,92 @@
+#include "host/formats/words.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cstdlib>
+#include <numeric>
+
+namespace luxveil {
+namespace {
+
+std::size_t edit_distance(std::string_view from, std::string_view to) {
+  std::vector<std::size_t> row(to.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : from) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t i = 0; i < to.size(); ++i) {
+      const std::size_t replaced = diagonal + (letter == to[i] ? 0 : 1);
+      diagonal = row[i + 1];
+      row[i + 1] = std::min({replaced, row[i] + 1, diagonal + 1});
+    }
+  }
+  return row.back();
+}
+
+std::optional<double> parse_plain(std::string_view text) {
+  double value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error == std::errc::invalid_argument || end != text.data() + text.size()) return std::nullopt;
+  return error == std::errc() ? value : std::strtod(std::string(text).c_str(), nullptr);
+}
+
+}  // namespace
+
+std::string_view trimmed(std::string_view text) {
+  const auto blank = [](char letter) { return letter == ' ' || letter == '\t' || letter == '\xA0'; };
+  while (!text.empty() && (blank(text.front()) || text.starts_with("\xC2\xA0"))) text.remove_prefix(1);
+  while (!text.empty() && blank(text.back())) text.remove_suffix(text.ends_with("\xC2\xA0") ? 2 : 1);
+  return text;
+}
+
+std::string lower_case(std::string_view text) {
+  std::string lower(text);
+  for (char& letter : lower) {
+    if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
+  }
+  return lower;
+}
+
+std::vector<std::string> split(std::string_view text, char separator) {
+  std::vector<std::string> parts;
+  for (;;) {
+    const std::size_t end = text.find(separator);
+    parts.emplace_back(trimmed(text.substr(0, end)));
+    if (end == std::string_view::npos) return parts;
+    text.remove_prefix(end + 1);
+  }
+}
+
+std::optional<double> parse_number(std::string_view text, bool comma) {
+  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+  if (!comma) {
+    if (const std::optional<double> value = parse_plain(text)) return value;
+  } else if (text.find('.') != std::string_view::npos) {
+    return std::nullopt;
+  }
+  std::string plain(text);
+  if (comma) std::ranges::replace(plain, ',', '.');
+  std::ranges::replace(plain, 'D', 'e');  // Fortran's exponent
+  return parse_plain(plain);
+}
+
+std::string shown(std::string_view text) {
+  constexpr std::size_t longest = 40;
+  std::string safe;
+  for (const char letter : text.substr(0, longest)) {
+    const auto byte = static_cast<unsigned char>(letter);
+    safe += byte >= ' ' && byte <= '~' ? std::string(1, letter) : fmt::format("\\x{:02X}", byte);
+  }
+  return fmt::format("'{}{}'", safe, text.size() > longest ? "..." : "");
+}
+
+std::string nearest(std::string_view word, const std::vector<std::string>& candidates) {
+  const std::string lower = lower_case(word.substr(0, 100));
+  return *std::ranges::min_element(candidates, {}, [&](const std::string& candidate) {
+    // A word that only lacks its ending, such as `power`, is nearer than its length suggests.
+    return candidate.starts_with(lower) && lower.size() > 2 ? 1 : edit_distance(lower, candidate);
+  });
+}
+
+}  // namespace luxveil

@@ -1,0 +1,160 @@
+#include "host/formats/writers.hpp"
+
+#include <fmt/format.h>
+
+#include <cstdint>
+
+#include "host/formats/files.hpp"
+#include "host/formats/words.hpp"
+#include "luxveil/luxveil.hpp"
+
+namespace luxveil {
+namespace {
+
+void add_numbered(Field& field, const std::string& stem, int leds) {
+  for (int led = 1; led <= leds; ++led) field.columns.push_back(fmt::format("{}_{}", stem, led));
+}
+
+class CsvWriter final : public RowWriter {
+ public:
+  CsvWriter(const std::filesystem::path& path, const RowLayout& layout) : output_(path), width_(layout.width()) {
+    output_.file().write(csv_header(layout) + "\n");
+  }
+
+  void add(std::span<const Status> status, std::span<const double> values) override {
+    text_.clear();
+    for (std::size_t row = 0; row < values.size() / width_; ++row, ++rows_) {
+      if (!status.empty()) text_.append(std::to_string(rows_)).append(",").append(name(status[row])).append(",");
+      for (const double value : values.subspan(row * width_, width_)) {
+        append_number(text_, value);
+        text_ += ',';
+      }
+      text_.back() = '\n';
+    }
+    output_.file().write(text_);
+  }
+
+  void finish() override { output_.commit(); }
+
+ private:
+  AtomicFile output_;
+  std::size_t width_;
+  std::uint64_t rows_ = 0;
+  std::string text_;
+};
+
+/// Designs are a structured array with the CSV's columns; channels are a plain array.
+class NpyWriter final : public RowWriter {
+ public:
+  NpyWriter(const std::filesystem::path& path, RowLayout layout) : output_(path), layout_(std::move(layout)) {
+    output_.file().write(header());
+  }
+
+  void add(std::span<const Status> status, std::span<const double> values) override {
+    const std::size_t width = layout_.width();
+    std::string bytes;
+    for (std::size_t row = 0; row < values.size() / width; ++row, ++rows_) {
+      if (layout_.statuses) {
+        const std::string_view word = name(status[row]);
+        std::u32string wide(word.begin(), word.end());
+        wide.resize(longest_status);
+        bytes.append(reinterpret_cast<const char*>(&rows_), sizeof rows_);
+        bytes.append(reinterpret_cast<const char*>(wide.data()), longest_status * sizeof(char32_t));
+      }
+      bytes.append(reinterpret_cast<const char*>(values.data() + row * width), width * sizeof(double));
+    }
+    output_.file().write(bytes);
+  }
+
+  void finish() override {
+    output_.file().seek(0);
+    output_.file().write(header());
+    output_.commit();
+  }
+
+ private:
+  static constexpr std::size_t longest_status = 17;
+
+  /// Its length does not depend on the number of rows, so it can be written again at the end.
+  [[nodiscard]] std::string header() const {
+    std::string type = "'<f8'";
+    std::string shape = fmt::to_string(fmt::join(layout_.fields[0].shape, ", "));
+    if (layout_.statuses) {
+      type = fmt::format("[('realization', '<i8'), ('status', '<U{}')", longest_status);
+      for (const Field& field : layout_.fields) {
+        type += fmt::format(", ('{}', '<f8'", field.name);
+        type += field.shape.empty() ? ")" : fmt::format(", ({},))", fmt::join(field.shape, ", "));
+      }
+      type += "]";
+    }
+    std::string text = fmt::format("{{'descr': {}, 'fortran_order': False, 'shape': ({:20}, {})}}", type, rows_, shape);
+    text.resize((text.size() + 10) / 64 * 64 + 64 - 11, ' ');
+    text += '\n';
+    return std::string("\x93NUMPY\x01") + '\0' + static_cast<char>(text.size() % 256) + static_cast<char>(text.size() / 256) + text;
+  }
+
+  AtomicFile output_;
+  RowLayout layout_;
+  std::uint64_t rows_ = 0;
+};
+
+}  // namespace
+
+std::size_t RowLayout::width() const {
+  std::size_t total = 0;
+  for (const Field& field : fields) total += field.columns.size();
+  return total;
+}
+
+RowLayout channel_layout(int leds, int eves) {
+  Field gains{"channels", {static_cast<std::size_t>(1 + eves), static_cast<std::size_t>(leds)}, {}};
+  add_numbered(gains, "bob", leds);
+  for (int eve = 1; eve <= eves; ++eve) add_numbered(gains, fmt::format("eve{}", eve), leds);
+  return {false, {gains}};
+}
+
+RowLayout design_layout(int leds, int streams, bool exact_rates) {
+  RowLayout layout{true, {}};
+  const auto add_single = [&](const char* name) { layout.fields.push_back({name, {}, {name}}); };
+  for (const char* name : {"ee", "see", "secrecy_rate", "rate_bob", "power_w"}) add_single(name);
+  Field signal{"v", {static_cast<std::size_t>(leds)}, {}};
+  add_numbered(signal, "v", leds);
+  Field noise{"w", {static_cast<std::size_t>(streams), static_cast<std::size_t>(leds)}, {}};
+  for (int stream = 1; stream <= streams; ++stream) add_numbered(noise, fmt::format("w{}", stream), leds);
+  layout.fields.insert(layout.fields.end(), {signal, noise});
+  if (exact_rates) {
+    add_single("exact_rate_bob");
+    add_single("exact_secrecy_rate");
+  }
+  return layout;
+}
+
+std::vector<double> design_rows(const Designs& designs, const std::vector<ExactRates>& exact) {
+  const std::size_t size = static_cast<std::size_t>(designs.precoders.leds) * (1 + designs.precoders.streams);
+  std::vector<double> values;
+  for (std::size_t row = 0; row < designs.scores.size(); ++row) {
+    const Score& score = designs.scores[row];
+    const double* design = designs.precoders.amperes.data() + row * size;
+    values.insert(values.end(), {score.ee, score.see, score.secrecy_rate, score.rate_bob, score.power_w});
+    values.insert(values.end(), design, design + size);
+    if (!exact.empty()) values.insert(values.end(), {exact[row].rate_bob, exact[row].secrecy_rate});
+  }
+  return values;
+}
+
+std::string csv_header(const RowLayout& layout) {
+  std::vector<std::string> names;
+  if (layout.statuses) names = {"realization", "status"};
+  for (const Field& field : layout.fields) names.insert(names.end(), field.columns.begin(), field.columns.end());
+  return fmt::to_string(fmt::join(names, ","));
+}
+
+std::unique_ptr<RowWriter> open_writer(const std::filesystem::path& path, const RowLayout& layout) {
+  const std::string extension = lower_case(path.extension().string());
+  if (extension == ".npy") return std::make_unique<NpyWriter>(path, layout);
+  if (extension == ".mat") return open_mat_writer(path, layout);
+  if (extension == ".csv" || extension == ".txt" || extension.empty()) return std::make_unique<CsvWriter>(path, layout);
+  throw InputError(fmt::format("{}: results are written as .csv, .npy or .mat", path.string()));
+}
+
+}  // namespace luxveil

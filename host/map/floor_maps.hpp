@@ -1,0 +1,31 @@
+// Secrecy over the floor plan.
+#pragma once
+
+#include "host/runtime/crew.hpp"
+#include "host/settings/study.hpp"
+
+namespace luxveil {
+
+using FloorPoint = std::array<double, 2>;
+
+struct MapRequest {
+  int grid = 40;  // Cells along each side
+  FloorPoint bob{};
+};
+
+/// Values go along x first, from the corner at −x, −y.
+struct FloorMaps {
+  std::vector<FloorPoint> cells;
+  Status status = Status::converged;  // Of the one Bob's design
+  std::vector<FloorPoint> known_eves;
+  std::vector<double> secrecy_by_eve;  // Against a listener in each cell
+  std::vector<double> see_by_bob;
+  std::vector<double> outage_by_bob;  // At the study's first target rate
+};
+
+Job map_job(const Study& study);
+double map_work(const Study& study, const MapRequest& request);
+
+FloorMaps compute_maps(const Study& study, const MapRequest& request, Crew& crew, const Watcher& watcher = {});
+
+}  // namespace luxveil

@@ -1,0 +1,38 @@
+// The paper's quantitative claims, each as a number that we can compute.
+#pragma once
+
+#include <string>
+
+#include "host/paper/lab.hpp"
+
+namespace luxveil::paper {
+
+/// Ways in which the paper may have averaged SEE. The first is ours.
+enum class Reading : std::uint8_t { ours, feasible_only, unclamped, mean_over_eves, random_direction, blind_baseline };
+
+/// What a claim's number is computed from.
+struct Evidence {
+  const Means& means;
+  Method method;
+  Reading reading;
+
+  [[nodiscard]] double mean(Experiment experiment, Quantity quantity) const;
+  [[nodiscard]] double see(Experiment experiment) const;
+};
+
+enum class Relation : std::uint8_t { about, above, below };
+
+struct Claim {
+  std::string says;
+  std::string measured;  // What the number is
+  std::string unit;
+  Relation relation;
+  double value;
+  std::function<double(const Evidence&)> compute;
+  bool about_see = false;
+  bool about_iterations = false;
+};
+
+std::vector<Claim> claims();
+
+}  // namespace luxveil::paper

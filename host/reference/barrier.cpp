@@ -1,0 +1,146 @@
+#include "host/reference/barrier.hpp"
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <limits>
+
+namespace luxveil::reference {
+namespace {
+
+using Eigen::Index;
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+// The first weight is small so that the barrier does not pull every start to the same centre.
+constexpr double first_weight = 3e-4;
+constexpr double weight_ratio = 0.1;
+constexpr int weights = 7;
+constexpr int newton_steps = 60;
+
+double least(const std::vector<Smooth>& terms) {
+  double lowest = infinity;
+  for (const Smooth& term : terms) {
+    if (std::isnan(term.value)) return -infinity;
+    lowest = std::min(lowest, term.value);
+  }
+  return lowest;
+}
+
+/// Adds weight × Σ log(1 − sᵀx) over each LED's row x and every choice of signs s.
+void add_swing_barrier(const Point& at, double weight, Smooth& total) {
+  const Index leds = at.design.rows();
+  const Index columns = at.design.cols();
+  for (Index n = 0; n < leds; ++n) {
+    for (Index pattern = 0; pattern < Index{1} << columns; ++pattern) {
+      const auto sign = [&](Index column) { return (pattern >> column) % 2 == 0 ? 1.0 : -1.0; };
+      double room = 1;
+      for (Index c = 0; c < columns; ++c) room -= sign(c) * at.design(n, c);
+      total.value += weight * std::log(room);
+      for (Index c = 0; c < columns && at.derivatives; ++c) {
+        total.gradient[c * leds + n] -= weight * sign(c) / room;
+        for (Index d = 0; d < columns; ++d) {
+          total.hessian(c * leds + n, d * leds + n) -= weight * sign(c) * sign(d) / (room * room);
+        }
+      }
+    }
+  }
+}
+
+/// The maximum over t of t + weight × Σ log(goal − t): the least goal, with its corners rounded.
+Smooth soft_least(const std::vector<Smooth>& goals, double weight, Index variables) {
+  const double lowest = least(goals);
+  double gap = weight;  // From t to the least goal. Newton's method rises to it monotonically.
+  for (int step = 0; step < 12; ++step) {
+    double shares = 0;
+    double slope = 0;
+    for (const Smooth& goal : goals) {
+      const double share = weight / (goal.value - lowest + gap);
+      shares += share;
+      slope += share * share / weight;
+    }
+    gap += shares * (shares - 1) / slope;
+  }
+  Smooth total = constant(lowest - gap, variables);
+  VectorXd coupling = VectorXd::Zero(variables);
+  double stiffness = 0;
+  for (const Smooth& goal : goals) {
+    const double slack = goal.value - lowest + gap;
+    coupling += goal.gradient * weight / (slack * slack);
+    stiffness += weight / (slack * slack);
+    total = total + chain(goal, weight * std::log(slack), weight / slack, 0);
+  }
+  for (const Smooth& goal : goals) {
+    const VectorXd apart = (goal.gradient - coupling / stiffness) / (goal.value - lowest + gap);
+    total.hessian.noalias() -= weight * apart * apart.transpose();
+  }
+  return total;
+}
+
+/// NaN or −∞ outside the limits.
+Smooth merit(const Program& program, const Point& at, double weight) {
+  if (at.design.cwiseAbs().rowwise().sum().maxCoeff() >= 1) return constant(-infinity, 0);
+  Smooth total = soft_least(program.goals(at), weight, at.variables());
+  add_swing_barrier(at, weight, total);
+  for (const Smooth& limit : program.limits(at)) {
+    const double slack = limit.value;
+    total = total + chain(limit, weight * std::log(slack), weight / slack, -weight / (slack * slack));
+  }
+  return total;
+}
+
+/// Newton's direction, with the Hessian shifted until it is definite.
+VectorXd ascent_direction(const Smooth& here, const MatrixXd& allowed) {
+  MatrixXd curvature = -allowed.transpose() * here.hessian * allowed;
+  const VectorXd slope = allowed.transpose() * here.gradient;
+  for (int attempt = 0; attempt < 40; ++attempt) {
+    const Eigen::LLT<MatrixXd> factors(curvature);
+    if (factors.info() == Eigen::Success) return allowed * factors.solve(slope);
+    curvature.diagonal().array() += 1e-4 * std::pow(4, attempt);
+  }
+  return allowed * slope;
+}
+
+/// Returns whether the step was worth taking.
+bool newton_step(const Program& program, double weight, MatrixXd& design) {
+  const Smooth here = merit(program, {design, true}, weight);
+  if (!std::isfinite(here.value)) return false;
+  const VectorXd direction = ascent_direction(here, program.allowed);
+  const double promise = here.gradient.dot(direction);
+  if (!(promise > 1e-3 * weight)) return false;
+  double length = std::min(1.0, 0.5 / direction.cwiseAbs().maxCoeff());
+  for (int halving = 0; halving < 40; ++halving, length /= 2) {
+    const MatrixXd trial = design + length * direction.reshaped(design.rows(), design.cols());
+    if (merit(program, {trial, false}, weight).value > here.value + 0.1 * length * promise) {
+      design = trial;
+      return true;
+    }
+  }
+  return false;
+}
+
+template <class Done>
+void follow_path(const Program& program, MatrixXd& design, Done done) {
+  for (int stage = 0; stage < weights; ++stage) {
+    const double weight = first_weight * std::pow(weight_ratio, stage);
+    for (int step = 0; step < newton_steps && newton_step(program, weight, design); ++step) {
+      if (done(1e-2)) return;
+    }
+    if (done(0)) return;
+  }
+}
+
+}  // namespace
+
+std::optional<Optimum> maximise(const Program& program, const MatrixXd& start) {
+  const VectorXd kept = program.allowed * (program.allowed.transpose() * start.reshaped());
+  MatrixXd design = kept.reshaped(start.rows(), start.cols());
+  design /= std::max(1.0, design.cwiseAbs().rowwise().sum().maxCoeff() / 0.99);
+  const auto within_limits = [&](double by) { return least(program.limits({design, false})) > by; };
+  if (!within_limits(0)) {
+    follow_path({program.allowed, program.limits}, design, within_limits);
+    if (!within_limits(0)) return std::nullopt;
+  }
+  follow_path(program, design, [](double /*by*/) { return false; });
+  return Optimum{design, least(program.goals({design, false}))};
+}
+
+}  // namespace luxveil::reference

@@ -1,0 +1,31 @@
+// A log-barrier method with Newton steps. It solves a convex program, and finds a local optimum of
+// any other.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "host/reference/instance.hpp"
+
+namespace luxveil::reference {
+
+using Functions = std::function<std::vector<Smooth>(const Point&)>;
+
+/// Maximise the least of the goals, keeping every limit positive and each LED's swing within 1.
+/// Goals and limits should be of order 1.
+struct Program {
+  MatrixXd allowed;
+  Functions goals;
+  Functions limits = [](const Point& /*at*/) { return std::vector<Smooth>(); };
+};
+
+struct Optimum {
+  MatrixXd design;
+  double value;
+};
+
+/// Nothing if no point within the limits is found from this start.
+std::optional<Optimum> maximise(const Program& program, const MatrixXd& start);
+
+}  // namespace luxveil::reference

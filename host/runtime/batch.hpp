@@ -1,0 +1,54 @@
+// Whole batches in memory, cut into chunks for a crew.
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "host/runtime/crew.hpp"
+
+namespace luxveil {
+
+/// Channels that someone else owns.
+struct ChannelView {
+  std::span<const double> gains;
+  int leds;
+  int eves;
+
+  [[nodiscard]] std::size_t stride() const { return static_cast<std::size_t>(leds) * (1 + eves); }
+  [[nodiscard]] std::size_t count() const { return gains.size() / stride(); }
+  [[nodiscard]] const double* at(std::size_t row) const { return gains.data() + row * stride(); }
+};
+
+/// Refuses sizes that are out of range or do not match the gains.
+ChannelView view_of(const Channels& channels);
+
+/// For Csi::zone the job still needs `add_zone`.
+Job make_job(const Scenario& scenario, const Problem& problem, const SolverSettings& settings,
+             int leds, int eves);
+void add_zone(Job& job, const Scenario& scenario, const Site& site);
+
+double work_of(const Job& job, double realizations);
+
+/// One design problem, ready to solve any number of batches of one shape.
+class BatchSolver {
+ public:
+  /// `realizations` is the number expected in all, which tells `auto` whether a GPU pays.
+  BatchSolver(const Scenario& scenario, const Problem& problem, const SolverSettings& settings,
+              int leds, int eves, double realizations);
+
+  [[nodiscard]] const Job& job() const { return job_; }
+  Crew& crew() { return crew_; }
+  Designs solve(const ChannelView& channels, const Watcher& watcher = {});
+
+ private:
+  Job job_;
+  Crew crew_;
+};
+
+Designs solve_batch(Crew& crew, const Job& job, const ChannelView& channels,
+                    const Watcher& watcher = {});
+
+Channels draw_batch(Crew& crew, const std::shared_ptr<const Site>& site, const DrawRange& range,
+                    const Watcher& watcher = {});
+
+}  // namespace luxveil

@@ -1,0 +1,27 @@
+// The words for each choice, in the order of its enumeration.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "luxveil/problem.hpp"
+#include "luxveil/scenario.hpp"
+
+namespace luxveil {
+
+using Words = std::vector<std::string>;
+
+inline Words words_for(Scheme /*kind*/) { return {"selective-siso", "fixed-siso", "miso"}; }
+inline Words words_for(Csi /*kind*/) { return {"unknown", "known", "zone"}; }
+inline Words words_for(ArtificialNoise /*kind*/) { return {"general", "zf", "none"}; }
+inline Words words_for(RateNoise /*kind*/) { return {"paper", "physical"}; }
+inline Words words_for(Method /*kind*/) { return {"fast", "paper"}; }
+inline Words words_for(BackendKind /*kind*/) { return {"auto", "cuda", "cpu", "reference"}; }
+inline Words words_for(Posture /*kind*/) { return {"fixed", "sitting", "walking"}; }
+
+template <class Choice>
+std::string word_for(Choice choice) {
+  return words_for(choice).at(static_cast<std::size_t>(choice));
+}
+
+}  // namespace luxveil

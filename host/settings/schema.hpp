@@ -1,0 +1,34 @@
+// The one list of settings behind study files, flags, Python's keywords and the manifest.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <nlohmann/json_fwd.hpp>
+
+#include "host/settings/study.hpp"
+
+namespace luxveil {
+
+/// What a setting is about, so that each command offers only the flags that it uses.
+enum class Topic : std::uint8_t { design, solver, machine, draws, statistics, room, input, exact };
+
+struct SettingInfo {
+  std::string key;
+  std::string flag;  // Empty for a setting that only a study file or Python gives
+  Topic topic;
+  std::string help;
+  bool is_switch;
+};
+
+const std::vector<SettingInfo>& all_settings();
+
+/// `key` may also be a flag's name, with underscores. A table sets the keys inside it.
+void apply_setting(Study& study, const std::string& key, const nlohmann::json& value, const std::string& origin);
+
+void apply_study_text(Study& study, std::string_view text, const std::filesystem::path& path);
+void apply_study_file(Study& study, const std::filesystem::path& path);
+
+/// Every setting, by key.
+nlohmann::json describe(const Study& study);
+
+}  // namespace luxveil

@@ -1,0 +1,88 @@
+// Study files are TOML.
+#include <fmt/format.h>
+#include <toml++/toml.h>
+
+#include <algorithm>
+#include <cmath>
+#include <nlohmann/json.hpp>
+#include <sstream>
+
+#include "host/formats/files.hpp"
+#include "host/formats/lines.hpp"
+#include "host/settings/schema.hpp"
+
+namespace luxveil {
+namespace {
+
+using Json = nlohmann::json;
+
+constexpr int study_format_version = 1;
+constexpr std::size_t largest_study = std::size_t{4} << 20U;
+
+// NOLINTNEXTLINE(misc-no-recursion): the parser bounds the depth
+Json to_json(const toml::node& node) {
+  if (const toml::array* items = node.as_array()) {
+    Json list = Json::array();
+    for (const toml::node& item : *items) list.push_back(to_json(item));
+    return list;
+  }
+  if (const auto* text = node.as_string()) return text->get();
+  if (const auto* whole = node.as_integer()) return whole->get();
+  if (const auto* truth = node.as_boolean()) return truth->get();
+  if (const auto* number = node.as_floating_point()) {
+    return std::isfinite(number->get()) ? Json(number->get()) : Json(fmt::to_string(number->get()));
+  }
+  return node.is_table() ? "a table" : "a date";
+}
+
+// NOLINTNEXTLINE(misc-no-recursion): the parser bounds the depth
+void apply_table(Study& study, const toml::table& table, const std::string& prefix, const std::string& file) {
+  for (const auto& [name, node] : table) {
+    const std::string key = prefix + std::string(name.str());
+    if (const toml::table* inner = node.as_table()) {
+      apply_table(study, *inner, key + ".", file);
+    } else if (key != "format_version") {
+      apply_setting(study, key, to_json(node), fmt::format("{}, line {}", file, node.source().begin.line));
+    }
+  }
+}
+
+/// Plain line ends, no byte-order mark, and no comments, which may be in any code page.
+std::string cleaned(std::string_view text) {
+  LineReader reader(std::make_unique<std::istringstream>(std::string(text)));
+  std::string clean;
+  for (Line line; reader.next(line); clean += '\n') {
+    const std::size_t comment = line.text.find('#');
+    const bool outside_quotes = comment <= line.text.find_first_of("\"'") || comment > line.text.find_last_of("\"'");
+    clean += outside_quotes ? line.text.substr(0, comment) : line.text;
+  }
+  return clean;
+}
+
+toml::table parse(std::string_view text, const std::string& file) {
+  try {
+    return toml::parse(cleaned(text));
+  } catch (const toml::parse_error& error) {
+    const toml::source_position at = error.source().begin;
+    throw InputError(fmt::format("{}, line {}, column {}: {}", file, at.line, at.column, error.description()));
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", file, error.what()));
+  }
+}
+
+}  // namespace
+
+void apply_study_text(Study& study, std::string_view text, const std::filesystem::path& path) {
+  const toml::table table = parse(text, path.string());
+  if (table.contains("format_version") && table["format_version"].value<int>() != study_format_version) {
+    throw InputError(fmt::format("{}: format_version: this luxveil reads version {}", path.string(), study_format_version));
+  }
+  apply_table(study, table, "", path.string());
+  if (!study.gain_table.empty()) study.gain_table = (path.parent_path() / study.gain_table).string();
+}
+
+void apply_study_file(Study& study, const std::filesystem::path& path) {
+  apply_study_text(study, read_file(path, largest_study), path);
+}
+
+}  // namespace luxveil

@@ -1,0 +1,38 @@
+// A study as work: a job for each combination, grouped so that designs meet on the same draws.
+#pragma once
+
+#include "host/runtime/batch.hpp"
+#include "host/settings/study.hpp"
+#include "host/study/tally.hpp"
+
+namespace luxveil {
+
+/// Two combinations that differ only in the design.
+struct Pair {
+  std::size_t first;
+  std::size_t second;
+};
+
+/// The combinations that share a power, a ρ and a number of Eves.
+struct Group {
+  std::vector<std::size_t> members;
+  std::size_t first_pair = 0;
+};
+
+struct Agenda {
+  /// Refuses a study with any impossible combination.
+  explicit Agenda(const Study& study);
+
+  /// Builds the site and the zones, which takes a back end.
+  void furnish(const Study& study, Backend& backend);
+  [[nodiscard]] double work_each() const;
+  [[nodiscard]] Totals empty_totals() const;
+
+  std::vector<Combination> combinations;
+  std::vector<Job> jobs;
+  std::vector<Group> groups;
+  std::vector<Pair> pairs;  // Group by group
+  std::shared_ptr<const Site> site;
+};
+
+}  // namespace luxveil

@@ -1,0 +1,102 @@
+#include "host/study/archive.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+
+#include "host/report/sweep.hpp"
+#include "host/settings/schema.hpp"
+#include "host/study/round.hpp"
+#include "host/study/tables.hpp"
+
+namespace luxveil {
+
+constexpr const char* checkpoint_name = "checkpoint.bin";
+constexpr const char* rows_name = "realizations.csv";
+constexpr const char* partial_name = "PARTIAL";
+
+Archive::Archive(const Study& study, const Agenda& agenda, const Destination& destination, Checkpoint& state, Notify notify)
+    : study_(study), agenda_(agenda), notify_(std::move(notify)), folder_(destination.folder) {
+  // A job script can pass --resume every time: with nothing to resume, the study starts.
+  if (destination.resume && folder_.holds_results()) {
+    restore(state);
+  } else {
+    folder_.require_free(destination.overwrite, "pass --resume to continue them, or --overwrite to replace them");
+    folder_.clear();
+  }
+}
+
+void Archive::restore(Checkpoint& state) const {
+  const std::string folder = folder_.path().string();
+  if (!exists(folder_ / checkpoint_name)) {
+    throw InputError(fmt::format("{}: it holds results but no {} to resume from", folder, checkpoint_name));
+  }
+  Checkpoint stored = load_checkpoint(folder_ / checkpoint_name);
+  try {
+    require_same_identity(stored.identity, state.identity);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", folder, error.what()));
+  }
+  if (stored.done > study_.realizations) {
+    throw InputError(fmt::format("{}: it already holds {} realizations, more than the {} asked for", folder, stored.done, study_.realizations));
+  }
+  if (stored.row_bytes > 0 && (!exists(folder_ / rows_name) || file_size(folder_ / rows_name) < stored.row_bytes)) {
+    throw InputError(fmt::format("{}: {} is shorter than the checkpoint says, so rows would be missing", folder, rows_name));
+  }
+  state.totals.merge(stored.totals);
+  state.done = stored.done;
+  state.row_bytes = stored.row_bytes;
+  state.seconds = stored.seconds;
+}
+
+void Archive::begin(const Checkpoint& state, const nlohmann::json& engines) {
+  engines_ = engines;
+  write_file(folder_ / partial_name, "This study has not finished. Run it again with --resume.\n");
+  if (state.done == 0) save(state);
+  write_manifest(state, false, {});
+  if (!study_.per_realization) return;
+  rows_.emplace(folder_ / rows_name, O_WRONLY | O_CREAT, (folder_ / rows_name).string());
+  rows_->truncate(state.row_bytes);
+}
+
+void Archive::add_rows(const std::string& rows, Checkpoint& state) {
+  if (!rows_) return;
+  const std::string header = state.row_bytes == 0 ? realization_header(study_) : "";
+  rows_->write(header);
+  rows_->write(rows);
+  state.row_bytes += header.size() + rows.size();
+}
+
+void Archive::save(const Checkpoint& state) {
+  if (rows_) rows_->sync();
+  save_checkpoint(folder_ / checkpoint_name, state);
+}
+
+void Archive::publish(const Checkpoint& state, bool finished) {
+  if (state.done == 0) return;
+  std::vector<std::string> files;
+  for (const auto& [name, text] : result_tables(study_, agenda_, state.totals)) {
+    write_file(folder_ / name, text);
+    files.push_back(name);
+  }
+  if (finished) {
+    const std::vector<std::string> plots = draw(sweep_plots(study_, agenda_, state.totals), folder_.path(), notify_);
+    files.insert(files.end(), plots.begin(), plots.end());
+  }
+  write_manifest(state, finished, files);
+  if (finished) remove(folder_ / partial_name);
+}
+
+void Archive::write_manifest(const Checkpoint& state, bool finished, const std::vector<std::string>& files) const {
+  folder_.write_manifest({{"command", "run"},
+                          {"status", finished ? "complete" : "partial"},
+                          {"seed", study_.seed},
+                          {"realizations_done", state.done},
+                          {"settings", describe(study_)},
+                          {"backend", engines_.at(0).at("backend")},
+                          {"ranks", engines_},
+                          {"quantile_relative_error", Histogram::relative_error},
+                          {"timings", {{"solve_seconds", state.seconds}}}},
+                         files);
+}
+
+}  // namespace luxveil

@@ -1,0 +1,42 @@
+// A running study's folder: its checkpoint, its rows, and its results so far.
+#pragma once
+
+#include <optional>
+
+#include "host/study/agenda.hpp"
+#include "host/study/checkpoint.hpp"
+#include "host/study/folder.hpp"
+
+namespace luxveil {
+
+struct Destination {
+  std::filesystem::path folder;  // Empty keeps a study in memory
+  bool resume = false;
+  bool overwrite = false;
+};
+
+class Archive {
+ public:
+  /// Loads `state` if the study resumes. Changes nothing in a folder that it refuses.
+  Archive(const Study& study, const Agenda& agenda, const Destination& destination, Checkpoint& state, Notify notify);
+
+  /// Marks the folder as partial, before the first new work.
+  void begin(const Checkpoint& state, const nlohmann::json& engines);
+  void add_rows(const std::string& rows, Checkpoint& state);
+  void save(const Checkpoint& state);
+  /// The tables and the manifest; for a finished study also the plots.
+  void publish(const Checkpoint& state, bool finished);
+
+ private:
+  void restore(Checkpoint& state) const;
+  void write_manifest(const Checkpoint& state, bool finished, const std::vector<std::string>& files) const;
+
+  const Study& study_;
+  const Agenda& agenda_;
+  Notify notify_;
+  ResultFolder folder_;
+  std::optional<OpenFile> rows_;
+  nlohmann::json engines_;
+};
+
+}  // namespace luxveil

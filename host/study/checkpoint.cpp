@@ -1,0 +1,82 @@
+// The file is a line "luxveil-checkpoint VERSION CRC32", then one CBOR value that the CRC covers.
+#include "host/study/checkpoint.hpp"
+
+#include <fmt/format.h>
+
+#include <boost/crc.hpp>
+
+#include "host/formats/files.hpp"
+#include "host/formats/words.hpp"
+#include "host/settings/schema.hpp"
+
+namespace luxveil {
+namespace {
+
+using Json = nlohmann::json;
+
+constexpr std::string_view magic = "luxveil-checkpoint";
+constexpr std::string_view format_version = "1";
+
+std::string checksum(std::string_view bytes) {
+  boost::crc_32_type crc;
+  crc.process_bytes(bytes.data(), bytes.size());
+  return fmt::format("{:08x}", crc.checksum());
+}
+
+}  // namespace
+
+Json identity_of(const Study& study) {
+  Json identity = describe(study);
+  for (const SettingInfo& setting : all_settings()) {
+    if (setting.topic == Topic::machine || setting.topic == Topic::input) identity.erase(setting.key);
+  }
+  for (const char* key : {"chunk", "realizations", "precision", "leds.grid", "leds.spacing"}) identity.erase(key);
+  // A table counts by its gains, wherever its file lies now.
+  std::string gains;
+  for (const std::vector<double>& row : study.scenario.gain_table) {
+    gains.append(reinterpret_cast<const char*>(row.data()), row.size() * sizeof(double)).append("\n");
+  }
+  identity["gain_table"] = gains.empty() ? "none" : "gains with checksum " + checksum(gains);
+  return identity;
+}
+
+void require_same_identity(const Json& stored, const Json& wanted) {
+  static const Json defaults = identity_of(Study{});
+  for (const auto& [key, value] : wanted.items()) {
+    // A setting that is newer than the checkpoint had its default then.
+    const Json& before = stored.contains(key) ? stored.at(key) : defaults.at(key);
+    if (before != value) {
+      throw InputError(fmt::format("cannot resume with other settings: {} was {}, and is now {}", key, before.dump(), value.dump()));
+    }
+  }
+}
+
+void save_checkpoint(const std::filesystem::path& path, const Checkpoint& checkpoint) {
+  std::string body;
+  Json::to_cbor({{"identity", checkpoint.identity}, {"done", checkpoint.done}, {"row_bytes", checkpoint.row_bytes},
+                 {"seconds", checkpoint.seconds}, {"totals", checkpoint.totals}}, body);
+  write_file(path, fmt::format("{} {} {}\n", magic, format_version, checksum(body)) + body, true);
+}
+
+Checkpoint load_checkpoint(const std::filesystem::path& path) {
+  const std::string bytes = read_file(path, std::size_t{1} << 30U);
+  const auto damaged = [&](std::string_view cause) {
+    return InputError(fmt::format("{}: the checkpoint is damaged: {}; --overwrite starts again", path.string(), cause));
+  };
+  const std::size_t line_end = bytes.find('\n');
+  const std::vector<std::string> head = split(bytes.substr(0, std::min<std::size_t>(line_end, 100)), ' ');
+  if (line_end == std::string::npos || head.size() < 3 || head[0] != magic) throw damaged("its first line is wrong");
+  if (head[1] != format_version) {
+    throw InputError(fmt::format("{}: the checkpoint has format version {}, and this luxveil reads {}", path.string(), shown(head[1]), format_version));
+  }
+  const std::string_view body = std::string_view(bytes).substr(line_end + 1);
+  if (head[2] != checksum(body)) throw damaged("its checksum does not match");
+  try {
+    const Json json = Json::from_cbor(body);
+    return {json.at("identity"), json.at("done"), json.at("row_bytes"), json.at("seconds"), json.at("totals")};
+  } catch (const std::exception& error) {
+    throw damaged(error.what());
+  }
+}
+
+}  // namespace luxveil

@@ -1,0 +1,17 @@
+// Solves a range of realizations for every combination, on one process's crew.
+#pragma once
+
+#include "host/study/agenda.hpp"
+
+namespace luxveil {
+
+struct RoundResult {
+  Totals totals;
+  std::string rows;  // Of realizations.csv, if the study asks for it
+};
+
+std::string realization_header(const Study& study);
+
+RoundResult solve_round(const Study& study, const Agenda& agenda, Crew& crew, std::uint64_t first, std::uint64_t count);
+
+}  // namespace luxveil

@@ -1,0 +1,217 @@
+#include "host/study/runner.hpp"
+
+#include <fmt/format.h>
+
+#include "host/runtime/stopwatch.hpp"
+#include "host/study/pace.hpp"
+#include "host/study/round.hpp"
+#include "host/study/tables.hpp"
+
+namespace luxveil {
+namespace {
+
+using Json = nlohmann::json;
+
+std::string packed(const Json& message) {
+  std::string bytes;
+  Json::to_cbor(message, bytes);
+  return bytes;
+}
+
+/// Does one rank's work. Failures go into its replies, so that no rank is left waiting for another.
+class Member {
+ public:
+  Member(const Study& study, Agenda& agenda, Team& team, const Observer& observer)
+      : study_(study), agenda_(agenda), team_(team), observer_(observer) {}
+
+  /// Every rank's engine, on rank 0.
+  Json set_up() {
+    return exchange([&] {
+      const double work = agenda_.work_each() * static_cast<double>(study_.realizations) / team_.ranks;
+      Engine engine = study_.naming_origins([&] { return choose_engine(study_.solver, work, {team_.node_rank, team_.node_ranks}); });
+      observer_.adjust_engine(engine);
+      agenda_.furnish(study_, crew_.emplace(engine).backend());
+      return Json{{"backend", engine.backend}, {"device", engine.device}, {"threads", engine.workers}, {"description", engine.describe()}};
+    });
+  }
+
+  /// An order lists each rank's first realization and count. Rank 0's own totals stay in `own`.
+  Json solve(const Json& order) {
+    return exchange([&] {
+      const Stopwatch watch;
+      const Json& part = order.at(team_.rank);
+      own = solve_round(study_, agenda_, crew_.value(), part.at(0), part.at(1));
+      Json reply{{"seconds", watch.seconds()}};
+      if (team_.rank > 0) reply.update({{"totals", own.totals}, {"rows", own.rows}, {"stop", !observer_.carry_on(0)}});
+      return reply;
+    });
+  }
+
+  /// Null ends the study.
+  Json pass_order(const Json& order = {}) {
+    std::string message = packed(order);
+    team_.broadcast(message);
+    return Json::from_cbor(message);
+  }
+
+  RoundResult own;
+
+ private:
+  template <class Work>
+  Json exchange(Work work) {
+    Json reply;
+    try {
+      reply = work();
+    } catch (const InputError& error) {
+      reply = {{"error", error.what()}, {"bad_input", true}};
+    } catch (const std::exception& error) {
+      reply = {{"error", error.what()}, {"bad_input", false}};
+    }
+    Json replies = Json::array();
+    for (const std::string& bytes : team_.gather(packed(reply))) {
+      const Json& one = replies.emplace_back(Json::from_cbor(bytes));
+      if (!one.contains("error")) continue;
+      const std::string who = replies.size() > 1 ? fmt::format("rank {}: ", replies.size() - 1) : "";
+      const std::string message = who + one.at("error").get<std::string>();
+      if (one.at("bad_input").get<bool>()) throw InputError(message);
+      throw std::runtime_error(message);
+    }
+    return replies;
+  }
+
+  const Study& study_;
+  Agenda& agenda_;
+  Team& team_;
+  const Observer& observer_;
+  std::optional<Crew> crew_;
+};
+
+/// Rank 0: hands out the rounds, and keeps the totals and the folder.
+class Leader {
+ public:
+  Leader(const Study& study, const Agenda& agenda, Member& member, const Observer& observer)
+      : study_(study), agenda_(agenda), member_(member), observer_(observer),
+        state_{identity_of(study), 0, 0, 0, agenda.empty_totals()} {}
+
+  Outcome lead(const Destination& destination) {
+    const Json engines = member_.set_up();
+    if (!destination.folder.empty()) {
+      archive_.emplace(study_, agenda_, destination, state_, observer_.notify).begin(state_, engines);
+    }
+    if (state_.done > 0) observer_.narrate(fmt::format("resuming after {} realizations", state_.done));
+    observer_.narrate(fmt::format("back end: {}{}", engines.at(0).at("description").get<std::string>(),
+                                 engines.size() > 1 ? fmt::format(", on each of {} ranks", engines.size()) : ""));
+    // The first round is a tenth of a second's work for a core, and less for the slow reference.
+    const double first_work = study_.solver.backend == BackendKind::reference ? 1e5 : 1e9;
+    Pace pace(static_cast<int>(engines.size()), first_work / agenda_.work_each());
+    try {
+      while (!finished() && run_round(pace)) keep();
+    } catch (const std::exception&) {
+      salvage();
+      throw;
+    }
+    if (archive_) {
+      archive_->save(state_);
+      archive_->publish(state_, finished());
+    }
+    const bool complete = finished();
+    return {std::move(state_.totals), state_.done, complete};
+  }
+
+ private:
+  [[nodiscard]] bool finished() const {
+    if (state_.done >= study_.realizations) return true;
+    return study_.precision > 0 && state_.done > 0 && next_precision_test(state_.done - 1) == state_.done &&
+           precise_enough(agenda_, state_.totals, study_.precision);
+  }
+
+  [[nodiscard]] std::uint64_t round_limit() const {
+    constexpr std::uint64_t most_rows = 200'000;
+    std::uint64_t limit = study_.realizations - state_.done;
+    if (study_.precision > 0) limit = std::min(limit, next_precision_test(state_.done) - state_.done);
+    return study_.per_realization ? std::min(limit, most_rows / agenda_.jobs.size()) : limit;
+  }
+
+  /// Returns whether to go on.
+  bool run_round(Pace& pace) {
+    const Stopwatch watch;
+    const std::vector<std::uint64_t> shares = pace.shares(round_limit());
+    Json order = Json::array();
+    std::uint64_t reached = state_.done;
+    for (const std::uint64_t share : shares) {
+      order.push_back({study_.first_realization + reached, share});
+      reached += share;
+    }
+    const Json replies = member_.solve(member_.pass_order(order));
+    RoundResult& round = member_.own;
+    bool stop = false;
+    for (std::size_t rank = 0; rank < replies.size(); ++rank) {
+      const Json& reply = replies[rank];
+      pace.observe(static_cast<int>(rank), shares[rank], reply.at("seconds"));
+      if (rank == 0) continue;
+      round.totals.merge(reply.at("totals").get<Totals>());
+      round.rows += reply.at("rows").get<std::string>();
+      stop = stop || reply.at("stop").get<bool>();
+    }
+    if (archive_) archive_->add_rows(round.rows, state_);
+    state_.totals.merge(round.totals);
+    state_.done = reached;
+    state_.seconds += watch.seconds();
+    return observer_.carry_on(state_.done) && !stop;
+  }
+
+  /// Saving takes at most a fiftieth of the time. The tables are refreshed too, for a killed run.
+  void keep() {
+    if (!archive_ || finished() || since_saved_.seconds() < std::max(0.5, 50 * save_seconds_)) return;
+    since_saved_ = {};
+    archive_->save(state_);
+    save_seconds_ = std::min(since_saved_.seconds(), 0.1);
+    if (since_published_.seconds() < std::max(5.0, 100 * publish_seconds_)) return;
+    since_published_ = {};
+    archive_->publish(state_, false);
+    publish_seconds_ = since_published_.seconds();
+  }
+
+  void salvage() {
+    if (!archive_) return;
+    try {
+      archive_->save(state_);
+      archive_->publish(state_, false);
+    } catch (const std::exception& error) {
+      observer_.notify(fmt::format("the last seconds of work are not saved: {}", error.what()));
+    }
+    observer_.narrate("--resume continues from the last checkpoint");
+  }
+
+  const Study& study_;
+  const Agenda& agenda_;
+  Member& member_;
+  const Observer& observer_;
+  Checkpoint state_;
+  std::optional<Archive> archive_;
+  Stopwatch since_saved_;
+  Stopwatch since_published_;
+  double save_seconds_ = 0;
+  double publish_seconds_ = 0;
+};
+
+}  // namespace
+
+Outcome run_study(const Study& study, Agenda& agenda, const Destination& destination, Team& team, const Observer& observer) {
+  Member member(study, agenda, team, observer);
+  if (team.rank > 0) {
+    member.set_up();
+    for (Json order = member.pass_order(); !order.is_null(); order = member.pass_order()) member.solve(order);
+    return {};
+  }
+  try {
+    Outcome outcome = Leader(study, agenda, member, observer).lead(destination);
+    member.pass_order();
+    return outcome;
+  } catch (...) {
+    member.pass_order();
+    throw;
+  }
+}
+
+}  // namespace luxveil

@@ -1,0 +1,28 @@
+// Runs a study in rounds. After each, the totals cover a contiguous first part of the realizations,
+// so a checkpoint is one number and the totals, whoever solved what.
+#pragma once
+
+#include "host/study/archive.hpp"
+#include "host/study/team.hpp"
+
+namespace luxveil {
+
+struct Observer {
+  Notify notify = [](const std::string& /*warning*/) {};
+  Notify narrate = [](const std::string& /*news*/) {};
+  /// Called after each round. It stops the study, with nothing lost, by returning false.
+  std::function<bool(std::uint64_t done)> carry_on = [](std::uint64_t /*done*/) { return true; };
+  /// Lets a test put a back end of its own in place.
+  std::function<void(Engine&)> adjust_engine = [](Engine& /*engine*/) {};
+};
+
+/// Only rank 0's is filled in.
+struct Outcome {
+  Totals totals;
+  std::uint64_t done = 0;
+  bool finished = true;
+};
+
+Outcome run_study(const Study& study, Agenda& agenda, const Destination& destination, Team& team, const Observer& observer);
+
+}  // namespace luxveil

@@ -1,0 +1,19 @@
+// A study's results as CSV text.
+#pragma once
+
+#include <map>
+
+#include "host/study/agenda.hpp"
+
+namespace luxveil {
+
+/// By file name.
+std::map<std::string, std::string> result_tables(const Study& study, const Agenda& agenda, const Totals& totals);
+
+/// The mean SEE; NaN without Eves.
+Estimate see_estimate(const Combination& combination, const Tally& tally);
+
+/// Whether every mean SEE, or EE without Eves, is known to this share of itself.
+bool precise_enough(const Agenda& agenda, const Totals& totals, double precision);
+
+}  // namespace luxveil

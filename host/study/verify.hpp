@@ -1,0 +1,30 @@
+// Checks a batched back end against the reference path.
+#pragma once
+
+#include "host/runtime/batch.hpp"
+
+namespace luxveil {
+
+inline constexpr double violation_tolerance = 1e-6;
+inline constexpr double score_tolerance = 1e-9;
+/// Of a receiver's total gain, on average: the first bounce is interpolated in a table.
+inline constexpr double reflection_tolerance = 0.02;
+
+/// A gap is how far a design's objective falls short of the reference's, as a share of that.
+struct Comparison {
+  std::vector<double> gaps;  // Sorted; negative where the back end does better
+  double mean_shortfall = 0;  // Of the mean objective. Doing better elsewhere makes up for nothing.
+  double share_within = 0;    // Of the rows: within 1%, or 1e-5
+  double violation = 0;       // The largest, by the reference's own check
+  double score_error = 0;     // The largest, against the reference's own scoring
+  int false_statuses = 0;     // Infeasible, or a numerical error, where the reference has a design
+
+  [[nodiscard]] bool passes(double tolerance) const;
+};
+
+Comparison compare(const Job& job, const ChannelView& channels, const Designs& designs, const Designs& reference);
+
+/// The mean error of these drawn channels against the reference's optics, as a share of the gains.
+double channel_error(const Scenario& scenario, const Site& site, const DrawRange& range, const Channels& channels);
+
+}  // namespace luxveil

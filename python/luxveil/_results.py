@@ -1,0 +1,83 @@
+"""What the functions return. Rates are in bit/s/Hz, and efficiencies in bit/s/Hz/W."""
+
+from __future__ import annotations
+
+import csv
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+
+Floats = NDArray[np.float64]
+Table = dict[str, NDArray[Any]]
+
+_STATUS_NAMES = np.array([_core.status_name(code) for code in range(6)])
+_WORDS = {"scheme", "csi", "an", "minus_scheme", "minus_csi", "minus_an", "quantity"}
+_COUNTS = {"eves", "realizations", "outages", "exactly_scored", *_STATUS_NAMES.tolist()}
+
+
+@dataclass(frozen=True, eq=False)
+class _Figures:
+    ee: Floats
+    see: Floats
+    secrecy_rate: Floats
+    rate_bob: Floats
+    power_w: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Designs(_Figures):
+    """NaN where there is no design, and in the secrecy figures without Eves."""
+
+    v: Floats
+    """realizations × LEDs, in amperes"""
+    w: Floats
+    """realizations × streams × LEDs, in amperes"""
+    _status_codes: NDArray[np.uint8] = field(repr=False)
+
+    @cached_property
+    def status(self) -> NDArray[np.str_]:
+        names: NDArray[np.str_] = _STATUS_NAMES[self._status_codes]
+        return names
+
+
+@dataclass(frozen=True, eq=False)
+class Scores(_Figures):
+    """The exact rates are NaN unless `exact_rates=True`, and for more than one AN stream."""
+
+    sinr_bob: Floats
+    sinr_eve: Floats
+    """The highest among the Eves"""
+    violation: Floats
+    """The largest relative violation of a constraint; 0 if feasible"""
+    exact_rate_bob: Floats
+    exact_secrecy_rate: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class StudyResult:
+    """Each table is a dict of columns, as in its CSV file: ``pandas.DataFrame(result.summary)``."""
+
+    summary: Table
+    statistics: Table
+    quantiles: Table
+    cdf: Table
+    outage: Table
+    differences: Table
+
+
+def _column(name: str, cells: list[str]) -> NDArray[Any]:
+    if name in _WORDS:
+        return np.array(cells, dtype=np.str_)
+    if name in _COUNTS:
+        return np.array([int(cell) for cell in cells], dtype=np.int64)
+    return np.array([float(cell or "nan") for cell in cells])
+
+
+def parse_table(text: str) -> Table:
+    names, *rows = csv.reader(text.splitlines())
+    return {name: _column(name, [row[i] for row in rows]) for i, name in enumerate(names)}

@@ -1,0 +1,118 @@
+// Quality against best-known designs, and the paper's subproblems against the reference.
+#include "host/formats/gains.hpp"
+#include "host/reference/published.hpp"
+#include "host/settings/schema.hpp"
+#include "host/settings/values.hpp"
+#include "kernels/workspace.hpp"
+#include "tests/support/backends.hpp"
+#include "tests/support/support.hpp"
+
+namespace luxveil::test {
+namespace {
+
+using Quality = OnEveryBackend;
+ON_EVERY_BACKEND(Quality);
+
+struct Cell {
+  std::string file;
+  Problem problem;
+  std::vector<double> best;  // 0 where none was found
+};
+
+std::vector<Cell> best_known_cells(const fs::path& folder) {
+  std::vector<Cell> cells;
+  for (const CsvRow& row : read_csv(folder / "best.csv")) {
+    if (row.at("realization") == "0") {
+      Study study;
+      for (const char* key : {"scheme", "csi", "an", "power_dbm", "rho"}) {
+        if (!row.at(key).empty()) apply_setting(study, key, row.at(key), "");
+      }
+      cells.push_back({row.at("channels"), study.single().problem, {}});
+    }
+    cells.back().best.push_back(row.at("best") == "infeasible" ? 0 : std::stod(row.at("best")));
+  }
+  return cells;
+}
+
+TEST_P(Quality, ReachesTheBestKnownDesigns) {
+  const fs::path folder = LUXVEIL_SOURCE "/tests/data/cases";
+  int rows = 0;
+  int within = 0;
+  for (const Cell& cell : best_known_cells(folder)) {
+    SCOPED_TRACE(cell.file + ", " + label(cell.problem));
+    const Channels channels = GainReader(folder / cell.file, GainFile::channels, {}, {}).read(slow() ? 4 : cell.best.size());
+    const Designs designs = solve_here(cell.problem, channels);
+    const std::vector<double> violations = violation({}, cell.problem, channels, designs.precoders);
+    double total = 0;
+    double best_total = 0;
+    for (std::size_t row = 0; row < channels.realizations(); ++row, ++rows) {
+      const double value = std::fmax(0, cell.problem.csi == Csi::known ? designs.scores[row].see : designs.scores[row].ee);
+      EXPECT_FALSE(violations[row] > 1e-6);
+      within += static_cast<int>(value >= std::min(0.99 * cell.best[row], cell.best[row] - 1e-5));
+      total += value;
+      best_total += cell.best[row];
+    }
+    EXPECT_GE(total, (slow() ? 0.995 : 0.999) * best_total);
+  }
+  EXPECT_GE(within, (slow() ? 0.97 : 0.99) * rows);
+}
+
+TEST_P(Quality, MoreEffortFindsMore) {
+  if (slow()) GTEST_SKIP() << "a difference shows only over many rows";
+  const Channels channels = draw_channels({}, 5, 400);
+  Crew own = crew();
+  const auto total = [&](int effort) {
+    double sum = 0;
+    for (const Score& one : solve_batch(own, make_job({}, {Scheme::miso, Csi::known}, {.effort = effort}, 4, 5), view_of(channels)).scores) sum += one.see;
+    return sum;
+  };
+  EXPECT_GT(total(8), total(1));
+}
+
+TEST_P(Quality, ThePapersSubproblemsMatchTheReference) {
+  if (GetParam() == "reference") GTEST_SKIP() << "the benchmark checks its subproblems against CVXPY";
+  constexpr double level = 0.03;
+  const Channels channels = draw_channels({}, 2, 12, 8);
+  Crew own = crew();
+  for (const Problem problem : {Problem{Scheme::miso, Csi::known}, Problem{Scheme::selective_siso, Csi::known},
+                                Problem{Scheme::miso, Csi::unknown}, Problem{Scheme::selective_siso, Csi::unknown}}) {
+    Job job = make_job({}, problem, {.method = Method::paper}, 4, 2);
+    job.probe_level = level;
+    const auto probe = [&](Probe where) {
+      job.probe = where;
+      return solve_batch(own, job, view_of(channels)).precoders.amperes;
+    };
+    const std::vector<double> anchors = probe(Probe::start);
+    const std::vector<double> solutions = probe(Probe::first_subproblem);
+    for (std::size_t row = 0; row < channels.realizations(); ++row) {
+      const auto design = [&](const std::vector<double>& all) -> Eigen::MatrixXd {
+        const Eigen::Index columns = 1 + job.model.streams;
+        return Eigen::Map<const Eigen::MatrixXd>(&all[row * 4 * columns], 4, columns) / job.model.amplitude_limit;
+      };
+      const reference::Instance instance(job.model, view_of(channels).at(row));
+      const reference::Program program = problem.csi == Csi::known ? reference::known_subproblem(instance, design(anchors), level)
+                                                                   : reference::blind_subproblem(instance, design(anchors), level);
+      const double optimum = reference::maximise(program, design(anchors)).value_or(reference::Optimum{{}, NAN}).value;
+      double reached = INFINITY;
+      for (const reference::Smooth& goal : program.goals({design(solutions), false})) reached = std::min(reached, goal.value);
+      EXPECT_NEAR(reached, optimum, 1e-3) << label(problem) << ", row " << row;
+    }
+  }
+}
+
+TEST_P(Quality, ThePapersMethodRecordsItsIterations) {
+  const Channels channels = draw_channels({}, 1, 1);
+  Crew own = crew();
+  own.backend().load(channels.gains.data(), 1, 4, 1);
+  Solved solved;
+  own.backend().solve(make_job({}, {.scheme = Scheme::miso}, {.method = Method::paper}, 4, 1), solved);
+  namespace rows = kernels::trace;
+  const auto outer = static_cast<int>(solved.trace.at(rows::outer_iterations));
+  ASSERT_GE(outer, 2);
+  EXPECT_GE(solved.trace.at(rows::ccp_iterations), outer);
+  EXPECT_GT(solved.trace.at(rows::outer_errors + outer - 2), 1e-3);
+  EXPECT_LE(solved.trace.at(rows::outer_errors + outer - 1), 1e-3);
+}
+
+}  // namespace
+}  // namespace luxveil::test

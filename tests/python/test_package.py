@@ -1,0 +1,114 @@
+import os
+import signal
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import luxveil
+
+SOURCE = Path(__file__).parents[2]
+PROGRAM = os.environ.get("LUXVEIL_PROGRAM", SOURCE / "build" / "luxveil")
+
+
+@pytest.fixture(autouse=True)
+def _in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def command(arguments):
+    subprocess.run([PROGRAM, *arguments.split()], check=True, capture_output=True)
+
+
+def test_draws_and_designs_match_the_command_line():
+    command("channels --eves 3 --realizations 200 --seed 5 --reflectance 0.5 --out c.npy")
+    command("solve c.npy --scheme miso --csi known --out d.npy")
+    channels = luxveil.draw_channels(200, eves=3, seed=5, room={"reflectance": 0.5})
+    np.testing.assert_array_equal(channels, np.load("c.npy"))
+    designs = luxveil.solve(np.asfortranarray(channels), scheme="miso", csi="known")
+    stored = np.load("d.npy")
+    for field in ("status", "ee", "see", "secrecy_rate", "rate_bob", "power_w", "v", "w"):
+        np.testing.assert_array_equal(getattr(designs, field), stored[field])
+
+
+def test_a_study_matches_the_command_line():
+    command("run --scheme miso,fixed-siso --power-dbm 20:30:5 --csi known --out o")
+    result = luxveil.run(scheme=["miso", "fixed-siso"], power_dbm=np.arange(20, 31, 5), csi="known")
+    for table in ("summary", "differences", "outage"):
+        stored = pd.read_csv(f"o/{table}.csv", float_precision="round_trip")
+        pd.testing.assert_frame_equal(
+            pd.DataFrame(getattr(result, table)), stored, check_dtype=False, check_exact=True
+        )
+
+
+def test_scores_own_precoders():
+    channels = luxveil.draw_channels(1, bob_points=[[1, 0.5]], eve={"points": [[-0.8, 1.2]]})
+    v, w = np.array([[0, 0, 1.5, 0]]), np.array([[0.3, -0.4, 0, 0.5]])
+    scores = luxveil.score(channels, v, w, power_dbm=30, csi="known", exact_rates=True)
+    assert scores.see[0] == pytest.approx(0.05947938, rel=1e-7)
+    assert scores.violation[0] == 0
+    assert scores.exact_secrecy_rate[0] > scores.secrecy_rate[0]
+    assert luxveil.score(channels, 2 * v, power_dbm=30, csi="known").violation[0] > 0.3
+
+
+def test_an_empty_batch_keeps_its_shapes():
+    designs = luxveil.solve(np.zeros((0, 3, 4)), csi="known")
+    assert designs.w.shape == (0, 2, 4)
+    assert designs.status.shape == (0,)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: luxveil.solve(np.zeros((5, 4))), "realizations × "),
+        (lambda: luxveil.solve(-np.ones((2, 2, 4))), r"channels\[0, 0, 0\].*negative"),
+        (lambda: luxveil.solve(np.ones((1, 2, 4), complex)), "real numbers"),
+        (lambda: luxveil.solve(np.zeros((1, 1, 65))), "64"),
+        (lambda: luxveil.run(power=30), "did you mean 'power_dbm'"),
+        (lambda: luxveil.run(rho=float("nan")), "not a finite number"),
+        (lambda: luxveil.run("missing.toml"), "missing.toml"),
+        (lambda: luxveil.score(np.zeros((2, 2, 4)), np.zeros((3, 4))), "v: the shape"),
+    ],
+)
+def test_bad_input_raises_a_clear_error(call, message):
+    with pytest.raises(luxveil.InputError, match=message):
+        call()
+
+
+def test_raw_counts_draw_a_warning():
+    np.save("table.npy", np.array([[100, 900], [800, 200]], dtype=">i4"))
+    with pytest.warns(UserWarning, match="raw counts"):
+        luxveil.draw_channels(1, gain_table=Path("table.npy"))
+
+
+def interrupt_soon():
+    # The timer's thread runs only if the call under test has released the GIL.
+    threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+
+
+def test_ctrl_c_stops_a_solve():
+    channels = luxveil.draw_channels(200_000, eves=5)
+    interrupt_soon()
+    with pytest.raises(KeyboardInterrupt):
+        # Left alone, this would take hours.
+        luxveil.solve(channels, scheme="miso", csi="known", backend="reference")
+
+
+def test_ctrl_c_leaves_a_study_to_resume():
+    interrupt_soon()
+    with pytest.raises(KeyboardInterrupt):
+        luxveil.run(realizations=10**13, out="cut")
+    count = int(pd.read_csv("cut/summary.csv").realizations[0]) + 1000
+    resumed = luxveil.run(realizations=count, out="cut", resume=True)
+    assert resumed.summary["see_mean"] == luxveil.run(realizations=count).summary["see_mean"]
+
+
+def test_the_example_plots():
+    example = [sys.executable, SOURCE / "examples" / "own_scheme.py"]
+    printed = subprocess.run(example, check=True, capture_output=True, text=True).stdout
+    assert "optimised 0.1" in printed
+    assert Path("own_scheme.png").stat().st_size > 10_000

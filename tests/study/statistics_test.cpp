@@ -1,0 +1,87 @@
+#include <algorithm>
+#include <nlohmann/json.hpp>
+#include <random>
+
+#include "host/study/pace.hpp"
+#include "host/study/round.hpp"
+#include "host/study/tables.hpp"
+#include "tests/support/support.hpp"
+
+namespace luxveil::test {
+namespace {
+
+TEST(Statistics, SumsAreExactInAnyOrderAndSurviveStorage) {
+  std::vector<double> terms{1e30, 0.1, -1e30, 1e-20, 0.25, -0.1, -1e-20};
+  std::ranges::sort(terms);
+  do {
+    ExactSum first;
+    ExactSum second;
+    for (std::size_t i = 0; i < terms.size(); ++i) (i < 3 ? first : second).add(terms[i]);
+    first.merge(nlohmann::json(second).get<ExactSum>());
+    ASSERT_EQ(first.value(), 0.25L);
+  } while (std::ranges::next_permutation(terms).found);
+}
+
+TEST(Statistics, QuantilesKeepTheirStatedError) {
+  std::mt19937 random(1);
+  std::vector<double> sample(10000);
+  std::ranges::generate(sample.begin() + 1000, sample.end(), [&] { return std::lognormal_distribution(-3.0, 3.0)(random); });
+  Histogram histogram;
+  for (const double value : sample) histogram.add(value);
+  std::ranges::sort(sample);
+  for (int rank = 100; rank <= 10000; rank += 100) {
+    EXPECT_NEAR(quantile(histogram.steps(), rank / 10000.0), sample[rank - 1], sample[rank - 1] * Histogram::relative_error);
+  }
+}
+
+TEST(Statistics, ShareIntervalsHoldForRareEvents) {
+  EXPECT_EQ(share_interval(0, 1'000'000'000).low, 0);
+  EXPECT_NEAR(share_interval(0, 1'000'000'000).high, 3.6889e-9, 1e-13);
+  EXPECT_NEAR(share_interval(0, 1'000'000'000'000'000).high, 3.6889e-15, 1e-19);
+  EXPECT_NEAR(share_interval(5, 20).low, 0.086571, 1e-6);
+  EXPECT_NEAR(share_interval(5, 20).high, 0.491046, 1e-6);
+  EXPECT_EQ(share_interval(7, 7).high, 1);
+  EXPECT_NEAR(share_interval(10'000'001, 40'000'000).low, share_interval(10'000'000, 40'000'000).low, 1e-7);
+}
+
+TEST(Statistics, IntervalsCoverAboutNinetyFivePercent) {
+  Study study;
+  study.ans = {An::general, An::none};
+  Agenda agenda(study);
+  Crew crew(choose_engine({.backend = BackendKind::cpu, .threads = 1}, 0));
+  agenda.furnish(study, crew.backend());
+  constexpr int trials = 1000;
+  constexpr std::uint64_t each = 400;
+  const Totals truth = solve_round(study, agenda, crew, trials * each, 2'000'000).totals;
+  const double true_see = truth.tallies[0].see.mean_of(2'000'000).mean;
+  const double true_lead = true_see - truth.tallies[1].see.mean_of(2'000'000).mean;
+  const double true_outage = static_cast<double>(truth.tallies[0].outages[0]) / 2e6;
+  std::array<int, 3> covered{};
+  for (std::uint64_t trial = 0; trial < trials; ++trial) {
+    const auto [tallies, pairs] = solve_round(study, agenda, crew, trial * each, each).totals;
+    const Estimate see = tallies[0].see.mean_of(each);
+    const Estimate lead = estimate_mean(tallies[0].see.sum.value() - tallies[1].see.sum.value(), pairs[0].see.value(), each);
+    const Interval outage = share_interval(tallies[0].outages[0], each);
+    covered[0] += static_cast<int>(std::abs(see.mean - true_see) <= see.half_width);
+    covered[1] += static_cast<int>(std::abs(lead.mean - true_lead) <= lead.half_width);
+    covered[2] += static_cast<int>(outage.low <= true_outage && true_outage <= outage.high);
+  }
+  for (const int count : covered) EXPECT_NEAR(count, 950, 25);
+}
+
+TEST(Pace, SharesFollowSpeedAndAddUp) {
+  Pace pace(3, 100);
+  EXPECT_THAT(pace.shares(2), testing::ElementsAre(1, 1, 0));
+  pace.observe(0, 100, 0.25);
+  pace.observe(1, 100, 2);
+  EXPECT_THAT(pace.shares(UINT64_MAX), testing::ElementsAre(400, 50, 100));
+}
+
+TEST(Engines, DivideANodesGpusAmongItsRanks) {
+  EXPECT_THAT(share_gpus(4, {0, 1}), testing::ElementsAre(0, 1, 2, 3));
+  EXPECT_THAT(share_gpus(4, {1, 2}), testing::ElementsAre(1, 3));
+  EXPECT_THAT(share_gpus(2, {3, 5}), testing::ElementsAre(1));
+}
+
+}  // namespace
+}  // namespace luxveil::test
