@@ -48,7 +48,8 @@ template <class Vector>
   float factor = 0.999F;
   benchmark::DoNotOptimize(factor);
   Vector chains[12];
-  for (std::size_t i = 0; i < std::size(chains); ++i) chains[i] = Vector{} + factor * static_cast<float>(i);
+  for (std::size_t i = 0; i < std::size(chains); ++i)
+    chains[i] = Vector{} + factor * static_cast<float>(i);
   const Stopwatch watch;
   for (int round = 0; round < rounds; ++round) {
     for (Vector& chain : chains) chain = chain * factor + 1.0F;

@@ -23,7 +23,8 @@ Study make_study(Scheme scheme, Csi csi, int eves, int side) {
 }
 
 double time_whole_run(Study study, std::uint64_t realizations) {
-  const auto folder = std::filesystem::temp_directory_path() / ("luxveil-bench-" + std::to_string(getpid()));
+  const auto folder =
+      std::filesystem::temp_directory_path() / ("luxveil-bench-" + std::to_string(getpid()));
   study.realizations = realizations;
   const Stopwatch watch;
   Agenda agenda(study);
@@ -37,7 +38,9 @@ double time_whole_run(Study study, std::uint64_t realizations) {
 std::uint64_t realizations_for(const Study& study, double seconds) {
   for (std::uint64_t count = 16;; count *= 4) {
     const double taken = time_whole_run(study, count);
-    if (taken > 0.1) return std::max(count, static_cast<std::uint64_t>(static_cast<double>(count) * seconds / taken));
+    if (taken > 0.1)
+      return std::max(count,
+                      static_cast<std::uint64_t>(static_cast<double>(count) * seconds / taken));
   }
 }
 

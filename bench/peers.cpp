@@ -21,7 +21,8 @@ struct Timed {
 class Contest {
  public:
   Contest(Study study, std::size_t rows)
-      : study_(std::move(study)), problem_(study_.single().problem),
+      : study_(std::move(study)),
+        problem_(study_.single().problem),
         channels_(draw_channels(study_.scenario, study_.most_eves(), rows, study_.seed)) {}
 
   /// The time is that of a whole study, which begins with these channels.
@@ -30,7 +31,8 @@ class Contest {
     study.solver.method = method;
     study.solver.effort = effort;
     const std::uint64_t count = realizations_for(study, 2);
-    return {objectives(study.solver), 1e6 * time_whole_run(study, count) / static_cast<double>(count)};
+    return {objectives(study.solver),
+            1e6 * time_whole_run(study, count) / static_cast<double>(count)};
   }
 
   /// The time is that of the solves alone.
@@ -39,7 +41,8 @@ class Contest {
     const Job job = make_job(study_.scenario, problem_, {}, view.leds, view.eves);
     Timed timed{std::vector<double>(view.count()), 0};
     const Stopwatch watch;
-    for (std::size_t row = 0; row < view.count(); ++row) timed.values[row] = solve_by_slsqp(job.model, view.at(row), starts, row);
+    for (std::size_t row = 0; row < view.count(); ++row)
+      timed.values[row] = solve_by_slsqp(job.model, view.at(row), starts, row);
     timed.microseconds = 1e6 * watch.seconds() / static_cast<double>(view.count());
     return timed;
   }
@@ -47,7 +50,9 @@ class Contest {
   /// The best that 16 times our starts, or any of these, found for each row.
   [[nodiscard]] std::vector<double> best_known(const std::vector<Timed>& others) const {
     std::vector<double> best = objectives({.backend = BackendKind::cpu, .effort = 16});
-    for (const Timed& other : others) std::ranges::transform(best, other.values, best.begin(), [](double a, double b) { return std::max(a, b); });
+    for (const Timed& other : others)
+      std::ranges::transform(best, other.values, best.begin(),
+                             [](double a, double b) { return std::max(a, b); });
     return best;
   }
 
@@ -65,18 +70,22 @@ class Contest {
   Channels channels_;
 };
 
-void report(benchmark::UserCounters& counters, const std::string& who, const Timed& timed, const std::vector<double>& best) {
+void report(benchmark::UserCounters& counters, const std::string& who, const Timed& timed,
+            const std::vector<double>& best) {
   double within = 0;
-  for (std::size_t row = 0; row < best.size(); ++row) within += timed.values[row] >= std::min(0.99 * best[row], best[row] - 1e-5) ? 1 : 0;
+  for (std::size_t row = 0; row < best.size(); ++row)
+    within += timed.values[row] >= std::min(0.99 * best[row], best[row] - 1e-5) ? 1 : 0;
   counters[who + "_us"] = timed.microseconds;
-  counters[who + "_mean_percent"] = 100 * std::reduce(timed.values.begin(), timed.values.end()) / std::reduce(best.begin(), best.end());
+  counters[who + "_mean_percent"] = 100 * std::reduce(timed.values.begin(), timed.values.end()) /
+                                    std::reduce(best.begin(), best.end());
   counters[who + "_rows_percent"] = 100 * within / static_cast<double>(best.size());
 }
 
 void add_contest(const std::string& name, const Study& study, std::size_t rows) {
   add("peers/" + name, [=](benchmark::UserCounters& counters) {
     const Contest contest(study, rows);
-    const std::vector<Timed> results{contest.ours(Method::fast, 1), contest.slsqp(study.csis[0] == Csi::known ? 8 : 1)};
+    const std::vector<Timed> results{contest.ours(Method::fast, 1),
+                                     contest.slsqp(study.csis[0] == Csi::known ? 8 : 1)};
     const std::vector<double> best = contest.best_known(results);
     report(counters, "ours", results[0], best);
     report(counters, "slsqp", results[1], best);
@@ -106,7 +115,8 @@ void add_peer_benchmarks() {
   add_contest("unknown_miso", make_study(Scheme::miso, Csi::unknown, 1), 20000);
   for (const auto& [side, rows] : {std::pair{4, 200}, {6, 50}, {8, 16}}) {
     for (const int eves : {4, 16}) {
-      add_contest(fmt::format("known_miso_{}_leds_{}_eves", side * side, eves), make_study(Scheme::miso, Csi::known, eves, side), rows);
+      add_contest(fmt::format("known_miso_{}_leds_{}_eves", side * side, eves),
+                  make_study(Scheme::miso, Csi::known, eves, side), rows);
     }
   }
   add("trade_off", trade_off);

@@ -21,7 +21,8 @@ void threads(benchmark::UserCounters& counters) {
 
 void realizations(benchmark::UserCounters& counters) {
   for (const double count : {1e5, 1e6, 1e7}) {
-    counters[fmt::format("us_at_{:.0e}", count)] = 1e6 * time_whole_run(headline(), static_cast<std::uint64_t>(count)) / count;
+    counters[fmt::format("us_at_{:.0e}", count)] =
+        1e6 * time_whole_run(headline(), static_cast<std::uint64_t>(count)) / count;
   }
 }
 
@@ -33,7 +34,9 @@ double time_bare(const Study& study, Crew& crew, std::uint64_t count) {
   std::vector<Solved> solved(crew.size());
   const Stopwatch watch;
   crew.run((count + chunk - 1) / chunk, [&](std::size_t task, int worker) {
-    crew.backend(worker).draw(agenda.site, {study.seed, task * chunk, std::min<std::size_t>(chunk, count - task * chunk), study.most_eves()});
+    crew.backend(worker).draw(
+        agenda.site, {study.seed, task * chunk, std::min<std::size_t>(chunk, count - task * chunk),
+                      study.most_eves()});
     crew.backend(worker).solve(agenda.jobs[0], solved[worker]);
   });
   return watch.seconds();
@@ -58,12 +61,14 @@ void extras(benchmark::UserCounters& counters) {
 }
 
 void zone(benchmark::UserCounters& counters) {
-  for (const auto& [name, scheme] : {std::pair{"selective", Scheme::selective_siso}, {"miso", Scheme::miso}}) {
+  for (const auto& [name, scheme] :
+       {std::pair{"selective", Scheme::selective_siso}, {"miso", Scheme::miso}}) {
     Study study = make_study(scheme, Csi::zone, 1);
     study.powers_dbm = {25};
     study.solver.threads = 2;
     const std::uint64_t count = realizations_for(study, 3);
-    counters[fmt::format("{}_per_second", name)] = static_cast<double>(count) / time_whole_run(study, count);
+    counters[fmt::format("{}_per_second", name)] =
+        static_cast<double>(count) / time_whole_run(study, count);
   }
 }
 
@@ -97,7 +102,8 @@ void gpu(benchmark::UserCounters& counters) {
   for (const Gpu& card : survey_gpus().gpus) peak += card.peak_instruction_rate;
   counters["per_second"] = rate;
   // A fused multiply-add is two operations and one instruction, so this is the least it can be.
-  counters["fp32_instruction_percent_at_least"] = 100 * rate * operations_per_realization() / 2 / peak;
+  counters["fp32_instruction_percent_at_least"] =
+      100 * rate * operations_per_realization() / 2 / peak;
 }
 
 }  // namespace

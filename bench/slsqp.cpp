@@ -60,9 +60,8 @@ class Peer {
     if (eves_ != 1) {
       solver.add_inequality_mconstraint(
           [](unsigned /*count*/, double* values, unsigned /*size*/, const double* x,
-             double* gradient, void* self) {
-            static_cast<Peer*>(self)->constraints(values, x, gradient);
-          },
+             double* gradient,
+             void* self) { static_cast<Peer*>(self)->constraints(values, x, gradient); },
           this, std::vector<double>(eves_ > 0 ? eves_ : 2, 1e-7));
     }
     solver.set_ftol_rel(1e-7);
@@ -161,7 +160,8 @@ class Peer {
   std::vector<double> starting_point(int start, std::mt19937_64& random) const {
     std::uniform_real_distribution<double> uniform(0, 1);
     MatrixXd avoided = gains_.rightCols(eves_);
-    for (int k = 0; k < eves_; ++k) avoided.col(k) *= start == 0 ? 1 : std::pow(10, -2.5 * uniform(random));
+    for (int k = 0; k < eves_; ++k)
+      avoided.col(k) *= start == 0 ? 1 : std::pow(10, -2.5 * uniform(random));
     const MatrixXd small = MatrixXd::Identity(eves_, eves_) + avoided.transpose() * avoided;
     VectorXd bob = gains_.col(0);
     VectorXd v = bob - avoided * small.llt().solve(avoided.transpose() * bob);

@@ -13,7 +13,8 @@ void print_subproblems() {
   constexpr int eves = 3;
   const Channels channels = draw_channels({}, eves, 100);
   Crew crew(choose_engine({}, INFINITY));
-  Job job = make_job({}, {Scheme::miso, Csi::known}, {.method = Method::paper}, channels.leds, eves);
+  Job job =
+      make_job({}, {Scheme::miso, Csi::known}, {.method = Method::paper}, channels.leds, eves);
   job.probe_level = 0.03;
   job.probe = Probe::start;
   const std::vector<double> anchors = solve_batch(crew, job, view_of(channels)).precoders.amperes;
@@ -22,13 +23,19 @@ void print_subproblems() {
   std::vector<double> margins;
   for (std::size_t row = 0; row < channels.realizations(); ++row) {
     using Design = Eigen::Matrix<double, 4, 1 + eves>;
-    const Eigen::MatrixXd anchor = Design(&anchors[row * Design::SizeAtCompileTime]) / job.model.amplitude_limit;
+    const Eigen::MatrixXd anchor =
+        Design(&anchors[row * Design::SizeAtCompileTime]) / job.model.amplitude_limit;
     const reference::Instance instance(job.model, view_of(channels).at(row));
-    const auto optimum = reference::maximise(reference::known_subproblem(instance, anchor, job.probe_level), anchor);
+    const auto optimum =
+        reference::maximise(reference::known_subproblem(instance, anchor, job.probe_level), anchor);
     margins.push_back(optimum ? optimum->value : NAN);
   }
-  std::cout << nlohmann::json{{"level", job.probe_level}, {"channels", channels.gains}, {"anchors", anchors},
-                              {"solutions", solutions}, {"reference_margins", margins}} << '\n';
+  std::cout << nlohmann::json{{"level", job.probe_level},
+                              {"channels", channels.gains},
+                              {"anchors", anchors},
+                              {"solutions", solutions},
+                              {"reference_margins", margins}}
+            << '\n';
 }
 
 }  // namespace luxveil::bench

@@ -26,6 +26,8 @@ foreach(entry
   luxveil_require(${name}_INCLUDE_DIR ${package})
 endforeach()
 find_library(MATIO_LIBRARY matio)
+find_package(ZLIB QUIET)
+luxveil_require(ZLIB_FOUND zlib1g-dev)
 
 if(luxveil_missing)
   list(JOIN luxveil_missing " " luxveil_missing)

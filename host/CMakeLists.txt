@@ -20,7 +20,8 @@ set_target_properties(luxveil PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 add_library(luxveil_app STATIC)
 luxveil_add_folders(luxveil_app formats settings study report paper map)
 target_sources(luxveil_app PRIVATE $<TARGET_OBJECTS:luxveil_api>)
-target_link_libraries(luxveil_app PUBLIC luxveil_core nlohmann_json::nlohmann_json ${MATIO_LIBRARY} ${CMAKE_DL_LIBS})
+target_link_libraries(luxveil_app PUBLIC luxveil_core nlohmann_json::nlohmann_json ${MATIO_LIBRARY} ZLIB::ZLIB
+  ${CMAKE_DL_LIBS})
 target_include_directories(luxveil_app SYSTEM PUBLIC ${TOML_INCLUDE_DIR} ${MATIO_INCLUDE_DIR})
 file(RELATIVE_PATH plugin_dir ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/luxveil)
 set_source_files_properties(study/team.cpp PROPERTIES COMPILE_DEFINITIONS

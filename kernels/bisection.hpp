@@ -22,7 +22,7 @@ struct Bisection {
     Lane leak(0);
     Lane noise_norm(0);
     Lane strongest(tiny);
-    LUXVEIL_FOR(n, 0, admm.leds()) {
+    LUXVEIL_FOR (n, 0, admm.leds()) {
       const Lane noise = problem.design_columns > 1
                              ? items.load(work.row(work.design + admm.leds() + n))
                              : Lane(0);
@@ -32,7 +32,8 @@ struct Bisection {
       strongest = greater(strongest, admm.gains[n] * admm.carries(0, n));
     }
     const Lane jamming = leak * leak;
-    const Lane fixed_power = at_least(noise_norm, problem.an_power_floor) * problem.swing_cost + 1.0F;
+    const Lane fixed_power =
+        at_least(noise_norm, problem.an_power_floor) * problem.swing_cost + 1.0F;
     const Lane least_signal = (jamming + problem.sinr_noise) * problem.sinr_floor;
     const Lane inverse_jamming = inverse(jamming + 3.0F);
 
@@ -43,13 +44,14 @@ struct Bisection {
     for (int halving = 0; halving < 20; ++halving) {
       Lane amplitude(0);
       Lane norm(0);
-      LUXVEIL_FOR(n, 0, admm.leds()) {
+      LUXVEIL_FOR (n, 0, admm.leds()) {
         admm.design[n] = lesser(admm.point[n], level * admm.gains[n]);
         amplitude += admm.design[n] * admm.gains[n];
         norm += admm.design[n] * admm.design[n];
       }
       const Lane signal = amplitude * amplitude;
-      const Lane rate = log_one_plus(((signal + jamming) * (3 / half_pi_e) - jamming) * inverse_jamming);
+      const Lane rate =
+          log_one_plus(((signal + jamming) * (3 / half_pi_e) - jamming) * inverse_jamming);
       const auto rising = amplitude * (fixed_power + norm * problem.swing_cost) >
                           rate * level * (signal + jamming + half_pi_e) * problem.swing_cost;
       level *= choose(rising || signal < least_signal, Lane(factor), Lane(1 / factor));

@@ -22,12 +22,12 @@ class BlindSolver {
   /// AN fills Bob's weakest LEDs first, where it costs him least; the starts differ in its signs.
   LUXVEIL_INLINE void start(const Workspace& work, const Items<Lane>& items, int index) {
     const float floor = problem_.an_power_floor;
-    const float spread = zoned() ? 0.3F + 0.6F * scatter(index, 0) : 0.26F * scatter(index, 0);
-    LUXVEIL_FOR(n, 0, admm.leds()) {
+    const float spread = zoned() ? 0.3F + 0.6F * scatter(index, 0) : 0.37F * scatter(index, 0);
+    LUXVEIL_FOR (n, 0, admm.leds()) {
       const Lane signed_rank = items.load(work.row(work.ranks + n));
       const Lane rank = magnitude(signed_rank) - 1.0F;
       Lane sign = with_sign(Lane(1), signed_rank);
-      LUXVEIL_FOR(low, 1, 5) {
+      LUXVEIL_FOR (low, 1, 5) {
         sign = choose(rank == Lane(static_cast<float>(low)), sign * pattern_sign(index, low), sign);
       }
       const Lane size = at_least(root(at_most(at_least(floor - rank, 0), 1)), spread + 0.02F);
@@ -35,11 +35,13 @@ class BlindSolver {
       if (has_noise()) admm.design[noise() + n] = size * sign * admm.carries(1, n);
     }
     if (zoned() && index % 3 == 2) {
-      LUXVEIL_FOR(n, 0, admm.leds()) { admm.point[n] *= admm.point[n] * admm.point[n]; }
+      LUXVEIL_FOR (n, 0, admm.leds()) {
+        admm.point[n] *= admm.point[n] * admm.point[n];
+      }
     }
     admm.adopt(0, zoned() ? 0.8F : 1.0F);
     if (has_noise()) {
-      LUXVEIL_FOR(n, 0, admm.leds()) {
+      LUXVEIL_FOR (n, 0, admm.leds()) {
         admm.design[n] = lesser(admm.design[n], 1.02F - magnitude(admm.design[noise() + n]));
       }
     }
@@ -54,13 +56,15 @@ class BlindSolver {
   }
 
   LUXVEIL_INLINE void move_anchor() {
-    LUXVEIL_FOR(i, 0, admm.columns() * admm.leds()) { anchor[i] = admm.design[i]; }
+    LUXVEIL_FOR (i, 0, admm.columns() * admm.leds()) {
+      anchor[i] = admm.design[i];
+    }
   }
 
   /// The fast method: the anchor moves at every step, and λ is the efficiency achieved.
   LUXVEIL_INLINE void advance(int iteration) {
     if (zoned()) {
-      LUXVEIL_FOR(i, 0, admm.columns() * admm.leds()) {
+      LUXVEIL_FOR (i, 0, admm.columns() * admm.leds()) {
         zone_.at[i] = admm.design[i] + (admm.design[i] - anchor[i]) * 0.7F;
       }
       const Lane signal = admm.hears(0, zone_.at, 0);
@@ -71,12 +75,13 @@ class BlindSolver {
       level = at_least(rate(), 0) * inverse(power());
     }
     move_anchor();
-    step(admm.response[0], leak_of(admm.response));
+    if (has_floor()) raise_anchor_to_floor();
+    step(admm.response[0], leak_of(admm.response), true);
   }
 
   /// One step on the convex subproblem at the present anchor and level.
   LUXVEIL_INLINE void advance_on_surrogate() {
-    step(admm.hears(0, anchor, 0), has_noise() ? admm.hears(0, anchor, noise()) : Lane(0));
+    step(admm.hears(0, anchor, 0), has_noise() ? admm.hears(0, anchor, noise()) : Lane(0), false);
   }
 
   /// Bob's 2 ln2 C_B.
@@ -85,23 +90,27 @@ class BlindSolver {
     return admm.norm() * problem_.swing_cost + 1.0F;
   }
 
-  /// The objective, less what a repair would cost. Far from feasible, only the distance counts.
+  /// The objective, less what a repair would cost. Well short of the SINR floor, which no repair
+  /// may reach, only the distance counts.
   [[nodiscard]] LUXVEIL_INLINE Lane score() {
     const Lane signal = admm.hears(0, admm.design, 0);
     const Lane leak = has_noise() ? admm.hears(0, admm.design, noise()) : Lane(0);
-    Lane miss = at_least(1.0F - signal * inverse(least_signal(leak)), 0);
+    const Lane sinr_miss = at_least(1.0F - signal * inverse(least_signal(leak)), 0);
+    Lane miss = sinr_miss * 3.2F;
     if (has_floor()) {
       miss += at_least(1.0F - admm.column_norm(admm.columns() - 1) * (1 / noise_floor()), 0);
     }
     if (problem_.zero_forcing) miss += magnitude(leak) * inverse(root(admm.noise_reach(0)) + tiny);
     Lane gain = rate();
     if (zoned()) {
-      LUXVEIL_FOR(i, 0, admm.columns() * admm.leds()) { zone_.at[i] = admm.design[i]; }
+      LUXVEIL_FOR (i, 0, admm.columns() * admm.leds()) {
+        zone_.at[i] = admm.design[i];
+      }
       zone_.evaluate(excess(), 0);
       gain = zone_.secrecy;
     }
-    const Lane efficiency = (gain - miss * (magnitude(gain) + 1.0F)) * inverse(power());
-    const Lane result = choose(miss < Lane(0.025F), efficiency, -10.0F - miss);
+    const Lane efficiency = (gain - miss * (magnitude(gain) + 1.0F) * 0.4F) * inverse(power());
+    const Lane result = choose(sinr_miss < Lane(0.06F), efficiency, -10.0F - miss);
     return choose(result > Lane(worst_score), result, Lane(worst_score));
   }
 
@@ -110,7 +119,9 @@ class BlindSolver {
   template <class Visit>
   LUXVEIL_INLINE void visit_state(Visit& visit) {
     admm.visit_state(visit);
-    LUXVEIL_FOR(i, 0, admm.columns() * admm.leds()) { visit(anchor[i]); }
+    LUXVEIL_FOR (i, 0, admm.columns() * admm.leds()) {
+      visit(anchor[i]);
+    }
     visit(sinr_price_);
     visit(floor_price_);
   }
@@ -134,7 +145,8 @@ class BlindSolver {
     return has_noise() ? received[admm.columns() - 1] : Lane(0);
   }
   [[nodiscard]] LUXVEIL_INLINE Lane least_signal(const Lane& leak) const {
-    return root((leak * leak + problem_.sinr_noise) * (problem_.sinr_floor * margin * margin)) + tiny;
+    return root((leak * leak + problem_.sinr_noise) * (problem_.sinr_floor * margin * margin)) +
+           tiny;
   }
   [[nodiscard]] LUXVEIL_INLINE Lane excess() const {
     const Lane signal = admm.hears(0, admm.design, 0);
@@ -142,14 +154,34 @@ class BlindSolver {
     return bob_excess(signal * signal, leak * leak);
   }
 
-  /// Moves the fitted AN column on to the tangent of the floor, 2 w̄ᵀw ≥ P_th + ‖w̄‖², if it is short.
+  /// The floor's tangent at a point short of it may miss the box altogether. So the anchor's AN is
+  /// scaled up to the floor, on the LEDs that are not yet at full swing.
+  LUXVEIL_INLINE void raise_anchor_to_floor() {
+    LUXVEIL_FOR (pass, 0, 3) {
+      Lane needed(noise_floor());
+      Lane free_power(tiny);
+      LUXVEIL_FOR (n, 0, admm.leds()) {
+        const Lane power = anchor[noise() + n] * anchor[noise() + n];
+        const auto full = power >= Lane(1);
+        needed -= choose(full, Lane(1), Lane(0));
+        free_power += choose(full, Lane(0), power);
+      }
+      const Lane scale = root(at_least(needed * inverse(free_power), 1));
+      LUXVEIL_FOR (n, 0, admm.leds()) {
+        anchor[noise() + n] = clip_to_unit(anchor[noise() + n] * scale);
+      }
+    }
+  }
+
+  /// Moves the fitted AN column on to the tangent of the floor, 2 w̄ᵀw ≥ P_th + ‖w̄‖², if it is
+  /// short.
   LUXVEIL_INLINE void lift_to_floor(const Lane& stiffness) {
-    const Lane along = admm.hears(0, anchor, noise()) *
-                       inverse(admm.noise_reach(0) + admm.slack[0] + tiny);
+    const Lane along =
+        admm.hears(0, anchor, noise()) * inverse(admm.noise_reach(0) + admm.slack[0] + tiny);
     Lane shortfall(noise_floor() * 0.5F);
     Lane reach(0);
     Lane size(tiny);
-    LUXVEIL_FOR(n, 0, admm.leds()) {
+    LUXVEIL_FOR (n, 0, admm.leds()) {
       const Lane at = anchor[noise() + n];
       floor_normal_[n] = at - admm.gains[n] * admm.carries(1, n) * along;
       shortfall += at * (at * 0.5F - admm.point[n]);
@@ -157,12 +189,14 @@ class BlindSolver {
       size += at * at;
     }
     const Lane lift = at_least(shortfall, 0) * inverse(greater(reach, size * 1e-3F));
-    LUXVEIL_FOR(n, 0, admm.leds()) { admm.point[n] += floor_normal_[n] * lift; }
+    LUXVEIL_FOR (n, 0, admm.leds()) {
+      admm.point[n] += floor_normal_[n] * lift;
+    }
     admm.target[0] = admm.hears(0, admm.point, 0);
-    floor_price_ += (at_most(lift * stiffness, 1e3F) - floor_price_) * 0.9F;
+    floor_price_ += (at_most(lift * stiffness, 1e3F) - floor_price_) * 0.015F;
   }
 
-  LUXVEIL_INLINE void step(const Lane& anchor_signal, const Lane& anchor_leak) {
+  LUXVEIL_INLINE void step(const Lane& anchor_signal, const Lane& anchor_leak, bool fast) {
     const Lane signal = admm.response[0];
     const Lane leak = leak_of(admm.response);
     const Lane heard = anchor_signal * anchor_signal + anchor_leak * anchor_leak;
@@ -174,33 +208,37 @@ class BlindSolver {
 
     // An augmented Lagrangian holds the SINR floor, as a cone: gᵀv ≥ √(δ_B (J + 1)).
     const Lane least = least_signal(leak);
-    const Lane firmness = inverse(least * least + heard) * (strength * 4.0F + sinr_price_ * least);
+    const Lane firmness = inverse(least * least + heard) * (strength * 6.0F + sinr_price_ * least);
     sinr_price_ = at_most(at_least(sinr_price_ + firmness * (least - signal), 0), 1e3F);
     const Lane held = choose(sinr_price_ > Lane(0), firmness * 2.0F, Lane(0));
     const Lane cone_curvature = inverse(least) * problem_.sinr_floor;
     const Lane cone_slope = leak * cone_curvature;
 
+    // With an anchor that moves at every step, the floor on AN power needs a far stiffer penalty.
     const Lane norm = admm.norm();
-    const Lane penalty = (strength + sinr_price_ * least) * inverse(norm + 1e-9F) * (zoned() ? 1.0F : 4.0F) +
-                         floor_price_ * 11.0F;
+    const Lane penalty = (strength + sinr_price_ * least) * inverse(norm + 1e-9F) *
+                             (zoned() ? 1.0F
+                              : fast  ? 24.0F
+                                      : 3.0F) +
+                         floor_price_ * (fast ? 90.0F : 4.0F);
     const Lane proximal = zone_.curvature * 0.5F;
     const Lane stiffness = penalty + proximal + level * (2 * problem_.swing_cost);
     const Lane inverse_stiffness = inverse(stiffness);
     const Lane inverse_penalty = inverse(penalty);
-    LUXVEIL_FOR(c, 0, admm.columns()) {
+    LUXVEIL_FOR (c, 0, admm.columns()) {
       const Lane pull = (c == 0 ? anchor_signal : anchor_leak) * barrier;
       Lane slope = -pull * weight;
       Lane curvature = pull * pull * weight * 2.0F + barrier * 1e-3F;
       slope += c == 0 ? -sinr_price_ : leak * convex + sinr_price_ * cone_slope;
-      curvature += c == 0 ? held
-                          : convex + sinr_price_ * cone_curvature + held * cone_slope * cone_slope;
+      curvature +=
+          c == 0 ? held : convex + sinr_price_ * cone_curvature + held * cone_slope * cone_slope;
       const Lane compliance = inverse(curvature);
       const bool forced = c > 0 && problem_.zero_forcing;
       admm.slack[0] = forced ? Lane(0) : stiffness * compliance;
       admm.target[0] = forced ? Lane(0) : (c == 0 ? signal : leak) - slope * compliance;
       admm.aim(c, penalty, inverse_stiffness);
       if (zoned()) {
-        LUXVEIL_FOR(n, 0, admm.leds()) {
+        LUXVEIL_FOR (n, 0, admm.leds()) {
           const int i = c * admm.leds() + n;
           admm.point[n] +=
               (zone_.at[i] * proximal - zone_.gradient[i]) * admm.carries(c, n) * inverse_stiffness;
@@ -208,7 +246,7 @@ class BlindSolver {
       }
       admm.fit(c);
       if (c > 0 && has_floor()) lift_to_floor(stiffness);
-      admm.accept(c, inverse_penalty, zoned() ? 1.0F : 1.2F);
+      admm.accept(c, inverse_penalty, zoned() ? 1.0F : 1.6F);
     }
     admm.finish_step(penalty);
   }

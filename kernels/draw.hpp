@@ -133,14 +133,13 @@ LUXVEIL_INLINE void gains_at(const SiteLayout& site, const double* data, const P
     const double squared_length = dx * dx + dy * dy + dz * dz;
     const double inverse_square = 1 / squared_length;
     const double facing = dx * normal_x + dy * normal_y + dz * normal_z;  // l cos ψ
-    const bool seen = facing * fabs(facing) >=
-                      site.cos_field_of_view * site.cos_field_of_view * squared_length;
+    const bool seen =
+        facing * fabs(facing) >= site.cos_field_of_view * site.cos_field_of_view * squared_length;
     // Order 1 needs no square root: cos φ cos ψ = dz facing / l².
-    const double pattern =
-        site.lambert_order == 1
-            ? dz * facing * inverse_square * (1 / pi)
-            : led_intensity(site.lambert_order, dz * sqrt(inverse_square)) * facing *
-                  sqrt(inverse_square);
+    const double pattern = site.lambert_order == 1
+                               ? dz * facing * inverse_square * (1 / pi)
+                               : led_intensity(site.lambert_order, dz * sqrt(inverse_square)) *
+                                     facing * sqrt(inverse_square);
     gains[n] = seen ? site.receiver_gain * pattern * inverse_square : 0;
   }
   if (site.reflects) add_reflections(site, data, pose, gains);

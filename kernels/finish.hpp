@@ -20,6 +20,20 @@ LUXVEIL_INLINE void silence_at_bob(const double* bob, double* stream, int leds) 
   for (int n = 0; n < leds; ++n) stream[n] *= bob[n] * stream[n] * excess > 0 ? kept : 1;
 }
 
+/// Cancels what Bob hears of the AN on the LED that he hears best, where it takes the least swing.
+LUXVEIL_INLINE void cancel_at_bob(const Model& model, const double* bob, double* noise) {
+  const double leak = dot(bob, noise, model.leds);
+  const int signal = model.siso() ? signal_led(model, bob) : -1;
+  int best = -1;
+  for (int n = 0; n < model.leds; ++n) {
+    const bool fits =
+        n != signal && fabs(noise[n] * bob[n] - leak) < model.amplitude_limit * bob[n];
+    best = fits && (best < 0 || bob[n] > bob[best]) ? n : best;
+  }
+  if (best >= 0 && fabs(leak) > 1e-5 * model.amplitude_limit * bob[best])
+    noise[best] -= leak / bob[best];
+}
+
 /// Raises the AN to its floor on the LEDs that have room, without changing what a ZF Bob hears.
 LUXVEIL_INLINE bool lift_noise(const Model& model, const double* bob, double* noise) {
   const double limit = model.amplitude_limit;
@@ -75,6 +89,7 @@ LUXVEIL_INLINE bool lift_signal(const Model& model, const double* bob, double* d
 
 LUXVEIL_INLINE bool repair_blind(const Model& model, const double* bob, double* design) {
   double* noise = design + model.leds;
+  if (model.an == ArtificialNoise::zf) cancel_at_bob(model, bob, noise);
   if (!lift_noise(model, bob, noise)) return false;
   if (lift_signal(model, bob, design)) return true;
   // Without a floor on its power, the AN can give way.

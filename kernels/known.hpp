@@ -31,8 +31,12 @@ class KnownSolver {
   /// Begins from the design in `admm`.
   LUXVEIL_INLINE void restart() {
     admm.restart();
-    LUXVEIL_FOR(i, 0, columns() * users()) { anchor[i] = admm.response[i]; }
-    LUXVEIL_FOR(k, 0, eves()) { multipliers_[k] = Lane(1.0F / static_cast<float>(eves())); }
+    LUXVEIL_FOR (i, 0, columns() * users()) {
+      anchor[i] = admm.response[i];
+    }
+    LUXVEIL_FOR (k, 0, eves()) {
+      multipliers_[k] = Lane(1.0F / static_cast<float>(eves()));
+    }
   }
 
   /// The fast method: the anchor moves at every step, and t is the SEE achieved.
@@ -46,10 +50,10 @@ class KnownSolver {
     Lane bob(0);
     Lane eve(0);
     Lane heard(0);
-    LUXVEIL_FOR(u, 0, users()) {
+    LUXVEIL_FOR (u, 0, users()) {
       const Lane amplitude = admm.hears(u, admm.design, 0);
       Lane jamming(0);
-      LUXVEIL_FOR(c, 1, columns()) {
+      LUXVEIL_FOR (c, 1, columns()) {
         const Lane stream = admm.hears(u, admm.design, c * admm.leds());
         jamming += stream * stream;
       }
@@ -72,7 +76,9 @@ class KnownSolver {
     admm.receive_design(admm.response);
     const Lane bob = -surrogate_term(0);
     Lane eve = surrogate_term(1);
-    LUXVEIL_FOR(u, 2, users()) { eve = greater(eve, surrogate_term(u)); }
+    LUXVEIL_FOR (u, 2, users()) {
+      eve = greater(eve, surrogate_term(u));
+    }
     return bob - eve - level * (admm.norm() * problem_.swing_cost + 1.0F);
   }
 
@@ -80,7 +86,7 @@ class KnownSolver {
   [[nodiscard]] LUXVEIL_INLINE Lane wants_stream() const {
     Lane binding(0);
     Lane jammed(0);
-    LUXVEIL_FOR(k, 0, eves()) {
+    LUXVEIL_FOR (k, 0, eves()) {
       const auto hears_noise = admm.jamming(admm.response, k + 1) > Lane(1);
       jammed += choose(hears_noise, Lane(1), Lane(0));
       binding += choose(hears_noise && multipliers_[k] > Lane(0.02F), Lane(1), Lane(0));
@@ -91,8 +97,12 @@ class KnownSolver {
   template <class Visit>
   LUXVEIL_INLINE void visit_state(Visit& visit) {
     admm.visit_state(visit);
-    LUXVEIL_FOR(i, 0, columns() * users()) { visit(anchor[i]); }
-    LUXVEIL_FOR(k, 0, eves()) { visit(multipliers_[k]); }
+    LUXVEIL_FOR (i, 0, columns() * users()) {
+      visit(anchor[i]);
+    }
+    LUXVEIL_FOR (k, 0, eves()) {
+      visit(multipliers_[k]);
+    }
   }
 
   Admm admm;
@@ -106,7 +116,7 @@ class KnownSolver {
     Lane convex_at_anchor(0);
     Lane tangent(0);
     Lane tangent_at_anchor(0);
-    LUXVEIL_FOR(c, 0, columns()) {
+    LUXVEIL_FOR (c, 0, columns()) {
       const Lane now = admm.response[c * users() + user];
       const Lane then = anchor[c * users() + user];
       if (user > 0 || c > 0) {
@@ -130,13 +140,13 @@ class KnownSolver {
     Lane strength(0);
     Lane bob(0);
     Lane worst(0);
-    LUXVEIL_FOR(u, 0, users()) {
+    LUXVEIL_FOR (u, 0, users()) {
       const Lane jamming = admm.jamming(anchor, u);
       const Lane total = anchor[u] * anchor[u] + jamming;
       Lane inside = u == 0 ? total : jamming;
       if constexpr (Anchored) {
         Lane tangent(0);
-        LUXVEIL_FOR(c, u == 0 ? 0 : 1, columns()) {
+        LUXVEIL_FOR (c, u == 0 ? 0 : 1, columns()) {
           const int i = c * users() + u;
           tangent += anchor[i] * (admm.response[i] * 2.0F - anchor[i]);
         }
@@ -158,7 +168,9 @@ class KnownSolver {
       // Near the worst Eve, a ratio less 1 is as good as its logarithm.
       const Lane scale = inverse(worst + 1.0F);
       exposure = worst * scale + strength * 0.65F;
-      LUXVEIL_FOR(k, 0, eves()) { sorted_[k] = (sorted_[k] - worst) * scale; }
+      LUXVEIL_FOR (k, 0, eves()) {
+        sorted_[k] = (sorted_[k] - worst) * scale;
+      }
       if (update_level) {
         level = log_one_plus(at_least((bob - worst) * scale, 0)) *
                 inverse(norm * problem_.swing_cost + 1.0F);
@@ -171,12 +183,12 @@ class KnownSolver {
   /// An augmented Lagrangian: the step uses Π(λ + σ C_E), and λ follows that slowly. Moving λ all
   /// the way makes the design circle its optimum.
   LUXVEIL_INLINE void update_weights(const Lane& rate, float follow) {
-    LUXVEIL_FOR(k, 0, eves()) {
+    LUXVEIL_FOR (k, 0, eves()) {
       weights_[k] = multipliers_[k] + rate * sorted_[k];
       sorted_[k] = weights_[k];
     }
     const Lane threshold = simplex_threshold<Lane>(sorted_, eves());
-    LUXVEIL_FOR(k, 0, eves()) {
+    LUXVEIL_FOR (k, 0, eves()) {
       weights_[k] = at_least(weights_[k] - threshold, 0);
       multipliers_[k] += (weights_[k] - multipliers_[k]) * follow;
     }
@@ -201,12 +213,14 @@ class KnownSolver {
       curvature = pull * pull * StepSizes<Anchored>::beam_curvature + barrier_[0] * 1e-3F;
     } else if (column > 0) {
       slope -= pull;
-      curvature = curvature * StepSizes<Anchored>::tangent_curvature + pull * pull * StepSizes<Anchored>::jamming_curvature;
+      curvature = curvature * StepSizes<Anchored>::tangent_curvature +
+                  pull * pull * StepSizes<Anchored>::jamming_curvature;
     }
     if (user > 0 && eves() > 1) {
       // The damping keeps the design from overshooting while the weights move.
       const Lane weight = weights_[user - 1];
-      curvature = (weight + StepSizes<Anchored>::least_weight) * curvature + damping * slope * slope;
+      curvature =
+          (weight + StepSizes<Anchored>::least_weight) * curvature + damping * slope * slope;
       slope *= weight;
     }
     const Lane compliance = inverse(curvature);
@@ -221,17 +235,22 @@ class KnownSolver {
     const Lane strength = linearise<Anchored>(update_level, norm, exposure);
     const Lane weight_rate = inverse(exposure) * StepSizes<Anchored>::weight_rate;
     if (eves() > 1) update_weights(weight_rate, StepSizes<Anchored>::multiplier_rate);
-    const Lane penalty = (Anchored ? strength : strength + exposure + level * 0.05F) * inverse(norm + 1e-9F) * StepSizes<Anchored>::penalty;
+    const Lane penalty = (Anchored ? strength : strength + exposure + level * 0.05F) *
+                         inverse(norm + 1e-9F) * StepSizes<Anchored>::penalty;
     const Lane half_stiffness = penalty * 0.5F + level * problem_.swing_cost;
     const Lane inverse_stiffness = inverse(half_stiffness) * 0.5F;
     const Lane inverse_penalty = inverse(penalty);
     const Lane damping = weight_rate * StepSizes<Anchored>::damping;
-    LUXVEIL_FOR(c, 0, columns()) {
-      LUXVEIL_FOR(u, 0, users()) { model_user<Anchored>(u, c, half_stiffness, damping); }
+    LUXVEIL_FOR (c, 0, columns()) {
+      LUXVEIL_FOR (u, 0, users()) {
+        model_user<Anchored>(u, c, half_stiffness, damping);
+      }
       admm.aim(c, penalty, inverse_stiffness);
       admm.fit(c);
       if constexpr (!Anchored) {
-        LUXVEIL_FOR(u, 0, users()) { anchor[c * users() + u] = admm.target[u]; }
+        LUXVEIL_FOR (u, 0, users()) {
+          anchor[c * users() + u] = admm.target[u];
+        }
       }
       admm.accept(c, inverse_penalty, StepSizes<Anchored>::relaxation);
     }

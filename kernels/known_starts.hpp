@@ -29,11 +29,11 @@ LUXVEIL_INLINE float pattern_sign(int pattern, int rank) {
 /// v ∝ (I + Σ_k a_k g_k g_kᵀ)⁻¹ g_B. Start 0 avoids every Eve, start 1 none, the rest some.
 template <class Lane, class Shape>
 LUXVEIL_INLINE void start_beam(Splitting<Lane, Shape>& admm, int start, float peak) {
-  LUXVEIL_FOR(n, 0, admm.leds()) {
+  LUXVEIL_FOR (n, 0, admm.leds()) {
     admm.point[n] = admm.single_led(0) ? admm.carries(0, n) : admm.gains[n];
   }
   if (!admm.single_led(0)) {
-    LUXVEIL_FOR(u, 0, admm.users()) {
+    LUXVEIL_FOR (u, 0, admm.users()) {
       const bool avoided = start == 0 || (start > 1 && scatter(start, u) < 0.46F);
       const float share = u == 0 ? 1e4F : avoided ? 6e-5F : 1.5F;
       admm.slack[u] = admm.noise_reach(u) * share + 0.0085F;
@@ -47,10 +47,12 @@ LUXVEIL_INLINE void start_beam(Splitting<Lane, Shape>& admm, int start, float pe
 /// AN that misses Bob and reaches each Eve with the pattern's sign, the more the better she hears.
 template <class Lane, class Shape>
 LUXVEIL_INLINE void start_noise(Splitting<Lane, Shape>& admm, int column, int pattern, float peak) {
-  LUXVEIL_FOR(n, 0, admm.leds()) { admm.point[n] = Lane(0); }
+  LUXVEIL_FOR (n, 0, admm.leds()) {
+    admm.point[n] = Lane(0);
+  }
   admm.slack[0] = admm.noise_reach(0) * 0.006F + 1e-6F;
   admm.target[0] = Lane(0);
-  LUXVEIL_FOR(u, 1, admm.users()) {
+  LUXVEIL_FOR (u, 1, admm.users()) {
     const Lane reach = admm.noise_reach(u);
     const Lane need = magnitude(admm.hears(u, admm.design, 0)) + root(reach) * 1.3F;
     admm.slack[u] = reach * 2.5F + 1e-6F;
@@ -64,7 +66,7 @@ template <class Lane, class Shape>
 LUXVEIL_INLINE void start_known(Splitting<Lane, Shape>& admm, int start) {
   const bool siso = admm.single_led(0);
   start_beam(admm, start, siso && start > 0 ? 0.65F + 0.35F * scatter(start, 32) : 0.64F);
-  LUXVEIL_FOR(c, 1, admm.columns()) {
+  LUXVEIL_FOR (c, 1, admm.columns()) {
     start_noise(admm, c, start == 0 ? 0 : start - 1, start == 0 ? 0.0075F : 0.7F);
   }
 }
@@ -74,7 +76,7 @@ template <class Lane, class Shape>
 LUXVEIL_INLINE void start_added_stream(Splitting<Lane, Shape>& admm, const Workspace& work,
                                        const Items<Lane>& items, int start) {
   const int added = admm.columns() - 1;
-  LUXVEIL_FOR(i, 0, added * admm.leds()) {
+  LUXVEIL_FOR (i, 0, added * admm.leds()) {
     admm.design[i] = items.load(work.row(work.design + i)) * (i < admm.leds() ? 1.0F : 0.5F);
   }
   start_noise(admm, added, start, 0.55F);
@@ -84,15 +86,17 @@ LUXVEIL_INLINE void start_added_stream(Splitting<Lane, Shape>& admm, const Works
 /// one Eve's channel that Bob does not hear.
 template <class Lane, class Shape>
 LUXVEIL_INLINE void start_paper(Splitting<Lane, Shape>& admm) {
-  LUXVEIL_FOR(n, 0, admm.leds()) { admm.point[n] = admm.gains[n] * admm.carries(0, n); }
+  LUXVEIL_FOR (n, 0, admm.leds()) {
+    admm.point[n] = admm.gains[n] * admm.carries(0, n);
+  }
   admm.adopt(0, 0.5F);
   const Lane inverse_reach = inverse(admm.noise_reach(0) + tiny);
-  LUXVEIL_FOR(c, 1, admm.columns()) {
-    LUXVEIL_FOR(n, 0, admm.leds()) {
+  LUXVEIL_FOR (c, 1, admm.columns()) {
+    LUXVEIL_FOR (n, 0, admm.leds()) {
       admm.point[n] = admm.gains[c * admm.leds() + n] * admm.carries(1, n);
     }
     const Lane overlap = admm.hears(0, admm.point, 0) * inverse_reach;
-    LUXVEIL_FOR(n, 0, admm.leds()) {
+    LUXVEIL_FOR (n, 0, admm.leds()) {
       const Lane unheard = admm.point[n] - admm.gains[n] * admm.carries(1, n) * overlap;
       admm.point[n] = choose(magnitude(unheard) > admm.point[n] * 1e-5F, unheard, Lane(0));
     }

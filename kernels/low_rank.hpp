@@ -19,12 +19,14 @@ class UserSystem {
   /// L D Lᵀ of gram + diag(slack), with D⁻¹ stored on the diagonal. `gram` is a packed triangle.
   template <class Gram, class Slack>
   LUXVEIL_INLINE void factor(const Gram& gram, const Slack& slack, int users) {
-    LUXVEIL_FOR(i, 0, users) {
+    LUXVEIL_FOR (i, 0, users) {
       const Lane diagonal = gram[triangle(i) + i];
       Lane pivot = diagonal + slack[i];
-      LUXVEIL_FOR(j, 0, i) {
+      LUXVEIL_FOR (j, 0, i) {
         Lane entry = gram[triangle(i) + j];
-        LUXVEIL_FOR(k, 0, j) { entry -= row_[k] * factors_[triangle(j) + k]; }
+        LUXVEIL_FOR (k, 0, j) {
+          entry -= row_[k] * factors_[triangle(j) + k];
+        }
         row_[j] = entry;
         factors_[triangle(i) + j] = entry * factors_[triangle(j) + j];
         pivot -= entry * factors_[triangle(i) + j];
@@ -36,15 +38,17 @@ class UserSystem {
 
   template <class Vector>
   LUXVEIL_INLINE void solve(Vector& x, int users) const {
-    LUXVEIL_FOR(i, 1, users) {
+    LUXVEIL_FOR (i, 1, users) {
       Lane sum = x[i];
-      LUXVEIL_FOR(j, 0, i) { sum -= factors_[triangle(i) + j] * x[j]; }
+      LUXVEIL_FOR (j, 0, i) {
+        sum -= factors_[triangle(i) + j] * x[j];
+      }
       x[i] = sum;
     }
-    LUXVEIL_FOR(done, 0, users) {
+    LUXVEIL_FOR (done, 0, users) {
       const int i = users - 1 - done;
       Lane sum = x[i] * factors_[triangle(i) + i];
-      LUXVEIL_FOR(back, 0, done) {
+      LUXVEIL_FOR (back, 0, done) {
         const int j = users - 1 - back;
         sum -= factors_[triangle(j) + i] * x[j];
       }

@@ -83,8 +83,8 @@ LUXVEIL_INLINE bool quietest_edge(const double* bob, double* noise, int leds, in
   }
   const double heard = fill_corner(bob, noise, leds, signal, best_partial, best_pattern);
   const bool silent = best_leak == 0;
-  noise[best_partial] = silent && bob[best_partial] > 0 ? -heard / bob[best_partial]
-                                                        : (heard > 0 ? -least : least);
+  noise[best_partial] =
+      silent && bob[best_partial] > 0 ? -heard / bob[best_partial] : (heard > 0 ? -least : least);
   return silent;
 }
 

@@ -33,7 +33,8 @@ struct PaperLoops {
 
 template <class Lane>
 LUXVEIL_INLINE void record_error(const Workspace& work, const Items<Lane>& items, int first_row,
-                                 const Lane& iteration, const Lane& error, const Mask<Lane>& where) {
+                                 const Lane& iteration, const Lane& error,
+                                 const Mask<Lane>& where) {
   LUXVEIL_KEEP_LOOP
   for (int i = 0; i < trace_length; ++i) {
     items.store(work.row(work.trace + first_row + i), error,
@@ -68,11 +69,11 @@ LUXVEIL_INLINE Lane ccp_change(const Admm& admm, const Before& before) {
   Lane noise_norm(1e-8F);
   Lane jamming(0);
   Lane jamming_before(0);
-  LUXVEIL_FOR(c, 0, admm.columns()) {
+  LUXVEIL_FOR (c, 0, admm.columns()) {
     Lane change(0);
     Lane leak(0);
     Lane leak_before(0);
-    LUXVEIL_FOR(n, 0, admm.leds()) {
+    LUXVEIL_FOR (n, 0, admm.leds()) {
       const Lane now = admm.design[c * admm.leds() + n];
       const Lane then = before(c * admm.leds() + n);
       change += (now - then) * (now - then);
@@ -121,7 +122,9 @@ struct BlindPaper {
     const StoredDesign<Lane> before{work, items, work.design};
     PaperLoops<Lane> loops;
     if (launch.source == Entrants::starts) {
-      LUXVEIL_FOR(i, 0, admm.columns() * admm.leds()) { admm.design[i] = before(i); }
+      LUXVEIL_FOR (i, 0, admm.columns() * admm.leds()) {
+        admm.design[i] = before(i);
+      }
       solver.restart();
     } else {
       visit_paper_state(solver, loops, RowReader<Lane>{work, items, work.slot(0)});
@@ -133,12 +136,14 @@ struct BlindPaper {
     const Lane change = ccp_change<Lane>(admm, before);
     const auto ended = change <= Lane(paper_tolerance) || loops.inner >= Lane(paper_ccp_limit - 1);
     const Lane rate = solver.rate();
-    const Lane gap = (rate - loops.lower * solver.power()) * static_cast<float>(bits_per_double_nat);
+    const Lane gap =
+        (rate - loops.lower * solver.power()) * static_cast<float>(bits_per_double_nat);
     loops.lower = choose(ended, at_least(rate, 0) * inverse(solver.power()), loops.lower);
     count_iteration(loops, work, items, change, gap, ended);
     solver.move_anchor();
     store_design<Lane>(admm, work, items, every_lane<Lane>());
-    visit_paper_state(solver, loops, RowWriter<Lane>{work, items, work.slot(0), every_lane<Lane>()});
+    visit_paper_state(solver, loops,
+                      RowWriter<Lane>{work, items, work.slot(0), every_lane<Lane>()});
   }
 };
 
@@ -168,8 +173,8 @@ struct KnownPaper {
     // The state's first rows hold the design as this launch found it.
     const Lane change = ccp_change<Lane>(admm, StoredDesign<Lane>{work, items, work.slot(0)});
     const auto feasible = solver.surrogate_margin() >= Lane(0);
-    const auto stalled = change <= Lane(paper_tolerance) || loops.inner >= Lane(paper_ccp_limit - 1) ||
-                         admm.norm() < Lane(1e-8F);
+    const auto stalled = change <= Lane(paper_tolerance) ||
+                         loops.inner >= Lane(paper_ccp_limit - 1) || admm.norm() < Lane(1e-8F);
     const auto infeasible = stalled && !feasible;
     loops.lower = choose(feasible, middle, loops.lower);
     loops.upper = choose(infeasible, middle, loops.upper);
@@ -178,13 +183,14 @@ struct KnownPaper {
     store_design<Lane>(admm, work, items, launch.level < 0 ? feasible : every_lane<Lane>());
 
     const StoredDesign<Lane> incumbent{work, items, work.design};
-    LUXVEIL_FOR(i, 0, admm.columns() * admm.leds()) {
+    LUXVEIL_FOR (i, 0, admm.columns() * admm.leds()) {
       admm.design[i] = choose(infeasible, incumbent(i), admm.design[i]);
       admm.dual[i] = choose(infeasible, Lane(0), admm.dual[i]);
     }
     admm.receive_design(admm.response);
     admm.receive_design(solver.anchor);
-    visit_paper_state(solver, loops, RowWriter<Lane>{work, items, work.slot(0), every_lane<Lane>()});
+    visit_paper_state(solver, loops,
+                      RowWriter<Lane>{work, items, work.slot(0), every_lane<Lane>()});
   }
 
  private:
@@ -196,10 +202,13 @@ struct KnownPaper {
     solver.restart();
     // No design beats Bob's rate at full swing, with no Eve and no cost of swing.
     Lane amplitude(0);
-    LUXVEIL_FOR(n, 0, admm.leds()) { amplitude += admm.gains[n] * admm.carries(0, n); }
+    LUXVEIL_FOR (n, 0, admm.leds()) {
+      amplitude += admm.gains[n] * admm.carries(0, n);
+    }
     loops.upper = log_one_plus(amplitude * amplitude * (1 / half_pi_e));
     store_design<Lane>(admm, work, items, every_lane<Lane>());
-    visit_paper_state(solver, loops, RowWriter<Lane>{work, items, work.slot(0), every_lane<Lane>()});
+    visit_paper_state(solver, loops,
+                      RowWriter<Lane>{work, items, work.slot(0), every_lane<Lane>()});
   }
 };
 

@@ -48,9 +48,9 @@ class Pipeline final : public Backend {
     site_ = site;
     hold(range.count, site->layout.leds, range.eves);
     executor_.reserve(gains_, range.count * gains_stride_);
-    executor_.for_each(count_, Draw{site->layout, executor_.address(site_data_),
-                                    DrawKey{range.seed, range.first}, 1 + range.eves,
-                                    executor_.address(gains_)});
+    executor_.for_each(
+        count_, Draw{site->layout, executor_.address(site_data_), DrawKey{range.seed, range.first},
+                     1 + range.eves, executor_.address(gains_)});
   }
 
   void load(const double* gains, std::size_t count, int leds, int eves) override {
@@ -111,10 +111,14 @@ class Pipeline final : public Backend {
       problem_.zone = executor_.address(zone_);
       problem_.zone_samples = static_cast<int>(zone.size()) / (job.model.leds * job.zone_eves);
     }
-    return {job.model,     work_,
-            problem_.design_columns,     executor_.address(gains_),
-            gains_stride_, executor_.address(designs_),
-            executor_.address(status_),  executor_.address(scores_)};
+    return {job.model,
+            work_,
+            problem_.design_columns,
+            executor_.address(gains_),
+            gains_stride_,
+            executor_.address(designs_),
+            executor_.address(status_),
+            executor_.address(scores_)};
   }
 
   void collect(const Job& job, const Batch& batch, Solved& solved) {
@@ -174,7 +178,8 @@ class Pipeline final : public Backend {
                 .steps = plan.second_steps});
     }
     for (int round = 0; round < plan.rounds && list(progress::working); ++round) {
-      launch({.kernel = kernel, .source = Entrants::slots, .steps = plan.round_steps, .final = true});
+      launch(
+          {.kernel = kernel, .source = Entrants::slots, .steps = plan.round_steps, .final = true});
     }
   }
 
@@ -197,7 +202,8 @@ class Pipeline final : public Backend {
 
   void solve_as_published(const Job& job) {
     const bool known = job.model.csi == Csi::known;
-    if (!known && job.model.siso() && job.model.an == ArtificialNoise::zf) return bisect(nullptr, count_);
+    if (!known && job.model.siso() && job.model.an == ArtificialNoise::zf)
+      return bisect(nullptr, count_);
     Launch subproblem{.kernel = known ? Kernel::known_paper : Kernel::blind_paper,
                       .steps = paper_subproblem_steps};
     if (job.probe != Probe::off) {

@@ -16,7 +16,8 @@ struct Tournament {
   int first_steps;
   int kept;
   int second_steps;
-  int round_steps = 9;  // Odd, so that a design which flips between two points does not look settled
+  int round_steps =
+      9;  // Odd, so that a design which flips between two points does not look settled
   int rounds = 60;
 };
 
@@ -28,11 +29,15 @@ inline constexpr int starts_per_launch = 16;
 
 /// The local optima multiply with the Eves, and most in MISO, where the beam has choices too.
 inline Tournament plan_known(const Model& model) {
-  const auto by_eves = [&](const std::array<Tournament, 5>& plans) { return plans.at(std::min(model.eves, 5) - 1); };
+  const auto by_eves = [&](const std::array<Tournament, 5>& plans) {
+    return plans.at(std::min(model.eves, 5) - 1);
+  };
   if (model.an == ArtificialNoise::none) {
-    return model.siso() ? Tournament{1, 8, 1, 0} : Tournament{std::min(2 * model.eves, 12), 10, 3, 16};
+    return model.siso() ? Tournament{1, 8, 1, 0}
+                        : Tournament{std::min(2 * model.eves, 12), 10, 3, 16};
   }
-  if (model.siso()) return by_eves({{{3, 6, 2, 8}, {4, 6, 3, 8}, {5, 6, 3, 8}, {9, 8, 4, 12}, {17, 8, 4, 12}}});
+  if (model.siso())
+    return by_eves({{{3, 6, 2, 8}, {4, 6, 3, 8}, {5, 6, 3, 8}, {9, 8, 4, 12}, {17, 8, 4, 12}}});
   // With more LEDs there is room to avoid every Eve, and the first starts nearly always win.
   if (model.leds >= 16 && model.eves >= 5) return {12, 12, 4, 16};
   return by_eves({{{3, 8, 1, 0}, {6, 8, 3, 16}, {6, 12, 4, 12}, {13, 14, 5, 16}, {21, 16, 6, 24}}});
@@ -45,8 +50,8 @@ inline Tournament plan_blind(const Model& model) {
   }
   // The higher the floor, the nearer the AN lies to a corner of its box, where its signs decide.
   const double floor = model.an_power_floor / (model.amplitude_limit * model.amplitude_limit);
-  if (floor < 0.5) return {3, 10, 1, 0, 11};
-  return floor <= model.leds - 1 ? Tournament{12, 12, 3, 20, 11} : Tournament{32, 24, 6, 48, 15};
+  if (floor < 0.5) return {4, 12, 2, 12, 11};
+  return floor <= model.leds - 1 ? Tournament{16, 16, 4, 24, 11} : Tournament{32, 24, 6, 48, 15};
 }
 
 inline Tournament with_effort(Tournament plan, int effort) {
@@ -64,7 +69,8 @@ inline Tournament plan_search(const Job& job) {
 }
 
 inline Tournament plan_added_stream(const Job& job) {
-  return with_effort(job.model.eves < 5 ? Tournament{4, 10, 1, 0} : Tournament{8, 16, 1, 0}, job.effort);
+  return with_effort(job.model.eves < 5 ? Tournament{4, 10, 1, 0} : Tournament{8, 16, 1, 0},
+                     job.effort);
 }
 
 /// The columns of the design that a job's solvers may fill.
@@ -80,21 +86,21 @@ inline Scaled scale_problem(const Job& job) {
   const Model& model = job.model;
   const double limit_squared = model.amplitude_limit * model.amplitude_limit;
   const int columns = design_columns(job);
-  return {.leds = model.leds,
-          .users = model.csi == Csi::known ? 1 + model.eves : 1,
-          .columns = job.method == Method::paper ? columns : std::min(columns, 2),
-          .design_columns = columns,
-          .siso = model.siso(),
-          .zero_forcing = model.an == ArtificialNoise::zf,
-          .swing_cost =
-              static_cast<float>(model.swing_resistance * limit_squared / model.static_power),
-          .an_power_floor = static_cast<float>(model.an_power_floor / limit_squared),
-          .sinr_floor = static_cast<float>(model.sinr_floor),
-          .sinr_noise = static_cast<float>(model.rate_snr_factor),
-          .efficiency_unit = static_cast<float>(model.static_power / bits_per_double_nat),
-          .zone = nullptr,
-          .zone_samples = 0,
-          .zone_eves = job.zone_eves};
+  return {
+      .leds = model.leds,
+      .users = model.csi == Csi::known ? 1 + model.eves : 1,
+      .columns = job.method == Method::paper ? columns : std::min(columns, 2),
+      .design_columns = columns,
+      .siso = model.siso(),
+      .zero_forcing = model.an == ArtificialNoise::zf,
+      .swing_cost = static_cast<float>(model.swing_resistance * limit_squared / model.static_power),
+      .an_power_floor = static_cast<float>(model.an_power_floor / limit_squared),
+      .sinr_floor = static_cast<float>(model.sinr_floor),
+      .sinr_noise = static_cast<float>(model.rate_snr_factor),
+      .efficiency_unit = static_cast<float>(model.static_power / bits_per_double_nat),
+      .zone = nullptr,
+      .zone_samples = 0,
+      .zone_eves = job.zone_eves};
 }
 
 /// The zone's gains in the units of the workspace.
@@ -126,8 +132,8 @@ inline Layout lay_out(const Job& job, std::size_t count) {
   work.slots = work.trace + (job.method == Method::paper ? trace::size : 0);
   const int anchor = problem.users > 1 ? problem.users : problem.leds;
   constexpr int scalars = 8;  // The score, the prices and the paper's loop variables
-  work.slot_size =
-      problem.design_columns * (2 * problem.leds + problem.users + anchor) + problem.users + scalars;
+  work.slot_size = problem.design_columns * (2 * problem.leds + problem.users + anchor) +
+                   problem.users + scalars;
   const int kept = std::max(plan_search(job).kept, plan_added_stream(job).kept);
   return {work, work.slot(job.method == Method::paper ? 1 : 1 + kept)};
 }
@@ -136,7 +142,8 @@ inline Layout lay_out(const Job& job, std::size_t count) {
 inline double estimated_work(const Job& job) {
   const Scaled problem = scale_problem(job);
   const double users = problem.users;
-  double step = problem.columns * (problem.leds * (3 * users + 12) + users * users * (users / 6 + 2) + 30 * users);
+  double step = problem.columns *
+                (problem.leds * (3 * users + 12) + users * users * (users / 6 + 2) + 30 * users);
   if (job.model.csi == Csi::zone) {
     step += 2.0 * zone_samples * job.zone_eves * problem.leds * (problem.columns + 4);
   }

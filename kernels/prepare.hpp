@@ -54,7 +54,8 @@ struct Prepare {
     for (int i = 0; i < batch.design_columns * model.leds; ++i) {
       batch.cell(batch.work.design + i, item) = 0;
     }
-    for (int i = 0; i < trace::size && paper_method; ++i) batch.cell(batch.work.trace + i, item) = 0;
+    for (int i = 0; i < trace::size && paper_method; ++i)
+      batch.cell(batch.work.trace + i, item) = 0;
     const bool valid = gains_are_valid(bob);
     store_gains(item, 0, 0, valid);
     if (model.csi == Csi::known) {
@@ -136,7 +137,8 @@ struct Prepare {
     return model.siso() ? place_quietest_noise(batch, item, signal) : progress::working;
   }
 
-  /// The paper names no start. This one is the quietest AN, and a beam at Bob in half the room left.
+  /// The paper names no start. This one is the quietest AN, and a beam at Bob in half the room
+  /// left.
   [[nodiscard]] LUXVEIL_INLINE float start_paper_search(int item, int signal) const {
     const Model& model = batch.model;
     const float found =

@@ -8,8 +8,8 @@ namespace luxveil::kernels {
 /// The θ with Σ max(x_i − θ, 0) = 1, which projects x on the simplex. Reorders `values`.
 template <class Lane, class Values>
 LUXVEIL_INLINE Lane simplex_threshold(Values& values, int count) {
-  LUXVEIL_FOR(i, 1, count) {
-    LUXVEIL_FOR(j, 0, i) {
+  LUXVEIL_FOR (i, 1, count) {
+    LUXVEIL_FOR (j, 0, i) {
       const Lane larger = greater(values[j], values[i]);
       values[i] = lesser(values[j], values[i]);
       values[j] = larger;
@@ -17,7 +17,7 @@ LUXVEIL_INLINE Lane simplex_threshold(Values& values, int count) {
   }
   Lane excess = values[0] - 1.0F;
   Lane threshold = excess;
-  LUXVEIL_FOR(i, 1, count) {
+  LUXVEIL_FOR (i, 1, count) {
     excess += values[i];
     threshold = greater(threshold, excess * (1.0F / static_cast<float>(i + 1)));
   }

@@ -41,7 +41,9 @@ template <class Lane, class Admm>
 LUXVEIL_INLINE void store_design(const Admm& admm, const Workspace& work, const Items<Lane>& items,
                                  const Mask<Lane>& where) {
   RowWriter<Lane> write{work, items, work.design, where};
-  LUXVEIL_FOR(i, 0, admm.columns() * admm.leds()) { write(admm.design[i]); }
+  LUXVEIL_FOR (i, 0, admm.columns() * admm.leds()) {
+    write(admm.design[i]);
+  }
 }
 
 }  // namespace luxveil::kernels

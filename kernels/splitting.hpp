@@ -50,17 +50,19 @@ class Splitting {
 
   LUXVEIL_INLINE void load_problem(const Workspace& work, const Items<Lane>& items) {
     const Lane signal_led = items.load(work.row(Workspace::signal_led));
-    LUXVEIL_FOR(n, 0, leds()) {
+    LUXVEIL_FOR (n, 0, leds()) {
       carries_signal_[n] = choose(signal_led == Lane(static_cast<float>(n)), Lane(1), Lane(0));
     }
-    LUXVEIL_FOR(u, 0, users()) {
+    LUXVEIL_FOR (u, 0, users()) {
       signal_gains_[u] = Lane(0);
-      LUXVEIL_FOR(n, 0, leds()) {
+      LUXVEIL_FOR (n, 0, leds()) {
         gains[u * leds() + n] = items.load(work.row(Workspace::gains + u * leds() + n));
         signal_gains_[u] += gains[u * leds() + n] * carries_signal_[n];
         point[n] = gains[u * leds() + n] * carries(1, n);
       }
-      LUXVEIL_FOR(other, 0, u + 1) { gram_[System::triangle(u) + other] = hears(other, point, 0); }
+      LUXVEIL_FOR (other, 0, u + 1) {
+        gram_[System::triangle(u) + other] = hears(other, point, 0);
+      }
     }
   }
 
@@ -68,7 +70,9 @@ class Splitting {
   template <class Vector>
   [[nodiscard]] LUXVEIL_INLINE Lane hears(int user, const Vector& vector, int first) const {
     Lane sum = gains[user * leds()] * vector[first];
-    LUXVEIL_FOR(n, 1, leds()) { sum += gains[user * leds() + n] * vector[first + n]; }
+    LUXVEIL_FOR (n, 1, leds()) {
+      sum += gains[user * leds() + n] * vector[first + n];
+    }
     return sum;
   }
 
@@ -78,14 +82,16 @@ class Splitting {
   }
 
   LUXVEIL_INLINE void receive_design(Responses& received) const {
-    LUXVEIL_FOR(c, 0, columns()) {
-      LUXVEIL_FOR(u, 0, users()) { received[c * users() + u] = hears(u, design, c * leds()); }
+    LUXVEIL_FOR (c, 0, columns()) {
+      LUXVEIL_FOR (u, 0, users()) {
+        received[c * users() + u] = hears(u, design, c * leds());
+      }
     }
   }
 
   [[nodiscard]] LUXVEIL_INLINE Lane jamming(const Responses& received, int user) const {
     Lane sum(0);
-    LUXVEIL_FOR(c, 1, columns()) {
+    LUXVEIL_FOR (c, 1, columns()) {
       const Lane stream = received[c * users() + user];
       sum = c == 1 ? stream * stream : sum + stream * stream;
     }
@@ -94,21 +100,25 @@ class Splitting {
 
   [[nodiscard]] LUXVEIL_INLINE Lane column_norm(int column) const {
     Lane sum = design[column * leds()] * design[column * leds()];
-    LUXVEIL_FOR(n, 1, leds()) { sum += design[column * leds() + n] * design[column * leds() + n]; }
+    LUXVEIL_FOR (n, 1, leds()) {
+      sum += design[column * leds() + n] * design[column * leds() + n];
+    }
     return sum;
   }
 
   /// ‖Z‖².
   [[nodiscard]] LUXVEIL_INLINE Lane norm() const {
     Lane sum = column_norm(0);
-    LUXVEIL_FOR(c, 1, columns()) { sum += column_norm(c); }
+    LUXVEIL_FOR (c, 1, columns()) {
+      sum += column_norm(c);
+    }
     return sum;
   }
 
   /// Sets `point` to where the penalty and the power cost alone would put a column:
   /// r = (ρz − ω) / μ.
   LUXVEIL_INLINE void aim(int column, const Lane& penalty, const Lane& inverse_stiffness) {
-    LUXVEIL_FOR(n, 0, leds()) {
+    LUXVEIL_FOR (n, 0, leds()) {
       const int i = column * leds() + n;
       point[n] = (penalty * design[i] - dual[i]) * inverse_stiffness;
     }
@@ -122,23 +132,33 @@ class Splitting {
       return;
     }
     system_.factor(gram_, slack, users());
-    LUXVEIL_FOR(u, 0, users()) { multiplier_[u] = hears(u, point, 0) - target[u]; }
+    LUXVEIL_FOR (u, 0, users()) {
+      multiplier_[u] = hears(u, point, 0) - target[u];
+    }
     system_.solve(multiplier_, users());
-    LUXVEIL_FOR(n, 0, leds()) {
+    LUXVEIL_FOR (n, 0, leds()) {
       Lane sum = point[n];
-      LUXVEIL_FOR(u, 0, users()) { sum -= gains[u * leds() + n] * multiplier_[u]; }
+      LUXVEIL_FOR (u, 0, users()) {
+        sum -= gains[u * leds() + n] * multiplier_[u];
+      }
       point[n] = sum;
     }
     if (siso_) {
-      LUXVEIL_FOR(n, 0, leds()) { point[n] -= point[n] * carries_signal_[n]; }
+      LUXVEIL_FOR (n, 0, leds()) {
+        point[n] -= point[n] * carries_signal_[n];
+      }
     }
-    LUXVEIL_FOR(u, 0, users()) { target[u] = hears(u, point, 0); }
+    LUXVEIL_FOR (u, 0, users()) {
+      target[u] = hears(u, point, 0);
+    }
   }
 
   /// Takes the fitted column as X's, over-relaxed. Z is not feasible again until `finish_step`.
   LUXVEIL_INLINE void accept(int column, const Lane& inverse_penalty, float relaxation) {
-    LUXVEIL_FOR(u, 0, users()) { response[column * users() + u] = target[u]; }
-    LUXVEIL_FOR(n, 0, leds()) {
+    LUXVEIL_FOR (u, 0, users()) {
+      response[column * users() + u] = target[u];
+    }
+    LUXVEIL_FOR (n, 0, leds()) {
       const int i = column * leds() + n;
       design[i] += (point[n] - design[i]) * relaxation + dual[i] * inverse_penalty;
       dual[i] = design[i];
@@ -148,30 +168,44 @@ class Splitting {
   /// Z ← Π(X + ω/ρ), ω ← ω + ρ(X − Z).
   LUXVEIL_INLINE void finish_step(const Lane& penalty) {
     project();
-    LUXVEIL_FOR(i, 0, columns() * leds()) { dual[i] = (dual[i] - design[i]) * penalty; }
+    LUXVEIL_FOR (i, 0, columns() * leds()) {
+      dual[i] = (dual[i] - design[i]) * penalty;
+    }
   }
 
   /// Makes `design` a fresh starting point.
   LUXVEIL_INLINE void restart() {
     project();
-    LUXVEIL_FOR(i, 0, columns() * leds()) { dual[i] = Lane(0); }
+    LUXVEIL_FOR (i, 0, columns() * leds()) {
+      dual[i] = Lane(0);
+    }
     receive_design(response);
   }
 
   /// Sets a column of the design to `point`, scaled to this peak.
   LUXVEIL_INLINE void adopt(int column, float peak) {
     Lane largest(tiny);
-    LUXVEIL_FOR(n, 0, leds()) { largest = greater(largest, magnitude(point[n])); }
+    LUXVEIL_FOR (n, 0, leds()) {
+      largest = greater(largest, magnitude(point[n]));
+    }
     const Lane scale = inverse(largest) * peak;
-    LUXVEIL_FOR(n, 0, leds()) { design[column * leds() + n] = point[n] * scale; }
+    LUXVEIL_FOR (n, 0, leds()) {
+      design[column * leds() + n] = point[n] * scale;
+    }
   }
 
   /// Calls `visit` on every number that must survive between launches.
   template <class Visit>
   LUXVEIL_INLINE void visit_state(Visit& visit) {
-    LUXVEIL_FOR(i, 0, columns() * leds()) { visit(design[i]); }
-    LUXVEIL_FOR(i, 0, columns() * leds()) { visit(dual[i]); }
-    LUXVEIL_FOR(i, 0, columns() * users()) { visit(response[i]); }
+    LUXVEIL_FOR (i, 0, columns() * leds()) {
+      visit(design[i]);
+    }
+    LUXVEIL_FOR (i, 0, columns() * leds()) {
+      visit(dual[i]);
+    }
+    LUXVEIL_FOR (i, 0, columns() * users()) {
+      visit(response[i]);
+    }
   }
 
   Shape shape;
@@ -186,29 +220,37 @@ class Splitting {
  private:
   LUXVEIL_INLINE void fit_single_led() {
     Lane pull(0);
-    LUXVEIL_FOR(n, 0, leds()) { pull += point[n] * carries_signal_[n]; }
+    LUXVEIL_FOR (n, 0, leds()) {
+      pull += point[n] * carries_signal_[n];
+    }
     Lane stiffness(1);
-    LUXVEIL_FOR(u, 0, users()) {
+    LUXVEIL_FOR (u, 0, users()) {
       const Lane weight = signal_gains_[u] * inverse(slack[u]);
       pull += weight * target[u];
       stiffness += weight * signal_gains_[u];
     }
     const Lane amplitude = pull * inverse(stiffness);
-    LUXVEIL_FOR(n, 0, leds()) { point[n] = amplitude * carries_signal_[n]; }
-    LUXVEIL_FOR(u, 0, users()) { target[u] = amplitude * signal_gains_[u]; }
+    LUXVEIL_FOR (n, 0, leds()) {
+      point[n] = amplitude * carries_signal_[n];
+    }
+    LUXVEIL_FOR (u, 0, users()) {
+      target[u] = amplitude * signal_gains_[u];
+    }
   }
 
   /// Each LED's row goes on the unit ℓ1 ball.
   LUXVEIL_INLINE void project() {
-    LUXVEIL_FOR(n, 0, leds()) {
+    LUXVEIL_FOR (n, 0, leds()) {
       if (columns() == 1) {
         design[n] = clip_to_unit(design[n]);
       } else if (columns() == 2) {
         project_on_diamond(design[n], design[(columns() - 1) * leds() + n]);
       } else {
-        LUXVEIL_FOR(c, 0, columns()) { sizes_[c] = magnitude(design[c * leds() + n]); }
+        LUXVEIL_FOR (c, 0, columns()) {
+          sizes_[c] = magnitude(design[c * leds() + n]);
+        }
         const Lane excess = at_least(simplex_threshold<Lane>(sizes_, columns()), 0);
-        LUXVEIL_FOR(c, 0, columns()) {
+        LUXVEIL_FOR (c, 0, columns()) {
           design[c * leds() + n] = shrink(design[c * leds() + n], excess);
         }
       }

@@ -84,7 +84,7 @@ struct Launch {
   int count = 1;
   int steps = 0;  // ADMM steps for each entrant
   int first_kept = 0;
-  int kept = 1;          // Slots that the best entrants go to
+  int kept = 1;            // Slots that the best entrants go to
   bool continues = false;  // The kept slots already hold earlier entrants
   bool final = false;      // One entrant is polished in place and tested for convergence
   float level = -1;        // If not negative, the paper's λ or t for a single subproblem

@@ -24,7 +24,9 @@ class ZoneTerm {
     const int leds = shape_.leds();
     const float share = 1.0F / static_cast<float>(problem_.zone_samples);
     secrecy = secure_share = curvature = Lane(0);
-    LUXVEIL_FOR(i, 0, shape_.columns() * leds) { gradient[i] = Lane(0); }
+    LUXVEIL_FOR (i, 0, shape_.columns() * leds) {
+      gradient[i] = Lane(0);
+    }
     LUXVEIL_KEEP_LOOP
     for (int sample = 0; sample < problem_.zone_samples; ++sample) {
       const Heard eve = worst_eve(sample);
@@ -36,7 +38,7 @@ class ZoneTerm {
       const Lane tangent = inverse(eve.signal * eve.signal + jamming + 3.0F) * weight * 2.0F;
       const Lane barrier = inverse(jamming + half_pi_e) * weight * 2.0F;
       Lane reach(0);
-      LUXVEIL_FOR(n, 0, leds) {
+      LUXVEIL_FOR (n, 0, leds) {
         reach += worst_gains_[n] * worst_gains_[n];
         gradient[n] += worst_gains_[n] * (eve.signal * tangent);
         if (shape_.columns() > 1) {
@@ -62,12 +64,14 @@ class ZoneTerm {
   LUXVEIL_INLINE Heard worst_eve(int sample) {
     const int leds = shape_.leds();
     Heard worst{Lane(0), Lane(0), Lane(-1)};
-    LUXVEIL_FOR(n, 0, leds) { worst_gains_[n] = Lane(0); }
+    LUXVEIL_FOR (n, 0, leds) {
+      worst_gains_[n] = Lane(0);
+    }
     LUXVEIL_KEEP_LOOP
     for (int k = 0; k < problem_.zone_eves; ++k) {
       const float* gains = problem_.zone + std::ptrdiff_t{leds} * (sample * problem_.zone_eves + k);
       Heard eve{Lane(0), Lane(0), Lane(0)};
-      LUXVEIL_FOR(n, 0, leds) {
+      LUXVEIL_FOR (n, 0, leds) {
         eve.signal += at[n] * gains[n];
         if (shape_.columns() > 1) eve.noise += at[(shape_.columns() - 1) * leds + n] * gains[n];
       }
@@ -75,7 +79,9 @@ class ZoneTerm {
       const auto worse = eve.excess > worst.excess;
       worst = {choose(worse, eve.signal, worst.signal), choose(worse, eve.noise, worst.noise),
                choose(worse, eve.excess, worst.excess)};
-      LUXVEIL_FOR(n, 0, leds) { worst_gains_[n] = choose(worse, Lane(gains[n]), worst_gains_[n]); }
+      LUXVEIL_FOR (n, 0, leds) {
+        worst_gains_[n] = choose(worse, Lane(gains[n]), worst_gains_[n]);
+      }
     }
     return worst;
   }

@@ -3,7 +3,7 @@
 
 build_packages=(g++ cmake ninja-build ccache libeigen3-dev libxsimd-dev librandom123-dev libboost-dev
   libcli11-dev libtomlplusplus-dev nlohmann-json3-dev libfmt-dev libmatio-dev libopenmpi-dev
-  openmpi-bin gnuplot-nox)
+  openmpi-bin zlib1g-dev gnuplot-nox)
 test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libthrust-dev libbenchmark-dev libnlopt-dev
   libnlopt-cxx-dev python3-dev python3-venv git)
 

@@ -10,7 +10,8 @@ int main() {
     const luxveil::Designs designs = luxveil::solve(room, problem, channels);
     double total = 0;
     for (const luxveil::Score& score : designs.scores) total += score.see;
-    std::cout << "mean SEE " << total / static_cast<double>(designs.scores.size()) << " bit/s/Hz/W\n";
+    std::cout << "mean SEE " << total / static_cast<double>(designs.scores.size())
+              << " bit/s/Hz/W\n";
   } catch (const std::exception& error) {
     std::cerr << error.what() << '\n';
     return 1;

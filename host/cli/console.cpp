@@ -41,10 +41,12 @@ void ProgressBar::show(double done) {
   if (seconds < next_show_ || done <= first_done_ || done >= 1) return;
   const bool terminal = isatty(STDERR_FILENO) != 0;
   next_show_ = seconds + (terminal ? 0.2 : std::clamp(seconds, 2.0, 60.0));
-  const auto left = static_cast<long>((1 - done) * (seconds - first_seconds_) / (done - first_done_));
+  const auto left =
+      static_cast<long>((1 - done) * (seconds - first_seconds_) / (done - first_done_));
   erase_bar();
-  std::cerr << fmt::format("[{:<{}}] {:5.1f}%, {}:{:02}:{:02} left{}", std::string(static_cast<int>(done * width), '#'),
-                           width, 100 * done, left / 3600, left / 60 % 60, left % 60, terminal ? "" : "\n");
+  std::cerr << fmt::format("[{:<{}}] {:5.1f}%, {}:{:02}:{:02} left{}",
+                           std::string(static_cast<int>(done * width), '#'), width, 100 * done,
+                           left / 3600, left / 60 % 60, left % 60, terminal ? "" : "\n");
   bar_on_screen = terminal;
 }
 

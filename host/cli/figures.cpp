@@ -20,7 +20,8 @@ namespace {
 class FigureRun {
  public:
   FigureRun(const Study& study, const Arguments& arguments, double work)
-      : crew(study.naming_origins([&] { return choose_engine(study.solver, work); })), folder(arguments.out) {
+      : crew(study.naming_origins([&] { return choose_engine(study.solver, work); })),
+        folder(arguments.out) {
     folder.require_free(arguments.overwrite, "pass --overwrite to replace them");
     say("back end: " + crew.engine().describe());
   }
@@ -34,8 +35,11 @@ class FigureRun {
     return draw(drawings, folder.path(), say);
   }
 
-  void finish(nlohmann::json manifest, const Study& study, const std::vector<std::string>& files) const {
-    manifest.update({{"seed", study.seed}, {"settings", describe(study)}, {"backend", crew.engine().backend},
+  void finish(nlohmann::json manifest, const Study& study,
+              const std::vector<std::string>& files) const {
+    manifest.update({{"seed", study.seed},
+                     {"settings", describe(study)},
+                     {"backend", crew.engine().backend},
                      {"timings", {{"total_seconds", watch_.seconds()}}}});
     folder.write_manifest(manifest, files);
   }
@@ -50,7 +54,8 @@ class FigureRun {
 
 paper::Report evaluate(paper::Lab& lab, Method method) {
   paper::Report report{method, {}, paper::findings(lab), paper::zone_figures(lab)};
-  for (const Chart& chart : paper::panels(lab, method)) report.drawings.push_back(to_drawing(chart));
+  for (const Chart& chart : paper::panels(lab, method))
+    report.drawings.push_back(to_drawing(chart));
   return report;
 }
 
@@ -58,7 +63,8 @@ paper::Report evaluate(paper::Lab& lab, Method method) {
 
 int paper_command(Study& study, const Arguments& arguments) {
   if (study.realizations < paper::Lab::least_realizations) {
-    throw InputError(fmt::format("--realizations: the intervals need at least {}", paper::Lab::least_realizations));
+    throw InputError(fmt::format("--realizations: the intervals need at least {}",
+                                 paper::Lab::least_realizations));
   }
   paper::Lab lab(study.realizations, study.seed, study.solver.effort);
   evaluate(lab, study.solver.method);
@@ -67,7 +73,8 @@ int paper_command(Study& study, const Arguments& arguments) {
   const paper::Report report = evaluate(lab, study.solver.method);
   std::vector<std::string> files = run.replace_with(report.drawings);
   write_file(run.folder / files.emplace_back("claims.csv"), paper::claims_csv(report.findings));
-  write_file(run.folder / files.emplace_back("report.html"), paper::report_page(report, lab, run.folder.path()));
+  write_file(run.folder / files.emplace_back("report.html"),
+             paper::report_page(report, lab, run.folder.path()));
   run.finish({{"command", "paper"}}, study, files);
   say(fmt::format("open {}", (run.folder / "report.html").string()));
   return 0;
@@ -77,7 +84,8 @@ int map_command(Study& study, const Arguments& arguments) {
   if (!study.given("realizations") && study.csis[0] == Csi::known) study.realizations = 200;
   const Scenario& scenario = study.scenario;
   MapRequest request{arguments.grid, {scenario.room.size[0] / 5, scenario.room.size[1] / 10}};
-  if (const auto& region = scenario.bob.region) request.bob = {((*region)[0] + (*region)[1]) / 2, ((*region)[2] + (*region)[3]) / 2};
+  if (const auto& region = scenario.bob.region)
+    request.bob = {((*region)[0] + (*region)[1]) / 2, ((*region)[2] + (*region)[3]) / 2};
   if (!scenario.bob.points.empty()) request.bob = scenario.bob.points[0];
   FigureRun run(study, arguments, study.naming_origins([&] {
     validate_geometry(scenario, study.most_eves());
@@ -85,9 +93,11 @@ int map_command(Study& study, const Arguments& arguments) {
   }));
   const FloorMaps maps = compute_maps(study, request, run.crew, run.watcher());
   if (!kernels::has_design(maps.status)) {
-    say(fmt::format("warning: Bob at ({}, {}) has no design ({}), so the first map is 0", request.bob[0], request.bob[1], name(maps.status)));
+    say(fmt::format("warning: Bob at ({}, {}) has no design ({}), so the first map is 0",
+                    request.bob[0], request.bob[1], name(maps.status)));
   }
-  run.finish({{"command", "map"}, {"grid", request.grid}, {"bob", request.bob}}, study, run.replace_with(heat_maps(study, request, maps)));
+  run.finish({{"command", "map"}, {"grid", request.grid}, {"bob", request.bob}}, study,
+             run.replace_with(heat_maps(study, request, maps)));
   say(fmt::format("the maps are in {}", arguments.out));
   return 0;
 }

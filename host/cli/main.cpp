@@ -34,21 +34,34 @@ class Program {
 
     CLI::App& run = add_with_study("run", "A Monte Carlo study", run_command);
     run.add_option("--out", arguments_.out, "A folder for the results");
-    CLI::Option* resume = run.add_flag("--resume", arguments_.resume, "Continue or extend the study in that folder");
+    CLI::Option* resume =
+        run.add_flag("--resume", arguments_.resume, "Continue or extend the study in that folder");
     add_overwrite(run)->excludes(resume);
-    run.add_option("--replay", arguments_.replay, "Print the designs of this one realization instead")->check(CLI::NonNegativeNumber.description(""));
+    run.add_option("--replay", arguments_.replay,
+                   "Print the designs of this one realization instead")
+        ->check(CLI::NonNegativeNumber.description(""));
     add_settings(run, {design, solver, draws, statistics, exact, room, input, machine});
-    run.footer("--scheme, --csi, --an, --power-dbm, --rho and --eves take lists (a,b), and numbers also ranges\n(20:40:1). Every combination is solved on the same draws. The default is 2000 realizations.");
+    run.footer(
+        "--scheme, --csi, --an, --power-dbm, --rho and --eves take lists (a,b), and numbers also "
+        "ranges\n(20:40:1). Every combination is solved on the same draws. The default is 2000 "
+        "realizations.");
 
-    CLI::App& channels = add_with_study("channels", "Write the realizations that `run` would draw", channels_command);
+    CLI::App& channels = add_with_study("channels", "Write the realizations that `run` would draw",
+                                        channels_command);
     channels.add_option("--out", arguments_.out, "A .csv, .npy or .mat file")->required();
     add_settings(channels, {draws, room, input, machine});
 
-    CLI::App& verify = add_with_study("verify", "Check a batched back end against the reference path", verify_command);
-    verify.add_option("--channels", arguments_.channels, "Take the first realizations of this file instead of drawing");
-    verify.add_option("--tolerance", arguments_.tolerance, "Largest mean shortfall, as a share (0.005)")->check(CLI::Range(0.0, 1.0).description(""));
+    CLI::App& verify = add_with_study(
+        "verify", "Check a batched back end against the reference path", verify_command);
+    verify.add_option("--channels", arguments_.channels,
+                      "Take the first realizations of this file instead of drawing");
+    verify
+        .add_option("--tolerance", arguments_.tolerance,
+                    "Largest mean shortfall, as a share (0.005)")
+        ->check(CLI::Range(0.0, 1.0).description(""));
     add_settings(verify, {design, solver, draws, room, input, machine});
-    verify.footer("By default: every scheme, with unknown and known CSI, on 100 realizations with 3 Eves.");
+    verify.footer(
+        "By default: every scheme, with unknown and known CSI, on 100 realizations with 3 Eves.");
 
     add("devices", "Back ends, GPUs and vector width", devices_command);
 
@@ -58,9 +71,12 @@ class Program {
 
     CLI::App& map = add_with_study("map", "Secrecy over the floor plan", map_command);
     add_folder(map);
-    map.add_option("--grid", arguments_.grid, "Cells along each side (40)")->check(CLI::Range(2, 400).description(""));
+    map.add_option("--grid", arguments_.grid, "Cells along each side (40)")
+        ->check(CLI::Range(2, 400).description(""));
     add_settings(map, {design, solver, draws, room, machine}, {"outage_rates"});
-    map.footer("--bob-points x,y places the Bob whose design the first map shows. Each cell averages 2000 draws\nof the Eves (200 with known CSI), and outage is at the first target rate.");
+    map.footer(
+        "--bob-points x,y places the Bob whose design the first map shows. Each cell averages 2000 "
+        "draws\nof the Eves (200 with known CSI), and outage is at the first target rate.");
   }
 
   int run(int argc, char** argv) {
@@ -77,7 +93,9 @@ class Program {
     if (!study_file_.empty()) apply_study_file(study, study_file_);
     for (const Flag& flag : flags_) {
       if (flag.option->count() == 0) continue;
-      const nlohmann::json value = flag.setting.is_switch ? nlohmann::json(flag.option->as<bool>()) : nlohmann::json(flag.option->results().back());
+      const nlohmann::json value = flag.setting.is_switch
+                                       ? nlohmann::json(flag.option->as<bool>())
+                                       : nlohmann::json(flag.option->results().back());
       apply_setting(study, flag.setting.key, value, "--" + flag.setting.flag);
     }
     complete(study, say);
@@ -101,12 +119,14 @@ class Program {
 
   CLI::App& add_with_study(const char* name, const char* help, Command command) {
     CLI::App& added = add(name, help, command);
-    added.add_option("STUDY", study_file_, "A TOML study file, which flags override")->multi_option_policy(CLI::MultiOptionPolicy::Throw);
+    added.add_option("STUDY", study_file_, "A TOML study file, which flags override")
+        ->multi_option_policy(CLI::MultiOptionPolicy::Throw);
     return added;
   }
 
   CLI::Option* add_overwrite(CLI::App& command) {
-    return command.add_flag("--overwrite", arguments_.overwrite, "Replace the results in that folder");
+    return command.add_flag("--overwrite", arguments_.overwrite,
+                            "Replace the results in that folder");
   }
 
   void add_folder(CLI::App& command) {
@@ -114,17 +134,23 @@ class Program {
     add_overwrite(command);
   }
 
-  void add_settings(CLI::App& command, const std::set<Topic>& topics, const std::set<std::string>& keys = {}) {
-    static constexpr std::array groups{"Design", "Design", "Machine", "Draws", "Statistics", "Room", "Files of gains", "Design"};
+  void add_settings(CLI::App& command, const std::set<Topic>& topics,
+                    const std::set<std::string>& keys = {}) {
+    static constexpr std::array groups{"Design",     "Design", "Machine",        "Draws",
+                                       "Statistics", "Room",   "Files of gains", "Design"};
     for (const SettingInfo& setting : all_settings()) {
-      if (setting.flag.empty() || !(topics.contains(setting.topic) || keys.contains(setting.key))) continue;
+      if (setting.flag.empty() || !(topics.contains(setting.topic) || keys.contains(setting.key)))
+        continue;
       const std::string name = "--" + setting.flag;
-      CLI::Option* option = setting.is_switch ? command.add_flag(name) : command.add_option(name)->type_name("VALUE");
-      flags_.push_back({setting, option->description(setting.help)->group(groups.at(static_cast<std::size_t>(setting.topic)))});
+      CLI::Option* option =
+          setting.is_switch ? command.add_flag(name) : command.add_option(name)->type_name("VALUE");
+      flags_.push_back({setting, option->description(setting.help)
+                                     ->group(groups.at(static_cast<std::size_t>(setting.topic)))});
     }
   }
 
-  CLI::App app_{"Signal and noise precoders for the best secrecy per watt in visible light links.", "luxveil"};
+  CLI::App app_{"Signal and noise precoders for the best secrecy per watt in visible light links.",
+                "luxveil"};
   std::map<const CLI::App*, Command> commands_;
   std::vector<Flag> flags_;
   std::string study_file_;

@@ -25,11 +25,15 @@ void print_table(const Agenda& agenda, const Outcome& outcome) {
   for (std::size_t i = 0; i < agenda.combinations.size(); ++i) {
     const auto& [problem, eves] = agenda.combinations[i];
     const Tally& tally = outcome.totals.tallies[i];
-    fmt::print(row, word_for(problem.scheme), word_for(problem.csi), word_for(problem.an), problem.power_dbm, problem.rho, eves,
-               fmt::format("{:.1f}%", 100 * static_cast<double>(tally.feasible()) / static_cast<double>(outcome.done)),
-               estimate_text(tally.ee.mean_of(outcome.done)), estimate_text(see_estimate(agenda.combinations[i], tally)));
+    fmt::print(row, word_for(problem.scheme), word_for(problem.csi), word_for(problem.an),
+               problem.power_dbm, problem.rho, eves,
+               fmt::format("{:.1f}%", 100 * static_cast<double>(tally.feasible()) /
+                                          static_cast<double>(outcome.done)),
+               estimate_text(tally.ee.mean_of(outcome.done)),
+               estimate_text(see_estimate(agenda.combinations[i], tally)));
   }
-  fmt::print("Means in bit/s/Hz/W with 95% intervals, over {} realizations{}.\n", outcome.done, outcome.finished ? "" : " (partial)");
+  fmt::print("Means in bit/s/Hz/W with 95% intervals, over {} realizations{}.\n", outcome.done,
+             outcome.finished ? "" : " (partial)");
 }
 
 int replay(const Study& study, Agenda& agenda, std::uint64_t index) {
@@ -37,16 +41,21 @@ int replay(const Study& study, Agenda& agenda, std::uint64_t index) {
   agenda.furnish(study, crew.backend());
   const int leds = agenda.site->layout.leds;
   const Channels drawn = draw_batch(crew, agenda.site, {study.seed, index, 1, study.most_eves()});
-  const int streams = std::ranges::max(agenda.jobs, {}, [](const Job& job) { return job.model.streams; }).model.streams;
-  fmt::print("{},{},{}\n", combination_header, csv_header(design_layout(leds, streams, false)), csv_header(channel_layout(leds, drawn.eves)));
+  const int streams = std::ranges::max(agenda.jobs, {}, [](const Job& job) {
+                        return job.model.streams;
+                      }).model.streams;
+  fmt::print("{},{},{}\n", combination_header, csv_header(design_layout(leds, streams, false)),
+             csv_header(channel_layout(leds, drawn.eves)));
   for (std::size_t i = 0; i < agenda.jobs.size(); ++i) {
     Job job = agenda.jobs[i];
     job.keep_designs = true;
     const Designs design = solve_batch(crew, job, view_of(drawn));
     std::vector<double> values = design_rows(design, {});
-    values.resize(design_layout(leds, streams, false).width(), kernels::has_design(design.status[0]) ? 0 : NAN);
+    values.resize(design_layout(leds, streams, false).width(),
+                  kernels::has_design(design.status[0]) ? 0 : NAN);
     values.insert(values.end(), drawn.gains.begin(), drawn.gains.end());
-    std::string line = fmt::format("{},{},{}", combination_cells(agenda.combinations[i]), index, name(design.status[0]));
+    std::string line = fmt::format("{},{},{}", combination_cells(agenda.combinations[i]), index,
+                                   name(design.status[0]));
     for (const double value : values) append_number(line += ',', value);
     fmt::print("{}\n", line);
   }
@@ -65,19 +74,23 @@ int run_command(Study& study, const Arguments& arguments) {
   {
     ProgressBar bar;
     const auto carry_on = [&](std::uint64_t done) {
-      if (team->rank == 0) bar.show(static_cast<double>(done) / static_cast<double>(study.realizations));
+      if (team->rank == 0)
+        bar.show(static_cast<double>(done) / static_cast<double>(study.realizations));
       return !stop_requested();
     };
-    outcome = run_study(study, agenda, {arguments.out, arguments.resume, arguments.overwrite}, *team, {.notify = say, .narrate = say, .carry_on = carry_on});
+    outcome = run_study(study, agenda, {arguments.out, arguments.resume, arguments.overwrite},
+                        *team, {.notify = say, .narrate = say, .carry_on = carry_on});
   }
   if (team->rank > 0) return 0;
   print_table(agenda, outcome);
   if (!outcome.finished) {
-    say(fmt::format("interrupted: {} holds partial results; --resume continues them", arguments.out));
+    say(fmt::format("interrupted: {} holds partial results; --resume continues them",
+                    arguments.out));
     return 1;
   }
   if (study.precision > 0 && !precise_enough(agenda, outcome.totals, study.precision)) {
-    say("warning: the study reached --realizations before --precision; --resume with more continues it");
+    say("warning: the study reached --realizations before --precision; --resume with more "
+        "continues it");
   }
   say(fmt::format("results are in {}", arguments.out));
   return 0;

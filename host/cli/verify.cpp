@@ -14,7 +14,8 @@ namespace {
 constexpr const char* row = "{:<40} {:>9} {:>9} {:>9} {:>9} {:>9} {:>7} {:>9} {:>9}  {}\n";
 
 void widen_defaults(Study& study) {
-  if (!study.given("scheme")) study.schemes = {Scheme::selective_siso, Scheme::fixed_siso, Scheme::miso};
+  if (!study.given("scheme"))
+    study.schemes = {Scheme::selective_siso, Scheme::fixed_siso, Scheme::miso};
   if (!study.given("csi")) study.csis = {Csi::unknown, Csi::known};
   if (!study.given("realizations")) study.realizations = 100;
   if (study.given("eves")) return;
@@ -25,71 +26,93 @@ void widen_defaults(Study& study) {
 }
 
 Channels read_channels(Study& study, const std::string& path) {
-  Channels channels = GainReader(path, GainFile::channels, study.gain_table.empty() ? study.input : ReadOptions{}, say).read(study.realizations);
+  Channels channels = GainReader(path, GainFile::channels,
+                                 study.gain_table.empty() ? study.input : ReadOptions{}, say)
+                          .read(study.realizations);
   if (channels.gains.empty()) throw InputError(fmt::format("{}: it holds no realizations", path));
   if (!study.given("eves")) study.eves = {channels.eves};
-  if (study.most_eves() > channels.eves) throw InputError(fmt::format("{}: it has only {} Eve(s)", path, channels.eves));
+  if (study.most_eves() > channels.eves)
+    throw InputError(fmt::format("{}: it has only {} Eve(s)", path, channels.eves));
   return channels;
 }
 
-bool check_draws(const Study& study, const Site& site, const DrawRange& range, const Channels& channels) {
+bool check_draws(const Study& study, const Site& site, const DrawRange& range,
+                 const Channels& channels) {
   if (!study.scenario.gain_table.empty()) return true;
   const double error = channel_error(study.scenario, site, range, channels);
   const double limit = site.layout.reflects ? reflection_tolerance : score_tolerance;
-  fmt::print("Drawn gains differ from the reference's optics by {:.1e} of their size (limit {}).\n", error, limit);
+  fmt::print("Drawn gains differ from the reference's optics by {:.1e} of their size (limit {}).\n",
+             error, limit);
   return error <= limit;
 }
 
 void print_row(const Combination& one, const Comparison& result, bool passed) {
   const auto percent = [](double share) { return fmt::format("{:.3f}%", 100 * share); };
   const auto gap = [&](double level) {
-    return percent(result.gaps[static_cast<std::size_t>(level * static_cast<double>(result.gaps.size() - 1))]);
+    return percent(
+        result.gaps[static_cast<std::size_t>(level * static_cast<double>(result.gaps.size() - 1))]);
   };
   std::string verdict = passed ? "ok" : "FAILED";
-  if (result.false_statuses > 0) verdict += fmt::format(": {} wrong statuses", result.false_statuses);
-  if (result.score_error > score_tolerance) verdict += fmt::format(": scores are off by {:.1e}", result.score_error);
-  fmt::print(row, combination_cells(one), gap(0), gap(0.5), gap(0.95), gap(0.99), gap(1), fmt::format("{:.1f}%", 100 * result.share_within),
-             percent(result.mean_shortfall), fmt::format("{:.0e}", result.violation), verdict);
+  if (result.false_statuses > 0)
+    verdict += fmt::format(": {} wrong statuses", result.false_statuses);
+  if (result.score_error > score_tolerance)
+    verdict += fmt::format(": scores are off by {:.1e}", result.score_error);
+  fmt::print(row, combination_cells(one), gap(0), gap(0.5), gap(0.95), gap(0.99), gap(1),
+             fmt::format("{:.1f}%", 100 * result.share_within), percent(result.mean_shortfall),
+             fmt::format("{:.0e}", result.violation), verdict);
   std::fflush(stdout);
 }
 
 }  // namespace
 
 int verify_command(Study& study, const Arguments& arguments) {
-  if (study.solver.backend == BackendKind::reference) throw InputError("--backend: the reference cannot check itself; choose cpu or cuda");
+  if (study.solver.backend == BackendKind::reference)
+    throw InputError("--backend: the reference cannot check itself; choose cpu or cuda");
   widen_defaults(study);
   // `auto` must not pass over a GPU just because the batch is small.
   Crew crew(study.naming_origins([&] { return choose_engine(study.solver, INFINITY); }));
-  Crew reference(choose_engine({.backend = BackendKind::reference, .threads = study.solver.threads}, 0));
+  Crew reference(
+      choose_engine({.backend = BackendKind::reference, .threads = study.solver.threads}, 0));
   const bool drawn = arguments.channels.empty();
-  const auto site = study.naming_origins([&] { return make_site(study.scenario, drawn ? study.most_eves() : 0, crew.backend()); });
+  const auto site = study.naming_origins(
+      [&] { return make_site(study.scenario, drawn ? study.most_eves() : 0, crew.backend()); });
   const DrawRange range{study.seed, study.first_realization, study.realizations, study.most_eves()};
-  const Channels channels = drawn ? draw_batch(crew, site, range) : read_channels(study, arguments.channels);
+  const Channels channels =
+      drawn ? draw_batch(crew, site, range) : read_channels(study, arguments.channels);
   if (channels.eves == 0 && !study.given("csi")) study.csis = {Csi::unknown};
   const std::vector<Combination> combinations = study.combinations();
   std::vector<Job> jobs;
   for (const Combination& one : combinations) {
-    jobs.push_back(study.naming_origins([&] { return make_job(study.scenario, one.problem, study.solver, channels.leds, one.eves); }));
+    jobs.push_back(study.naming_origins([&] {
+      return make_job(study.scenario, one.problem, study.solver, channels.leds, one.eves);
+    }));
     add_zone(jobs.back(), study.scenario, *site);
   }
 
   say("back end: " + crew.engine().describe());
   bool passed = !drawn || check_draws(study, *site, range, channels);
-  fmt::print("Gap to the reference's objective on {} realizations; negative is better than the reference.\n", channels.realizations());
-  fmt::print(row, combination_header, "least", "median", "95%", "99%", "most", "in 1%", "shortfall", "violation", "");
+  fmt::print(
+      "Gap to the reference's objective on {} realizations; negative is better than the "
+      "reference.\n",
+      channels.realizations());
+  fmt::print(row, combination_header, "least", "median", "95%", "99%", "most", "in 1%", "shortfall",
+             "violation", "");
   for (std::size_t i = 0; i < jobs.size(); ++i) {
     const Designs designs = solve_batch(crew, jobs[i], view_of(channels));
     Designs best;
     {
       ProgressBar bar;
-      best = solve_batch(reference, jobs[i], view_of(channels), [&](double done) { bar.show(done); });
+      best =
+          solve_batch(reference, jobs[i], view_of(channels), [&](double done) { bar.show(done); });
     }
     const Comparison result = compare(jobs[i], view_of(channels), designs, best);
     print_row(combinations[i], result, result.passes(arguments.tolerance));
     passed = passed && result.passes(arguments.tolerance);
   }
-  fmt::print("{}: the limits are a mean shortfall of {}%, a violation of {} and a scoring error of {}.\n",
-             passed ? "Passed" : "FAILED", 100 * arguments.tolerance, violation_tolerance, score_tolerance);
+  fmt::print(
+      "{}: the limits are a mean shortfall of {}%, a violation of {} and a scoring error of {}.\n",
+      passed ? "Passed" : "FAILED", 100 * arguments.tolerance, violation_tolerance,
+      score_tolerance);
   return passed ? 0 : 1;
 }
 

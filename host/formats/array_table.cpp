@@ -50,7 +50,8 @@ class ArrayTable final : public Table {
     block_.resize(block_rows_ * width);
     if (!array_.column_major) return array_.read(next_ * width, block_);
     for (std::size_t column = 0; column < width; ++column) {
-      array_.read(column * rows_ + next_, std::span(block_).subspan(column * block_rows_, block_rows_));
+      array_.read(column * rows_ + next_,
+                  std::span(block_).subspan(column * block_rows_, block_rows_));
     }
   }
 
@@ -67,7 +68,8 @@ class ArrayTable final : public Table {
 std::size_t element_count(const std::vector<std::size_t>& shape) {
   std::size_t count = 1;
   for (const std::size_t extent : shape) {
-    if (__builtin_mul_overflow(count, extent, &count)) count = std::numeric_limits<std::size_t>::max();
+    if (__builtin_mul_overflow(count, extent, &count))
+      count = std::numeric_limits<std::size_t>::max();
   }
   return count;
 }

@@ -20,20 +20,23 @@ using Columns = std::vector<std::size_t>;
 
 std::size_t find_column(const Table& table, const std::string& word) {
   const std::optional<double> number = parse_number(word);
-  if (number && *number >= 1 && *number <= static_cast<double>(table.width) && *number == std::floor(*number)) {
+  if (number && *number >= 1 && *number <= static_cast<double>(table.width) &&
+      *number == std::floor(*number)) {
     return static_cast<std::size_t>(*number) - 1;
   }
   for (std::size_t column = 0; column < table.names.size() && !number; ++column) {
     if (lower_case(table.names[column]) == lower_case(word)) return column;
   }
-  throw InputError(fmt::format("--columns: there is no column {}; they count from 1 to {}", shown(word), table.width));
+  throw InputError(fmt::format("--columns: there is no column {}; they count from 1 to {}",
+                               shown(word), table.width));
 }
 
 Columns listed_columns(const Table& table, const std::string& list) {
   Columns columns;
   for (const std::string& item : split(list, ',')) {
     std::vector<std::string> ends = split(item, ':');
-    if (ends.size() == 1 && item.find_first_not_of("0123456789-") == std::string::npos) ends = split(item, '-');
+    if (ends.size() == 1 && item.find_first_not_of("0123456789-") == std::string::npos)
+      ends = split(item, '-');
     const std::size_t first = find_column(table, ends.front());
     const std::size_t last = find_column(table, ends.back());
     if (ends.size() > 2 || last < first) {
@@ -50,13 +53,16 @@ Columns listed_columns(const Table& table, const std::string& list) {
 /// The name without its digits, so that `S1` and `S2` are one family.
 std::string family_of(const std::string& name) {
   std::string family = lower_case(name);
-  return std::erase_if(family, [](char letter) { return letter >= '0' && letter <= '9'; }) > 0 ? family + "#" : family;
+  return std::erase_if(family, [](char letter) { return letter >= '0' && letter <= '9'; }) > 0
+             ? family + "#"
+             : family;
 }
 
 bool describes_the_row(const std::string& name) {
   static const std::set<std::string> words{
-      "", "x", "y", "z", "t", "time", "timestamp", "id", "index", "idx", "row", "n", "no", "unnamed",
-      "pos", "position", "rx", "receiver", "realization", "label", "name", "note", "notes", "comment"};
+      "",      "x",        "y",           "z",     "t",    "time",    "timestamp", "id",
+      "index", "idx",      "row",         "n",     "no",   "unnamed", "pos",       "position",
+      "rx",    "receiver", "realization", "label", "name", "note",    "notes",     "comment"};
   const std::string lower = lower_case(name);
   const std::string first_word = lower.substr(0, lower.find_first_of(" _([:"));
   return words.contains(first_word) && (first_word == "unnamed" || !family_of(name).ends_with('#'));
@@ -76,9 +82,10 @@ Columns plausible_columns(const Table& table) {
   }
   std::erase_if(families, [](const auto& family) { return family.second.size() < 2; });
   if (families.size() > 1) {
-    throw InputError(fmt::format(
-        "both {} and {} begin a series of columns; choose the gains with --columns",
-        shown(table.names[families.begin()->second[0]]), shown(table.names[families.rbegin()->second[0]])));
+    throw InputError(
+        fmt::format("both {} and {} begin a series of columns; choose the gains with --columns",
+                    shown(table.names[families.begin()->second[0]]),
+                    shown(table.names[families.rbegin()->second[0]])));
   }
   return families.empty() ? columns : families.begin()->second;
 }
@@ -89,7 +96,8 @@ std::string gain_name(int user, int led) {
 
 void require_led_count(std::size_t leds, const ReadOptions& options, const char* hint) {
   if (leds < min_leds || leds > max_leds) {
-    throw InputError(fmt::format("it has {} LED(s), where {} to {} are possible{}", leds, min_leds, max_leds, hint));
+    throw InputError(fmt::format("it has {} LED(s), where {} to {} are possible{}", leds, min_leds,
+                                 max_leds, hint));
   }
   if (options.leds > 0 && std::cmp_not_equal(leds, options.leds)) {
     throw InputError(fmt::format("it has {} LEDs, but --leds is {}{}", leds, options.leds, hint));
@@ -98,7 +106,8 @@ void require_led_count(std::size_t leds, const ReadOptions& options, const char*
 
 void require_eve_count(std::size_t eves, const char* hint) {
   if (eves > max_eves) {
-    throw InputError(fmt::format("it has {} Eves, where at most {} are possible{}", eves, max_eves, hint));
+    throw InputError(
+        fmt::format("it has {} Eves, where at most {} are possible{}", eves, max_eves, hint));
   }
 }
 
@@ -111,7 +120,10 @@ std::optional<GainColumns> columns_by_name(const Table& table, const ReadOptions
     const std::optional<GainName> gain = parse_gain_name(name);
     if (!gain) continue;
     if (gain->user < 0 || gain->led < 1) {
-      throw InputError(fmt::format("header, column {}: {} counts from 0, not from 1; rename the columns, or use --columns and --leds", column + 1, shown(name)));
+      throw InputError(
+          fmt::format("header, column {}: {} counts from 0, not from 1; rename the columns, or use "
+                      "--columns and --leds",
+                      column + 1, shown(name)));
     }
     if (!found.emplace(std::pair(gain->user, gain->led), column).second) {
       throw InputError(fmt::format("header, column {}: {} appears twice", column + 1, shown(name)));
@@ -125,7 +137,8 @@ std::optional<GainColumns> columns_by_name(const Table& table, const ReadOptions
   GainColumns result{{}, leds};
   for (int user = 0; user <= eves; ++user) {
     for (int led = 1; led <= leds; ++led) {
-      if (!found.contains({user, led})) throw InputError(fmt::format("header: {} is missing", gain_name(user, led)));
+      if (!found.contains({user, led}))
+        throw InputError(fmt::format("header: {} is missing", gain_name(user, led)));
       result.columns.push_back(found.at({user, led}));
     }
   }
@@ -138,15 +151,20 @@ GainColumns channel_columns(const Table& table, const ReadOptions& options) {
   if (options.columns.empty()) {
     if (std::optional<GainColumns> named = columns_by_name(table, options)) return *named;
   }
-  const Columns columns = options.columns.empty() ? plausible_columns(table) : listed_columns(table, options.columns);
-  std::size_t leds = table.innermost > 0 && options.columns.empty() ? table.innermost : options.leds;
+  const Columns columns =
+      options.columns.empty() ? plausible_columns(table) : listed_columns(table, options.columns);
+  std::size_t leds =
+      table.innermost > 0 && options.columns.empty() ? table.innermost : options.leds;
   if (leds == 0) {
-    throw InputError("it has no header bob_1 … bob_N, eve1_1 … to tell the LEDs from the users; give their number with --leds");
+    throw InputError(
+        "it has no header bob_1 … bob_N, eve1_1 … to tell the LEDs from the users; give their "
+        "number with --leds");
   }
   const char* hint = "; see --transpose and --columns";
   require_led_count(leds, options, hint);
   if (columns.empty() || columns.size() % leds != 0) {
-    throw InputError(fmt::format("its {} columns of numbers are not whole users of {} LEDs{}", columns.size(), leds, hint));
+    throw InputError(fmt::format("its {} columns of numbers are not whole users of {} LEDs{}",
+                                 columns.size(), leds, hint));
   }
   require_eve_count(columns.size() / leds - 1, hint);
   return {columns, static_cast<int>(leds)};
@@ -156,7 +174,8 @@ GainColumns gain_table_columns(const Table& table, const ReadOptions& options) {
   if (table.innermost > 0) {
     throw InputError("the array has 3 dimensions, but a gain table is positions × LEDs");
   }
-  const Columns columns = options.columns.empty() ? plausible_columns(table) : listed_columns(table, options.columns);
+  const Columns columns =
+      options.columns.empty() ? plausible_columns(table) : listed_columns(table, options.columns);
   require_led_count(columns.size(), options, "; see --transpose and --columns");
   return {columns, static_cast<int>(columns.size())};
 }

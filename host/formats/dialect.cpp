@@ -29,7 +29,8 @@ std::vector<Cells> split_sample(const std::vector<Line>& sample, char delimiter)
 }
 
 bool names_bob(const Cells& cells) {
-  return std::ranges::count_if(cells, [](std::string_view cell) { return parse_gain_name(cell).has_value(); }) >= 2;
+  return std::ranges::count_if(
+             cells, [](std::string_view cell) { return parse_gain_name(cell).has_value(); }) >= 2;
 }
 
 /// The delimiter that makes the most text into numbers, or into a channel header.
@@ -41,7 +42,8 @@ char choose_delimiter(const std::vector<Line>& sample) {
     for (const Cells& cells : split_sample(sample, delimiter)) {
       if (names_bob(cells)) understood += 1'000'000'000;
       if (numeric_count(cells) < 2) continue;
-      for (const std::string_view cell : cells) understood += is_numeric(cell) ? cell.size() + 1 : 0;
+      for (const std::string_view cell : cells)
+        understood += is_numeric(cell) ? cell.size() + 1 : 0;
     }
     // Spaces also split whatever tabs do, and labels besides, so they must win clearly.
     const std::size_t needed = delimiter == ' ' && best == '\t' ? most + most / 2 : most;
@@ -102,23 +104,29 @@ void find_rows_and_header(const std::vector<Line>& sample, const std::vector<Cel
     if (is_comment(sample[at].text)) {
       // numpy.savetxt writes its header as a comment.
       const std::string_view text = sample[at].text;
-      split_cells(text.substr(std::min(text.size(), text.find_first_not_of("#%/ \t"))), dialect.delimiter, cells);
+      split_cells(text.substr(std::min(text.size(), text.find_first_not_of("#%/ \t"))),
+                  dialect.delimiter, cells);
       if (names_bob(cells) && (cells.size() == typical.cells || !names_bob(header))) header = cells;
-    } else if (names_bob(cells) || (header.empty() && is_numbered_header(cells) && at + 1 < rows.size())) {
+    } else if (names_bob(cells) ||
+               (header.empty() && is_numbered_header(cells) && at + 1 < rows.size())) {
       header = cells;
     } else if (filled_width(cells) > 0) {
-      const bool under_header = names_bob(header) && (numeric_count(cells) > 0 || filled_width(cells) > 1);
+      const bool under_header =
+          names_bob(header) && (numeric_count(cells) > 0 || filled_width(cells) > 1);
       if (under_header || looks_like_data(cells, typical)) break;
-      const bool fits = cells.size() <= typical.cells && cells.size() + 1 >= typical.cells && filled_width(cells) > 1;
+      const bool fits = cells.size() <= typical.cells && cells.size() + 1 >= typical.cells &&
+                        filled_width(cells) > 1;
       if (fits && !names_bob(header)) header = cells;
     }
   }
   dialect.first_row = at;
   for (std::size_t i = at; i < rows.size(); ++i) {
-    if (rows[i].size() == typical.cells) dialect.width = std::max(dialect.width, filled_width(rows[i]));
+    if (rows[i].size() == typical.cells)
+      dialect.width = std::max(dialect.width, filled_width(rows[i]));
   }
   if (header.empty()) return;
-  dialect.names.assign(header.begin(), header.begin() + static_cast<std::ptrdiff_t>(filled_width(header)));
+  dialect.names.assign(header.begin(),
+                       header.begin() + static_cast<std::ptrdiff_t>(filled_width(header)));
   // R, and pandas with spaces, leave out the name of the row labels.
   if (dialect.names.size() + 1 == dialect.width && at < rows.size() &&
       (!is_numeric(rows[at][0]) || rows[at][0] == "0" || rows[at][0] == "1")) {
@@ -168,7 +176,8 @@ std::vector<bool> find_labels(const std::vector<Cells>& rows, const Dialect& dia
     for (std::size_t i = dialect.first_row; i < rows.size(); ++i) {
       if (column < rows[i].size() && filled_width(rows[i]) > 0) cells.push_back(rows[i][column]);
     }
-    labels[column] = (cells.size() > 1 && numeric_count(cells) == 0) || (column == 0 && counts_up(cells));
+    labels[column] =
+        (cells.size() > 1 && numeric_count(cells) == 0) || (column == 0 && counts_up(cells));
   }
   return labels;
 }
@@ -177,7 +186,8 @@ std::vector<bool> find_labels(const std::vector<Cells>& rows, const Dialect& dia
 std::size_t cell_end(std::string_view line, std::size_t first, char delimiter) {
   std::size_t from = line.find_first_not_of(' ', first);
   from = from != none && line[from] == '"' ? line.find('"', from + 1) : none;
-  while (from != none && from + 1 < line.size() && line[from + 1] == '"') from = line.find('"', from + 2);
+  while (from != none && from + 1 < line.size() && line[from + 1] == '"')
+    from = line.find('"', from + 2);
   if (from == none) from = first;
   return delimiter == ' ' ? line.find_first_of(" \t", from) : line.find(delimiter, from);
 }
@@ -189,7 +199,8 @@ bool is_comment(std::string_view line) {
   if (line.starts_with("\"#")) return true;
   // Spreadsheets write their errors as #N/A, #NUM! and the like. Those are bad cells, not comments.
   const std::string_view word = line.substr(0, line.find_first_of(",;\t| "));
-  if (word == "#N/A" || (word.starts_with('#') && word.ends_with('!') && word.size() > 4)) return false;
+  if (word == "#N/A" || (word.starts_with('#') && word.ends_with('!') && word.size() > 4))
+    return false;
   return line.starts_with('#') || line.starts_with('%') || line.starts_with("//");
 }
 
@@ -245,7 +256,8 @@ Dialect detect_dialect(const std::vector<Line>& sample, const std::string& decim
   const std::vector<Cells> rows = split_sample(sample, dialect.delimiter);
   find_rows_and_header(sample, rows, dialect);
   if (dialect.width == 0) throw InputError("it holds no rows of numbers");
-  dialect.decimal_comma = decimal.empty() ? detect_decimal_comma(rows, dialect) : decimal == "comma";
+  dialect.decimal_comma =
+      decimal.empty() ? detect_decimal_comma(rows, dialect) : decimal == "comma";
   dialect.holds_labels = find_labels(rows, dialect);
   return dialect;
 }

@@ -29,7 +29,8 @@ std::string last_error() { return std::generic_category().message(errno); }
 /// Follows a link, so that the file it points to is replaced, and not the link.
 fs::path resolve(const fs::path& target) {
   std::error_code error;
-  if (fs::is_directory(target, error)) throw InputError(fmt::format("{}: this is a folder, not a file", target.string()));
+  if (fs::is_directory(target, error))
+    throw InputError(fmt::format("{}: this is a folder, not a file", target.string()));
   if (is_stream(target)) return target;
   const fs::path resolved = fs::weakly_canonical(target, error);
   return error ? target : resolved;
@@ -48,7 +49,8 @@ OpenFile::OpenFile(const fs::path& path, int flags, std::string shown_as)
 OpenFile::~OpenFile() { close(descriptor_); }
 
 void OpenFile::check(bool succeeded) const {
-  if (!succeeded) throw std::runtime_error(fmt::format("{}: cannot write it: {}", name_, last_error()));
+  if (!succeeded)
+    throw std::runtime_error(fmt::format("{}: cannot write it: {}", name_, last_error()));
 }
 
 void OpenFile::write(std::string_view bytes) {
@@ -59,7 +61,9 @@ void OpenFile::write(std::string_view bytes) {
   }
 }
 
-void OpenFile::seek(std::uint64_t offset) { check(lseek(descriptor_, static_cast<off_t>(offset), SEEK_SET) >= 0); }
+void OpenFile::seek(std::uint64_t offset) {
+  check(lseek(descriptor_, static_cast<off_t>(offset), SEEK_SET) >= 0);
+}
 
 void OpenFile::truncate(std::uint64_t size) {
   check(ftruncate(descriptor_, static_cast<off_t>(size)) == 0);
@@ -69,12 +73,18 @@ void OpenFile::truncate(std::uint64_t size) {
 void OpenFile::sync() { check(fsync(descriptor_) == 0 || errno == EINVAL); }
 
 // Some cluster file systems have no locks at all; work there goes on unguarded.
-bool OpenFile::try_lock() { return flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK; }
+bool OpenFile::try_lock() {
+  return flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
+}
 
 AtomicFile::AtomicFile(const fs::path& target)
     : target_(resolve(target)),
-      draft_(is_stream(target_) ? target_ : target_.parent_path() / fmt::format(".{}.{}{}", target_.filename().string(), getpid(), draft_extension)),
-      file_(draft_, O_WRONLY | O_CREAT | (is_stream(target_) ? O_APPEND : O_TRUNC), target.string()) {}
+      draft_(is_stream(target_)
+                 ? target_
+                 : target_.parent_path() / fmt::format(".{}.{}{}", target_.filename().string(),
+                                                       getpid(), draft_extension)),
+      file_(draft_, O_WRONLY | O_CREAT | (is_stream(target_) ? O_APPEND : O_TRUNC),
+            target.string()) {}
 
 AtomicFile::~AtomicFile() {
   std::error_code ignored;
@@ -100,17 +110,20 @@ std::string read_file(const fs::path& path, std::size_t most_bytes) {
   while (file.read(block.data(), block.size()).gcount() > 0) {
     bytes.append(block.data(), static_cast<std::size_t>(file.gcount()));
     if (bytes.size() > most_bytes) {
-      throw InputError(fmt::format("{}: it is larger than the limit of {} bytes", path.string(), most_bytes));
+      throw InputError(
+          fmt::format("{}: it is larger than the limit of {} bytes", path.string(), most_bytes));
     }
   }
-  if (file.bad()) throw InputError(fmt::format("{}: cannot read it: {}", path.string(), last_error()));
+  if (file.bad())
+    throw InputError(fmt::format("{}: cannot read it: {}", path.string(), last_error()));
   return bytes;
 }
 
 void append_number(std::string& text, double value) {
   if (std::isnan(value)) return;
   std::array<char, 32> digits{};
-  text.append(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value + 0.0).ptr);
+  text.append(digits.data(),
+              std::to_chars(digits.data(), digits.data() + digits.size(), value + 0.0).ptr);
 }
 
 std::string number_cell(double value) {

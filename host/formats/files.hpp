@@ -33,7 +33,8 @@ class OpenFile {
   int descriptor_;
 };
 
-/// Written beside its target, which it replaces on `commit`. Devices and pipes are written directly.
+/// Written beside its target, which it replaces on `commit`. Devices and pipes are written
+/// directly.
 class AtomicFile {
  public:
   explicit AtomicFile(const std::filesystem::path& target);

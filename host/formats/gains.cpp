@@ -24,13 +24,19 @@ auto naming_file(const std::string& name, Work work) {
 
 }  // namespace
 
-GainReader::GainReader(const std::filesystem::path& path, GainFile kind, const ReadOptions& options, const Notify& notify)
+GainReader::GainReader(const std::filesystem::path& path, GainFile kind, const ReadOptions& options,
+                       const Notify& notify)
     : GainReader(path.string(), [&] { return open_table(path, options); }, kind, options, notify) {}
 
-GainReader::GainReader(std::string name, const Opener& open, GainFile kind, const ReadOptions& options, Notify notify)
-    : name_(std::move(name)), scale_(options.scale), notify_(std::move(notify)), table_(naming_file(name_, open)) {
+GainReader::GainReader(std::string name, const Opener& open, GainFile kind,
+                       const ReadOptions& options, Notify notify)
+    : name_(std::move(name)),
+      scale_(options.scale),
+      notify_(std::move(notify)),
+      table_(naming_file(name_, open)) {
   layout_ = naming_file(name_, [&] {
-    return kind == GainFile::channels ? channel_columns(*table_, options) : gain_table_columns(*table_, options);
+    return kind == GainFile::channels ? channel_columns(*table_, options)
+                                      : gain_table_columns(*table_, options);
   });
   if (options.columns.empty()) note_unused_columns();
 }
@@ -39,24 +45,31 @@ void GainReader::note_unused_columns() const {
   std::vector<std::string> unused;
   for (std::size_t column = 0; column < table_->width && unused.size() < 12; ++column) {
     if (std::ranges::count(layout_.columns, column) > 0) continue;
-    unused.push_back(table_->names.empty() ? std::to_string(column + 1) : shown(table_->names[column]));
+    unused.push_back(table_->names.empty() ? std::to_string(column + 1)
+                                           : shown(table_->names[column]));
   }
   if (unused.empty()) return;
-  notify_(fmt::format("note: {}: not read as gains: column {} (--columns chooses otherwise)", name_, fmt::join(unused, ", ")));
+  notify_(fmt::format("note: {}: not read as gains: column {} (--columns chooses otherwise)", name_,
+                      fmt::join(unused, ", ")));
 }
 
 void GainReader::check_row(double* gains) {
   for (std::size_t i = 0; i < layout_.columns.size(); ++i) {
     const double given = gains[i];
     gains[i] = given * scale_ + 0.0;  // Adding 0 turns −0 into 0
-    if (gains[i] >= 0 && (gains[i] <= largest_ordinary_gain || (warned_ && std::isfinite(gains[i])))) continue;
+    if (gains[i] >= 0 &&
+        (gains[i] <= largest_ordinary_gain || (warned_ && std::isfinite(gains[i]))))
+      continue;
     const std::size_t column = layout_.columns[i];
-    const std::string place = fmt::format("{}, column {}{}", table_->place(), column + 1,
-                                          table_->names.empty() ? "" : " " + shown(table_->names[column]));
-    if (!std::isfinite(gains[i])) throw InputError(fmt::format("{}: the gain {} is not a finite number", place, given));
+    const std::string place =
+        fmt::format("{}, column {}{}", table_->place(), column + 1,
+                    table_->names.empty() ? "" : " " + shown(table_->names[column]));
+    if (!std::isfinite(gains[i]))
+      throw InputError(fmt::format("{}: the gain {} is not a finite number", place, given));
     if (given < 0) {
-      throw InputError(fmt::format("{}: the gain {} is negative{}", place, given,
-                                   given < -1 ? "; it looks like dB, and gains must be linear: 10^(dB/10)" : ""));
+      throw InputError(fmt::format(
+          "{}: the gain {} is negative{}", place, given,
+          given < -1 ? "; it looks like dB, and gains must be linear: 10^(dB/10)" : ""));
     }
     warned_ = true;
     notify_(fmt::format(
@@ -69,7 +82,8 @@ void GainReader::check_row(double* gains) {
 Channels GainReader::read(std::size_t most_rows) {
   return naming_file(name_, [&] {
     Channels channels{leds(), eves(), {}};
-    for (std::size_t row = 0; row < most_rows && table_->read_row(layout_.columns, channels.gains); ++row) {
+    for (std::size_t row = 0; row < most_rows && table_->read_row(layout_.columns, channels.gains);
+         ++row) {
       check_row(channels.gains.data() + row * layout_.columns.size());
     }
     return channels;
@@ -84,7 +98,8 @@ std::vector<std::vector<double>> read_gain_table(const std::filesystem::path& pa
   for (Channels row = reader.read(1); !row.gains.empty(); row = reader.read(1)) {
     rows.push_back(std::move(row.gains));
     if (rows.size() * reader.leds() > most_values) {
-      throw InputError(fmt::format("{}: a gain table may hold at most {} gains", path.string(), most_values));
+      throw InputError(
+          fmt::format("{}: a gain table may hold at most {} gains", path.string(), most_values));
     }
   }
   if (rows.empty()) throw InputError(fmt::format("{}: it holds no rows of numbers", path.string()));

@@ -12,8 +12,10 @@ class GainReader {
  public:
   using Opener = std::function<std::unique_ptr<Table>()>;
 
-  GainReader(const std::filesystem::path& path, GainFile kind, const ReadOptions& options, const Notify& notify);
-  GainReader(std::string name, const Opener& open, GainFile kind, const ReadOptions& options, Notify notify);
+  GainReader(const std::filesystem::path& path, GainFile kind, const ReadOptions& options,
+             const Notify& notify);
+  GainReader(std::string name, const Opener& open, GainFile kind, const ReadOptions& options,
+             Notify notify);
 
   [[nodiscard]] int leds() const { return layout_.leds; }
   [[nodiscard]] int eves() const { return static_cast<int>(layout_.columns.size()) / leds() - 1; }

@@ -30,12 +30,14 @@ void LineReader::detect_encoding() {
 }
 
 void LineReader::narrow() {
-  if (block_.size() % unit_ != 0) throw InputError("the file is truncated in the middle of a character");
+  if (block_.size() % unit_ != 0)
+    throw InputError("the file is truncated in the middle of a character");
   std::string ascii;
   for (std::size_t first = 0; first < block_.size(); first += unit_) {
     unsigned code = 0;
     for (std::size_t i = 0; i < unit_; ++i) {
-      code = code * 256 + static_cast<unsigned char>(block_[first + (big_endian_ ? i : unit_ - 1 - i)]);
+      code = code * 256 +
+             static_cast<unsigned char>(block_[first + (big_endian_ ? i : unit_ - 1 - i)]);
     }
     if (code != 0xFEFF) ascii += code < 0x80 || code == 0xA0 ? static_cast<char>(code) : '?';
   }
@@ -62,7 +64,8 @@ bool LineReader::next(Line& line) {
   while (!line.ended && (at_ < block_.size() || refill())) {
     if (std::exchange(after_return_, false) && block_[at_] == '\n') ++at_;
     const auto first = block_.begin() + static_cast<std::ptrdiff_t>(at_);
-    const auto end = std::find_if(first, block_.end(), [](char c) { return c == '\n' || c == '\r'; });
+    const auto end =
+        std::find_if(first, block_.end(), [](char c) { return c == '\n' || c == '\r'; });
     line.text.append(first, end);
     line.ended = end != block_.end();
     after_return_ = line.ended && *end == '\r';
@@ -72,7 +75,8 @@ bool LineReader::next(Line& line) {
     }
   }
   if (line.text.find('\0') != std::string::npos) {
-    throw InputError(fmt::format("line {} holds zero bytes: this is not text, .npy or .mat", lines_));
+    throw InputError(
+        fmt::format("line {} holds zero bytes: this is not text, .npy or .mat", lines_));
   }
   while (line.text.starts_with("\xEF\xBB\xBF")) line.text.erase(0, 3);
   if (line.text.ends_with('\x1A')) line.text.pop_back();  // DOS's end of file

@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
-#include <fstream>
 #include <mutex>
 #include <utility>
 
@@ -26,25 +25,6 @@ void note_complaint(int level, char* message) {
 void require_no_complaint() {
   const std::string said = take_matio_complaint();
   if (!said.empty()) throw InputError(fmt::format("the file is damaged: {}", shown(said)));
-}
-
-/// matio fills in what a short v5 file lacks, so its elements' lengths are checked first.
-void require_whole_elements(const std::filesystem::path& path) {
-  std::ifstream file(path, std::ios::binary);
-  const std::size_t size = size_of(file);
-  std::array<char, 128> header{};
-  file.read(header.data(), header.size());
-  const bool big_endian = header[126] == 'M';
-  for (std::size_t at = header.size(); at < size;) {
-    std::array<unsigned char, 8> tag{};
-    file.seekg(static_cast<std::streamoff>(at)).read(reinterpret_cast<char*>(tag.data()), tag.size());
-    std::size_t length = 0;
-    for (int i = 0; i < 4; ++i) length = length * 256 + tag.at(big_endian ? 4 + i : 7 - i);
-    at += tag.size() + length;
-    if (at > size) {
-      throw InputError(fmt::format("the file is truncated: it claims {} bytes and holds {}", at, size));
-    }
-  }
 }
 
 std::vector<std::size_t> shape_of(const matvar_t& variable) {
@@ -70,10 +50,12 @@ MatVariable find_variable(mat_t* file, const std::string& wanted) {
   }
   if (found.size() == 1 && is_numeric(*found[0])) return std::move(found[0]);
   require_no_complaint();
-  std::string cause = found.empty() ? "it holds no array of real numbers" : "it holds several arrays";
+  std::string cause =
+      found.empty() ? "it holds no array of real numbers" : "it holds several arrays";
   if (!wanted.empty()) cause = fmt::format("it holds no real array {}", shown(wanted));
-  throw InputError(fmt::format("{}; choose one with --variable. Its variables: {}", cause,
-                               listing.empty() ? "none" : fmt::to_string(fmt::join(listing, ", "))));
+  throw InputError(
+      fmt::format("{}; choose one with --variable. Its variables: {}", cause,
+                  listing.empty() ? "none" : fmt::to_string(fmt::join(listing, ", "))));
 }
 
 template <class Stored>
@@ -97,14 +79,14 @@ std::unique_ptr<Table> open_mat(const std::filesystem::path& path, const ReadOpt
   if (!file) {
     throw InputError("this is not a MATLAB file, or it is truncated; from Octave, use save -v7");
   }
-  if (Mat_GetVersion(file.get()) == MAT_FT_MAT5) require_whole_elements(path);
+  if (Mat_GetVersion(file.get()) == MAT_FT_MAT5) require_consistent_mat5(path);
   const MatVariable info = find_variable(file.get(), options.variable);
   const std::vector<std::size_t> shape = shape_of(*info);
   const std::size_t count = element_count(shape);
   if (count > most_values_in_memory) {
-    throw InputError(fmt::format(
-        "{} claims {} values, and the limit for .mat is {}; .npy and text have none",
-        shown(info->name), fmt::join(shape, " × "), most_values_in_memory));
+    throw InputError(
+        fmt::format("{} claims {} values, and the limit for .mat is {}; .npy and text have none",
+                    shown(info->name), fmt::join(shape, " × "), most_values_in_memory));
   }
   take_matio_complaint();
   const std::shared_ptr<matvar_t> variable(Mat_VarRead(file.get(), info->name), Mat_VarFree);
@@ -115,9 +97,9 @@ std::unique_ptr<Table> open_mat(const std::filesystem::path& path, const ReadOpt
   }
   // In the order of matio's classes, from MAT_C_DOUBLE on.
   static constexpr std::array wideners{
-      widen<double>,        widen<float>,        widen<std::int8_t>,   widen<std::uint8_t>,
-      widen<std::int16_t>,  widen<std::uint16_t>, widen<std::int32_t>, widen<std::uint32_t>,
-      widen<std::int64_t>,  widen<std::uint64_t>};
+      widen<double>,       widen<float>,         widen<std::int8_t>,  widen<std::uint8_t>,
+      widen<std::int16_t>, widen<std::uint16_t>, widen<std::int32_t>, widen<std::uint32_t>,
+      widen<std::int64_t>, widen<std::uint64_t>};
   const auto read = [variable](std::size_t first, std::span<double> values) {
     wideners.at(variable->class_type - MAT_C_DOUBLE)(*variable, first, values);
   };

@@ -17,7 +17,9 @@ class MatWriter final : public RowWriter {
 
   void add(std::span<const Status> status, std::span<const double> values) override {
     if (values_.size() + values.size() > most_values_in_memory) {
-      throw InputError(fmt::format("{}: a .mat file takes at most {} values; .npy and .csv have no limit", name_, most_values_in_memory));
+      throw InputError(
+          fmt::format("{}: a .mat file takes at most {} values; .npy and .csv have no limit", name_,
+                      most_values_in_memory));
     }
     status_.insert(status_.end(), status.begin(), status.end());
     values_.insert(values_.end(), values.begin(), values.end());
@@ -34,7 +36,8 @@ class MatWriter final : public RowWriter {
       std::vector<std::size_t> shape{rows};
       shape.insert(shape.end(), field.shape.begin(), field.shape.end());
       if (field.shape.empty()) shape.push_back(1);
-      write(file.get(), field.name, MAT_C_DOUBLE, MAT_T_DOUBLE, shape, column_major(field, first_column).data());
+      write(file.get(), field.name, MAT_C_DOUBLE, MAT_T_DOUBLE, shape,
+            column_major(field, first_column).data());
       first_column += field.columns.size();
     }
     double format_version = 1;
@@ -44,19 +47,25 @@ class MatWriter final : public RowWriter {
     file.reset(Mat_Open(output_.draft().c_str(), MAT_ACC_RDONLY));
     require(file != nullptr);
     const MatVariable last(Mat_VarRead(file.get(), "format_version"), Mat_VarFree);
-    require(last && last->data != nullptr && *static_cast<const double*>(last->data) == format_version);
+    require(last && last->data != nullptr &&
+            *static_cast<const double*>(last->data) == format_version);
     output_.commit();
   }
 
  private:
   void require(bool succeeded) const {
     const std::string complaint = take_matio_complaint();
-    if (!succeeded) throw std::runtime_error(fmt::format("{}: cannot write it; is the disk full? {}", name_, complaint));
+    if (!succeeded)
+      throw std::runtime_error(
+          fmt::format("{}: cannot write it; is the disk full? {}", name_, complaint));
   }
 
   void write(mat_t* file, const std::string& name, matio_classes kind, matio_types type,
              std::vector<std::size_t> shape, void* data) const {
-    const MatVariable variable(Mat_VarCreate(name.c_str(), kind, type, static_cast<int>(shape.size()), shape.data(), data, MAT_F_DONT_COPY_DATA), Mat_VarFree);
+    const MatVariable variable(
+        Mat_VarCreate(name.c_str(), kind, type, static_cast<int>(shape.size()), shape.data(), data,
+                      MAT_F_DONT_COPY_DATA),
+        Mat_VarFree);
     require(variable && Mat_VarWrite(file, variable.get(), MAT_COMPRESSION_NONE) == 0);
   }
 
@@ -74,14 +83,16 @@ class MatWriter final : public RowWriter {
     write(file, "status", MAT_C_CHAR, MAT_T_UINT8, {rows, longest_status}, letters.data());
   }
 
-  [[nodiscard]] std::vector<double> column_major(const Field& field, std::size_t first_column) const {
+  [[nodiscard]] std::vector<double> column_major(const Field& field,
+                                                 std::size_t first_column) const {
     const std::size_t width = layout_.width();
     const std::size_t inner = field.shape.empty() ? 1 : field.shape.back();
     std::vector<double> stored;
     stored.reserve(values_.size() / width * field.columns.size());
     for (std::size_t led = 0; led < inner; ++led) {
       for (std::size_t column = led; column < field.columns.size(); column += inner) {
-        for (std::size_t at = first_column + column; at < values_.size(); at += width) stored.push_back(values_[at]);
+        for (std::size_t at = first_column + column; at < values_.size(); at += width)
+          stored.push_back(values_[at]);
       }
     }
     return stored;
@@ -96,7 +107,8 @@ class MatWriter final : public RowWriter {
 
 }  // namespace
 
-std::unique_ptr<RowWriter> open_mat_writer(const std::filesystem::path& path, const RowLayout& layout) {
+std::unique_ptr<RowWriter> open_mat_writer(const std::filesystem::path& path,
+                                           const RowLayout& layout) {
   return std::make_unique<MatWriter>(path, layout);
 }
 

@@ -3,6 +3,7 @@
 
 #include <matio.h>
 
+#include <filesystem>
 #include <memory>
 #include <string>
 
@@ -13,5 +14,8 @@ using MatVariable = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;
 
 /// matio tells of some faults only in its log. Returns, and forgets, this thread's last one.
 std::string take_matio_complaint();
+
+/// Refuses a v5 file whose variables claim more than it holds, which matio would fill in.
+void require_consistent_mat5(const std::filesystem::path& path);
 
 }  // namespace luxveil

@@ -26,7 +26,8 @@ struct Half {
   explicit operator double() const {
     const int exponent = bits / 1024 % 32;
     const int fraction = bits % 1024;
-    double size = std::ldexp(exponent == 0 ? fraction : 1024 + fraction, std::max(exponent, 1) - 25);
+    double size =
+        std::ldexp(exponent == 0 ? fraction : 1024 + fraction, std::max(exponent, 1) - 25);
     if (exponent == 31) size = fraction == 0 ? INFINITY : NAN;
     return bits >= 0x8000 ? -size : size;
   }
@@ -47,9 +48,9 @@ using Decoder = void (*)(const char*, bool, std::span<double>);
 
 Decoder decoder_for(const std::string& type) {
   static const std::map<std::string, Decoder> decoders{
-      {"f2", decode<Half>},          {"f4", decode<float>},         {"f8", decode<double>},
-      {"i1", decode<std::int8_t>},   {"i2", decode<std::int16_t>},  {"i4", decode<std::int32_t>},
-      {"i8", decode<std::int64_t>},  {"u1", decode<std::uint8_t>},  {"u2", decode<std::uint16_t>},
+      {"f2", decode<Half>},          {"f4", decode<float>},        {"f8", decode<double>},
+      {"i1", decode<std::int8_t>},   {"i2", decode<std::int16_t>}, {"i4", decode<std::int32_t>},
+      {"i8", decode<std::int64_t>},  {"u1", decode<std::uint8_t>}, {"u2", decode<std::uint16_t>},
       {"u4", decode<std::uint32_t>}, {"u8", decode<std::uint64_t>}};
   const bool ordered = type.find_first_of("<>|=") == 0;
   const auto found = ordered ? decoders.find(type.substr(1)) : decoders.end();
@@ -77,7 +78,8 @@ std::string read_header(std::istream& bytes) {
     length = length * 256 + static_cast<unsigned char>(*digit);
   }
   if (length > longest_header) {
-    throw InputError(fmt::format("its header claims {} bytes; the limit is {}", length, longest_header));
+    throw InputError(
+        fmt::format("its header claims {} bytes; the limit is {}", length, longest_header));
   }
   std::string header = read_exactly(bytes, length);
   std::ranges::replace(header, '"', '\'');
@@ -90,9 +92,11 @@ std::string field(const std::string& header, const std::string& key, const std::
                   const char* closing) {
   const std::string lead = "'" + key + "':" + opening;
   const std::size_t at = header.find(lead);
-  const std::size_t end = at == std::string::npos ? at : header.find_first_of(closing, at + lead.size());
+  const std::size_t end =
+      at == std::string::npos ? at : header.find_first_of(closing, at + lead.size());
   if (end == std::string::npos) {
-    throw InputError(fmt::format("its header has no plain '{}'; save an ordinary array of numbers", key));
+    throw InputError(
+        fmt::format("its header has no plain '{}'; save an ordinary array of numbers", key));
   }
   return header.substr(at + lead.size(), end - at - lead.size());
 }
@@ -119,7 +123,8 @@ std::unique_ptr<Table> open_npy(std::unique_ptr<std::istream> bytes, const ReadO
   const std::string type = field(header, "descr", "'", "'");
   const Decoder decoder = decoder_for(type);
   const std::string order = field(header, "fortran_order", "", ",}");
-  if (order != "True" && order != "False") throw InputError("its header gives no valid 'fortran_order'");
+  if (order != "True" && order != "False")
+    throw InputError("its header gives no valid 'fortran_order'");
   StoredArray array{parse_shape(field(header, "shape", "(", ")")), order == "True", {}};
 
   const std::streamoff start = bytes->tellg();
@@ -128,11 +133,13 @@ std::unique_ptr<Table> open_npy(std::unique_ptr<std::istream> bytes, const ReadO
   const std::size_t held = size_of(*bytes) - static_cast<std::size_t>(start);
   const std::size_t claimed = element_count({element_count(array.shape), item_size});
   if (claimed != held) {
-    throw InputError(fmt::format("{}: its header claims {} values of {} bytes, and {} bytes follow",
-                                 claimed > held ? "the file is truncated" : "it holds more than one array",
-                                 fmt::join(array.shape, " × "), item_size, held));
+    throw InputError(
+        fmt::format("{}: its header claims {} values of {} bytes, and {} bytes follow",
+                    claimed > held ? "the file is truncated" : "it holds more than one array",
+                    fmt::join(array.shape, " × "), item_size, held));
   }
-  array.read = [=, file = std::shared_ptr(std::move(bytes))](std::size_t first, std::span<double> values) {
+  array.read = [=, file = std::shared_ptr(std::move(bytes))](std::size_t first,
+                                                             std::span<double> values) {
     file->seekg(start + static_cast<std::streamoff>(first * item_size));
     decoder(read_exactly(*file, values.size() * item_size).data(), type[0] == '>', values);
   };

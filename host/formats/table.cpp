@@ -21,7 +21,8 @@ std::size_t size_of(std::istream& bytes) {
 
 std::unique_ptr<Table> open_table(const std::filesystem::path& path, const ReadOptions& options) {
   std::error_code ignored;
-  if (std::filesystem::is_directory(path, ignored)) throw InputError("this is a folder, not a file");
+  if (std::filesystem::is_directory(path, ignored))
+    throw InputError("this is a folder, not a file");
   auto bytes = std::make_unique<std::ifstream>(path, std::ios::binary);
   if (!*bytes) {
     throw InputError(fmt::format("cannot open it: {}", std::generic_category().message(errno)));
@@ -36,8 +37,10 @@ std::unique_ptr<Table> open_table(const std::filesystem::path& path, const ReadO
   if (start.starts_with("PK\x03\x04") || start.starts_with("\x1F\x8B")) {
     throw InputError("this is a compressed archive or a workbook; save it as text, .npy or .mat");
   }
-  if (start.starts_with("\x93NUMPY") || extension == ".npy") return open_npy(std::move(bytes), options);
-  if (start.starts_with("MATLAB 5.0 M") || start.starts_with("MATLAB 7.3 M") || extension == ".mat") {
+  if (start.starts_with("\x93NUMPY") || extension == ".npy")
+    return open_npy(std::move(bytes), options);
+  if (start.starts_with("MATLAB 5.0 M") || start.starts_with("MATLAB 7.3 M") ||
+      extension == ".mat") {
     return open_mat(path, options);
   }
   return open_text(std::move(bytes), options);

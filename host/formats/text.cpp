@@ -68,16 +68,18 @@ class TextTable final : public Table {
   [[noreturn]] void refuse_width() const {
     const bool halves = dialect_.delimiter == ',' && cells_.size() > width + width / 2;
     const char* hint = halves ? "; with decimal commas, save the file with semicolons" : "";
-    throw InputError(fmt::format("{}: {} cells, where {} has {}{}", place(), cells_.size(),
-                                 names.empty() ? "the usual row" : "the header", width,
-                                 line_.ended || cells_.size() > width ? hint : "; the file looks truncated"));
+    throw InputError(
+        fmt::format("{}: {} cells, where {} has {}{}", place(), cells_.size(),
+                    names.empty() ? "the usual row" : "the header", width,
+                    line_.ended || cells_.size() > width ? hint : "; the file looks truncated"));
   }
 
   [[noreturn]] void refuse_cell(std::size_t column) const {
     const std::string_view cell = cells_[column];
     const bool other_mark = parse_number(cell, !dialect_.decimal_comma).has_value();
     throw InputError(fmt::format(
-        "{}, column {}{}: {}{}", place(), column + 1, names.empty() ? "" : " " + shown(names[column]),
+        "{}, column {}{}: {}{}", place(), column + 1,
+        names.empty() ? "" : " " + shown(names[column]),
         cell.empty() ? "the cell is empty" : shown(cell) + " is not a number",
         other_mark ? "; the file mixes decimal marks, or needs --decimal point or comma" : ""));
   }
@@ -108,7 +110,8 @@ std::unique_ptr<Table> transposed(Table& table) {
   std::size_t rows = 0;
   for (; table.read_row(columns, *values); ++rows) {
     if (values->size() > most_values_in_memory) {
-      throw InputError(fmt::format("--transpose takes at most {} values of text", most_values_in_memory));
+      throw InputError(
+          fmt::format("--transpose takes at most {} values of text", most_values_in_memory));
     }
   }
   const auto read = [values](std::size_t first, std::span<double> part) {

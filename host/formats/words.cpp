@@ -34,9 +34,13 @@ std::optional<double> parse_plain(std::string_view text) {
 }  // namespace
 
 std::string_view trimmed(std::string_view text) {
-  const auto blank = [](char letter) { return letter == ' ' || letter == '\t' || letter == '\xA0'; };
-  while (!text.empty() && (blank(text.front()) || text.starts_with("\xC2\xA0"))) text.remove_prefix(1);
-  while (!text.empty() && blank(text.back())) text.remove_suffix(text.ends_with("\xC2\xA0") ? 2 : 1);
+  const auto blank = [](char letter) {
+    return letter == ' ' || letter == '\t' || letter == '\xA0';
+  };
+  while (!text.empty() && (blank(text.front()) || text.starts_with("\xC2\xA0")))
+    text.remove_prefix(1);
+  while (!text.empty() && blank(text.back()))
+    text.remove_suffix(text.ends_with("\xC2\xA0") ? 2 : 1);
   return text;
 }
 

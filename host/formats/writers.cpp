@@ -17,14 +17,16 @@ void add_numbered(Field& field, const std::string& stem, int leds) {
 
 class CsvWriter final : public RowWriter {
  public:
-  CsvWriter(const std::filesystem::path& path, const RowLayout& layout) : output_(path), width_(layout.width()) {
+  CsvWriter(const std::filesystem::path& path, const RowLayout& layout)
+      : output_(path), width_(layout.width()) {
     output_.file().write(csv_header(layout) + "\n");
   }
 
   void add(std::span<const Status> status, std::span<const double> values) override {
     text_.clear();
     for (std::size_t row = 0; row < values.size() / width_; ++row, ++rows_) {
-      if (!status.empty()) text_.append(std::to_string(rows_)).append(",").append(name(status[row])).append(",");
+      if (!status.empty())
+        text_.append(std::to_string(rows_)).append(",").append(name(status[row])).append(",");
       for (const double value : values.subspan(row * width_, width_)) {
         append_number(text_, value);
         text_ += ',';
@@ -46,7 +48,8 @@ class CsvWriter final : public RowWriter {
 /// Designs are a structured array with the CSV's columns; channels are a plain array.
 class NpyWriter final : public RowWriter {
  public:
-  NpyWriter(const std::filesystem::path& path, RowLayout layout) : output_(path), layout_(std::move(layout)) {
+  NpyWriter(const std::filesystem::path& path, RowLayout layout)
+      : output_(path), layout_(std::move(layout)) {
     output_.file().write(header());
   }
 
@@ -61,7 +64,8 @@ class NpyWriter final : public RowWriter {
         bytes.append(reinterpret_cast<const char*>(&rows_), sizeof rows_);
         bytes.append(reinterpret_cast<const char*>(wide.data()), longest_status * sizeof(char32_t));
       }
-      bytes.append(reinterpret_cast<const char*>(values.data() + row * width), width * sizeof(double));
+      bytes.append(reinterpret_cast<const char*>(values.data() + row * width),
+                   width * sizeof(double));
     }
     output_.file().write(bytes);
   }
@@ -87,10 +91,12 @@ class NpyWriter final : public RowWriter {
       }
       type += "]";
     }
-    std::string text = fmt::format("{{'descr': {}, 'fortran_order': False, 'shape': ({:20}, {})}}", type, rows_, shape);
+    std::string text = fmt::format("{{'descr': {}, 'fortran_order': False, 'shape': ({:20}, {})}}",
+                                   type, rows_, shape);
     text.resize((text.size() + 10) / 64 * 64 + 64 - 11, ' ');
     text += '\n';
-    return std::string("\x93NUMPY\x01") + '\0' + static_cast<char>(text.size() % 256) + static_cast<char>(text.size() / 256) + text;
+    return std::string("\x93NUMPY\x01") + '\0' + static_cast<char>(text.size() % 256) +
+           static_cast<char>(text.size() / 256) + text;
   }
 
   AtomicFile output_;
@@ -120,7 +126,8 @@ RowLayout design_layout(int leds, int streams, bool exact_rates) {
   Field signal{"v", {static_cast<std::size_t>(leds)}, {}};
   add_numbered(signal, "v", leds);
   Field noise{"w", {static_cast<std::size_t>(streams), static_cast<std::size_t>(leds)}, {}};
-  for (int stream = 1; stream <= streams; ++stream) add_numbered(noise, fmt::format("w{}", stream), leds);
+  for (int stream = 1; stream <= streams; ++stream)
+    add_numbered(noise, fmt::format("w{}", stream), leds);
   layout.fields.insert(layout.fields.end(), {signal, noise});
   if (exact_rates) {
     add_single("exact_rate_bob");
@@ -130,12 +137,14 @@ RowLayout design_layout(int leds, int streams, bool exact_rates) {
 }
 
 std::vector<double> design_rows(const Designs& designs, const std::vector<ExactRates>& exact) {
-  const std::size_t size = static_cast<std::size_t>(designs.precoders.leds) * (1 + designs.precoders.streams);
+  const std::size_t size =
+      static_cast<std::size_t>(designs.precoders.leds) * (1 + designs.precoders.streams);
   std::vector<double> values;
   for (std::size_t row = 0; row < designs.scores.size(); ++row) {
     const Score& score = designs.scores[row];
     const double* design = designs.precoders.amperes.data() + row * size;
-    values.insert(values.end(), {score.ee, score.see, score.secrecy_rate, score.rate_bob, score.power_w});
+    values.insert(values.end(),
+                  {score.ee, score.see, score.secrecy_rate, score.rate_bob, score.power_w});
     values.insert(values.end(), design, design + size);
     if (!exact.empty()) values.insert(values.end(), {exact[row].rate_bob, exact[row].secrecy_rate});
   }
@@ -145,7 +154,8 @@ std::vector<double> design_rows(const Designs& designs, const std::vector<ExactR
 std::string csv_header(const RowLayout& layout) {
   std::vector<std::string> names;
   if (layout.statuses) names = {"realization", "status"};
-  for (const Field& field : layout.fields) names.insert(names.end(), field.columns.begin(), field.columns.end());
+  for (const Field& field : layout.fields)
+    names.insert(names.end(), field.columns.begin(), field.columns.end());
   return fmt::to_string(fmt::join(names, ","));
 }
 
@@ -153,7 +163,8 @@ std::unique_ptr<RowWriter> open_writer(const std::filesystem::path& path, const 
   const std::string extension = lower_case(path.extension().string());
   if (extension == ".npy") return std::make_unique<NpyWriter>(path, layout);
   if (extension == ".mat") return open_mat_writer(path, layout);
-  if (extension == ".csv" || extension == ".txt" || extension.empty()) return std::make_unique<CsvWriter>(path, layout);
+  if (extension == ".csv" || extension == ".txt" || extension.empty())
+    return std::make_unique<CsvWriter>(path, layout);
   throw InputError(fmt::format("{}: results are written as .csv, .npy or .mat", path.string()));
 }
 

@@ -47,7 +47,8 @@ class RowWriter {
 };
 
 std::unique_ptr<RowWriter> open_writer(const std::filesystem::path& path, const RowLayout& layout);
-std::unique_ptr<RowWriter> open_mat_writer(const std::filesystem::path& path, const RowLayout& layout);
+std::unique_ptr<RowWriter> open_mat_writer(const std::filesystem::path& path,
+                                           const RowLayout& layout);
 
 std::string csv_header(const RowLayout& layout);
 

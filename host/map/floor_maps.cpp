@@ -17,19 +17,27 @@ constexpr std::size_t block_draws = 4096;
 
 /// Receivers that turn at random are averaged over this many poses in each cell.
 std::size_t poses_per_cell(const Receiver& receiver) {
-  return receiver.posture != Posture::fixed || (receiver.tilt_deg != 0 && !receiver.azimuth_deg) ? 32 : 1;
+  return receiver.posture != Posture::fixed || (receiver.tilt_deg != 0 && !receiver.azimuth_deg)
+             ? 32
+             : 1;
 }
 
 class Mapper {
  public:
   Mapper(const Study& study, Crew& crew)
-      : study_(study), crew_(crew), job_(map_job(study)), model_(job_.model), leds_(model_.leds),
-        poses_(poses_per_cell(study.scenario.receiver)), site_(make_site(study.scenario, model_.eves, crew.backend())) {
+      : study_(study),
+        crew_(crew),
+        job_(map_job(study)),
+        model_(job_.model),
+        leds_(model_.leds),
+        poses_(poses_per_cell(study.scenario.receiver)),
+        site_(make_site(study.scenario, model_.eves, crew.backend())) {
     add_zone(job_, study.scenario, *site_);
   }
 
   void map_eve(FloorPoint bob, FloorMaps& maps) {
-    Channels channels = draw_batch(crew_, site_, {study_.seed, study_.first_realization, 1, model_.eves});
+    Channels channels =
+        draw_batch(crew_, site_, {study_.seed, study_.first_realization, 1, model_.eves});
     std::ranges::copy(gains_of(bob, 0, 0), channels.gains.begin());
     const Designs design = solve_batch(crew_, job_, view_of(channels));
     maps.status = design.status[0];
@@ -45,8 +53,8 @@ class Mapper {
       }
     }
     maps.secrecy_by_eve.assign(maps.cells.size(), 0);
-    for_each_rate(crew_.backend(), design.scores, design.precoders.amperes, normalised(listeners), 1,
-                  [&](std::size_t /*design*/, std::size_t listener, double rate) {
+    for_each_rate(crew_.backend(), design.scores, design.precoders.amperes, normalised(listeners),
+                  1, [&](std::size_t /*design*/, std::size_t listener, double rate) {
                     maps.secrecy_by_eve[listener / poses_] += rate / static_cast<double>(poses_);
                   });
   }
@@ -58,14 +66,18 @@ class Mapper {
     const std::size_t cells_each = known ? 1 : std::max<std::size_t>(1, block_designs / poses_);
     for (std::uint64_t first = 0; first < study_.realizations; first += block_draws) {
       const std::size_t count = std::min<std::size_t>(block_draws, study_.realizations - first);
-      const Channels drawn = draw_batch(crew_, site_, {study_.seed, study_.first_realization + first, count, model_.eves});
+      const Channels drawn = draw_batch(
+          crew_, site_, {study_.seed, study_.first_realization + first, count, model_.eves});
       const std::vector<float> eves = normalised(eves_of(drawn));
       const auto work = [&](std::size_t task, int worker) {
         if (known) return solve_cell(task, drawn, first, crew_.backend(worker), maps);
-        score_cells(task * cells_each, std::min(cells_each, maps.cells.size() - task * cells_each), eves, crew_.backend(worker), maps);
+        score_cells(task * cells_each, std::min(cells_each, maps.cells.size() - task * cells_each),
+                    eves, crew_.backend(worker), maps);
       };
       crew_.run((maps.cells.size() + cells_each - 1) / cells_each, work, [&](double done) {
-        if (watcher) watcher((static_cast<double>(first) + done * static_cast<double>(count)) / static_cast<double>(study_.realizations));
+        if (watcher)
+          watcher((static_cast<double>(first) + done * static_cast<double>(count)) /
+                  static_cast<double>(study_.realizations));
       });
     }
     const auto samples = static_cast<double>(study_.realizations * (known ? 1 : poses_));
@@ -75,11 +87,13 @@ class Mapper {
 
  private:
   [[nodiscard]] kernels::Pose pose_of(std::uint64_t realization, int user) const {
-    return kernels::draw_pose(site_->layout, site_->data.data(), {study_.seed, study_.first_realization + realization}, user);
+    return kernels::draw_pose(site_->layout, site_->data.data(),
+                              {study_.seed, study_.first_realization + realization}, user);
   }
 
   /// A user at this place, facing as in this realization.
-  [[nodiscard]] std::vector<double> gains_of(FloorPoint place, std::uint64_t realization, int user) const {
+  [[nodiscard]] std::vector<double> gains_of(FloorPoint place, std::uint64_t realization,
+                                             int user) const {
     kernels::Pose pose = pose_of(realization, user);
     std::tie(pose.x, pose.y) = std::pair(place[0], place[1]);
     return gains_at(*site_, pose);
@@ -88,7 +102,8 @@ class Mapper {
   [[nodiscard]] std::vector<double> eves_of(const Channels& drawn) const {
     const ChannelView view = view_of(drawn);
     std::vector<double> eves;
-    for (std::size_t row = 0; row < view.count(); ++row) eves.insert(eves.end(), view.at(row) + leds_, view.at(row + 1));
+    for (std::size_t row = 0; row < view.count(); ++row)
+      eves.insert(eves.end(), view.at(row) + leds_, view.at(row + 1));
     return eves;
   }
 
@@ -96,17 +111,20 @@ class Mapper {
     std::vector<float> scaled(gains.size());
     for (std::size_t first = 0; first < gains.size(); first += leds_) {
       const double deviation = std::sqrt(kernels::noise_variance(model_, &gains[first]));
-      for (std::size_t i = first; i < first + leds_; ++i) scaled[i] = static_cast<float>(gains[i] / deviation);
+      for (std::size_t i = first; i < first + leds_; ++i)
+        scaled[i] = static_cast<float>(gains[i] / deviation);
     }
     return scaled;
   }
 
   /// The secrecy rate of every design against every party of listeners, from one matrix product.
   template <class Visit>
-  void for_each_rate(Backend& backend, const std::vector<Score>& scores, const std::vector<double>& designs,
-                     const std::vector<float>& listeners, std::size_t party, Visit visit) const {
+  void for_each_rate(Backend& backend, const std::vector<Score>& scores,
+                     const std::vector<double>& designs, const std::vector<float>& listeners,
+                     std::size_t party, Visit visit) const {
     std::vector<float> columns(designs.size());
-    std::ranges::transform(designs, columns.begin(), [](double amperes) { return static_cast<float>(or_zero(amperes)); });
+    std::ranges::transform(designs, columns.begin(),
+                           [](double amperes) { return static_cast<float>(or_zero(amperes)); });
     std::vector<float> heard;
     backend.multiply(columns, listeners, model_.leds, heard);
     const std::size_t count = listeners.size() / leds_;
@@ -117,7 +135,8 @@ class Mapper {
         double worst = 1;
         for (std::size_t eve = first; eve < first + party; ++eve) {
           kernels::Reception reception{std::pow(signal[eve], 2), 0};
-          for (int stream = 1; stream <= model_.streams; ++stream) reception.jamming += std::pow(signal[stream * count + eve], 2);
+          for (int stream = 1; stream <= model_.streams; ++stream)
+            reception.jamming += std::pow(signal[stream * count + eve], 2);
           worst = std::max(worst, kernels::eve_ratio(model_, reception));
         }
         visit(design, first / party, kernels::secrecy_rate(bob_ratio, worst));
@@ -131,10 +150,12 @@ class Mapper {
   }
 
   /// A design that does not see the Eves is made once, and scored against all of them.
-  void score_cells(std::size_t first_cell, std::size_t cells, const std::vector<float>& eves, Backend& backend, FloorMaps& maps) const {
+  void score_cells(std::size_t first_cell, std::size_t cells, const std::vector<float>& eves,
+                   Backend& backend, FloorMaps& maps) const {
     std::vector<double> bobs;
     for (std::size_t i = 0; i < cells * poses_; ++i) {
-      const std::vector<double> gains = gains_of(maps.cells[first_cell + i / poses_], i % poses_, 0);
+      const std::vector<double> gains =
+          gains_of(maps.cells[first_cell + i / poses_], i % poses_, 0);
       bobs.insert(bobs.end(), gains.begin(), gains.end());
     }
     Job blind = job_;
@@ -142,22 +163,27 @@ class Mapper {
     Solved solved;
     backend.load(bobs.data(), cells * poses_, model_.leds, 0);
     backend.solve(blind, solved);
-    for_each_rate(backend, solved.scores, solved.designs, eves, model_.eves, [&](std::size_t design, std::size_t /*draw*/, double rate) {
-      count_in(first_cell + design / poses_, rate, solved.scores[design].power_w, maps);
-    });
+    for_each_rate(backend, solved.scores, solved.designs, eves, model_.eves,
+                  [&](std::size_t design, std::size_t /*draw*/, double rate) {
+                    count_in(first_cell + design / poses_, rate, solved.scores[design].power_w,
+                             maps);
+                  });
   }
 
-  void solve_cell(std::size_t cell, Channels channels, std::uint64_t first, Backend& backend, FloorMaps& maps) const {
+  void solve_cell(std::size_t cell, Channels channels, std::uint64_t first, Backend& backend,
+                  FloorMaps& maps) const {
     const ChannelView view = view_of(channels);
     for (std::size_t row = 0; row < view.count(); ++row) {
-      std::ranges::copy(gains_of(maps.cells[cell], first + row, 0), &channels.gains[row * view.stride()]);
+      std::ranges::copy(gains_of(maps.cells[cell], first + row, 0),
+                        &channels.gains[row * view.stride()]);
     }
     Solved solved;
     const std::size_t chunk = backend.chunk_size(job_);
     for (std::size_t row = 0; row < view.count(); row += chunk) {
       backend.load(view.at(row), std::min(chunk, view.count() - row), model_.leds, model_.eves);
       backend.solve(job_, solved);
-      for (const Score& score : solved.scores) count_in(cell, score.secrecy_rate, score.power_w, maps);
+      for (const Score& score : solved.scores)
+        count_in(cell, score.secrecy_rate, score.power_w, maps);
     }
   }
 
@@ -173,19 +199,23 @@ class Mapper {
 }  // namespace
 
 Job map_job(const Study& study) {
-  if (!study.scenario.gain_table.empty()) throw InputError("gain_table: a map needs a room, and a table has no positions");
-  if (study.eves.size() > 1 || study.most_eves() < 1) throw InputError("eves: a map takes one number, of at least 1");
+  if (!study.scenario.gain_table.empty())
+    throw InputError("gain_table: a map needs a room, and a table has no positions");
+  if (study.eves.size() > 1 || study.most_eves() < 1)
+    throw InputError("eves: a map takes one number, of at least 1");
   const Combination one = study.single();
   return make_job(study.scenario, one.problem, study.solver, led_count(study.scenario), one.eves);
 }
 
 double map_work(const Study& study, const MapRequest& request) {
   const Job job = map_job(study);
-  const std::size_t each = job.model.csi == Csi::known ? study.realizations : poses_per_cell(study.scenario.receiver);
+  const std::size_t each =
+      job.model.csi == Csi::known ? study.realizations : poses_per_cell(study.scenario.receiver);
   return work_of(job, static_cast<double>(each) * request.grid * request.grid);
 }
 
-FloorMaps compute_maps(const Study& study, const MapRequest& request, Crew& crew, const Watcher& watcher) {
+FloorMaps compute_maps(const Study& study, const MapRequest& request, Crew& crew,
+                       const Watcher& watcher) {
   FloorMaps maps;
   const auto& size = study.scenario.room.size;
   for (int row = 0; row < request.grid; ++row) {

@@ -26,6 +26,7 @@ struct FloorMaps {
 Job map_job(const Study& study);
 double map_work(const Study& study, const MapRequest& request);
 
-FloorMaps compute_maps(const Study& study, const MapRequest& request, Crew& crew, const Watcher& watcher = {});
+FloorMaps compute_maps(const Study& study, const MapRequest& request, Crew& crew,
+                       const Watcher& watcher = {});
 
 }  // namespace luxveil

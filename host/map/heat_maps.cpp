@@ -27,42 +27,72 @@ struct Layer {
 
 Drawing heat_map(const Study& study, const std::vector<FloorPoint>& cells, const Layer& layer) {
   std::string csv = fmt::format("x,y,{}\n", layer.column);
-  for (std::size_t i = 0; i < cells.size(); ++i) csv += fmt::format("{},{},{}\n", cells[i][0], cells[i][1], layer.values[i]);
+  for (std::size_t i = 0; i < cells.size(); ++i)
+    csv += fmt::format("{},{},{}\n", cells[i][0], cells[i][1], layer.values[i]);
   const auto& size = study.scenario.room.size;
   const double highest = std::ranges::max(layer.values);
   // The palette grows lighter all the way, so it also reads in greyscale.
   std::string commands = fmt::format(
-      "set title {0}\nset xlabel 'x (m)'\nset ylabel 'y (m)'\nset cblabel {1} offset 1,0\nset size ratio -1\n"
+      "set title {0}\nset xlabel 'x (m)'\nset ylabel 'y (m)'\nset cblabel {1} offset 1,0\nset size "
+      "ratio -1\n"
       "set xrange [-{2}:{2}]\nset yrange [-{3}:{3}]\nset cbrange [0:{4}]\nset tics out nomirror\n"
-      "set key below center horizontal\n"
+      "set lmargin at screen 0.11\nset rmargin at screen 0.8\nset bmargin 6\n"
+      "set key at screen 0.46, screen 0.02 bottom center vertical maxrows 1 Left reverse samplen 1 "
+      "width 2\n"
       "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\n",
-      gnuplot_text(layer.title), gnuplot_text(layer.scale_label), size[0] / 2, size[1] / 2, highest > 0 ? highest : 1);
+      gnuplot_text(layer.title), gnuplot_text(layer.scale_label), size[0] / 2, size[1] / 2,
+      highest > 0 ? highest : 1);
   std::string plot = fmt::format("plot '{}.csv' skip 1 using 1:2:3 with image notitle", layer.name);
   for (const Marks& marks : layer.marks) {
     if (marks.points.empty()) continue;
     commands += fmt::format("${} << END\n", marks.label);
     for (const auto& [x, y] : marks.points) commands += fmt::format("{},{}\n", x, y);
     commands += "END\n";
-    plot += fmt::format(", \\\n  ${0} with points pointtype {2} pointsize 1.2 linecolor 'white' notitle"
-                        ", \\\n  ${0} with points pointtype {1} pointsize 1.2 linewidth 1.5 linecolor 'black' title '{0}'",
-                        marks.label, marks.open_marker, marks.open_marker + 1);
+    plot += fmt::format(
+        ", \\\n  ${0} with points pointtype {2} pointsize 1.2 linecolor 'white' notitle"
+        ", \\\n  ${0} with points pointtype {1} pointsize 1.2 linewidth 1.5 linecolor 'black' "
+        "title '{0}'",
+        marks.label, marks.open_marker, marks.open_marker + 1);
   }
-  return {layer.name, layer.title, csv, gnuplot_script(layer.name, commands + plot + "\n", 0.9)};
+  return {layer.name, layer.title, csv,
+          gnuplot_script(layer.name, commands + plot + "\n",
+                         0.24 + 0.69 * std::clamp(size[1] / size[0], 0.6, 1.2))};
 }
 
 }  // namespace
 
-std::vector<Drawing> heat_maps(const Study& study, const MapRequest& request, const FloorMaps& maps) {
+std::vector<Drawing> heat_maps(const Study& study, const MapRequest& request,
+                               const FloorMaps& maps) {
   const Problem problem = study.single().problem;
-  const std::string design = fmt::format("{}, CSI {}, {} dBm", design_label(problem.scheme, problem.an), word_for(problem.csi), problem.power_dbm);
+  const std::string design =
+      fmt::format("{}, CSI {}, {} dBm", design_label(problem.scheme, problem.an),
+                  word_for(problem.csi), problem.power_dbm);
   Marks leds{"LED", 6, {}};
-  for (const auto& position : study.scenario.leds.positions) leds.points.push_back({position[0], position[1]});
+  for (const auto& position : study.scenario.leds.positions)
+    leds.points.push_back({position[0], position[1]});
   const Marks bob{"Bob", 8, {request.bob}};
   const Marks eves{"Eve", 4, maps.known_eves};
-  return {heat_map(study, maps.cells, {"secrecy_by_eve_position", "secrecy_rate", "By Eve's position: " + design, "Secrecy rate (bit/s/Hz)", maps.secrecy_by_eve, {leds, bob, eves}}),
-          heat_map(study, maps.cells, {"see_by_bob_position", "see_mean", "By Bob's position: " + design, std::string("Mean ") + see_label, maps.see_by_bob, {leds, bob}}),
-          heat_map(study, maps.cells, {"outage_by_bob_position", "outage", "By Bob's position: " + design,
-                                       fmt::format("Probability of secrecy below {} bit/s/Hz", study.outage_rates[0]), maps.outage_by_bob, {leds, bob}})};
+  return {heat_map(study, maps.cells,
+                   {"secrecy_by_eve_position",
+                    "secrecy_rate",
+                    "By Eve's position: " + design,
+                    "Secrecy rate (bit/s/Hz)",
+                    maps.secrecy_by_eve,
+                    {leds, bob, eves}}),
+          heat_map(study, maps.cells,
+                   {"see_by_bob_position",
+                    "see_mean",
+                    "By Bob's position: " + design,
+                    std::string("Mean ") + see_label,
+                    maps.see_by_bob,
+                    {leds, bob}}),
+          heat_map(study, maps.cells,
+                   {"outage_by_bob_position",
+                    "outage",
+                    "By Bob's position: " + design,
+                    fmt::format("Probability of secrecy below {} bit/s/Hz", study.outage_rates[0]),
+                    maps.outage_by_bob,
+                    {leds, bob}})};
 }
 
 }  // namespace luxveil

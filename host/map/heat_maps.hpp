@@ -6,6 +6,7 @@
 
 namespace luxveil {
 
-std::vector<Drawing> heat_maps(const Study& study, const MapRequest& request, const FloorMaps& maps);
+std::vector<Drawing> heat_maps(const Study& study, const MapRequest& request,
+                               const FloorMaps& maps);
 
 }  // namespace luxveil

@@ -41,7 +41,8 @@ double largest_violation(const kernels::Model& model, const double* gains, const
   if (model.sinr_floor > 0) worst = std::max(worst, 1 - bob.sinr() / model.sinr_floor);
   if (model.an_power_floor > 0) {
     const double* noise = design + model.leds;
-    worst = std::max(worst, 1 - dot(noise, noise, model.leds * model.streams) / model.an_power_floor);
+    worst =
+        std::max(worst, 1 - dot(noise, noise, model.leds * model.streams) / model.an_power_floor);
   }
   return worst;
 }

@@ -85,7 +85,8 @@ ExactRates exact_rates_of(const kernels::Model& model, const double* gains, cons
   if (streams_in_use > 1) return {NAN, NAN};
   const double bob = rate_at(model, gains, design);
   double eve = 0;
-  for (int k = 1; k <= model.eves; ++k) eve = std::max(eve, rate_at(model, gains + k * leds, design));
+  for (int k = 1; k <= model.eves; ++k)
+    eve = std::max(eve, rate_at(model, gains + k * leds, design));
   return {bob, model.eves > 0 ? std::max(bob - eve, 0.0) : NAN};
 }
 

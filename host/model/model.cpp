@@ -37,12 +37,13 @@ kernels::Model make_model(const Scenario& scenario, const Problem& problem, int 
   const Leds& lamp = scenario.leds;
   const Receiver& receiver = scenario.receiver;
   const double bias = std::pow(10, problem.power_dbm / 10 - 3) / lamp.conversion;  // I_DC
-  const double limit = std::min(bias - lamp.min_current, lamp.max_current.value_or(INFINITY) - bias);
+  const double limit =
+      std::min(bias - lamp.min_current, lamp.max_current.value_or(INFINITY) - bias);
   if (limit <= 0) {
-    throw InputError(fmt::format(
-        "power_dbm: {} dBm needs a bias of {:.4g} A, which leaves no swing between "
-        "leds.min_current and leds.max_current",
-        problem.power_dbm, bias));
+    throw InputError(
+        fmt::format("power_dbm: {} dBm needs a bias of {:.4g} A, which leaves no swing between "
+                    "leds.min_current and leds.max_current",
+                    problem.power_dbm, bias));
   }
 
   constexpr double charge = 1.602176634e-19;

@@ -1,5 +1,6 @@
 // Each surface is cut into patches, and the table is one product:
-// (poses × patches: what a receiver collects) × (patches × LEDs: the light that each patch returns).
+// (poses × patches: what a receiver collects) × (patches × LEDs: the light that each patch
+// returns).
 #include "host/model/reflections.hpp"
 
 #include <Eigen/Core>
@@ -57,7 +58,8 @@ void add_surface(const Room& room, int axis, bool upper, double reflectance, Sur
 }
 
 /// LEDs × patches: the power that each patch returns, per square metre and watt emitted.
-std::vector<float> patch_radiance(const Scenario& scenario, double order, const Surfaces& surfaces) {
+std::vector<float> patch_radiance(const Scenario& scenario, double order,
+                                  const Surfaces& surfaces) {
   std::vector<float> radiance;
   for (const auto& position : scenario.leds.positions) {
     const Vector3f led = Eigen::Vector3d(position.data()).cast<float>();
@@ -113,12 +115,13 @@ struct Views {
 
 /// Adds what a receiver facing `normal` collects from each patch. A piece on the edge of the field
 /// of view counts in part.
-void collect(const Views& views, const Vector3f& normal, float cos_field, std::vector<float>& pieces,
-             float* row) {
+void collect(const Views& views, const Vector3f& normal, float cos_field,
+             std::vector<float>& pieces, float* row) {
   const float inverse_sine = 1 / std::sqrt(1 - cos_field * cos_field);
   pieces.resize(views.patch.size());
   const auto column = [](const std::vector<float>& values) {
-    return Eigen::Map<const Eigen::ArrayXf>(values.data(), static_cast<Eigen::Index>(values.size()));
+    return Eigen::Map<const Eigen::ArrayXf>(values.data(),
+                                            static_cast<Eigen::Index>(values.size()));
   };
   const auto facing =
       column(views.x) * normal.x() + column(views.y) * normal.y() + column(views.z) * normal.z();

@@ -32,9 +32,11 @@ void require_on_floor_plan(std::string_view key, const Room& room, double x, dou
       key, x, y, room.size[0] / 2, room.size[1] / 2));
 }
 
-void validate_placement(std::string_view name, const Placement& placement, const Scenario& scenario) {
+void validate_placement(std::string_view name, const Placement& placement,
+                        const Scenario& scenario) {
   if (!scenario.gain_table.empty() && (placement.region || !placement.points.empty())) {
-    throw InputError(fmt::format("{}: a gain table has no coordinates, so it takes no region or points", name));
+    throw InputError(
+        fmt::format("{}: a gain table has no coordinates, so it takes no region or points", name));
   }
   if (placement.region && !placement.points.empty()) {
     throw InputError(fmt::format("{}: give a region or points, not both", name));
@@ -69,7 +71,8 @@ void validate_table(const Scenario& scenario, int eves) {
       require_not_negative(fmt::format("gain_table, row {}", row + 1), gain);
     }
   }
-  const bool tilted = scenario.receiver.posture != Posture::fixed || scenario.receiver.tilt_deg != 0;
+  const bool tilted =
+      scenario.receiver.posture != Posture::fixed || scenario.receiver.tilt_deg != 0;
   if (tilted || scenario.room.reflectance != Room{}.reflectance) {
     throw InputError("gain_table: its gains are final, so it takes no reflectance or tilt");
   }
@@ -99,13 +102,15 @@ void validate_hardware(const Scenario& scenario) {
   require_not_negative("receiver.ambient_photocurrent", receiver.ambient_photocurrent);
   require_not_negative("receiver.amplifier_noise", receiver.amplifier_noise);
   if (receiver.ambient_photocurrent + receiver.amplifier_noise == 0) {
-    throw InputError("receiver.amplifier_noise: it and receiver.ambient_photocurrent cannot both be 0");
+    throw InputError(
+        "receiver.amplifier_noise: it and receiver.ambient_photocurrent cannot both be 0");
   }
 }
 
 void validate_sizes(int leds, int eves) {
   if (leds < min_leds || leds > max_leds) {
-    throw InputError(fmt::format("leds: there must be from {} to {}, not {}", min_leds, max_leds, leds));
+    throw InputError(
+        fmt::format("leds: there must be from {} to {}, not {}", min_leds, max_leds, leds));
   }
   require_within("eves", eves, 0, max_eves);
 }

@@ -8,7 +8,14 @@
 namespace luxveil::paper {
 
 /// Ways in which the paper may have averaged SEE. The first is ours.
-enum class Reading : std::uint8_t { ours, feasible_only, unclamped, mean_over_eves, random_direction, blind_baseline };
+enum class Reading : std::uint8_t {
+  ours,
+  feasible_only,
+  unclamped,
+  mean_over_eves,
+  random_direction,
+  blind_baseline
+};
 
 /// What a claim's number is computed from.
 struct Evidence {
@@ -22,6 +29,8 @@ struct Evidence {
 
 enum class Relation : std::uint8_t { about, above, below };
 
+enum class Subject : std::uint8_t { see, iterations, other };
+
 struct Claim {
   std::string says;
   std::string measured;  // What the number is
@@ -29,8 +38,8 @@ struct Claim {
   Relation relation;
   double value;
   std::function<double(const Evidence&)> compute;
-  bool about_see = false;
-  bool about_iterations = false;
+  Subject subject = Subject::other;
+  const char* obstacle = "";  // What in the model stands against it, if we know
 };
 
 std::vector<Claim> claims();

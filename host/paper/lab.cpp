@@ -12,7 +12,7 @@
 namespace luxveil::paper {
 
 std::uint64_t Lab::realizations(bool thinned) const {
-  return thinned ? std::max(realizations_ / 5, least_realizations) : realizations_;
+  return thinned ? std::max(realizations_ / 2, least_realizations) : realizations_;
 }
 
 double Lab::mean_without(std::size_t fold, const Experiment& experiment, Quantity quantity) {
@@ -26,7 +26,9 @@ double Lab::mean_without(std::size_t fold, const Experiment& experiment, Quantit
 
 Estimate Lab::estimate(const Statistic& statistic) {
   const auto without = [&](std::size_t fold) {
-    return statistic([&](const Experiment& experiment, Quantity quantity) { return mean_without(fold, experiment, quantity); });
+    return statistic([&](const Experiment& experiment, Quantity quantity) {
+      return mean_without(fold, experiment, quantity);
+    });
   };
   const double whole = without(folds);
   if (!solved_) return {NAN, NAN};
@@ -45,8 +47,10 @@ Estimate Lab::mean(const Experiment& experiment, Quantity quantity) {
 
 Job Lab::job_for(const Experiment& experiment) const {
   const Scenario room;
-  return make_job(room, {experiment.scheme, experiment.csi, experiment.an, experiment.power_dbm, experiment.rho},
-                  {.method = experiment.method, .effort = effort_}, led_count(room), experiment.eves);
+  return make_job(
+      room,
+      {experiment.scheme, experiment.csi, experiment.an, experiment.power_dbm, experiment.rho},
+      {.method = experiment.method, .effort = effort_}, led_count(room), experiment.eves);
 }
 
 double Lab::work_for(const Experiment& experiment) const {
@@ -69,7 +73,8 @@ void Lab::solve(Crew& crew, const Watcher& watcher) {
     auto& [experiment, sums] = *tasks[task].second;
     Job job = job_for(experiment);
     job.keep_designs = sums.rbegin()->first >= Quantity::see_unclamped;
-    if (experiment.csi == Csi::zone) job.zone = experiment.east_zone ? rooms.east_zone : rooms.whole_zone;
+    if (experiment.csi == Csi::zone)
+      job.zone = experiment.east_zone ? rooms.east_zone : rooms.whole_zone;
     Backend& backend = crew.backend(worker);
     const std::uint64_t count = realizations(experiment.thinned);
     const std::size_t chunk_size = backend.chunk_size(job);
@@ -80,7 +85,8 @@ void Lab::solve(Crew& crew, const Watcher& watcher) {
       backend.solve(job, chunk.solved);
       if (job.keep_designs) backend.read_gains(chunk.gains);
       for (auto& [quantity, by_fold] : sums) {
-        for (std::size_t i = 0; i < range.count; ++i) by_fold.at((range.first + i) % folds) += measure(quantity, chunk, i);
+        for (std::size_t i = 0; i < range.count; ++i)
+          by_fold.at((range.first + i) % folds) += measure(quantity, chunk, i);
       }
     }
   };

@@ -1,7 +1,7 @@
 // Means over the paper's room, on draws that every experiment shares.
 //
-// Panels and claims are evaluated twice. The first pass only notes which means they ask for; the lab
-// then solves those experiments, and the second pass gets the answers.
+// Panels and claims are evaluated twice. The first pass only notes which means they ask for; the
+// lab then solves those experiments, and the second pass gets the answers.
 #pragma once
 
 #include <array>
@@ -44,7 +44,9 @@ enum class Quantity : std::uint8_t {
   first_trace_row,
 };
 
-inline Quantity trace_row(int row) { return static_cast<Quantity>(static_cast<int>(Quantity::first_trace_row) + row); }
+inline Quantity trace_row(int row) {
+  return static_cast<Quantity>(static_cast<int>(Quantity::first_trace_row) + row);
+}
 
 /// The mean of a quantity in an experiment.
 using Means = std::function<double(const Experiment&, Quantity)>;
@@ -55,9 +57,11 @@ class Lab {
   static constexpr std::size_t folds = 40;
   static constexpr std::uint64_t least_realizations = 2 * folds;
 
-  Lab(std::uint64_t realizations, std::uint64_t seed, int effort) : realizations_(realizations), seed_(seed), effort_(effort) {}
+  Lab(std::uint64_t realizations, std::uint64_t seed, int effort)
+      : realizations_(realizations), seed_(seed), effort_(effort) {}
 
-  /// Its interval is the jackknife's over folds of realizations, and so is paired across experiments.
+  /// Its interval is the jackknife's over folds of realizations, and so is paired across
+  /// experiments.
   Estimate estimate(const Statistic& statistic);
   Estimate mean(const Experiment& experiment, Quantity quantity);
 

@@ -9,6 +9,9 @@ namespace luxveil::paper {
 inline constexpr std::array all_schemes{Scheme::selective_siso, Scheme::fixed_siso, Scheme::miso};
 inline constexpr std::array feasibility_powers{30.0, 35.0, 40.0};
 
+/// The paper names none. At this one the best signal lies inside its limit, so there is work to do.
+inline constexpr double convergence_power = 30;
+
 /// Ends included.
 std::vector<double> steps(double first, double last, int count);
 

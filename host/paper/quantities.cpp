@@ -43,7 +43,8 @@ double see_over_spare_eves(const Realization& one, double side) {
   double total = 0;
   std::array<double, leds> gains{};
   for (int eve = 0; eve < eves_per_design; ++eve) {
-    kernels::Pose pose = kernels::draw_pose(one.site.layout, one.site.data.data(), one.key, first_spare_user + eve);
+    kernels::Pose pose =
+        kernels::draw_pose(one.site.layout, one.site.data.data(), one.key, first_spare_user + eve);
     if (side != 0) pose.x = std::copysign(pose.x, side);
     kernels::gains_at(one.site.layout, one.site.data.data(), pose, gains.data());
     total += std::max(one.see_against(gains.data()), 0.0);
@@ -62,7 +63,8 @@ double see_with_random_direction(const Realization& one) {
   const auto [a, b, c, d] = kernels::uniforms(one.key, first_spare_user - 1);
   const Vector4d direction = (Vector4d(a, b, c, d).array() - 0.5).matrix().cwiseProduct(carriers);
   design.col(1) = (direction - bob * bob.dot(direction)).normalized() * design.col(1).norm();
-  if (design.cwiseAbs().rowwise().sum().maxCoeff() > one.model.amplitude_limit * (1 + 1e-9)) return one.score.see;
+  if (design.cwiseAbs().rowwise().sum().maxCoeff() > one.model.amplitude_limit * (1 + 1e-9))
+    return one.score.see;
   return kernels::score_design(one.model, one.gains, design.data()).see;
 }
 
@@ -74,9 +76,12 @@ double reflected_share(const Realization& one, const Site& reflecting) {
 
 double measure_design(Quantity quantity, const Chunk& chunk, std::size_t item) {
   const std::size_t count = chunk.range.count;
-  const Realization one{chunk.model, *chunk.rooms.plain, {chunk.range.seed, chunk.range.first + item},
+  const Realization one{chunk.model,
+                        *chunk.rooms.plain,
+                        {chunk.range.seed, chunk.range.first + item},
                         &chunk.gains[item * (chunk.gains.size() / count)],
-                        &chunk.solved.designs[item * (chunk.solved.designs.size() / count)], chunk.solved.scores[item]};
+                        &chunk.solved.designs[item * (chunk.solved.designs.size() / count)],
+                        chunk.solved.scores[item]};
   switch (quantity) {
     case Quantity::see_unclamped:
       return see_over_own_eves(one, true);
@@ -93,7 +98,8 @@ double measure_design(Quantity quantity, const Chunk& chunk, std::size_t item) {
     case Quantity::reflected_share:
       return reflected_share(one, *chunk.rooms.reflecting);
     default:
-      const auto row = static_cast<std::size_t>(quantity) - static_cast<std::size_t>(Quantity::first_trace_row);
+      const auto row =
+          static_cast<std::size_t>(quantity) - static_cast<std::size_t>(Quantity::first_trace_row);
       return chunk.solved.trace.at(row * count + item);
   }
 }

@@ -33,7 +33,9 @@ nb::object to_numpy(std::vector<Item> items, std::initializer_list<std::size_t> 
   items.reserve(1);
   auto held = std::make_unique<std::vector<Item>>(std::move(items));
   void* data = held->data();
-  const nb::capsule owner(held.release(), [](void* vector) noexcept { delete static_cast<std::vector<Item>*>(vector); });
+  const nb::capsule owner(held.release(), [](void* vector) noexcept {
+    delete static_cast<std::vector<Item>*>(vector);
+  });
   return nb::ndarray<nb::numpy, Scalar>(data, shape, owner).cast();
 }
 
@@ -72,17 +74,21 @@ Study make_study(const std::string& file, const std::string& settings) {
 }
 
 ChannelView checked_view(const Array& channels) {
-  const auto extent = [&](int axis) { return static_cast<int>(std::min<std::size_t>(channels.shape(axis), INT_MAX)); };
+  const auto extent = [&](int axis) {
+    return static_cast<int>(std::min<std::size_t>(channels.shape(axis), INT_MAX));
+  };
   validate_sizes(extent(2), extent(1) - 1);
   return {{channels.data(), channels.size()}, extent(2), extent(1) - 1};
 }
 
 void require_valid_gains(const ChannelView& view) {
-  const auto bad = std::ranges::find_if(view.gains, [](double gain) { return !(gain >= 0 && gain < INFINITY); });
+  const auto bad =
+      std::ranges::find_if(view.gains, [](double gain) { return !(gain >= 0 && gain < INFINITY); });
   if (bad == view.gains.end()) return;
   const auto at = static_cast<std::size_t>(bad - view.gains.begin());
-  throw InputError(fmt::format("channels[{}, {}, {}]: the gain {} is {}", at / view.stride(), at % view.stride() / view.leds,
-                               at % view.leds, *bad, *bad < 0 ? "negative; gains must be linear" : "not a finite number"));
+  throw InputError(fmt::format(
+      "channels[{}, {}, {}]: the gain {} is {}", at / view.stride(), at % view.stride() / view.leds,
+      at % view.leds, *bad, *bad < 0 ? "negative; gains must be linear" : "not a finite number"));
 }
 
 nb::object draw(const std::string& file, const std::string& settings) {
@@ -90,28 +96,37 @@ nb::object draw(const std::string& file, const std::string& settings) {
   const int eves = study.most_eves();
   Channels channels = without_gil([&] {
     Crew crew(choose_engine(study.solver, 0));
-    return draw_batch(crew, make_site(study.scenario, eves, crew.backend()), {study.seed, study.first_realization, study.realizations, eves}, interrupt_watcher());
+    return draw_batch(crew, make_site(study.scenario, eves, crew.backend()),
+                      {study.seed, study.first_realization, study.realizations, eves},
+                      interrupt_watcher());
   });
-  return to_numpy<double>(std::move(channels.gains), {study.realizations, static_cast<std::size_t>(1 + eves), static_cast<std::size_t>(channels.leds)});
+  return to_numpy<double>(std::move(channels.gains),
+                          {study.realizations, static_cast<std::size_t>(1 + eves),
+                           static_cast<std::size_t>(channels.leds)});
 }
 
-nb::tuple solve_channels(const Array& channels, const std::string& file, const std::string& settings) {
+nb::tuple solve_channels(const Array& channels, const std::string& file,
+                         const std::string& settings) {
   const Study study = make_study(file, settings);
   const ChannelView view = checked_view(channels);
   const std::size_t count = view.count();
   Designs designs = without_gil([&] {
-    Designs found = BatchSolver(study.scenario, study.single().problem, study.solver, view.leds, view.eves, static_cast<double>(count)).solve(view, interrupt_watcher());
+    Designs found = BatchSolver(study.scenario, study.single().problem, study.solver, view.leds,
+                                view.eves, static_cast<double>(count))
+                        .solve(view, interrupt_watcher());
     if (std::ranges::count(found.status, Status::numerical_error) > 0) require_valid_gains(view);
     return found;
   });
   const auto columns = static_cast<std::size_t>(designs.precoders.streams) + 1;
-  return nb::make_tuple(to_numpy<std::uint8_t>(std::move(designs.status), {count}),
-                        to_numpy<double>(std::move(designs.scores), {count, score_fields}),
-                        to_numpy<double>(std::move(designs.precoders.amperes), {count, columns, channels.shape(2)}));
+  return nb::make_tuple(
+      to_numpy<std::uint8_t>(std::move(designs.status), {count}),
+      to_numpy<double>(std::move(designs.scores), {count, score_fields}),
+      to_numpy<double>(std::move(designs.precoders.amperes), {count, columns, channels.shape(2)}));
 }
 
 /// Each row holds the score, the violation, and the two exact rates.
-nb::object score_designs(const Array& channels, const Array& precoders, const std::string& file, const std::string& settings) {
+nb::object score_designs(const Array& channels, const Array& precoders, const std::string& file,
+                         const std::string& settings) {
   struct Row {
     Score score;
     double violation;
@@ -119,7 +134,8 @@ nb::object score_designs(const Array& channels, const Array& precoders, const st
   };
   const Study study = make_study(file, settings);
   const ChannelView view = checked_view(channels);
-  if (precoders.shape(0) != view.count() || precoders.shape(1) == 0 || precoders.shape(2) != channels.shape(2)) {
+  if (precoders.shape(0) != view.count() || precoders.shape(1) == 0 ||
+      precoders.shape(2) != channels.shape(2)) {
     throw InputError("the precoders' shape does not match the channels'");
   }
   kernels::Model model = make_model(study.scenario, study.single().problem, view.leds, view.eves);
@@ -130,15 +146,17 @@ nb::object score_designs(const Array& channels, const Array& precoders, const st
     const Watcher watcher = interrupt_watcher();
     for (std::size_t i = 0; i < rows.size(); ++i) {
       const double* design = precoders.data() + i * precoders.shape(1) * precoders.shape(2);
-      rows[i] = {score_any_design(model, view.at(i), design), largest_violation(model, view.at(i), design),
-                 study.exact_rates ? exact_rates_of(model, view.at(i), design) : ExactRates{NAN, NAN}};
+      rows[i] = {
+          score_any_design(model, view.at(i), design), largest_violation(model, view.at(i), design),
+          study.exact_rates ? exact_rates_of(model, view.at(i), design) : ExactRates{NAN, NAN}};
       if (i % 256 == 0) watcher(0);
     }
   });
   return to_numpy<double>(std::move(rows), {view.count(), sizeof(Row) / sizeof(double)});
 }
 
-std::map<std::string, std::string> run(const std::string& file, const std::string& settings, const std::string& out, bool resume, bool overwrite) {
+std::map<std::string, std::string> run(const std::string& file, const std::string& settings,
+                                       const std::string& out, bool resume, bool overwrite) {
   const Study study = make_study(file, settings);
   return without_gil([&] {
     Agenda agenda(study);
@@ -153,7 +171,8 @@ std::map<std::string, std::string> run(const std::string& file, const std::strin
       }
       return !interrupt;
     };
-    const Outcome outcome = run_study(study, agenda, {out, resume, overwrite}, alone, {.notify = warn, .carry_on = carry_on});
+    const Outcome outcome = run_study(study, agenda, {out, resume, overwrite}, alone,
+                                      {.notify = warn, .carry_on = carry_on});
     if (interrupt) std::rethrow_exception(interrupt);
     return result_tables(study, agenda, outcome.totals);
   });

@@ -55,8 +55,8 @@ class ReferenceBackend final : public Backend {
   void draw(const std::shared_ptr<const Site>& site, const DrawRange& range) override {
     stride_ = static_cast<std::size_t>(site->layout.leds) * (1 + range.eves);
     gains_.resize(range.count * stride_);
-    const kernels::Draw draw_one{site->layout, site->data.data(), {range.seed, range.first},
-                                 1 + range.eves, gains_.data()};
+    const kernels::Draw draw_one{
+        site->layout, site->data.data(), {range.seed, range.first}, 1 + range.eves, gains_.data()};
     for (std::size_t item = 0; item < range.count; ++item) draw_one(static_cast<int>(item));
   }
 
@@ -86,12 +86,14 @@ class ReferenceBackend final : public Backend {
       MatrixXd design = MatrixXd::Constant(model.leds, 1 + model.streams, found ? 0 : NAN);
       if (found) design.leftCols(answer.design.cols()) = answer.design;
       design.col(0) = design.col(0).cwiseProduct(instance.carries_signal);
-      design.rightCols(model.streams) = instance.carries_noise.asDiagonal() * design.rightCols(model.streams);
+      design.rightCols(model.streams) =
+          instance.carries_noise.asDiagonal() * design.rightCols(model.streams);
       solved.status.push_back(answer.status);
       solved.scores.push_back(found ? instance.score(design) : kernels::no_score());
       if (traced) store_trace(iterations, item, solved.trace);
       if (!job.keep_designs) continue;
-      for (const double entry : design.reshaped()) solved.designs.push_back(entry * model.amplitude_limit);
+      for (const double entry : design.reshaped())
+        solved.designs.push_back(entry * model.amplitude_limit);
     }
   }
 

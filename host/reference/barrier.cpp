@@ -82,7 +82,8 @@ Smooth merit(const Program& program, const Point& at, double weight) {
   add_swing_barrier(at, weight, total);
   for (const Smooth& limit : program.limits(at)) {
     const double slack = limit.value;
-    total = total + chain(limit, weight * std::log(slack), weight / slack, -weight / (slack * slack));
+    total =
+        total + chain(limit, weight * std::log(slack), weight / slack, -weight / (slack * slack));
   }
   return total;
 }

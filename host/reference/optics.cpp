@@ -14,8 +14,8 @@ using std::numbers::pi;
 double radians(double degrees) { return degrees * pi / 180; }
 
 Vector3d facing(const kernels::Pose& pose) {
-  return {std::sin(pose.tilt) * std::cos(pose.azimuth), std::sin(pose.tilt) * std::sin(pose.azimuth),
-          std::cos(pose.tilt)};
+  return {std::sin(pose.tilt) * std::cos(pose.azimuth),
+          std::sin(pose.tilt) * std::sin(pose.azimuth), std::cos(pose.tilt)};
 }
 
 // A_r T_s κ² / sin²Ψ
@@ -46,7 +46,8 @@ VectorXd radiance(const Scenario& scenario, const Vector3d& from, const Vector3d
   const Vector3d low(-size.x() / 2, -size.y() / 2, 0);
   const Vector3d walls = (ray.array() > 0).select(low + size, low);
   Eigen::Index axis = 0;
-  const double distance = ((walls - from).array().abs() / (ray.array().abs() + 1e-300)).minCoeff(&axis);
+  const double distance =
+      ((walls - from).array().abs() / (ray.array().abs() + 1e-300)).minCoeff(&axis);
   const bool upper = ray[axis] > 0;
   const Vector3d inward = Vector3d::Unit(axis) * (upper ? -1 : 1);
   return irradiance(scenario.leds, from + distance * ray, inward, 0) *
@@ -57,9 +58,9 @@ VectorXd radiance(const Scenario& scenario, const Vector3d& from, const Vector3d
 
 VectorXd direct_gains(const Scenario& scenario, const kernels::Pose& pose) {
   const Receiver& receiver = scenario.receiver;
-  return collecting_area(receiver) *
-         irradiance(scenario.leds, {pose.x, pose.y, receiver.height}, facing(pose),
-                    std::cos(radians(receiver.field_of_view_deg)));
+  return collecting_area(receiver) * irradiance(scenario.leds, {pose.x, pose.y, receiver.height},
+                                                facing(pose),
+                                                std::cos(radians(receiver.field_of_view_deg)));
 }
 
 VectorXd first_bounce_gains(const Scenario& scenario, const kernels::Pose& pose) {

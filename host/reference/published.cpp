@@ -52,7 +52,8 @@ double ccp_change(const Instance& instance, const MatrixXd& now, const MatrixXd&
   };
   const double jamming = Point{now, false}.heard_power(instance.bob, 1).value;
   const double before = Point{then, false}.heard_power(instance.bob, 1).value;
-  return std::max({moved(0, 1), moved(1, now.cols() - 1), std::abs(jamming - before) / (jamming + 1)});
+  return std::max(
+      {moved(0, 1), moved(1, now.cols() - 1), std::abs(jamming - before) / (jamming + 1)});
 }
 
 void record(Iterations& iterations, double change) {
@@ -86,7 +87,8 @@ Answer dinkelbach(const Instance& instance, Iterations& iterations) {
   for (int outer = 0; outer < outer_limit; ++outer) {
     double change = 1;
     for (int inner = 0; inner < ccp_limit && change > tolerance; ++inner) {
-      const std::optional<Optimum> next = maximise(blind_subproblem(instance, design, level), design);
+      const std::optional<Optimum> next =
+          maximise(blind_subproblem(instance, design, level), design);
       if (!next) return {Status::no_feasible_point, {}};
       change = ccp_change(instance, next->design, design);
       design = next->design;
@@ -126,7 +128,8 @@ Answer bisect(const Instance& instance, Iterations& iterations) {
     bool feasible = false;
     double change = 1;
     for (int inner = 0; inner < ccp_limit && change > tolerance && !feasible; ++inner) {
-      const std::optional<Optimum> next = maximise(known_subproblem(instance, design, level), design);
+      const std::optional<Optimum> next =
+          maximise(known_subproblem(instance, design, level), design);
       if (!next) break;
       change = ccp_change(instance, next->design, design);
       design = next->design;
@@ -165,7 +168,8 @@ Program known_subproblem(const Instance& instance, const MatrixXd& anchor, doubl
     const Smooth kept = bob_lower_bound(at, anchor, instance.bob) - instance.power(at) * level;
     std::vector<Smooth> margins;
     margins.reserve(instance.eves.size());
-    for (const VectorXd& eve : instance.eves) margins.push_back(kept - eve_upper_bound(at, anchor, eve));
+    for (const VectorXd& eve : instance.eves)
+      margins.push_back(kept - eve_upper_bound(at, anchor, eve));
     return margins;
   };
   return {instance.allowed(anchor.cols()), goals};

@@ -83,7 +83,8 @@ Functions blind_limits(const Instance& instance) {
 /// does not see go positive.
 void settle_signs(const Instance& instance, MatrixXd& design) {
   double loudest = 0;
-  for (const double heard : VectorXd(instance.bob.cwiseProduct(design.col(1)))) {
+  for (Index n = 0; n < design.rows(); ++n) {
+    const double heard = instance.bob[n] * design(n, 1);
     if (std::abs(heard) > 1.001 * std::abs(loudest)) loudest = heard;
   }
   if (loudest > 0) design.col(1) *= -1;
@@ -157,7 +158,8 @@ Answer design_for_zone(const Instance& instance, const std::vector<std::vector<V
   Starts starts(instance);
   std::optional<Optimum> best;
   for (int start = 0; start < 4 * columns * effort; ++start) {
-    keep_better(best, maximise(program, starts.next(columns, samples[start * 37 % samples.size()])));
+    keep_better(best,
+                maximise(program, starts.next(columns, samples[start * 37 % samples.size()])));
   }
   return best ? Answer{Status::converged, best->design} : Answer{Status::no_feasible_point, {}};
 }

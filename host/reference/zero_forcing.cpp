@@ -88,7 +88,8 @@ std::optional<Answer> design_by_zero_forcing(const Instance& instance) {
   const VectorXd room = instance.carries_noise.cwiseProduct((1 - design.col(0).array()).matrix());
   std::optional<VectorXd> noise = balanced_noise(instance.bob, room);
   if (noise->squaredNorm() < floor) {
-    const bool listed = instance.model.scheme != Scheme::miso && instance.model.leds - 1 <= most_listed_leds;
+    const bool listed =
+        instance.model.scheme != Scheme::miso && instance.model.leds - 1 <= most_listed_leds;
     if (!listed) return std::nullopt;
     noise = silent_edge(instance);
     if (!noise && instance.model.an == ArtificialNoise::zf) return Answer{Status::infeasible, {}};

@@ -17,7 +17,8 @@ constexpr std::array dashes{"solid", "(8,4)", "(2,3)"};
 
 std::string chart_csv(const Chart& chart) {
   std::string text = fmt::format("\"{}\"", chart.x_label);
-  for (const Series& series : chart.series) text += fmt::format(R"(,"{0}","{0} ci95")", series.label);
+  for (const Series& series : chart.series)
+    text += fmt::format(R"(,"{0}","{0} ci95")", series.label);
   for (std::size_t i = 0; i < chart.x.size(); ++i) {
     append_number(text += '\n', chart.x[i]);
     for (const Series& series : chart.series) {
@@ -30,14 +31,21 @@ std::string chart_csv(const Chart& chart) {
 
 std::string axis_commands(const Chart& chart) {
   const auto [first, last] = std::ranges::minmax(chart.x);
-  const bool counts = last - first <= 12 && std::ranges::all_of(chart.x, [](double x) { return x == std::floor(x); });
+  const bool counts = last - first <= 12 &&
+                      std::ranges::all_of(chart.x, [](double x) { return x == std::floor(x); });
+  std::size_t longest = 0;
+  for (const Series& series : chart.series) longest = std::max(longest, series.label.size());
+  const std::size_t key_columns = longest <= 22 && chart.series.size() != 4 ? 3 : 2;
+  const std::size_t key_rows = (chart.series.size() + key_columns - 1) / key_columns;
   std::string commands = fmt::format(
       "set title {}\nset xlabel {}\nset ylabel {}\nset xrange [{}:{}]\n{}"
       "set grid linecolor '#cccccc' dashtype solid linewidth 0.5\n"
-      "set key below center horizontal maxcols {} Left reverse samplen 3.5 font ',11'\n"
+      "set bmargin at screen {:.3f}\n"
+      "set key at screen 0.53, screen 0.015 bottom center vertical maxrows {} Left reverse samplen "
+      "4 font ',11'\n"
       "set style fill transparent solid 0.18 noborder\nset datafile missing NaN\n",
-      gnuplot_text(chart.title), gnuplot_text(chart.x_label), gnuplot_text(chart.y_label), first, last,
-      counts ? "set xtics 1\n" : "", chart.series.size() % 3 == 0 ? 3 : 2);
+      gnuplot_text(chart.title), gnuplot_text(chart.x_label), gnuplot_text(chart.y_label), first,
+      last, counts ? "set xtics 1\n" : "", 0.16 + 0.037 * static_cast<double>(key_rows), key_rows);
   if (chart.log_y) return commands + "set logscale y\nset format y '%.0e'\n";
   double lowest = 0;
   double highest = 0;
@@ -47,7 +55,8 @@ std::string axis_commands(const Chart& chart) {
       highest = std::fmax(highest, point.mean);
     }
   }
-  return commands + fmt::format("set yrange [{:.3g}:{:.3g}]\n", lowest * 1.08, highest > 0 ? highest * 1.08 : 1);
+  return commands + fmt::format("set yrange [{:.3g}:{:.3g}]\n", lowest * 1.08,
+                                highest > 0 ? highest * 1.08 : 1);
 }
 
 }  // namespace
@@ -66,16 +75,21 @@ Drawing to_drawing(const Chart& chart) {
   for (const auto& [label, style, points] : chart.series) {
     const std::size_t column = 2 + 2 * lines.size();
     const char* colour = colours.at(style.family % colours.size());
-    bands.push_back(fmt::format("data skip 1 using 1:(${0}-${1}):(${0}+${1}) with filledcurves linecolor '{2}' notitle", column, column + 1, colour));
+    bands.push_back(fmt::format(
+        "data skip 1 using 1:(${0}-${1}):(${0}+${1}) with filledcurves linecolor '{2}' notitle",
+        column, column + 1, colour));
     // An open marker is larger, so that it shows around a filled one in the same place.
     lines.push_back(fmt::format(
-        "data skip 1 using 1:{} with linespoints linecolor '{}' linewidth 1.5 dashtype {} pointtype {} pointsize {} pointinterval {} title {}",
+        "data skip 1 using 1:{} with linespoints linecolor '{}' linewidth 1.5 dashtype {} "
+        "pointtype {} pointsize {} pointinterval {} title {}",
         column, colour, dashes.at(style.variant % dashes.size()),
         open_markers.at(style.family % open_markers.size()) + (style.variant == 0 ? 1 : 0),
-        style.variant == 1 ? 0.95 : 0.55, chart.x.size() / 32 + 1, gnuplot_text(label)));
+        style.variant == 1 ? 1.0 : 0.65, chart.x.size() / 32 + 1, gnuplot_text(label)));
   }
-  const std::string commands = axis_commands(chart) + fmt::format("data = '{}.csv'\nplot \\\n  {}, \\\n  {}\n", chart.name,
-                                                         fmt::join(bands, ", \\\n  "), fmt::join(lines, ", \\\n  "));
+  const std::string commands =
+      axis_commands(chart) + fmt::format("data = '{}.csv'\nplot \\\n  {}, \\\n  {}\n", chart.name,
+                                         fmt::join(bands, ", \\\n  "),
+                                         fmt::join(lines, ", \\\n  "));
   return {chart.name, chart.title, chart_csv(chart), gnuplot_script(chart.name, commands, 0.75)};
 }
 

@@ -17,12 +17,14 @@ struct Drawing {
 };
 
 /// Wraps commands that end in one `plot` into a script that makes NAME.svg and NAME.pdf.
-std::string gnuplot_script(const std::string& name, const std::string& commands, double height_share);
+std::string gnuplot_script(const std::string& name, const std::string& commands,
+                           double height_share);
 
 /// As a gnuplot string, in which nothing is interpreted.
 std::string gnuplot_text(const std::string& text);
 
 /// Returns the names of the files it wrote. Without gnuplot those are the data and the scripts.
-std::vector<std::string> draw(const std::vector<Drawing>& drawings, const std::filesystem::path& folder, const Notify& notify);
+std::vector<std::string> draw(const std::vector<Drawing>& drawings,
+                              const std::filesystem::path& folder, const Notify& notify);
 
 }  // namespace luxveil

@@ -23,9 +23,11 @@ struct Axis {
 };
 
 constexpr std::array axes{
-    Axis{"power_dbm", power_label, "{} dBm", [](const Combination& one) { return one.problem.power_dbm; }},
+    Axis{"power_dbm", power_label, "{} dBm",
+         [](const Combination& one) { return one.problem.power_dbm; }},
     Axis{"rho", rho_label, "ρ {}", [](const Combination& one) { return one.problem.rho; }},
-    Axis{"eves", eves_label, "{} Eve(s)", [](const Combination& one) { return static_cast<double>(one.eves); }}};
+    Axis{"eves", eves_label, "{} Eve(s)",
+         [](const Combination& one) { return static_cast<double>(one.eves); }}};
 
 struct Measure {
   const char* key;
@@ -35,13 +37,19 @@ struct Measure {
 
 Estimate share_estimate(std::uint64_t part, std::uint64_t whole) {
   const Interval interval = share_interval(part, whole);
-  return {static_cast<double>(part) / static_cast<double>(whole), (interval.high - interval.low) / 2};
+  return {static_cast<double>(part) / static_cast<double>(whole),
+          (interval.high - interval.low) / 2};
 }
 
 constexpr std::array measures{
     Measure{"see", see_label, see_estimate},
-    Measure{"ee", ee_label, [](const Combination& /*one*/, const Tally& tally) { return tally.ee.mean_of(tally.realizations()); }},
-    Measure{"feasible", feasible_label, [](const Combination& /*one*/, const Tally& tally) { return share_estimate(tally.feasible(), tally.realizations()); }}};
+    Measure{"ee", ee_label,
+            [](const Combination& /*one*/, const Tally& tally) {
+              return tally.ee.mean_of(tally.realizations());
+            }},
+    Measure{"feasible", feasible_label, [](const Combination& /*one*/, const Tally& tally) {
+              return share_estimate(tally.feasible(), tally.realizations());
+            }}};
 
 std::vector<double> values_on(const Axis& axis, const Agenda& agenda) {
   std::vector<double> values(agenda.combinations.size());
@@ -54,27 +62,32 @@ std::vector<double> values_on(const Axis& axis, const Agenda& agenda) {
 class Labeller {
  public:
   /// `x` is the axis that runs along the plot, if any.
-  Labeller(const Study& study, const Agenda& agenda, const Axis* x) : several_csi_(study.csis.size() > 1) {
+  Labeller(const Study& study, const Agenda& agenda, const Axis* x)
+      : several_csi_(study.csis.size() > 1) {
     for (const Axis& axis : axes) {
       if (&axis != x) (values_on(axis, agenda).size() > 1 ? varying_ : fixed_).push_back(&axis);
     }
   }
 
   [[nodiscard]] std::string series(const Combination& one) const {
-    return design_label(one.problem.scheme, one.problem.an) + (several_csi_ ? ", " + word_for(one.problem.csi) : "") + numbers(varying_, one);
+    return design_label(one.problem.scheme, one.problem.an) +
+           (several_csi_ ? ", " + word_for(one.problem.csi) : "") + numbers(varying_, one);
   }
   [[nodiscard]] std::string title(const Combination& one) const {
-    return (several_csi_ ? "CSI as labelled" : "CSI " + word_for(one.problem.csi)) + numbers(fixed_, one);
+    return (several_csi_ ? "CSI as labelled" : "CSI " + word_for(one.problem.csi)) +
+           numbers(fixed_, one);
   }
   [[nodiscard]] LineStyle style(const Combination& one, std::size_t place) const {
-    if (!several_csi_ && varying_.empty()) return {static_cast<int>(one.problem.scheme), static_cast<int>(one.problem.an)};
+    if (!several_csi_ && varying_.empty())
+      return {static_cast<int>(one.problem.scheme), static_cast<int>(one.problem.an)};
     return {static_cast<int>(place % 3), static_cast<int>(place / 3 % 3)};
   }
 
  private:
   static std::string numbers(const std::vector<const Axis*>& listed, const Combination& one) {
     std::string text;
-    for (const Axis* axis : listed) text += ", " + fmt::format(fmt::runtime(axis->format), axis->of(one));
+    for (const Axis* axis : listed)
+      text += ", " + fmt::format(fmt::runtime(axis->format), axis->of(one));
     return text;
   }
 
@@ -89,21 +102,31 @@ void add_sheets(const Chart& chart, std::vector<Drawing>& drawings) {
   for (std::size_t sheet = 0; sheet < sheets && sheets <= most_sheets; ++sheet) {
     Chart part = chart;
     const auto rest = std::span(chart.series).subspan(sheet * most_series);
-    part.series.assign(rest.begin(), rest.begin() + static_cast<std::ptrdiff_t>(std::min(most_series, rest.size())));
+    part.series.assign(rest.begin(), rest.begin() + static_cast<std::ptrdiff_t>(
+                                                        std::min(most_series, rest.size())));
     if (sheets > 1) part.name += fmt::format("_{}", sheet + 1);
     drawings.push_back(to_drawing(part));
   }
 }
 
-Chart chart_along(const Axis& axis, const Measure& measure, const Study& study, const Agenda& agenda, const Totals& totals) {
+Chart chart_along(const Axis& axis, const Measure& measure, const Study& study,
+                  const Agenda& agenda, const Totals& totals) {
   const Labeller labeller(study, agenda, &axis);
-  Chart chart{fmt::format("{}_vs_{}", measure.key, axis.key), labeller.title(agenda.combinations[0]), axis.label, measure.label, values_on(axis, agenda), {}};
+  Chart chart{fmt::format("{}_vs_{}", measure.key, axis.key),
+              labeller.title(agenda.combinations[0]),
+              axis.label,
+              measure.label,
+              values_on(axis, agenda),
+              {}};
   std::map<std::string, std::size_t> places;
   for (std::size_t i = 0; i < agenda.combinations.size(); ++i) {
     const Combination& one = agenda.combinations[i];
     const auto [place, is_new] = places.emplace(labeller.series(one), places.size());
-    if (is_new) chart.series.push_back({place->first, labeller.style(one, place->second), std::vector<Estimate>(chart.x.size())});
-    chart.series[place->second].points[std::ranges::find(chart.x, axis.of(one)) - chart.x.begin()] = measure.of(one, totals.tallies[i]);
+    if (is_new)
+      chart.series.push_back({place->first, labeller.style(one, place->second),
+                              std::vector<Estimate>(chart.x.size())});
+    chart.series[place->second].points[std::ranges::find(chart.x, axis.of(one)) - chart.x.begin()] =
+        measure.of(one, totals.tallies[i]);
   }
   return chart;
 }
@@ -111,17 +134,22 @@ Chart chart_along(const Axis& axis, const Measure& measure, const Study& study, 
 Chart distribution_chart(const Study& study, const Agenda& agenda, const Totals& totals) {
   constexpr int points = 96;
   const Labeller labeller(study, agenda, nullptr);
-  Chart chart{"see_cdf", labeller.title(agenda.combinations[0]), see_label, "Share of realizations at or below", {}, {}};
+  Chart chart{"see_cdf", labeller.title(agenda.combinations[0]),
+              see_label, "Share of realizations at or below",
+              {},        {}};
   double highest = 1e-9;
-  for (const Tally& tally : totals.tallies) highest = std::max(highest, tally.see_spread.steps().back().high);
+  for (const Tally& tally : totals.tallies)
+    highest = std::max(highest, tally.see_spread.steps().back().high);
   for (int i = 0; i <= points; ++i) chart.x.push_back(highest * i / points);
   for (std::size_t i = 0; i < agenda.combinations.size(); ++i) {
     const Combination& one = agenda.combinations[i];
     const std::vector<Histogram::Step> steps = totals.tallies[i].see_spread.steps();
-    Series& series = chart.series.emplace_back(Series{labeller.series(one), labeller.style(one, i), {}});
+    Series& series =
+        chart.series.emplace_back(Series{labeller.series(one), labeller.style(one, i), {}});
     for (const double x : chart.x) {
       const auto above = std::ranges::upper_bound(steps, x, {}, &Histogram::Step::high);
-      series.points.push_back(share_estimate(above == steps.begin() ? 0 : std::prev(above)->reached, steps.back().reached));
+      series.points.push_back(share_estimate(above == steps.begin() ? 0 : std::prev(above)->reached,
+                                             steps.back().reached));
     }
   }
   return chart;
@@ -131,7 +159,8 @@ Chart distribution_chart(const Study& study, const Agenda& agenda, const Totals&
 
 std::vector<Drawing> sweep_plots(const Study& study, const Agenda& agenda, const Totals& totals) {
   const bool has_eves = study.most_eves() > 0;
-  const bool always_feasible = std::ranges::all_of(totals.tallies, [](const Tally& tally) { return tally.feasible() == tally.realizations(); });
+  const bool always_feasible = std::ranges::all_of(
+      totals.tallies, [](const Tally& tally) { return tally.feasible() == tally.realizations(); });
   std::vector<Drawing> drawings;
   for (const Axis& axis : axes) {
     if (values_on(axis, agenda).size() == 1) continue;

@@ -20,7 +20,8 @@ auto measure_designs(const Scenario& scenario, const Problem& problem, const Cha
   if (precoders.leds != view.leds || precoders.streams < 0 ||
       precoders.amperes.size() != view.count() * size) {
     throw InputError(fmt::format(
-        "precoders: {} values for {} LEDs and {} AN streams do not match {} realizations of {} LEDs",
+        "precoders: {} values for {} LEDs and {} AN streams do not match {} realizations of {} "
+        "LEDs",
         precoders.amperes.size(), precoders.leds, precoders.streams, view.count(), view.leds));
   }
   kernels::Model model = make_model(scenario, problem, view.leds, view.eves);

@@ -96,8 +96,8 @@ Channels draw_batch(Crew& crew, const std::shared_ptr<const Site>& site, const D
   const auto draw_chunk = [&](std::size_t task, int worker) {
     const std::size_t first = task * chunk;
     Backend& backend = crew.backend(worker);
-    backend.draw(site, {range.seed, range.first + first, std::min(chunk, range.count - first),
-                        range.eves});
+    backend.draw(
+        site, {range.seed, range.first + first, std::min(chunk, range.count - first), range.eves});
     backend.read_gains(parts[worker]);
     std::ranges::copy(parts[worker], channels.gains.data() + first * stride);
   };

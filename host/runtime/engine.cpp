@@ -86,7 +86,7 @@ Engine choose_engine(const SolverSettings& settings, double work, NodeShare shar
       break;
   }
   if (survey_gpus().gpus.empty()) {
-    return on_cpu(threads, fmt::format("CUDA is off, {}", survey_gpus().why_none));
+    return on_cpu(threads, fmt::format("CUDA is off because {}", survey_gpus().why_none));
   }
   if (work < gpu_start_up_work * threads) {
     return on_cpu(threads, "this work takes less time than a GPU takes to start");

@@ -26,44 +26,76 @@ Setting setting(const char* key, const char* flag, Topic topic, const char* help
 
 std::vector<Setting> list_settings() {
   using enum Topic;
-  const auto in_file = [](const char* key, auto member) { return setting(key, "", room, "", member); };
+  const auto in_file = [](const char* key, auto member) {
+    return setting(key, "", room, "", member);
+  };
   return {
-      setting("scheme", "scheme", design, "selective-siso (default), fixed-siso or miso", AT(schemes)),
-      setting("csi", "csi", design, "What is known of the Eves: unknown (default), known or zone", AT(csis)),
+      setting("scheme", "scheme", design, "selective-siso (default), fixed-siso or miso",
+              AT(schemes)),
+      setting("csi", "csi", design, "What is known of the Eves: unknown (default), known or zone",
+              AT(csis)),
       setting("an", "an", design, "Artificial noise: general (default), zf or none", AT(ans)),
       setting("power_dbm", "power-dbm", design, "Optical power of each LED (26)", AT(powers_dbm)),
       setting("rho", "rho", design, "Sets the floor on AN power with unknown CSI (0.2)", AT(rhos)),
-      setting("sinr_floor_db", "sinr-floor-db", design, "Bob's least SINR, unless the CSI is known (0)", AT(sinr_floor_db)),
-      setting("rate_noise", "rate-noise", design, "Noise level in the rates: paper (default) or physical", AT(rate_noise)),
-      setting("method", "method", solver, "fast (default), or paper for the published algorithms", AT(solver.method)),
-      setting("effort", "effort", solver, "Multiplies the fast method's starts, from 1 (default) to 64", AT(solver.effort)),
-      setting("backend", "backend", machine, "auto (default), cuda, cpu or reference", AT(solver.backend)),
+      setting("sinr_floor_db", "sinr-floor-db", design,
+              "Bob's least SINR, unless the CSI is known (0)", AT(sinr_floor_db)),
+      setting("rate_noise", "rate-noise", design,
+              "Noise level in the rates: paper (default) or physical", AT(rate_noise)),
+      setting("method", "method", solver, "fast (default), or paper for the published algorithms",
+              AT(solver.method)),
+      setting("effort", "effort", solver,
+              "Multiplies the fast method's starts, from 1 (default) to 64", AT(solver.effort)),
+      setting("backend", "backend", machine, "auto (default), cuda, cpu or reference",
+              AT(solver.backend)),
       setting("threads", "threads", machine, "CPU threads (all cores)", AT(solver.threads)),
       setting("eves", "eves", draws, "Number of eavesdroppers (1)", AT(eves)),
       setting("realizations", "realizations", draws, "Number of random draws", AT(realizations)),
       setting("seed", "seed", draws, "Seed of the draws (1)", AT(seed)),
-      setting("first_realization", "first-realization", draws, "Index of the first draw (0)", AT(first_realization)),
-      setting("chunk", "chunk", statistics, "Most realizations solved at once; changes no result", AT(chunk)),
-      setting("precision", "precision", statistics, "Stop once every 95% interval is within this share of its mean", AT(precision)),
-      setting("outage_rates", "outage-rates", statistics, "Target secrecy rates in bit/s/Hz (0.5,1)", AT(outage_rates)),
-      setting("per_realization", "per-realization", statistics, "Also write each realization's scores", AT(per_realization)),
-      setting("exact_rates", "exact-rates", exact, "Also score by the exact mutual information", AT(exact_rates)),
-      setting("gain_table", "gain-table", input, "File of gains, one receiver position a row, in place of the room", AT(gain_table)),
-      setting("input.variable", "variable", input, "The array to read from a .mat file", AT(input.variable)),
-      setting("input.columns", "columns", input, "The columns that hold gains: names, or numbers from 1, such as 2:5", AT(input.columns)),
-      setting("input.transpose", "transpose", input, "Reverse the order of the file's dimensions", AT(input.transpose)),
-      setting("input.scale", "scale", input, "Multiplies every gain in the file (1)", AT(input.scale)),
-      setting("input.leds", "leds", input, "Number of LEDs, for a file with no header", AT(input.leds)),
-      setting("input.decimal", "decimal", input, "point or comma, where a text file leaves it open", AT(input.decimal)),
-      setting("room.reflectance", "reflectance", room, "Of the walls, for the first bounce (0)", AT(scenario.room.reflectance)),
-      setting("receiver.posture", "posture", room, "fixed (default), or hand-held: sitting or walking", AT(scenario.receiver.posture)),
-      setting("receiver.tilt_deg", "tilt-deg", room, "Fixed tilt from straight up (0)", AT(scenario.receiver.tilt_deg)),
-      setting("receiver.azimuth_deg", "azimuth-deg", room, "Direction of the tilt, from +x (random)", AT(scenario.receiver.azimuth_deg)),
-      setting("bob.region", "bob-region", room, "x_min,x_max,y_min,y_max in metres from the room's centre", AT(scenario.bob.region)),
-      setting("bob.points", "bob-points", room, "x,y or 'x,y;x,y': Bob stands at one of them", AT(scenario.bob.points)),
-      setting("eve.region", "eve-region", room, "Where the Eves are drawn (the zone's region)", AT(scenario.eves.region)),
-      setting("eve.points", "eve-points", room, "Eve k stands at point k", AT(scenario.eves.points)),
-      setting("zone.region", "zone-region", room, "Where --csi zone expects the Eves (the whole room)", AT(scenario.zone.region)),
+      setting("first_realization", "first-realization", draws, "Index of the first draw (0)",
+              AT(first_realization)),
+      setting("chunk", "chunk", statistics, "Most realizations solved at once; changes no result",
+              AT(chunk)),
+      setting("precision", "precision", statistics,
+              "Stop once every 95% interval is within this share of its mean", AT(precision)),
+      setting("outage_rates", "outage-rates", statistics,
+              "Target secrecy rates in bit/s/Hz (0.5,1)", AT(outage_rates)),
+      setting("per_realization", "per-realization", statistics,
+              "Also write each realization's scores", AT(per_realization)),
+      setting("exact_rates", "exact-rates", exact, "Also score by the exact mutual information",
+              AT(exact_rates)),
+      setting("gain_table", "gain-table", input,
+              "File of gains, one receiver position a row, in place of the room", AT(gain_table)),
+      setting("input.variable", "variable", input, "The array to read from a .mat file",
+              AT(input.variable)),
+      setting("input.columns", "columns", input,
+              "The columns that hold gains: names, or numbers from 1, such as 2:5",
+              AT(input.columns)),
+      setting("input.transpose", "transpose", input, "Reverse the order of the file's dimensions",
+              AT(input.transpose)),
+      setting("input.scale", "scale", input, "Multiplies every gain in the file (1)",
+              AT(input.scale)),
+      setting("input.leds", "leds", input, "Number of LEDs, for a file with no header",
+              AT(input.leds)),
+      setting("input.decimal", "decimal", input, "point or comma, where a text file leaves it open",
+              AT(input.decimal)),
+      setting("room.reflectance", "reflectance", room, "Of the walls, for the first bounce (0)",
+              AT(scenario.room.reflectance)),
+      setting("receiver.posture", "posture", room,
+              "fixed (default), or hand-held: sitting or walking", AT(scenario.receiver.posture)),
+      setting("receiver.tilt_deg", "tilt-deg", room, "Fixed tilt from straight up (0)",
+              AT(scenario.receiver.tilt_deg)),
+      setting("receiver.azimuth_deg", "azimuth-deg", room,
+              "Direction of the tilt, from +x (random)", AT(scenario.receiver.azimuth_deg)),
+      setting("bob.region", "bob-region", room,
+              "x_min,x_max,y_min,y_max in metres from the room's centre", AT(scenario.bob.region)),
+      setting("bob.points", "bob-points", room, "x,y or 'x,y;x,y': Bob stands at one of them",
+              AT(scenario.bob.points)),
+      setting("eve.region", "eve-region", room, "Where the Eves are drawn (the zone's region)",
+              AT(scenario.eves.region)),
+      setting("eve.points", "eve-points", room, "Eve k stands at point k",
+              AT(scenario.eves.points)),
+      setting("zone.region", "zone-region", room,
+              "Where --csi zone expects the Eves (the whole room)", AT(scenario.zone.region)),
       in_file("zone.points", AT(scenario.zone.points)),
       in_file("room.size", AT(scenario.room.size)),
       in_file("leds.positions", AT(scenario.leds.positions)),
@@ -124,9 +156,11 @@ const std::vector<SettingInfo>& all_settings() {
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): as deep as the tables are nested
-void apply_setting(Study& study, const std::string& key, const Json& value, const std::string& origin) {
+void apply_setting(Study& study, const std::string& key, const Json& value,
+                   const std::string& origin) {
   if (value.is_object()) {
-    for (const auto& [inner, part] : value.items()) apply_setting(study, fmt::format("{}.{}", key, inner), part, origin);
+    for (const auto& [inner, part] : value.items())
+      apply_setting(study, fmt::format("{}.{}", key, inner), part, origin);
     return;
   }
   std::string flag = key;
@@ -135,7 +169,8 @@ void apply_setting(Study& study, const std::string& key, const Json& value, cons
     return one.info.key == key || (!flag.empty() && one.info.flag == flag);
   });
   if (found == settings().end()) {
-    throw InputError(fmt::format("{}{}unknown key {}; did you mean '{}'?", origin, origin.empty() ? "" : ": ", shown(key), suggestion(key)));
+    throw InputError(fmt::format("{}{}unknown key {}; did you mean '{}'?", origin,
+                                 origin.empty() ? "" : ": ", shown(key), suggestion(key)));
   }
   study.origins[found->info.key] = origin;
   try {

@@ -23,7 +23,8 @@ struct SettingInfo {
 const std::vector<SettingInfo>& all_settings();
 
 /// `key` may also be a flag's name, with underscores. A table sets the keys inside it.
-void apply_setting(Study& study, const std::string& key, const nlohmann::json& value, const std::string& origin);
+void apply_setting(Study& study, const std::string& key, const nlohmann::json& value,
+                   const std::string& origin);
 
 void apply_study_text(Study& study, std::string_view text, const std::filesystem::path& path);
 void apply_study_file(Study& study, const std::filesystem::path& path);

@@ -36,13 +36,15 @@ Json to_json(const toml::node& node) {
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): the parser bounds the depth
-void apply_table(Study& study, const toml::table& table, const std::string& prefix, const std::string& file) {
+void apply_table(Study& study, const toml::table& table, const std::string& prefix,
+                 const std::string& file) {
   for (const auto& [name, node] : table) {
     const std::string key = prefix + std::string(name.str());
     if (const toml::table* inner = node.as_table()) {
       apply_table(study, *inner, key + ".", file);
     } else if (key != "format_version") {
-      apply_setting(study, key, to_json(node), fmt::format("{}, line {}", file, node.source().begin.line));
+      apply_setting(study, key, to_json(node),
+                    fmt::format("{}, line {}", file, node.source().begin.line));
     }
   }
 }
@@ -53,7 +55,8 @@ std::string cleaned(std::string_view text) {
   std::string clean;
   for (Line line; reader.next(line); clean += '\n') {
     const std::size_t comment = line.text.find('#');
-    const bool outside_quotes = comment <= line.text.find_first_of("\"'") || comment > line.text.find_last_of("\"'");
+    const bool outside_quotes =
+        comment <= line.text.find_first_of("\"'") || comment > line.text.find_last_of("\"'");
     clean += outside_quotes ? line.text.substr(0, comment) : line.text;
   }
   return clean;
@@ -64,7 +67,8 @@ toml::table parse(std::string_view text, const std::string& file) {
     return toml::parse(cleaned(text));
   } catch (const toml::parse_error& error) {
     const toml::source_position at = error.source().begin;
-    throw InputError(fmt::format("{}, line {}, column {}: {}", file, at.line, at.column, error.description()));
+    throw InputError(
+        fmt::format("{}, line {}, column {}: {}", file, at.line, at.column, error.description()));
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", file, error.what()));
   }
@@ -74,11 +78,14 @@ toml::table parse(std::string_view text, const std::string& file) {
 
 void apply_study_text(Study& study, std::string_view text, const std::filesystem::path& path) {
   const toml::table table = parse(text, path.string());
-  if (table.contains("format_version") && table["format_version"].value<int>() != study_format_version) {
-    throw InputError(fmt::format("{}: format_version: this luxveil reads version {}", path.string(), study_format_version));
+  if (table.contains("format_version") &&
+      table["format_version"].value<int>() != study_format_version) {
+    throw InputError(fmt::format("{}: format_version: this luxveil reads version {}", path.string(),
+                                 study_format_version));
   }
   apply_table(study, table, "", path.string());
-  if (!study.gain_table.empty()) study.gain_table = (path.parent_path() / study.gain_table).string();
+  if (!study.gain_table.empty())
+    study.gain_table = (path.parent_path() / study.gain_table).string();
 }
 
 void apply_study_file(Study& study, const std::filesystem::path& path) {

@@ -15,14 +15,16 @@ void expand_range(const std::string& text, std::vector<Json>& items) {
   for (std::size_t i = 0; i < parts.size(); ++i) read(parts[i], numbers.at(i));
   const auto [first, last, step] = numbers;
   const double steps = (last - first) / step;
-  if (!(steps >= 0 && std::isfinite(steps))) refuse(text, "a range first:last:step whose step leads from first to last");
+  if (!(steps >= 0 && std::isfinite(steps)))
+    refuse(text, "a range first:last:step whose step leads from first to last");
   if (steps + static_cast<double>(items.size()) > most_combinations) {
     refuse(text, fmt::format("a range of at most {} values", most_combinations));
   }
   for (int i = 0; i <= steps + 1e-9; ++i) {
     // Rounding makes 0:1:0.1 give 0.3, not 0.30000000000000004.
     const double value = first + i * step;
-    items.emplace_back(std::abs(value) < 1e-12 * std::abs(step) ? 0 : std::stod(fmt::format("{:.12g}", value)));
+    items.emplace_back(
+        std::abs(value) < 1e-12 * std::abs(step) ? 0 : std::stod(fmt::format("{:.12g}", value)));
   }
 }
 
@@ -39,7 +41,9 @@ std::vector<Json> points_of(const Json& value) {
 }  // namespace
 
 void refuse(const Json& value, const std::string& expected) {
-  const std::string text = value.is_string() ? value.get<std::string>() : value.dump(-1, ' ', true, Json::error_handler_t::replace);
+  const std::string text = value.is_string()
+                               ? value.get<std::string>()
+                               : value.dump(-1, ' ', true, Json::error_handler_t::replace);
   throw InputError(fmt::format("{} is not {}", shown(text), expected));
 }
 
@@ -71,7 +75,8 @@ void read(const Json& value, double& target) {
 void read(const Json& value, int& target) {
   double number = 0;
   read(value, number);
-  if (number != std::floor(number) || std::abs(number) > 1e9) refuse(value, "a whole number up to 1e9");
+  if (number != std::floor(number) || std::abs(number) > 1e9)
+    refuse(value, "a whole number up to 1e9");
   target = static_cast<int>(number);
 }
 
@@ -83,7 +88,8 @@ void read(const Json& value, std::uint64_t& target) {
   if (error == std::errc() && end == text.data() + text.size()) return;
   double number = 0;
   read(value, number);
-  if (number < 0 || number != std::floor(number) || number > 0x1p53) refuse(value, "a whole number from 0 to 2^64 − 1");
+  if (number < 0 || number != std::floor(number) || number > 0x1p53)
+    refuse(value, "a whole number from 0 to 2^64 − 1");
   target = static_cast<std::uint64_t>(number);
 }
 
@@ -105,10 +111,12 @@ void read(const Json& value, std::string& target) {
 void read(const Json& value, std::array<double, 6>& target) {
   const std::vector<Json> items = items_of(value);
   if (items.size() != 1 && items.size() != target.size()) {
-    refuse(value, "one number for the walls, or six: the walls at -x, +x, -y and +y, floor, ceiling");
+    refuse(value,
+           "one number for the walls, or six: the walls at -x, +x, -y and +y, floor, ceiling");
   }
   target = {};
-  for (std::size_t i = 0; i < std::max<std::size_t>(4, items.size()); ++i) read(items[i % items.size()], target.at(i));
+  for (std::size_t i = 0; i < std::max<std::size_t>(4, items.size()); ++i)
+    read(items[i % items.size()], target.at(i));
 }
 
 void read(const Json& value, std::vector<std::array<double, 3>>& target) {

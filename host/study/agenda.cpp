@@ -9,19 +9,22 @@
 namespace luxveil {
 
 Agenda::Agenda(const Study& study)
-    : combinations(study.combinations()), groups(study.powers_dbm.size() * study.rhos.size() * study.eves.size()) {
+    : combinations(study.combinations()),
+      groups(study.powers_dbm.size() * study.rhos.size() * study.eves.size()) {
   study.naming_origins([&] {
     validate_geometry(study.scenario, study.most_eves());
     for (const Combination& one : combinations) {
       groups[jobs.size() % groups.size()].members.push_back(jobs.size());
-      jobs.push_back(make_job(study.scenario, one.problem, study.solver, led_count(study.scenario), one.eves));
+      jobs.push_back(
+          make_job(study.scenario, one.problem, study.solver, led_count(study.scenario), one.eves));
       jobs.back().keep_designs = study.exact_rates;
     }
   });
   for (Group& group : groups) {
     group.first_pair = pairs.size();
     for (std::size_t a = 0; a < group.members.size(); ++a) {
-      for (std::size_t b = a + 1; b < group.members.size(); ++b) pairs.push_back({group.members[a], group.members[b]});
+      for (std::size_t b = a + 1; b < group.members.size(); ++b)
+        pairs.push_back({group.members[a], group.members[b]});
     }
   }
 }

@@ -14,13 +14,15 @@ constexpr const char* checkpoint_name = "checkpoint.bin";
 constexpr const char* rows_name = "realizations.csv";
 constexpr const char* partial_name = "PARTIAL";
 
-Archive::Archive(const Study& study, const Agenda& agenda, const Destination& destination, Checkpoint& state, Notify notify)
+Archive::Archive(const Study& study, const Agenda& agenda, const Destination& destination,
+                 Checkpoint& state, Notify notify)
     : study_(study), agenda_(agenda), notify_(std::move(notify)), folder_(destination.folder) {
   // A job script can pass --resume every time: with nothing to resume, the study starts.
   if (destination.resume && folder_.holds_results()) {
     restore(state);
   } else {
-    folder_.require_free(destination.overwrite, "pass --resume to continue them, or --overwrite to replace them");
+    folder_.require_free(destination.overwrite,
+                         "pass --resume to continue them, or --overwrite to replace them");
     folder_.clear();
   }
 }
@@ -28,7 +30,8 @@ Archive::Archive(const Study& study, const Agenda& agenda, const Destination& de
 void Archive::restore(Checkpoint& state) const {
   const std::string folder = folder_.path().string();
   if (!exists(folder_ / checkpoint_name)) {
-    throw InputError(fmt::format("{}: it holds results but no {} to resume from", folder, checkpoint_name));
+    throw InputError(
+        fmt::format("{}: it holds results but no {} to resume from", folder, checkpoint_name));
   }
   Checkpoint stored = load_checkpoint(folder_ / checkpoint_name);
   try {
@@ -37,10 +40,13 @@ void Archive::restore(Checkpoint& state) const {
     throw InputError(fmt::format("{}: {}", folder, error.what()));
   }
   if (stored.done > study_.realizations) {
-    throw InputError(fmt::format("{}: it already holds {} realizations, more than the {} asked for", folder, stored.done, study_.realizations));
+    throw InputError(fmt::format("{}: it already holds {} realizations, more than the {} asked for",
+                                 folder, stored.done, study_.realizations));
   }
-  if (stored.row_bytes > 0 && (!exists(folder_ / rows_name) || file_size(folder_ / rows_name) < stored.row_bytes)) {
-    throw InputError(fmt::format("{}: {} is shorter than the checkpoint says, so rows would be missing", folder, rows_name));
+  if (stored.row_bytes > 0 &&
+      (!exists(folder_ / rows_name) || file_size(folder_ / rows_name) < stored.row_bytes)) {
+    throw InputError(fmt::format(
+        "{}: {} is shorter than the checkpoint says, so rows would be missing", folder, rows_name));
   }
   state.totals.merge(stored.totals);
   state.done = stored.done;
@@ -79,14 +85,16 @@ void Archive::publish(const Checkpoint& state, bool finished) {
     files.push_back(name);
   }
   if (finished) {
-    const std::vector<std::string> plots = draw(sweep_plots(study_, agenda_, state.totals), folder_.path(), notify_);
+    const std::vector<std::string> plots =
+        draw(sweep_plots(study_, agenda_, state.totals), folder_.path(), notify_);
     files.insert(files.end(), plots.begin(), plots.end());
   }
   write_manifest(state, finished, files);
   if (finished) remove(folder_ / partial_name);
 }
 
-void Archive::write_manifest(const Checkpoint& state, bool finished, const std::vector<std::string>& files) const {
+void Archive::write_manifest(const Checkpoint& state, bool finished,
+                             const std::vector<std::string>& files) const {
   folder_.write_manifest({{"command", "run"},
                           {"status", finished ? "complete" : "partial"},
                           {"seed", study_.seed},

@@ -18,7 +18,8 @@ struct Destination {
 class Archive {
  public:
   /// Loads `state` if the study resumes. Changes nothing in a folder that it refuses.
-  Archive(const Study& study, const Agenda& agenda, const Destination& destination, Checkpoint& state, Notify notify);
+  Archive(const Study& study, const Agenda& agenda, const Destination& destination,
+          Checkpoint& state, Notify notify);
 
   /// Marks the folder as partial, before the first new work.
   void begin(const Checkpoint& state, const nlohmann::json& engines);
@@ -29,7 +30,8 @@ class Archive {
 
  private:
   void restore(Checkpoint& state) const;
-  void write_manifest(const Checkpoint& state, bool finished, const std::vector<std::string>& files) const;
+  void write_manifest(const Checkpoint& state, bool finished,
+                      const std::vector<std::string>& files) const;
 
   const Study& study_;
   const Agenda& agenda_;

@@ -28,13 +28,16 @@ std::string checksum(std::string_view bytes) {
 Json identity_of(const Study& study) {
   Json identity = describe(study);
   for (const SettingInfo& setting : all_settings()) {
-    if (setting.topic == Topic::machine || setting.topic == Topic::input) identity.erase(setting.key);
+    if (setting.topic == Topic::machine || setting.topic == Topic::input)
+      identity.erase(setting.key);
   }
-  for (const char* key : {"chunk", "realizations", "precision", "leds.grid", "leds.spacing"}) identity.erase(key);
+  for (const char* key : {"chunk", "realizations", "precision", "leds.grid", "leds.spacing"})
+    identity.erase(key);
   // A table counts by its gains, wherever its file lies now.
   std::string gains;
   for (const std::vector<double>& row : study.scenario.gain_table) {
-    gains.append(reinterpret_cast<const char*>(row.data()), row.size() * sizeof(double)).append("\n");
+    gains.append(reinterpret_cast<const char*>(row.data()), row.size() * sizeof(double))
+        .append("\n");
   }
   identity["gain_table"] = gains.empty() ? "none" : "gains with checksum " + checksum(gains);
   return identity;
@@ -46,34 +49,45 @@ void require_same_identity(const Json& stored, const Json& wanted) {
     // A setting that is newer than the checkpoint had its default then.
     const Json& before = stored.contains(key) ? stored.at(key) : defaults.at(key);
     if (before != value) {
-      throw InputError(fmt::format("cannot resume with other settings: {} was {}, and is now {}", key, before.dump(), value.dump()));
+      throw InputError(fmt::format("cannot resume with other settings: {} was {}, and is now {}",
+                                   key, before.dump(), value.dump()));
     }
   }
 }
 
 void save_checkpoint(const std::filesystem::path& path, const Checkpoint& checkpoint) {
   std::string body;
-  Json::to_cbor({{"identity", checkpoint.identity}, {"done", checkpoint.done}, {"row_bytes", checkpoint.row_bytes},
-                 {"seconds", checkpoint.seconds}, {"totals", checkpoint.totals}}, body);
+  Json::to_cbor({{"identity", checkpoint.identity},
+                 {"done", checkpoint.done},
+                 {"row_bytes", checkpoint.row_bytes},
+                 {"seconds", checkpoint.seconds},
+                 {"totals", checkpoint.totals}},
+                body);
   write_file(path, fmt::format("{} {} {}\n", magic, format_version, checksum(body)) + body, true);
 }
 
 Checkpoint load_checkpoint(const std::filesystem::path& path) {
   const std::string bytes = read_file(path, std::size_t{1} << 30U);
   const auto damaged = [&](std::string_view cause) {
-    return InputError(fmt::format("{}: the checkpoint is damaged: {}; --overwrite starts again", path.string(), cause));
+    return InputError(fmt::format("{}: the checkpoint is damaged: {}; --overwrite starts again",
+                                  path.string(), cause));
   };
   const std::size_t line_end = bytes.find('\n');
-  const std::vector<std::string> head = split(bytes.substr(0, std::min<std::size_t>(line_end, 100)), ' ');
-  if (line_end == std::string::npos || head.size() < 3 || head[0] != magic) throw damaged("its first line is wrong");
+  const std::vector<std::string> head =
+      split(bytes.substr(0, std::min<std::size_t>(line_end, 100)), ' ');
+  if (line_end == std::string::npos || head.size() < 3 || head[0] != magic)
+    throw damaged("its first line is wrong");
   if (head[1] != format_version) {
-    throw InputError(fmt::format("{}: the checkpoint has format version {}, and this luxveil reads {}", path.string(), shown(head[1]), format_version));
+    throw InputError(
+        fmt::format("{}: the checkpoint has format version {}, and this luxveil reads {}",
+                    path.string(), shown(head[1]), format_version));
   }
   const std::string_view body = std::string_view(bytes).substr(line_end + 1);
   if (head[2] != checksum(body)) throw damaged("its checksum does not match");
   try {
     const Json json = Json::from_cbor(body);
-    return {json.at("identity"), json.at("done"), json.at("row_bytes"), json.at("seconds"), json.at("totals")};
+    return {json.at("identity"), json.at("done"), json.at("row_bytes"), json.at("seconds"),
+            json.at("totals")};
   } catch (const std::exception& error) {
     throw damaged(error.what());
   }

@@ -18,7 +18,8 @@ class ExactSum {
     if (exponent < 0) return;
     const auto mantissa = static_cast<std::int64_t>((bits & fraction_mask) + fraction_mask + 1);
     // Each bin counts in a unit of its own, 2^16 times the last one's.
-    bins_[std::min(exponent / 16, bin_count - 1)] += Wide{value < 0 ? -mantissa : mantissa} * (1 << exponent % 16);
+    bins_[std::min(exponent / 16, bin_count - 1)] +=
+        Wide{value < 0 ? -mantissa : mantissa} * (1 << exponent % 16);
   }
 
   void merge(const ExactSum& other);

@@ -14,12 +14,15 @@ namespace {
 namespace fs = std::filesystem;
 using Json = nlohmann::json;
 
-constexpr std::array telltale_files{"manifest.json", "summary.csv", "checkpoint.bin", "realizations.csv", "report.html"};
+constexpr std::array telltale_files{"manifest.json", "summary.csv", "checkpoint.bin",
+                                    "realizations.csv", "report.html"};
 
 const fs::path& created(const fs::path& path) {
   std::error_code error;
   fs::create_directories(path, error);
-  if (error) throw InputError(fmt::format("{}: cannot make this folder: {}", path.string(), error.message()));
+  if (error)
+    throw InputError(
+        fmt::format("{}: cannot make this folder: {}", path.string(), error.message()));
   return path;
 }
 
@@ -27,27 +30,32 @@ const fs::path& created(const fs::path& path) {
 
 ResultFolder::ResultFolder(const fs::path& path)
     : path_(created(path)), lock_(path_ / ".lock", O_RDWR | O_CREAT, path.string()) {
-  if (!lock_.try_lock()) throw InputError(fmt::format("{}: another run is using this folder", path.string()));
+  if (!lock_.try_lock())
+    throw InputError(fmt::format("{}: another run is using this folder", path.string()));
   // A run that was killed leaves its drafts.
   for (const fs::directory_entry& entry : fs::directory_iterator(path_)) {
     const fs::path name = entry.path().filename();
-    if (name.extension() == draft_extension && name.string().starts_with('.')) fs::remove(entry.path());
+    if (name.extension() == draft_extension && name.string().starts_with('.'))
+      fs::remove(entry.path());
   }
 }
 
 bool ResultFolder::holds_results() const {
-  return std::ranges::any_of(telltale_files, [&](const char* name) { return exists(path_ / name); });
+  return std::ranges::any_of(telltale_files,
+                             [&](const char* name) { return exists(path_ / name); });
 }
 
 void ResultFolder::require_free(bool overwrite, std::string_view advice) const {
   if (holds_results() && !overwrite) {
-    throw InputError(fmt::format("{}: this folder already holds results; {}", path_.string(), advice));
+    throw InputError(
+        fmt::format("{}: this folder already holds results; {}", path_.string(), advice));
   }
 }
 
 void ResultFolder::clear() const {
   if (exists(path_ / "manifest.json")) {
-    const Json manifest = Json::parse(read_file(path_ / "manifest.json", 1U << 26U), nullptr, false);
+    const Json manifest =
+        Json::parse(read_file(path_ / "manifest.json", 1U << 26U), nullptr, false);
     for (const Json& file : manifest.is_object() ? manifest.value("files", Json()) : Json()) {
       const fs::path name = file.is_string() ? fs::path(file.get<std::string>()).filename() : "";
       if (is_regular_file(path_ / name)) fs::remove(path_ / name);
@@ -60,7 +68,8 @@ void ResultFolder::write_manifest(Json manifest, const std::vector<std::string>&
   manifest["format_version"] = 1;
   manifest["version"] = version();
   manifest["files"] = files;
-  write_file(path_ / "manifest.json", manifest.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
+  write_file(path_ / "manifest.json",
+             manifest.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
 }
 
 }  // namespace luxveil

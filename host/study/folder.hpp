@@ -13,7 +13,9 @@ class ResultFolder {
   /// Creates and locks it.
   explicit ResultFolder(const std::filesystem::path& path);
 
-  [[nodiscard]] std::filesystem::path operator/(const std::string& name) const { return path_ / name; }
+  [[nodiscard]] std::filesystem::path operator/(const std::string& name) const {
+    return path_ / name;
+  }
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] bool holds_results() const;
 

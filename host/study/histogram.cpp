@@ -10,12 +10,15 @@ void Histogram::merge(const Histogram& other) {
   for (std::size_t octave = 0; octave < octaves_.size(); ++octave) {
     if (other.octaves_[octave].empty()) continue;
     octaves_[octave].resize(per_octave);
-    for (std::size_t bin = 0; bin < per_octave; ++bin) octaves_[octave][bin] += other.octaves_[octave][bin];
+    for (std::size_t bin = 0; bin < per_octave; ++bin)
+      octaves_[octave][bin] += other.octaves_[octave][bin];
   }
 }
 
 std::vector<Histogram::Step> Histogram::steps() const {
-  const auto edge = [](std::uint64_t bin) { return std::bit_cast<double>((first_bin + bin) << 45U); };
+  const auto edge = [](std::uint64_t bin) {
+    return std::bit_cast<double>((first_bin + bin) << 45U);
+  };
   std::vector<Step> all;
   std::uint64_t reached = zeros_;
   if (zeros_ > 0) all.push_back({0, 0, zeros_});
@@ -32,7 +35,8 @@ std::vector<Histogram::Step> Histogram::steps() const {
 
 double quantile(const std::vector<Histogram::Step>& steps, double share) {
   const double rank = std::ceil(share * static_cast<double>(steps.back().reached) * (1 - 1e-15));
-  const auto found = std::ranges::lower_bound(steps, static_cast<std::uint64_t>(rank), {}, &Histogram::Step::reached);
+  const auto found = std::ranges::lower_bound(steps, static_cast<std::uint64_t>(rank), {},
+                                              &Histogram::Step::reached);
   return (found->low + found->high) / 2;
 }
 

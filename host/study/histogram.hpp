@@ -21,7 +21,8 @@ class Histogram {
       ++zeros_;
       return;
     }
-    const std::uint64_t bin = (std::bit_cast<std::uint64_t>(std::min(value, 65535.0)) >> 45U) - first_bin;
+    const std::uint64_t bin =
+        (std::bit_cast<std::uint64_t>(std::min(value, 65535.0)) >> 45U) - first_bin;
     std::vector<std::uint64_t>& octave = octaves_[bin / per_octave];
     if (octave.empty()) octave.resize(per_octave);
     ++octave[bin % per_octave];

@@ -10,17 +10,6 @@ namespace {
 
 constexpr double tail = 0.025;
 
-double lowest_share(std::uint64_t events, std::uint64_t trials) {
-  if (events == 0) return 0;
-  const auto hits = static_cast<double>(events);
-  const auto misses = static_cast<double>(trials - events);
-  // The beta function is slow with this many of both, and the normal limit agrees to 1e-7.
-  if (std::min(hits, misses) > 1e7) {
-    return (hits - 1 - student_factor(trials) * std::sqrt(hits * misses / (hits + misses))) / (hits + misses);
-  }
-  return boost::math::ibeta_inv(hits, misses + 1, tail);
-}
-
 }  // namespace
 
 double student_factor(std::uint64_t degrees_of_freedom) {
@@ -33,11 +22,20 @@ Estimate estimate_mean(long double sum, long double sum_of_squares, std::uint64_
   const long double mean = sum / terms;
   if (count == 1) return {static_cast<double>(mean), NAN};
   const long double variance = std::max(0.0L, sum_of_squares - sum * mean) / (terms - 1);
-  return {static_cast<double>(mean), student_factor(count - 1) * static_cast<double>(std::sqrt(variance / terms))};
+  return {static_cast<double>(mean),
+          student_factor(count - 1) * static_cast<double>(std::sqrt(variance / terms))};
 }
 
 Interval share_interval(std::uint64_t events, std::uint64_t trials) {
-  return {lowest_share(events, trials), 1 - lowest_share(trials - events, trials)};
+  const auto hits = static_cast<double>(events);
+  const auto misses = static_cast<double>(trials - events);
+  // The beta function is slow with this many of both, and the normal limit agrees to 1e-7.
+  if (std::min(hits, misses) > 1e7) {
+    const double spread = 1 + student_factor(trials) * std::sqrt(hits * misses / (hits + misses));
+    return {(hits - spread) / (hits + misses), (hits + spread) / (hits + misses)};
+  }
+  return {events == 0 ? 0 : boost::math::ibeta_inv(hits, misses + 1, tail),
+          events == trials ? 1 : boost::math::ibetac_inv(hits + 1, misses, tail)};
 }
 
 }  // namespace luxveil

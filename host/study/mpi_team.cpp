@@ -58,7 +58,8 @@ class MpiTeam final : public Team {
     std::vector<std::string> messages{message};
     for (int other = 1; other < ranks; ++other) {
       std::string& received = messages.emplace_back(sizes[other], '\0');
-      MPI_Recv(received.data(), sizes[other], MPI_BYTE, other, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+      MPI_Recv(received.data(), sizes[other], MPI_BYTE, other, 0, MPI_COMM_WORLD,
+               MPI_STATUS_IGNORE);
     }
     return messages;
   }

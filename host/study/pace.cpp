@@ -14,7 +14,8 @@ std::vector<std::uint64_t> Pace::shares(std::uint64_t limit) const {
   std::vector<std::uint64_t> result;
   std::uint64_t left = total;
   for (const double count : counts_) {
-    result.push_back(std::min(left, static_cast<std::uint64_t>(std::ceil(count / wanted * static_cast<double>(total)))));
+    result.push_back(std::min(
+        left, static_cast<std::uint64_t>(std::ceil(count / wanted * static_cast<double>(total)))));
     left -= result.back();
   }
   result.back() += left;

@@ -1,5 +1,7 @@
 #include "host/study/round.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <mutex>
 #include <utility>
@@ -26,9 +28,17 @@ struct Bench {
 
 class Round {
  public:
-  Round(const Study& study, const Agenda& agenda, Crew& crew, std::uint64_t first, std::uint64_t count)
-      : study_(study), agenda_(agenda), crew_(crew), first_(first), count_(count), chunk_(choose_chunk()),
-        totals_(agenda.empty_totals()), locks_(agenda.groups.size()), benches_(crew.size()),
+  Round(const Study& study, const Agenda& agenda, Crew& crew, std::uint64_t first,
+        std::uint64_t count)
+      : study_(study),
+        agenda_(agenda),
+        crew_(crew),
+        first_(first),
+        count_(count),
+        chunk_(choose_chunk()),
+        totals_(agenda.empty_totals()),
+        locks_(agenda.groups.size()),
+        benches_(crew.size()),
         records_(study.per_realization ? count * agenda.jobs.size() : 0) {
     // With few combinations the workers would queue for one tally, so each gets its own.
     if (agenda.groups.size() < 2 * benches_.size()) own_totals_.assign(benches_.size(), totals_);
@@ -36,8 +46,9 @@ class Round {
 
   RoundResult run() {
     const std::size_t groups = agenda_.groups.size();
-    crew_.run((count_ + chunk_ - 1) / chunk_ * groups,
-              [&](std::size_t task, int worker) { solve_group(task / groups * chunk_, task % groups, worker); });
+    crew_.run((count_ + chunk_ - 1) / chunk_ * groups, [&](std::size_t task, int worker) {
+      solve_group(task / groups * chunk_, task % groups, worker);
+    });
     for (const Totals& own : own_totals_) totals_.merge(own);
     return {std::move(totals_), format_records()};
   }
@@ -45,7 +56,8 @@ class Round {
  private:
   std::size_t choose_chunk() {
     std::size_t chunk = study_.chunk > 0 ? study_.chunk : SIZE_MAX;
-    for (const Job& job : agenda_.jobs) chunk = std::min(chunk, crew_.chunk_for(job, count_ * agenda_.groups.size()));
+    for (const Job& job : agenda_.jobs)
+      chunk = std::min(chunk, crew_.chunk_for(job, count_ * agenda_.groups.size()));
     return chunk;
   }
 
@@ -54,7 +66,9 @@ class Round {
     Backend& backend = crew_.backend(worker);
     Bench& bench = benches_[worker];
     if (std::exchange(bench.drawn, offset) != offset) {
-      backend.draw(agenda_.site, {study_.seed, first_ + offset, std::min<std::size_t>(chunk_, count_ - offset), study_.most_eves()});
+      backend.draw(agenda_.site,
+                   {study_.seed, first_ + offset, std::min<std::size_t>(chunk_, count_ - offset),
+                    study_.most_eves()});
       if (study_.exact_rates) backend.read_gains(bench.gains);
     }
     bench.solved.resize(group.members.size());
@@ -76,24 +90,31 @@ class Round {
     for (std::size_t a = 0; a < solved.size(); ++a) {
       Tally& tally = totals.tallies[group.members[a]];
       tally.add(solved[a].status, solved[a].scores, study_.outage_rates);
-      for (std::size_t i = 0; i < exact[a].size(); ++i) tally.add_exact(exact[a][i], solved[a].scores[i]);
-      for (std::size_t b = a + 1; b < solved.size(); ++b) totals.pairs[pair++].add(solved[a].scores, solved[b].scores);
+      for (std::size_t i = 0; i < exact[a].size(); ++i)
+        tally.add_exact(exact[a][i], solved[a].scores[i]);
+      for (std::size_t b = a + 1; b < solved.size(); ++b)
+        totals.pairs[pair++].add(solved[a].scores, solved[b].scores);
     }
   }
 
-  static std::vector<ExactRates> score_exactly(const kernels::Model& model, const std::vector<double>& gains, const Solved& solved) {
+  static std::vector<ExactRates> score_exactly(const kernels::Model& model,
+                                               const std::vector<double>& gains,
+                                               const Solved& solved) {
     const std::size_t count = solved.status.size();
     std::vector<ExactRates> rates;
     rates.reserve(count);
     for (std::size_t i = 0; i < count; ++i) {
-      rates.push_back(exact_rates_of(model, &gains[i * (gains.size() / count)], &solved.designs[i * (solved.designs.size() / count)]));
+      rates.push_back(exact_rates_of(model, &gains[i * (gains.size() / count)],
+                                     &solved.designs[i * (solved.designs.size() / count)]));
     }
     return rates;
   }
 
-  void keep_records(std::uint64_t offset, std::size_t combination, const Solved& solved, const std::vector<ExactRates>& exact) {
+  void keep_records(std::uint64_t offset, std::size_t combination, const Solved& solved,
+                    const std::vector<ExactRates>& exact) {
     for (std::size_t i = 0; i < solved.status.size(); ++i) {
-      records_[(offset + i) * agenda_.jobs.size() + combination] = {solved.status[i], solved.scores[i], exact.empty() ? ExactRates{} : exact[i]};
+      records_[(offset + i) * agenda_.jobs.size() + combination] = {
+          solved.status[i], solved.scores[i], exact.empty() ? ExactRates{} : exact[i]};
     }
   }
 
@@ -102,13 +123,16 @@ class Round {
     if (records_.empty()) return text;
     std::vector<std::string> labels;
     labels.reserve(agenda_.combinations.size());
-    for (const Combination& one : agenda_.combinations) labels.push_back("," + combination_cells(one) + ",");
+    for (const Combination& one : agenda_.combinations)
+      labels.push_back(fmt::format(",{},", combination_cells(one)));
     const auto add_cells = [&](std::initializer_list<double> values) {
       for (const double value : values) append_number(text += ',', value);
     };
     for (std::size_t i = 0; i < records_.size(); ++i) {
       const auto& [status, score, exact] = records_[i];
-      text.append(std::to_string(first_ + i / labels.size())).append(labels[i % labels.size()]).append(name(status));
+      text.append(std::to_string(first_ + i / labels.size()))
+          .append(labels[i % labels.size()])
+          .append(name(status));
       add_cells({score.ee, score.see, score.secrecy_rate, score.rate_bob, score.power_w});
       if (study_.exact_rates) add_cells({exact.rate_bob, exact.secrecy_rate});
       text += '\n';
@@ -132,11 +156,13 @@ class Round {
 }  // namespace
 
 std::string realization_header(const Study& study) {
-  return "realization," + std::string(combination_header) + ",status,ee,see,secrecy_rate,rate_bob,power_w" +
+  return "realization," + std::string(combination_header) +
+         ",status,ee,see,secrecy_rate,rate_bob,power_w" +
          (study.exact_rates ? ",exact_rate_bob,exact_secrecy_rate\n" : "\n");
 }
 
-RoundResult solve_round(const Study& study, const Agenda& agenda, Crew& crew, std::uint64_t first, std::uint64_t count) {
+RoundResult solve_round(const Study& study, const Agenda& agenda, Crew& crew, std::uint64_t first,
+                        std::uint64_t count) {
   return Round(study, agenda, crew, first, count).run();
 }
 

@@ -12,6 +12,7 @@ struct RoundResult {
 
 std::string realization_header(const Study& study);
 
-RoundResult solve_round(const Study& study, const Agenda& agenda, Crew& crew, std::uint64_t first, std::uint64_t count);
+RoundResult solve_round(const Study& study, const Agenda& agenda, Crew& crew, std::uint64_t first,
+                        std::uint64_t count);
 
 }  // namespace luxveil

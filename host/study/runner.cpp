@@ -27,11 +27,16 @@ class Member {
   /// Every rank's engine, on rank 0.
   Json set_up() {
     return exchange([&] {
-      const double work = agenda_.work_each() * static_cast<double>(study_.realizations) / team_.ranks;
-      Engine engine = study_.naming_origins([&] { return choose_engine(study_.solver, work, {team_.node_rank, team_.node_ranks}); });
+      const double work =
+          agenda_.work_each() * static_cast<double>(study_.realizations) / team_.ranks;
+      Engine engine = study_.naming_origins(
+          [&] { return choose_engine(study_.solver, work, {team_.node_rank, team_.node_ranks}); });
       observer_.adjust_engine(engine);
       agenda_.furnish(study_, crew_.emplace(engine).backend());
-      return Json{{"backend", engine.backend}, {"device", engine.device}, {"threads", engine.workers}, {"description", engine.describe()}};
+      return Json{{"backend", engine.backend},
+                  {"device", engine.device},
+                  {"threads", engine.workers},
+                  {"description", engine.describe()}};
     });
   }
 
@@ -42,7 +47,9 @@ class Member {
       const Json& part = order.at(team_.rank);
       own = solve_round(study_, agenda_, crew_.value(), part.at(0), part.at(1));
       Json reply{{"seconds", watch.seconds()}};
-      if (team_.rank > 0) reply.update({{"totals", own.totals}, {"rows", own.rows}, {"stop", !observer_.carry_on(0)}});
+      if (team_.rank > 0)
+        reply.update(
+            {{"totals", own.totals}, {"rows", own.rows}, {"stop", !observer_.carry_on(0)}});
       return reply;
     });
   }
@@ -71,7 +78,8 @@ class Member {
     for (const std::string& bytes : team_.gather(packed(reply))) {
       const Json& one = replies.emplace_back(Json::from_cbor(bytes));
       if (!one.contains("error")) continue;
-      const std::string who = replies.size() > 1 ? fmt::format("rank {}: ", replies.size() - 1) : "";
+      const std::string who =
+          replies.size() > 1 ? fmt::format("rank {}: ", replies.size() - 1) : "";
       const std::string message = who + one.at("error").get<std::string>();
       if (one.at("bad_input").get<bool>()) throw InputError(message);
       throw std::runtime_error(message);
@@ -90,17 +98,23 @@ class Member {
 class Leader {
  public:
   Leader(const Study& study, const Agenda& agenda, Member& member, const Observer& observer)
-      : study_(study), agenda_(agenda), member_(member), observer_(observer),
+      : study_(study),
+        agenda_(agenda),
+        member_(member),
+        observer_(observer),
         state_{identity_of(study), 0, 0, 0, agenda.empty_totals()} {}
 
   Outcome lead(const Destination& destination) {
     const Json engines = member_.set_up();
     if (!destination.folder.empty()) {
-      archive_.emplace(study_, agenda_, destination, state_, observer_.notify).begin(state_, engines);
+      archive_.emplace(study_, agenda_, destination, state_, observer_.notify)
+          .begin(state_, engines);
     }
-    if (state_.done > 0) observer_.narrate(fmt::format("resuming after {} realizations", state_.done));
-    observer_.narrate(fmt::format("back end: {}{}", engines.at(0).at("description").get<std::string>(),
-                                 engines.size() > 1 ? fmt::format(", on each of {} ranks", engines.size()) : ""));
+    if (state_.done > 0)
+      observer_.narrate(fmt::format("resuming after {} realizations", state_.done));
+    observer_.narrate(fmt::format(
+        "back end: {}{}", engines.at(0).at("description").get<std::string>(),
+        engines.size() > 1 ? fmt::format(", on each of {} ranks", engines.size()) : ""));
     // The first round is a tenth of a second's work for a core, and less for the slow reference.
     const double first_work = study_.solver.backend == BackendKind::reference ? 1e5 : 1e9;
     Pace pace(static_cast<int>(engines.size()), first_work / agenda_.work_each());
@@ -121,14 +135,16 @@ class Leader {
  private:
   [[nodiscard]] bool finished() const {
     if (state_.done >= study_.realizations) return true;
-    return study_.precision > 0 && state_.done > 0 && next_precision_test(state_.done - 1) == state_.done &&
+    return study_.precision > 0 && state_.done > 0 &&
+           next_precision_test(state_.done - 1) == state_.done &&
            precise_enough(agenda_, state_.totals, study_.precision);
   }
 
   [[nodiscard]] std::uint64_t round_limit() const {
     constexpr std::uint64_t most_rows = 200'000;
     std::uint64_t limit = study_.realizations - state_.done;
-    if (study_.precision > 0) limit = std::min(limit, next_precision_test(state_.done) - state_.done);
+    if (study_.precision > 0)
+      limit = std::min(limit, next_precision_test(state_.done) - state_.done);
     return study_.per_realization ? std::min(limit, most_rows / agenda_.jobs.size()) : limit;
   }
 
@@ -162,7 +178,8 @@ class Leader {
 
   /// Saving takes at most a fiftieth of the time. The tables are refreshed too, for a killed run.
   void keep() {
-    if (!archive_ || finished() || since_saved_.seconds() < std::max(0.5, 50 * save_seconds_)) return;
+    if (!archive_ || finished() || since_saved_.seconds() < std::max(0.5, 50 * save_seconds_))
+      return;
     since_saved_ = {};
     archive_->save(state_);
     save_seconds_ = std::min(since_saved_.seconds(), 0.1);
@@ -197,11 +214,13 @@ class Leader {
 
 }  // namespace
 
-Outcome run_study(const Study& study, Agenda& agenda, const Destination& destination, Team& team, const Observer& observer) {
+Outcome run_study(const Study& study, Agenda& agenda, const Destination& destination, Team& team,
+                  const Observer& observer) {
   Member member(study, agenda, team, observer);
   if (team.rank > 0) {
     member.set_up();
-    for (Json order = member.pass_order(); !order.is_null(); order = member.pass_order()) member.solve(order);
+    for (Json order = member.pass_order(); !order.is_null(); order = member.pass_order())
+      member.solve(order);
     return {};
   }
   try {

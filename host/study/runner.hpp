@@ -23,6 +23,7 @@ struct Outcome {
   bool finished = true;
 };
 
-Outcome run_study(const Study& study, Agenda& agenda, const Destination& destination, Team& team, const Observer& observer);
+Outcome run_study(const Study& study, Agenda& agenda, const Destination& destination, Team& team,
+                  const Observer& observer);
 
 }  // namespace luxveil

@@ -18,12 +18,15 @@ std::string cells(std::initializer_list<double> values) {
 
 std::string cells(Estimate estimate) { return cells({estimate.mean, estimate.half_width}); }
 
-double share(std::uint64_t part, std::uint64_t whole) { return static_cast<double>(part) / static_cast<double>(whole); }
+double share(std::uint64_t part, std::uint64_t whole) {
+  return static_cast<double>(part) / static_cast<double>(whole);
+}
 
 std::string summary_row(const Combination& one, const Tally& tally) {
   const std::uint64_t count = tally.realizations();
-  return fmt::format("{},{}{}{}{}\n", combination_cells(one), count, cells({share(tally.feasible(), count)}),
-                     cells(tally.ee.mean_of(count)), cells(see_estimate(one, tally)));
+  return fmt::format("{},{}{}{}{}\n", combination_cells(one), count,
+                     cells({share(tally.feasible(), count)}), cells(tally.ee.mean_of(count)),
+                     cells(see_estimate(one, tally)));
 }
 
 std::string statistics_header(const Study& study) {
@@ -32,11 +35,14 @@ std::string statistics_header(const Study& study) {
     header += fmt::format(",{}", name(static_cast<Status>(status)));
   }
   header += ",feasible_low,feasible_high";
-  for (const char* mean : {"secrecy_rate", "ee_if_feasible", "see_if_feasible", "secrecy_rate_if_feasible"}) {
+  for (const char* mean :
+       {"secrecy_rate", "ee_if_feasible", "see_if_feasible", "secrecy_rate_if_feasible"}) {
     header += fmt::format(",{0}_mean,{0}_ci95", mean);
   }
   if (study.exact_rates) {
-    header += ",exactly_scored,exact_secrecy_rate_mean,exact_secrecy_rate_ci95,exact_surplus_mean,exact_surplus_ci95";
+    header +=
+        ",exactly_scored,exact_secrecy_rate_mean,exact_secrecy_rate_ci95,exact_surplus_mean,exact_"
+        "surplus_ci95";
   }
   return header + "\n";
 }
@@ -47,12 +53,14 @@ std::string statistics_row(const Study& study, const Combination& one, const Tal
   const auto with_eves = [&](const Moments& moments, std::uint64_t terms) {
     return cells(one.eves > 0 ? moments.mean_of(terms) : absent);
   };
-  std::string row = fmt::format("{},{},{}", combination_cells(one), count, fmt::join(tally.statuses, ",")) +
-                    cells({feasible.low, feasible.high}) + with_eves(tally.secrecy_rate, count) +
-                    cells(tally.ee.mean_of(tally.feasible())) + with_eves(tally.see, tally.feasible()) +
-                    with_eves(tally.secrecy_rate, tally.feasible());
+  std::string row =
+      fmt::format("{},{},{}", combination_cells(one), count, fmt::join(tally.statuses, ",")) +
+      cells({feasible.low, feasible.high}) + with_eves(tally.secrecy_rate, count) +
+      cells(tally.ee.mean_of(tally.feasible())) + with_eves(tally.see, tally.feasible()) +
+      with_eves(tally.secrecy_rate, tally.feasible());
   if (study.exact_rates) {
-    row += fmt::format(",{}", tally.exactly_scored) + with_eves(tally.exact_secrecy_rate, tally.exactly_scored) +
+    row += fmt::format(",{}", tally.exactly_scored) +
+           with_eves(tally.exact_secrecy_rate, tally.exactly_scored) +
            with_eves(tally.exact_surplus, tally.exactly_scored);
   }
   return row + "\n";
@@ -62,13 +70,15 @@ std::string outage_rows(const Study& study, const Combination& one, const Tally&
   std::string rows;
   for (std::size_t i = 0; i < tally.outages.size(); ++i) {
     const Interval interval = share_interval(tally.outages[i], tally.realizations());
-    rows += fmt::format("{},{},{}{}\n", combination_cells(one), study.outage_rates.at(i), tally.outages[i],
-                        cells({share(tally.outages[i], tally.realizations()), interval.low, interval.high}));
+    rows += fmt::format(
+        "{},{},{}{}\n", combination_cells(one), study.outage_rates.at(i), tally.outages[i],
+        cells({share(tally.outages[i], tally.realizations()), interval.low, interval.high}));
   }
   return rows;
 }
 
-void add_distribution(const std::string& label, const Histogram& histogram, std::string& quantiles, std::string& cdf) {
+void add_distribution(const std::string& label, const Histogram& histogram, std::string& quantiles,
+                      std::string& cdf) {
   const std::vector<Histogram::Step> steps = histogram.steps();
   const std::uint64_t count = steps.back().reached;
   for (const double level : {0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99, 0.999}) {
@@ -88,12 +98,14 @@ std::string difference_row(const Agenda& agenda, const Totals& totals, std::size
   const Tally& a = totals.tallies[first];
   const Tally& b = totals.tallies[second];
   const auto difference = [&](const Moments Tally::* moments, const ExactSum& squares) {
-    return estimate_mean((a.*moments).sum.value() - (b.*moments).sum.value(), squares.value(), a.realizations());
+    return estimate_mean((a.*moments).sum.value() - (b.*moments).sum.value(), squares.value(),
+                         a.realizations());
   };
   const Combination& other = agenda.combinations[second];
-  return fmt::format("{},{}{}{}\n", combination_cells(agenda.combinations[first]), design_cells(other.problem),
-                     cells(difference(&Tally::ee, totals.pairs[index].ee)),
-                     cells(other.eves > 0 ? difference(&Tally::see, totals.pairs[index].see) : absent));
+  return fmt::format(
+      "{},{}{}{}\n", combination_cells(agenda.combinations[first]), design_cells(other.problem),
+      cells(difference(&Tally::ee, totals.pairs[index].ee)),
+      cells(other.eves > 0 ? difference(&Tally::see, totals.pairs[index].see) : absent));
 }
 
 }  // namespace
@@ -102,14 +114,16 @@ Estimate see_estimate(const Combination& combination, const Tally& tally) {
   return combination.eves > 0 ? tally.see.mean_of(tally.realizations()) : absent;
 }
 
-std::map<std::string, std::string> result_tables(const Study& study, const Agenda& agenda, const Totals& totals) {
+std::map<std::string, std::string> result_tables(const Study& study, const Agenda& agenda,
+                                                 const Totals& totals) {
   const std::string keys(combination_header);
   std::string summary = keys + ",realizations,feasible_share,ee_mean,ee_ci95,see_mean,see_ci95\n";
   std::string statistics = statistics_header(study);
   std::string outage = keys + ",target_rate,outages,probability,low,high\n";
   std::string quantiles = keys + ",quantity,level,value\n";
   std::string cdf = keys + ",quantity,value,probability\n";
-  std::string differences = keys + ",minus_scheme,minus_csi,minus_an,ee_mean,ee_ci95,see_mean,see_ci95\n";
+  std::string differences =
+      keys + ",minus_scheme,minus_csi,minus_an,ee_mean,ee_ci95,see_mean,see_ci95\n";
   for (std::size_t i = 0; i < agenda.combinations.size(); ++i) {
     const Combination& one = agenda.combinations[i];
     const Tally& tally = totals.tallies[i];
@@ -120,9 +134,11 @@ std::map<std::string, std::string> result_tables(const Study& study, const Agend
     add_distribution(combination_cells(one) + ",see", tally.see_spread, quantiles, cdf);
     add_distribution(combination_cells(one) + ",secrecy_rate", tally.rate_spread, quantiles, cdf);
   }
-  for (std::size_t i = 0; i < agenda.pairs.size(); ++i) differences += difference_row(agenda, totals, i);
-  return {{"summary.csv", summary}, {"statistics.csv", statistics}, {"outage.csv", outage},
-          {"quantiles.csv", quantiles}, {"cdf.csv", cdf}, {"differences.csv", differences}};
+  for (std::size_t i = 0; i < agenda.pairs.size(); ++i)
+    differences += difference_row(agenda, totals, i);
+  return {{"summary.csv", summary}, {"statistics.csv", statistics},
+          {"outage.csv", outage},   {"quantiles.csv", quantiles},
+          {"cdf.csv", cdf},         {"differences.csv", differences}};
 }
 
 bool precise_enough(const Agenda& agenda, const Totals& totals, double precision) {
@@ -130,8 +146,10 @@ bool precise_enough(const Agenda& agenda, const Totals& totals, double precision
   constexpr std::uint64_t enough_zeros = 100'000;
   for (std::size_t i = 0; i < totals.tallies.size(); ++i) {
     const Tally& tally = totals.tallies[i];
-    const auto [mean, half_width] = (agenda.combinations[i].eves > 0 ? tally.see : tally.ee).mean_of(tally.realizations());
-    const bool met = mean == 0 ? tally.realizations() >= enough_zeros : half_width <= precision * std::abs(mean);
+    const auto [mean, half_width] =
+        (agenda.combinations[i].eves > 0 ? tally.see : tally.ee).mean_of(tally.realizations());
+    const bool met =
+        mean == 0 ? tally.realizations() >= enough_zeros : half_width <= precision * std::abs(mean);
     if (!met) return false;
   }
   return true;

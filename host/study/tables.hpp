@@ -8,7 +8,8 @@
 namespace luxveil {
 
 /// By file name.
-std::map<std::string, std::string> result_tables(const Study& study, const Agenda& agenda, const Totals& totals);
+std::map<std::string, std::string> result_tables(const Study& study, const Agenda& agenda,
+                                                 const Totals& totals);
 
 /// The mean SEE; NaN without Eves.
 Estimate see_estimate(const Combination& combination, const Tally& tally);

@@ -25,9 +25,12 @@ void Moments::merge(const Moments& other) {
   squares.merge(other.squares);
 }
 
-Estimate Moments::mean_of(std::uint64_t count) const { return estimate_mean(sum.value(), squares.value(), count); }
+Estimate Moments::mean_of(std::uint64_t count) const {
+  return estimate_mean(sum.value(), squares.value(), count);
+}
 
-void Tally::add(std::span<const Status> status, std::span<const Score> scores, std::span<const double> target_rates) {
+void Tally::add(std::span<const Status> status, std::span<const Score> scores,
+                std::span<const double> target_rates) {
   for (const Status one : status) ++statuses[static_cast<std::size_t>(one)];
   for (const Score& score : scores) {
     ee.add(or_zero(score.ee));
@@ -40,7 +43,8 @@ void Tally::add(std::span<const Status> status, std::span<const Score> scores, s
   for (std::size_t i = 0; i < target_rates.size(); ++i) {
     // No secrecy is an outage at any target, 0 included.
     const double target = std::max(target_rates[i], 1e-300);
-    outages[i] += std::ranges::count_if(scores, [&](const Score& score) { return !(score.secrecy_rate >= target); });
+    outages[i] += std::ranges::count_if(
+        scores, [&](const Score& score) { return !(score.secrecy_rate >= target); });
   }
 }
 
@@ -66,7 +70,9 @@ void Tally::merge(const Tally& other) {
 }
 
 std::uint64_t Tally::realizations() const { return std::reduce(statuses.begin(), statuses.end()); }
-std::uint64_t Tally::feasible() const { return std::reduce(statuses.begin(), statuses.begin() + 3); }
+std::uint64_t Tally::feasible() const {
+  return std::reduce(statuses.begin(), statuses.begin() + 3);
+}
 
 void PairTally::add(std::span<const Score> first, std::span<const Score> second) {
   for (std::size_t i = 0; i < first.size(); ++i) {

@@ -1,4 +1,5 @@
-// What a study keeps of its realizations. Tallies of any parts merge into exactly that of the whole.
+// What a study keeps of its realizations. Tallies of any parts merge into exactly that of the
+// whole.
 #pragma once
 
 #include <array>
@@ -40,7 +41,8 @@ struct Tally {
   Moments exact_secrecy_rate;
   Moments exact_surplus;  // Over the bound, on the same realizations
 
-  void add(std::span<const Status> status, std::span<const Score> scores, std::span<const double> target_rates);
+  void add(std::span<const Status> status, std::span<const Score> scores,
+           std::span<const double> target_rates);
   void add_exact(const ExactRates& exact, const Score& score);
   void merge(const Tally& other);
   [[nodiscard]] std::uint64_t realizations() const;

@@ -19,11 +19,14 @@ bool several(const char* variable) {
 
 std::unique_ptr<Team> join_team() {
   const bool under_srun = std::getenv("PMIX_RANK") != nullptr && several("SLURM_STEP_NUM_TASKS");
-  if (!several("OMPI_COMM_WORLD_SIZE") && !several("PMI_SIZE") && !under_srun) return std::make_unique<Team>();
-  const std::filesystem::path folder = std::filesystem::read_symlink("/proc/self/exe").parent_path();
+  if (!several("OMPI_COMM_WORLD_SIZE") && !several("PMI_SIZE") && !under_srun)
+    return std::make_unique<Team>();
+  const std::filesystem::path folder =
+      std::filesystem::read_symlink("/proc/self/exe").parent_path();
   std::filesystem::path plugin = folder / LUXVEIL_MPI_PLUGIN;
   if (!exists(plugin)) plugin = folder / LUXVEIL_PLUGIN_DIR / LUXVEIL_MPI_PLUGIN;
-  if (!exists(plugin)) throw std::runtime_error("this build has no MPI; install Open MPI and build again");
+  if (!exists(plugin))
+    throw std::runtime_error("this build has no MPI; install Open MPI and build again");
   void* library = dlopen(plugin.c_str(), RTLD_NOW | RTLD_GLOBAL);
   void* entry = library != nullptr ? dlsym(library, "luxveil_make_mpi_team") : nullptr;
   if (entry == nullptr) throw std::runtime_error(fmt::format("cannot load MPI: {}", dlerror()));

@@ -14,7 +14,8 @@ using Eigen::MatrixXd;
 
 MatrixXd design_at(const Job& job, const Designs& designs, std::size_t row) {
   const Eigen::Index columns = 1 + job.model.streams;
-  return Eigen::Map<const MatrixXd>(&designs.precoders.amperes[row * columns * job.model.leds], job.model.leds, columns) /
+  return Eigen::Map<const MatrixXd>(&designs.precoders.amperes[row * columns * job.model.leds],
+                                    job.model.leds, columns) /
          job.model.amplitude_limit;
 }
 
@@ -42,9 +43,11 @@ double objective(const Job& job, const double* gains, const Designs& designs, st
 
 double score_error(const Score& reported, const Score& true_score) {
   double worst = 0;
-  for (const auto member : {&Score::ee, &Score::see, &Score::secrecy_rate, &Score::rate_bob, &Score::power_w}) {
+  for (const auto member :
+       {&Score::ee, &Score::see, &Score::secrecy_rate, &Score::rate_bob, &Score::power_w}) {
     if (std::isnan(reported.*member) != std::isnan(true_score.*member)) return INFINITY;
-    worst = std::max(worst, or_zero(std::abs(reported.*member - true_score.*member) / (1 + std::abs(true_score.*member))));
+    worst = std::max(worst, or_zero(std::abs(reported.*member - true_score.*member) /
+                                    (1 + std::abs(true_score.*member))));
   }
   return worst;
 }
@@ -52,10 +55,12 @@ double score_error(const Score& reported, const Score& true_score) {
 }  // namespace
 
 bool Comparison::passes(double tolerance) const {
-  return mean_shortfall <= tolerance && violation <= violation_tolerance && score_error <= score_tolerance && false_statuses == 0;
+  return mean_shortfall <= tolerance && violation <= violation_tolerance &&
+         score_error <= score_tolerance && false_statuses == 0;
 }
 
-Comparison compare(const Job& job, const ChannelView& channels, const Designs& designs, const Designs& reference) {
+Comparison compare(const Job& job, const ChannelView& channels, const Designs& designs,
+                   const Designs& reference) {
   Comparison result;
   double total = 0;
   for (std::size_t row = 0; row < channels.count(); ++row) {
@@ -72,8 +77,10 @@ Comparison compare(const Job& job, const ChannelView& channels, const Designs& d
     if (!kernels::has_design(status)) continue;
     const reference::Instance instance(job.model, channels.at(row));
     const MatrixXd design = design_at(job, designs, row);
-    result.violation = std::max(result.violation, design.allFinite() ? instance.violation(design) : INFINITY);
-    result.score_error = std::max(result.score_error, score_error(designs.scores[row], instance.score(design)));
+    result.violation =
+        std::max(result.violation, design.allFinite() ? instance.violation(design) : INFINITY);
+    result.score_error =
+        std::max(result.score_error, score_error(designs.scores[row], instance.score(design)));
   }
   std::ranges::sort(result.gaps);
   result.mean_shortfall /= std::max(total, 1e-300);
@@ -81,13 +88,15 @@ Comparison compare(const Job& job, const ChannelView& channels, const Designs& d
   return result;
 }
 
-double channel_error(const Scenario& scenario, const Site& site, const DrawRange& range, const Channels& channels) {
+double channel_error(const Scenario& scenario, const Site& site, const DrawRange& range,
+                     const Channels& channels) {
   double error = 0;
   double total = 1e-300;
   const double* drawn = channels.gains.data();
   for (std::size_t row = 0; row < std::min<std::size_t>(range.count, 100); ++row) {
     for (int user = 0; user <= range.eves; ++user, drawn += channels.leds) {
-      const kernels::Pose pose = kernels::draw_pose(site.layout, site.data.data(), {range.seed, range.first + row}, user);
+      const kernels::Pose pose =
+          kernels::draw_pose(site.layout, site.data.data(), {range.seed, range.first + row}, user);
       Eigen::VectorXd gains = reference::direct_gains(scenario, pose);
       if (site.layout.reflects) gains += reference::first_bounce_gains(scenario, pose);
       error += (gains - Eigen::Map<const Eigen::VectorXd>(drawn, channels.leds)).lpNorm<1>();

@@ -12,7 +12,7 @@ inline constexpr double reflection_tolerance = 0.02;
 
 /// A gap is how far a design's objective falls short of the reference's, as a share of that.
 struct Comparison {
-  std::vector<double> gaps;  // Sorted; negative where the back end does better
+  std::vector<double> gaps;   // Sorted; negative where the back end does better
   double mean_shortfall = 0;  // Of the mean objective. Doing better elsewhere makes up for nothing.
   double share_within = 0;    // Of the rows: within 1%, or 1e-5
   double violation = 0;       // The largest, by the reference's own check
@@ -22,9 +22,11 @@ struct Comparison {
   [[nodiscard]] bool passes(double tolerance) const;
 };
 
-Comparison compare(const Job& job, const ChannelView& channels, const Designs& designs, const Designs& reference);
+Comparison compare(const Job& job, const ChannelView& channels, const Designs& designs,
+                   const Designs& reference);
 
 /// The mean error of these drawn channels against the reference's optics, as a share of the gains.
-double channel_error(const Scenario& scenario, const Site& site, const DrawRange& range, const Channels& channels);
+double channel_error(const Scenario& scenario, const Site& site, const DrawRange& range,
+                     const Channels& channels);
 
 }  // namespace luxveil

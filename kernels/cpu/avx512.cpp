@@ -2,6 +2,8 @@
 
 namespace luxveil::kernels {
 
-std::size_t launch_avx512(const PackLaunch& call) { return launch_packs<xsimd::avx512f, true>(call); }
+std::size_t launch_avx512(const PackLaunch& call) {
+  return launch_packs<xsimd::avx512f, true>(call);
+}
 
 }  // namespace luxveil::kernels

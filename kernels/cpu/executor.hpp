@@ -47,7 +47,8 @@ class CpuExecutor {
 
   explicit CpuExecutor(CpuDevice device) : device_(device) {}
 
-  /// Large enough to keep the late polishing rounds' packs full, and done in a fraction of a second.
+  /// Large enough to keep the late polishing rounds' packs full, and done in a fraction of a
+  /// second.
   static std::size_t chunk_size(std::size_t bytes_each, double work_each) {
     constexpr double most_work = 4e9;
     constexpr std::size_t most_bytes = std::size_t{24} << 20U;

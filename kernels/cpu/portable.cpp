@@ -2,6 +2,8 @@
 
 namespace luxveil::kernels {
 
-std::size_t launch_portable(const PackLaunch& call) { return launch_packs<xsimd::default_arch, false>(call); }
+std::size_t launch_portable(const PackLaunch& call) {
+  return launch_packs<xsimd::default_arch, false>(call);
+}
 
 }  // namespace luxveil::kernels

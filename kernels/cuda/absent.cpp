@@ -4,10 +4,13 @@
 namespace luxveil {
 
 const GpuSurvey& survey_gpus() {
-  static const GpuSurvey survey{{}, "this build has no CUDA back end; install the CUDA toolkit and rebuild"};
+  static const GpuSurvey survey{
+      {}, "this build has no CUDA back end; install the CUDA toolkit and rebuild"};
   return survey;
 }
 
-std::unique_ptr<Backend> make_cuda_backend(int /*gpu*/) { throw InputError(survey_gpus().why_none); }
+std::unique_ptr<Backend> make_cuda_backend(int /*gpu*/) {
+  throw InputError(survey_gpus().why_none);
+}
 
 }  // namespace luxveil

@@ -29,12 +29,15 @@ Function* find(const char* name) {
 
 void check(cublasStatus_t status, const char* call) {
   if (status == CUBLAS_STATUS_SUCCESS) return;
-  throw std::runtime_error(std::string("GPU error: ") + call + " returned " + std::to_string(status));
+  throw std::runtime_error(std::string("GPU error: ") + call + " returned " +
+                           std::to_string(status));
 }
 
 }  // namespace
 
-Blas::Blas() { check(find<decltype(cublasCreate_v2)>("cublasCreate_v2")(&handle_), "cublasCreate"); }
+Blas::Blas() {
+  check(find<decltype(cublasCreate_v2)>("cublasCreate_v2")(&handle_), "cublasCreate");
+}
 
 // A failure here has nobody to report to, and loses nothing.
 Blas::~Blas() { find<decltype(cublasDestroy_v2)>("cublasDestroy_v2")(handle_); }

@@ -11,13 +11,14 @@ namespace luxveil::kernels {
 inline std::string explain(cudaError_t error) {
   std::string text = cudaGetErrorString(error);
   if (error == cudaErrorInsufficientDriver) {
-    text += "; no NVIDIA driver is loaded, or it is older than this CUDA toolkit needs";
+    text = "no NVIDIA driver is loaded, or it is older than this CUDA toolkit needs";
   } else if (error == cudaErrorNoKernelImageForDevice) {
     text += "; rebuild with this GPU in -DCMAKE_CUDA_ARCHITECTURES";
   } else if (error == cudaErrorUnsupportedPtxVersion) {
     text += "; update the driver, or rebuild with this GPU in -DCMAKE_CUDA_ARCHITECTURES";
   } else if (error == cudaErrorLaunchTimeout) {
-    text += "; the display's watchdog stopped it, so start again with --resume and a smaller --chunk";
+    text +=
+        "; the display's watchdog stopped it, so start again with --resume and a smaller --chunk";
   }
   return text;
 }

@@ -39,8 +39,9 @@ class ThrustExecutor {
   [[nodiscard]] std::size_t chunk_size(std::size_t bytes_each, double work_each) const {
     constexpr double most_work = 1e11;
     constexpr std::size_t most_bytes = std::size_t{512} << 20U;
-    const std::size_t count = std::min(static_cast<std::size_t>(most_work / work_each),
-                                       std::min(device_.free_memory() / 4, most_bytes) / bytes_each);
+    const std::size_t count =
+        std::min(static_cast<std::size_t>(most_work / work_each),
+                 std::min(device_.free_memory() / 4, most_bytes) / bytes_each);
     return std::clamp<std::size_t>(count / 32 * 32, 32, Device::largest_chunk);
   }
 
@@ -75,7 +76,8 @@ class ThrustExecutor {
   int select(const float* row, float value, int count, int* items) {
     const thrust::counting_iterator<int> first(0);
     return static_cast<int>(
-        thrust::copy_if(device_.policy(), first, first + count, items, HasValue{row, value}) - items);
+        thrust::copy_if(device_.policy(), first, first + count, items, HasValue{row, value}) -
+        items);
   }
 
   void launch(const Launch& launch, const Scaled& problem, const Workspace& work, const int* items,

@@ -38,7 +38,8 @@ class Device {
       std::vector<float> shared(blocks.shared_bytes() / sizeof(float), NAN);
       for (int index = 0; index < blocks.threads; ++index) {
         const int place = block * blocks.threads + index;
-        if (place < count) thread(place, shared.data() + std::ptrdiff_t{index} * blocks.scratch_stride);
+        if (place < count)
+          thread(place, shared.data() + std::ptrdiff_t{index} * blocks.scratch_stride);
       }
     }
   }

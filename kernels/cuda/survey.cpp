@@ -8,7 +8,8 @@ Gpu describe(int index) {
   cudaDeviceProp properties{};
   kernels::check(cudaGetDeviceProperties(&properties, index), "reading its properties");
   int kilohertz = 0;
-  kernels::check(cudaDeviceGetAttribute(&kilohertz, cudaDevAttrClockRate, index), "reading its clock");
+  kernels::check(cudaDeviceGetAttribute(&kilohertz, cudaDevAttrClockRate, index),
+                 "reading its clock");
   const bool narrow = properties.major == 7 || (properties.major == 8 && properties.minor == 0);
   return {index, properties.name, properties.totalGlobalMem,
           1e3 * kilohertz * properties.multiProcessorCount * (narrow ? 64 : 128)};

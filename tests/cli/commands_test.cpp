@@ -14,8 +14,13 @@ TEST_F(Commands, ChannelsThenSolveMatchesRunAndReplay) {
   succeed("channels --backend cpu --out c.csv" + draws);
   succeed("solve c.csv --out d.csv" + design);
   EXPECT_THAT(succeed("run --out study --per-realization" + draws + design).out, HasSubstr("miso"));
-  EXPECT_THAT(contents("d.csv"), testing::StartsWith("realization,status,ee,see,secrecy_rate,rate_bob,power_w,v_1,v_2,v_3,v_4,w1_1,w1_2,w1_3,w1_4,w2_1,w2_2,w2_3,w2_4\n0,"));
-  EXPECT_THAT(contents("study/summary.csv"), testing::StartsWith("scheme,csi,an,power_dbm,rho,eves,realizations,feasible_share,ee_mean,ee_ci95,see_mean,see_ci95\nmiso,known,general,26,0.2,2,50,1,"));
+  EXPECT_THAT(contents("d.csv"),
+              testing::StartsWith("realization,status,ee,see,secrecy_rate,rate_bob,power_w,v_1,v_2,"
+                                  "v_3,v_4,w1_1,w1_2,w1_3,w1_4,w2_1,w2_2,w2_3,w2_4\n0,"));
+  EXPECT_THAT(
+      contents("study/summary.csv"),
+      testing::StartsWith("scheme,csi,an,power_dbm,rho,eves,realizations,feasible_share,ee_mean,ee_"
+                          "ci95,see_mean,see_ci95\nmiso,known,general,26,0.2,2,50,1,"));
   const std::vector<CsvRow> solved = read_csv("d.csv");
   const std::vector<CsvRow> rows = read_csv("study/realizations.csv");
   ASSERT_EQ(rows.size(), 50U);
@@ -51,9 +56,12 @@ TEST_F(Commands, BadInputLeavesExistingOutputAlone) {
 }
 
 TEST_F(Commands, BadUsageExitsWithTwoAndMakesNothing) {
-  for (const char* arguments : {"", "dance", "run", "run --out o --scheme mimo", "run --out o --eves 17", "run --out o --csi known --eves 0",
-                                "run missing.toml --out o", "run --out o --rho 0.1 --bogus", "map --out o --scheme miso,fixed-siso",
-                                "run --out o --csi zone --method paper", "channels --out o.xlsx", "paper --out o --realizations 5"}) {
+  for (const char* arguments :
+       {"", "dance", "run", "run --out o --scheme mimo", "run --out o --eves 17",
+        "run --out o --csi known --eves 0", "run missing.toml --out o",
+        "run --out o --rho 0.1 --bogus", "map --out o --scheme miso,fixed-siso",
+        "run --out o --csi zone --method paper", "channels --out o.xlsx",
+        "paper --out o --realizations 5"}) {
     const Finished finished = program(arguments);
     EXPECT_EQ(finished.status, 2) << arguments;
     EXPECT_NE(finished.err, "") << arguments;
@@ -93,12 +101,16 @@ TEST_F(Commands, VerifyPassesAndCanFail) {
 }
 
 TEST_F(Commands, BackEndsAgreeOnASummary) {
-  const std::string study = "run --scheme miso,selective-siso --csi known,unknown --eves 2 --realizations 40";
+  const std::string study =
+      "run --scheme miso,selective-siso --csi known,unknown --eves 2 --realizations 40";
   succeed(study + " --out fast");
   succeed(study + " --out slow --backend reference");
   const std::vector<CsvRow> slow = read_csv("slow/summary.csv");
   for (std::size_t i = 0; i < slow.size(); ++i) {
-    EXPECT_NEAR(std::stod(read_csv("fast/summary.csv").at(i).at("see_mean")) / std::stod(slow[i].at("see_mean")), 1, 0.005) << i;
+    EXPECT_NEAR(std::stod(read_csv("fast/summary.csv").at(i).at("see_mean")) /
+                    std::stod(slow[i].at("see_mean")),
+                1, 0.005)
+        << i;
   }
 }
 
@@ -108,13 +120,15 @@ TEST_F(Commands, TheExampleStudyRuns) {
 }
 
 TEST_F(Commands, TheOctaveExampleReadsTheResults) {
-  if (wait_for(start("command -v octave-cli")).status != 0) GTEST_SKIP() << "Octave is not installed";
+  if (wait_for(start("command -v octave-cli")).status != 0)
+    GTEST_SKIP() << "Octave is not installed";
   succeed("channels --eves 3 --out channels.mat");
   succeed("solve channels.mat --scheme miso --csi known --out designs.mat");
   succeed("run --eves 3 --scheme miso --csi known --out o");
   const double mean = std::stod(read_csv("o/summary.csv").at(0).at("see_mean"));
   EXPECT_THAT(wait_for(start("octave-cli '" LUXVEIL_SOURCE "/examples/read_designs.m'")).out,
-              AllOf(HasSubstr("2000 of 2000"), HasSubstr(fmt::format("mean SEE {:.4f}", mean)), HasSubstr("swing 0.9048 A")));
+              AllOf(HasSubstr("2000 of 2000"), HasSubstr(fmt::format("mean SEE {:.4f}", mean)),
+                    HasSubstr("swing 0.9048 A")));
 }
 
 }  // namespace

@@ -21,7 +21,8 @@ void compare_curves(const fs::path& stored_file, const fs::path& fresh_file, int
       // A share near 0 or 1 can have no spread at all in a small sample.
       const double rare = fresh_file.string().find("feasibility") != std::string::npos ? 0.02 : 0;
       ++points;
-      EXPECT_LE(gap, 2 * std::hypot(std::stod(stored[i].at(width)), std::stod(fresh[i].at(width))) + rare)
+      EXPECT_LE(
+          gap, 2 * std::hypot(std::stod(stored[i].at(width)), std::stod(fresh[i].at(width))) + rare)
           << fresh_file << ", row " << i << ", " << column;
     }
   }
@@ -30,14 +31,17 @@ void compare_curves(const fs::path& stored_file, const fs::path& fresh_file, int
 TEST_F(Figures, ThePaperMatchesItsStoredCurves) {
   succeed("paper --out p --realizations 400 --seed 2");
   int points = 0;
-  for (const fs::directory_entry& stored : fs::directory_iterator(LUXVEIL_SOURCE "/tests/data/paper")) {
+  for (const fs::directory_entry& stored :
+       fs::directory_iterator(LUXVEIL_SOURCE "/tests/data/paper")) {
     fs::path fresh = "p" / stored.path().filename();
     compare_curves(stored.path(), fresh, points);
     EXPECT_THAT(contents(fresh.replace_extension(".svg")), HasSubstr("</svg>"));
     EXPECT_THAT(contents(fresh.replace_extension(".pdf")), testing::StartsWith("%PDF"));
   }
   EXPECT_GT(points, 1200);
-  EXPECT_THAT(contents("p/report.html"), AllOf(HasSubstr("data:image/svg+xml"), HasSubstr("not reproduced"), testing::Not(HasSubstr(">nan"))));
+  EXPECT_THAT(contents("p/report.html"),
+              AllOf(HasSubstr("data:image/svg+xml"), HasSubstr("not reproduced"),
+                    testing::Not(HasSubstr(">nan"))));
   EXPECT_EQ(read_csv("p/claims.csv").size(), paper::claims().size());
 }
 
@@ -61,7 +65,8 @@ TEST(Text, StaysTextInPagesAndScripts) {
 TEST_F(Figures, ASweepIsPlottedOrSaysWhatToInstall) {
   succeed("run --out \"it's\" --scheme miso,fixed-siso --power-dbm 20:30:5");
   EXPECT_THAT(contents("it's/see_vs_power_dbm.svg"), HasSubstr("Fixed SISO"));
-  const Finished bare = wait_for(start("PATH=/nowhere exec " + program_path() + " run --out bare --rho 0.1,0.9"));
+  const Finished bare =
+      wait_for(start("PATH=/nowhere exec " + program_path() + " run --out bare --rho 0.1,0.9"));
   EXPECT_EQ(bare.status, 0);
   EXPECT_THAT(bare.err, HasSubstr("apt install gnuplot"));
   EXPECT_EQ(read_csv("bare/see_vs_rho.csv").size(), 2U);
@@ -69,18 +74,22 @@ TEST_F(Figures, ASweepIsPlottedOrSaysWhatToInstall) {
 
 TEST_F(Figures, MapsAgreeWithStudiesAtTheSamePlaces) {
   for (const std::string csi : {"unknown", "known"}) {
-    const std::string common = " --overwrite --scheme miso --eves 2 --realizations 300 --bob-points 1,-2 --csi " + csi;
+    const std::string common =
+        " --overwrite --scheme miso --eves 2 --realizations 300 --bob-points 1,-2 --csi " + csi;
     succeed("map --out m --grid 5" + common);
     succeed("run --out r" + common);
     const CsvRow cell = read_csv("m/see_by_bob_position.csv").at(3);
     ASSERT_EQ(cell.at("x") + "," + cell.at("y"), "1,-2");
-    EXPECT_NEAR(std::stod(cell.at("see_mean")), std::stod(read_csv("r/summary.csv").at(0).at("see_mean")), 1e-6);
-    EXPECT_NEAR(std::stod(read_csv("m/outage_by_bob_position.csv").at(3).at("outage")), std::stod(read_csv("r/outage.csv").at(0).at("probability")), 1e-9);
+    EXPECT_NEAR(std::stod(cell.at("see_mean")),
+                std::stod(read_csv("r/summary.csv").at(0).at("see_mean")), 1e-6);
+    EXPECT_NEAR(std::stod(read_csv("m/outage_by_bob_position.csv").at(3).at("outage")),
+                std::stod(read_csv("r/outage.csv").at(0).at("probability")), 1e-9);
     EXPECT_EQ(read_csv("m/secrecy_by_eve_position.csv").at(3).at("secrecy_rate"), "0");
   }
   succeed("map --out m --overwrite --grid 5 --bob-points 1,-2");
   succeed("run --out r --overwrite --bob-points 1,-2 --eve-points=-1,2");
-  EXPECT_NEAR(std::stod(read_csv("m/secrecy_by_eve_position.csv").at(21).at("secrecy_rate")), std::stod(read_csv("r/statistics.csv").at(0).at("secrecy_rate_mean")), 1e-5);
+  EXPECT_NEAR(std::stod(read_csv("m/secrecy_by_eve_position.csv").at(21).at("secrecy_rate")),
+              std::stod(read_csv("r/statistics.csv").at(0).at("secrecy_rate_mean")), 1e-5);
   EXPECT_THAT(contents("m/secrecy_by_eve_position.svg"), AllOf(HasSubstr("LED"), HasSubstr("Bob")));
 }
 

@@ -11,22 +11,29 @@ namespace {
 
 class Resuming : public InScratchFolder {
  protected:
-  static constexpr const char* study = "run --scheme miso,selective-siso --csi known --eves 2 --backend cpu";
+  static constexpr const char* study =
+      "run --scheme miso,selective-siso --csi known --eves 2 --backend cpu";
   static constexpr const char* endless = " --realizations 1e12 --out cut";
 
-  static std::uint64_t saved() { return fs::exists("cut/checkpoint.bin") ? load_checkpoint("cut/checkpoint.bin").done : 0; }
+  static std::uint64_t saved() {
+    return fs::exists("cut/checkpoint.bin") ? load_checkpoint("cut/checkpoint.bin").done : 0;
+  }
 
   static void await_checkpoint() {
-    for (int tries = 0; tries < 6000 && saved() == 0; ++tries) std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    for (int tries = 0; tries < 6000 && saved() == 0; ++tries)
+      std::this_thread::sleep_for(std::chrono::milliseconds(10));
   }
 
   static std::string on_ranks(int ranks) {
-    return fmt::format("OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 exec " LUXVEIL_MPIRUN
-                       " --oversubscribe --mca btl self,tcp --mca btl_tcp_if_include lo -np {} ", ranks);
+    return fmt::format(
+        "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 exec " LUXVEIL_MPIRUN
+        " --oversubscribe --mca btl self,tcp --mca btl_tcp_if_include lo -np {} ",
+        ranks);
   }
 
   static void expect_same_results(const fs::path& first, const fs::path& second) {
-    for (const char* file : {"summary.csv", "statistics.csv", "quantiles.csv", "cdf.csv", "outage.csv", "differences.csv"}) {
+    for (const char* file : {"summary.csv", "statistics.csv", "quantiles.csv", "cdf.csv",
+                             "outage.csv", "differences.csv"}) {
       EXPECT_EQ(contents(first / file), contents(second / file)) << file;
     }
   }
@@ -35,7 +42,8 @@ class Resuming : public InScratchFolder {
     ASSERT_GT(saved(), 0U);
     EXPECT_TRUE(fs::exists("cut/PARTIAL"));
     const std::string count = fmt::format(" --realizations {}", saved() + 5000);
-    const Finished resumed = wait_for(start(launcher + program_path() + " " + study + count + " --out cut --resume"));
+    const Finished resumed =
+        wait_for(start(launcher + program_path() + " " + study + count + " --out cut --resume"));
     EXPECT_EQ(resumed.status, 0) << resumed.err;
     EXPECT_FALSE(fs::exists("cut/PARTIAL"));
     succeed(study + count + " --out whole --overwrite");
@@ -44,7 +52,8 @@ class Resuming : public InScratchFolder {
 };
 
 TEST_F(Resuming, ThreadsAndChunksChangeNoByte) {
-  const std::string sweep = study + std::string(" --power-dbm 24,30 --realizations 3000 --per-realization");
+  const std::string sweep =
+      study + std::string(" --power-dbm 24,30 --realizations 3000 --per-realization");
   succeed(sweep + " --out a --threads 1");
   succeed(sweep + " --out b --threads 5 --chunk 37");
   expect_same_results("a", "b");
@@ -56,7 +65,8 @@ TEST_F(Resuming, AfterAnySignal) {
     fs::remove_all("cut");
     const pid_t process = start("exec " + program_path() + " " + study + endless);
     await_checkpoint();
-    EXPECT_THAT(program(study + std::string(endless) + " --resume").err, HasSubstr("another run is using this folder"));
+    EXPECT_THAT(program(study + std::string(endless) + " --resume").err,
+                HasSubstr("another run is using this folder"));
     kill(process, signal_number);
     const Finished stopped = wait_for(process);
     if (signal_number != SIGKILL) {
@@ -70,7 +80,8 @@ TEST_F(Resuming, AfterAnySignal) {
 
 TEST_F(Resuming, AfterRunningOutOfSpace) {
   const std::string rows = study + std::string(" --per-realization --realizations 60000");
-  const Finished full = wait_for(start("ulimit -f 16000; exec " + program_path() + " " + rows + " --out cut"));
+  const Finished full =
+      wait_for(start("ulimit -f 16000; exec " + program_path() + " " + rows + " --out cut"));
   EXPECT_EQ(full.status, 1);
   EXPECT_THAT(full.err, HasSubstr("realizations.csv: cannot write it"));
   succeed(rows + " --out cut --resume");
@@ -126,7 +137,8 @@ TEST_F(Resuming, RanksChangeNoByteAndShareARefusal) {
 
 TEST_F(Resuming, AfterAKilledRankWithAnotherNumberOfRanks) {
   if (std::string_view(LUXVEIL_MPIRUN).empty()) GTEST_SKIP() << "built without MPI";
-  put("rank.sh", "echo $$ > rank$OMPI_COMM_WORLD_RANK.pid; exec " + program_path() + " " + study + endless);
+  put("rank.sh",
+      "echo $$ > rank$OMPI_COMM_WORLD_RANK.pid; exec " + program_path() + " " + study + endless);
   const pid_t launcher = start(on_ranks(3) + "sh rank.sh");
   await_checkpoint();
   kill(std::stoi(contents("rank1.pid")), SIGKILL);

@@ -17,14 +17,18 @@ Study study_from(const std::string& text) {
 }
 
 TEST(StudyFiles, ReadListsRangesAndRoomsFromWindows) {
-  const Study study = study_from("\xEF\xBB\xBF# \xB5W\r\nscheme = ['miso', 'fixed-siso']\r\nrho = '0:0.3:0.1'\r\nseed = '18446744073709551615'\r\n"
-                                 "realizations = 1e9\r\n[room]\r\nsize = [6, 4, 2.5]\r\nreflectance = 0.5\r\n[leds]\r\ngrid = [3, 1]\r\n");
+  const Study study = study_from(
+      "\xEF\xBB\xBF# \xB5W\r\nscheme = ['miso', 'fixed-siso']\r\nrho = '0:0.3:0.1'\r\nseed = "
+      "'18446744073709551615'\r\n"
+      "realizations = 1e9\r\n[room]\r\nsize = [6, 4, 2.5]\r\nreflectance = 0.5\r\n[leds]\r\ngrid = "
+      "[3, 1]\r\n");
   EXPECT_EQ(study.rhos, (std::vector{0.0, 0.1, 0.2, 0.3}));
   EXPECT_EQ(study.combinations().size(), 8U);
   EXPECT_EQ(study.seed, UINT64_MAX);
   EXPECT_EQ(study.realizations, 1'000'000'000U);
   EXPECT_THAT(study.scenario.room.reflectance, testing::ElementsAre(0.5, 0.5, 0.5, 0.5, 0, 0));
-  EXPECT_EQ(study.scenario.leds.positions, (std::vector<std::array<double, 3>>{{-2, 0, 2.5}, {0, 0, 2.5}, {2, 0, 2.5}}));
+  EXPECT_EQ(study.scenario.leds.positions,
+            (std::vector<std::array<double, 3>>{{-2, 0, 2.5}, {0, 0, 2.5}, {2, 0, 2.5}}));
 }
 
 TEST(StudyFiles, ErrorsNameTheLineAndCause) {
@@ -50,7 +54,8 @@ TEST(StudyFiles, ErrorsNameTheLineAndCause) {
 
 TEST(StudyFiles, AKeyWithALetterMissingGetsItsOwnSuggestion) {
   expect_property([] {
-    const std::string key = all_settings().at(any_below(static_cast<int>(all_settings().size()))).key;
+    const std::string key =
+        all_settings().at(any_below(static_cast<int>(all_settings().size()))).key;
     RC_PRE(key.size() > 5U);
     std::string misspelt = key;
     const int at = any_below(static_cast<int>(key.size()));
@@ -64,7 +69,8 @@ TEST(StudyFiles, AKeyWithALetterMissingGetsItsOwnSuggestion) {
 
 TEST(StudyFiles, TheManualListsEveryKey) {
   const std::string manual = contents(LUXVEIL_SOURCE "/docs/settings.md");
-  for (const SettingInfo& setting : all_settings()) EXPECT_THAT(manual, HasSubstr("`" + setting.key + "`"));
+  for (const SettingInfo& setting : all_settings())
+    EXPECT_THAT(manual, HasSubstr("`" + setting.key + "`"));
 }
 
 }  // namespace

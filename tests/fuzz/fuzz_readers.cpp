@@ -15,8 +15,10 @@ void read_gains(const std::string& bytes, unsigned choice) {
   options.transpose = (choice & 4U) != 0;
   options.leds = (choice & 8U) != 0 ? 2 : 0;
   const auto open = (choice & 1U) != 0 ? open_npy : open_text;
-  GainReader reader("input", [&] { return open(std::make_unique<std::istringstream>(bytes), options); },
-                    (choice & 2U) != 0 ? GainFile::table : GainFile::channels, options, [](const std::string& /*note*/) {});
+  GainReader reader(
+      "input", [&] { return open(std::make_unique<std::istringstream>(bytes), options); },
+      (choice & 2U) != 0 ? GainFile::table : GainFile::channels, options,
+      [](const std::string& /*note*/) {});
   for (const double gain : reader.read(1000).gains) {
     if (gain < 0 || !std::isfinite(gain)) std::abort();
   }

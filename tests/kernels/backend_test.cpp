@@ -1,6 +1,6 @@
 // What every back end must do alike.
-#include "host/model/site.hpp"
 #include "host/reference/backend.hpp"
+#include "host/model/site.hpp"
 #include "host/study/verify.hpp"
 #include "tests/support/backends.hpp"
 #include "tests/support/support.hpp"
@@ -18,15 +18,20 @@ Channels rows_of(const Channels& channels, std::size_t first, std::size_t count)
 
 void expect_same_rows(const Designs& part, const Designs& whole, std::size_t first) {
   const std::size_t size = whole.precoders.amperes.size() / whole.status.size();
-  for (std::size_t row = 0; row < part.status.size(); ++row) EXPECT_EQ(part.status[row], whole.status[first + row]);
-  EXPECT_THAT(part.precoders.amperes, testing::Pointwise(testing::NanSensitiveDoubleNear(0),
-                                                         std::span(whole.precoders.amperes).subspan(first * size, part.status.size() * size)));
+  for (std::size_t row = 0; row < part.status.size(); ++row)
+    EXPECT_EQ(part.status[row], whole.status[first + row]);
+  EXPECT_THAT(
+      part.precoders.amperes,
+      testing::Pointwise(
+          testing::NanSensitiveDoubleNear(0),
+          std::span(whole.precoders.amperes).subspan(first * size, part.status.size() * size)));
 }
 
 TEST_P(Batches, ARowDoesNotDependOnItsBatch) {
   const bool by_reference = GetParam() == "reference";
   const Channels channels = draw_channels({}, by_reference ? 1 : 3, 41, 5);
-  for (const Problem problem : {Problem{Scheme::miso, Csi::known}, Problem{Scheme::miso, Csi::unknown, An::general, 30, 0.7}}) {
+  for (const Problem problem : {Problem{Scheme::miso, Csi::known},
+                                Problem{Scheme::miso, Csi::unknown, An::general, 30, 0.7}}) {
     const Designs whole = solve_here(problem, channels);
     for (const std::size_t count : {0, 1, 31, 32, 33}) {
       const Designs part = solve_here(problem, rows_of(channels, 7, count));
@@ -75,33 +80,40 @@ class AgainstReference : public OnEveryBackend {
   }
 
   static Designs by_reference(const Job& job, const Channels& channels) {
-    Crew reference({"reference", "", "", 1, [](int /*worker*/) { return reference::make_backend(); }});
+    Crew reference(
+        {"reference", "", "", 1, [](int /*worker*/) { return reference::make_backend(); }});
     return solve_batch(reference, job, view_of(channels));
   }
 
-  static void expect_as_good(const Scenario& room, const Problem& problem, int eves, std::size_t count) {
+  static void expect_as_good(const Scenario& room, const Problem& problem, int eves,
+                             std::size_t count) {
     SCOPED_TRACE(label(problem));
     const Channels channels = draw_channels(room, eves, count, 11);
     Crew own = crew();
     Job job = make_job(room, problem, {}, channels.leds, eves);
     add_zone(job, room, *make_site(room, 0, own.backend()));
-    const Comparison result = compare(job, view_of(channels), solve_batch(own, job, view_of(channels)), by_reference(job, channels));
-    EXPECT_TRUE(result.passes(0.005)) << "shortfall " << result.mean_shortfall << ", violation " << result.violation
-                                      << ", score error " << result.score_error;
+    const Comparison result =
+        compare(job, view_of(channels), solve_batch(own, job, view_of(channels)),
+                by_reference(job, channels));
+    EXPECT_TRUE(result.passes(0.005)) << "shortfall " << result.mean_shortfall << ", violation "
+                                      << result.violation << ", score error " << result.score_error;
   }
 };
 ON_EVERY_BACKEND(AgainstReference);
 
 TEST_P(AgainstReference, KnownEves) {
   for (const Problem& problem : all_designs(Csi::known)) expect_as_good({}, problem, 3, 12);
-  expect_as_good({}, {Scheme::miso, Csi::known, An::general, 22, 0.2, 0, RateNoise::physical}, 2, 12);
+  expect_as_good({}, {Scheme::miso, Csi::known, An::general, 22, 0.2, 0, RateNoise::physical}, 2,
+                 12);
 }
 
 TEST_P(AgainstReference, UnknownEves) {
   for (const double rho : {0.2, 0.8}) {
-    for (const Problem& problem : all_designs(Csi::unknown, 30, rho)) expect_as_good({}, problem, 1, 12);
+    for (const Problem& problem : all_designs(Csi::unknown, 30, rho))
+      expect_as_good({}, problem, 1, 12);
   }
-  expect_as_good({}, {Scheme::miso, Csi::unknown, An::general, 30, 0.3, 28, RateNoise::physical}, 1, 12);
+  expect_as_good({}, {Scheme::miso, Csi::unknown, An::general, 30, 0.3, 28, RateNoise::physical}, 1,
+                 12);
 }
 
 TEST_P(AgainstReference, Zone) {
@@ -117,11 +129,14 @@ TEST_P(AgainstReference, LargerRoom) {
 
 TEST_P(AgainstReference, FollowsTheSameRuleForTheNoiseDirection) {
   const Channels channels = draw_channels({}, 1, 40, 3);
-  for (const Problem problem : {Problem{}, Problem{Scheme::miso, Csi::unknown, An::general, 36}, Problem{Scheme::fixed_siso, Csi::unknown, An::zf, 30, 0.85}}) {
+  for (const Problem problem : {Problem{}, Problem{Scheme::miso, Csi::unknown, An::general, 36},
+                                Problem{Scheme::fixed_siso, Csi::unknown, An::zf, 30, 0.85}}) {
     const Designs expected = by_reference(make_job({}, problem, {}, 4, 1), channels);
     const Designs designs = solve_here(problem, channels);
     EXPECT_EQ(designs.status, expected.status) << label(problem);
-    EXPECT_THAT(designs.precoders.amperes, testing::Pointwise(testing::NanSensitiveDoubleNear(1e-3), expected.precoders.amperes)) << label(problem);
+    EXPECT_THAT(designs.precoders.amperes, testing::Pointwise(testing::NanSensitiveDoubleNear(1e-3),
+                                                              expected.precoders.amperes))
+        << label(problem);
   }
 }
 

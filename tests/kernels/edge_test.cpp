@@ -18,11 +18,13 @@ constexpr Gains dark{};
 
 Channels with_three_eves(std::initializer_list<Gains> users) {
   Channels channels{4, 3, {}};
-  for (const Gains& gains : users) channels.gains.insert(channels.gains.end(), gains.begin(), gains.end());
+  for (const Gains& gains : users)
+    channels.gains.insert(channels.gains.end(), gains.begin(), gains.end());
   return channels;
 }
 
-void expect_sound(const Scenario& room, const Problem& problem, const Channels& channels, const Designs& designs) {
+void expect_sound(const Scenario& room, const Problem& problem, const Channels& channels,
+                  const Designs& designs) {
   const std::vector<double> violations = violation(room, problem, channels, designs.precoders);
   for (std::size_t row = 0; row < designs.status.size(); ++row) {
     SCOPED_TRACE(label(problem) + ", row " + std::to_string(row));
@@ -35,10 +37,11 @@ void expect_sound(const Scenario& room, const Problem& problem, const Channels& 
 }
 
 TEST_P(Edges, DegenerateChannelsGiveSensibleAnswersAtAnyPower) {
-  const Channels channels = with_three_eves({dark, dark, dark, dark,                     // Nobody sees an LED
-                                             near_bob, near_bob, elsewhere, dark,        // An Eve stands on Bob
-                                             near_bob, elsewhere, elsewhere, elsewhere,  // Identical Eves
-                                             near_bob, dark, dark, dark});               // No Eve hears anything
+  const Channels channels =
+      with_three_eves({dark, dark, dark, dark,                     // Nobody sees an LED
+                       near_bob, near_bob, elsewhere, dark,        // An Eve stands on Bob
+                       near_bob, elsewhere, elsewhere, elsewhere,  // Identical Eves
+                       near_bob, dark, dark, dark});               // No Eve hears anything
   for (const double power : {0, 26, 50}) {
     for (const Csi csi : {Csi::unknown, Csi::known}) {
       for (const Problem& problem : all_designs(csi, power)) {
@@ -62,7 +65,10 @@ TEST_P(Edges, IdenticalEvesCountAsOne) {
   one.eves = 1;
   const Problem problem{Scheme::miso, Csi::known};
   const double alone = solve_here(problem, one).scores[0].see;
-  EXPECT_NEAR(solve_here(problem, with_three_eves({near_bob, elsewhere, elsewhere, elsewhere})).scores[0].see, alone, 1e-3 * alone);
+  EXPECT_NEAR(solve_here(problem, with_three_eves({near_bob, elsewhere, elsewhere, elsewhere}))
+                  .scores[0]
+                  .see,
+              alone, 1e-3 * alone);
 }
 
 TEST_P(Edges, ABadRealizationLeavesItsNeighboursAlone) {
@@ -78,7 +84,8 @@ TEST_P(Edges, ABadRealizationLeavesItsNeighboursAlone) {
 
 TEST_P(Edges, InfeasibleIsProvedAndHasNoDesign) {
   const Channels channels = draw_channels({}, 1, 3);
-  for (const Problem problem : {Problem{.rho = 1.01}, Problem{.scheme = Scheme::miso, .sinr_floor_db = 60}}) {
+  for (const Problem problem :
+       {Problem{.rho = 1.01}, Problem{.scheme = Scheme::miso, .sinr_floor_db = 60}}) {
     const Designs designs = solve_here(problem, channels);
     EXPECT_THAT(designs.status, testing::Each(Status::infeasible));
     EXPECT_THAT(designs.precoders.amperes, testing::Each(testing::IsNan()));
@@ -90,11 +97,13 @@ TEST_P(Edges, TheSmallestAndLargestRoomsWork) {
   pair.leds.positions.resize(2);
   const Channels few = draw_channels(pair, 3, 4);
   for (const Csi csi : {Csi::unknown, Csi::known}) {
-    for (const Problem& problem : all_designs(csi)) expect_sound(pair, problem, few, solve_here(problem, few, Method::fast, pair));
+    for (const Problem& problem : all_designs(csi))
+      expect_sound(pair, problem, few, solve_here(problem, few, Method::fast, pair));
   }
   const Scenario hall = grid_room(8);
   const Channels many = draw_channels(hall, 16, slow() ? 1 : 20);
-  const Problem problem{Scheme::miso, Csi::known, GetParam() == "reference" ? An::none : An::general};
+  const Problem problem{Scheme::miso, Csi::known,
+                        GetParam() == "reference" ? An::none : An::general};
   const Designs designs = solve_here(problem, many, Method::fast, hall);
   expect_sound(hall, problem, many, designs);
   EXPECT_GT(designs.scores[0].see, 0);
@@ -109,7 +118,8 @@ TEST_P(Edges, ThePapersMethodIsFeasibleAndNoBetterThanTheFastOne) {
       expect_sound({}, problem, channels, published);
       const auto total = [&](const Designs& designs) {
         double sum = 0;
-        for (const Score& one : designs.scores) sum += std::fmax(0, csi == Csi::known ? one.see : one.ee);
+        for (const Score& one : designs.scores)
+          sum += std::fmax(0, csi == Csi::known ? one.see : one.ee);
         return sum;
       };
       EXPECT_LE(total(published), total(fast) * 1.001) << label(problem);

@@ -40,13 +40,15 @@ TEST_P(Quality, ReachesTheBestKnownDesigns) {
   int within = 0;
   for (const Cell& cell : best_known_cells(folder)) {
     SCOPED_TRACE(cell.file + ", " + label(cell.problem));
-    const Channels channels = GainReader(folder / cell.file, GainFile::channels, {}, {}).read(slow() ? 4 : cell.best.size());
+    const Channels channels = GainReader(folder / cell.file, GainFile::channels, {}, {})
+                                  .read(slow() ? 4 : cell.best.size());
     const Designs designs = solve_here(cell.problem, channels);
     const std::vector<double> violations = violation({}, cell.problem, channels, designs.precoders);
     double total = 0;
     double best_total = 0;
     for (std::size_t row = 0; row < channels.realizations(); ++row, ++rows) {
-      const double value = std::fmax(0, cell.problem.csi == Csi::known ? designs.scores[row].see : designs.scores[row].ee);
+      const double value = std::fmax(
+          0, cell.problem.csi == Csi::known ? designs.scores[row].see : designs.scores[row].ee);
       EXPECT_FALSE(violations[row] > 1e-6);
       within += static_cast<int>(value >= std::min(0.99 * cell.best[row], cell.best[row] - 1e-5));
       total += value;
@@ -63,19 +65,25 @@ TEST_P(Quality, MoreEffortFindsMore) {
   Crew own = crew();
   const auto total = [&](int effort) {
     double sum = 0;
-    for (const Score& one : solve_batch(own, make_job({}, {Scheme::miso, Csi::known}, {.effort = effort}, 4, 5), view_of(channels)).scores) sum += one.see;
+    for (const Score& one :
+         solve_batch(own, make_job({}, {Scheme::miso, Csi::known}, {.effort = effort}, 4, 5),
+                     view_of(channels))
+             .scores)
+      sum += one.see;
     return sum;
   };
   EXPECT_GT(total(8), total(1));
 }
 
 TEST_P(Quality, ThePapersSubproblemsMatchTheReference) {
-  if (GetParam() == "reference") GTEST_SKIP() << "the benchmark checks its subproblems against CVXPY";
+  if (GetParam() == "reference")
+    GTEST_SKIP() << "the benchmark checks its subproblems against CVXPY";
   constexpr double level = 0.03;
   const Channels channels = draw_channels({}, 2, 12, 8);
   Crew own = crew();
-  for (const Problem problem : {Problem{Scheme::miso, Csi::known}, Problem{Scheme::selective_siso, Csi::known},
-                                Problem{Scheme::miso, Csi::unknown}, Problem{Scheme::selective_siso, Csi::unknown}}) {
+  for (const Problem problem :
+       {Problem{Scheme::miso, Csi::known}, Problem{Scheme::selective_siso, Csi::known},
+        Problem{Scheme::miso, Csi::unknown}, Problem{Scheme::selective_siso, Csi::unknown}}) {
     Job job = make_job({}, problem, {.method = Method::paper}, 4, 2);
     job.probe_level = level;
     const auto probe = [&](Probe where) {
@@ -87,14 +95,18 @@ TEST_P(Quality, ThePapersSubproblemsMatchTheReference) {
     for (std::size_t row = 0; row < channels.realizations(); ++row) {
       const auto design = [&](const std::vector<double>& all) -> Eigen::MatrixXd {
         const Eigen::Index columns = 1 + job.model.streams;
-        return Eigen::Map<const Eigen::MatrixXd>(&all[row * 4 * columns], 4, columns) / job.model.amplitude_limit;
+        return Eigen::Map<const Eigen::MatrixXd>(&all[row * 4 * columns], 4, columns) /
+               job.model.amplitude_limit;
       };
       const reference::Instance instance(job.model, view_of(channels).at(row));
-      const reference::Program program = problem.csi == Csi::known ? reference::known_subproblem(instance, design(anchors), level)
-                                                                   : reference::blind_subproblem(instance, design(anchors), level);
-      const double optimum = reference::maximise(program, design(anchors)).value_or(reference::Optimum{{}, NAN}).value;
+      const reference::Program program =
+          problem.csi == Csi::known ? reference::known_subproblem(instance, design(anchors), level)
+                                    : reference::blind_subproblem(instance, design(anchors), level);
+      const double optimum =
+          reference::maximise(program, design(anchors)).value_or(reference::Optimum{{}, NAN}).value;
       double reached = INFINITY;
-      for (const reference::Smooth& goal : program.goals({design(solutions), false})) reached = std::min(reached, goal.value);
+      for (const reference::Smooth& goal : program.goals({design(solutions), false}))
+        reached = std::min(reached, goal.value);
       EXPECT_NEAR(reached, optimum, 1e-3) << label(problem) << ", row " << row;
     }
   }
@@ -105,7 +117,8 @@ TEST_P(Quality, ThePapersMethodRecordsItsIterations) {
   Crew own = crew();
   own.backend().load(channels.gains.data(), 1, 4, 1);
   Solved solved;
-  own.backend().solve(make_job({}, {.scheme = Scheme::miso}, {.method = Method::paper}, 4, 1), solved);
+  own.backend().solve(make_job({}, {.scheme = Scheme::miso}, {.method = Method::paper}, 4, 1),
+                      solved);
   namespace rows = kernels::trace;
   const auto outer = static_cast<int>(solved.trace.at(rows::outer_iterations));
   ASSERT_GE(outer, 2);

@@ -18,7 +18,8 @@ double entropy_on_a_grid(double a, double b) {
     double density = 0;
     for (int i = 0; i < nodes * nodes; ++i) {
       const std::div_t node = std::div(i, nodes);
-      const double x = place * step - a * ((2 * node.quot + 1.0) / nodes - 1) - b * ((2 * node.rem + 1.0) / nodes - 1);
+      const double x = place * step - a * ((2 * node.quot + 1.0) / nodes - 1) -
+                       b * ((2 * node.rem + 1.0) / nodes - 1);
       density += std::exp(-x * x / 2) / std::sqrt(2 * std::numbers::pi) / nodes / nodes;
     }
     entropy -= density * std::log2(density) * step;
@@ -39,7 +40,8 @@ TEST(ExactInformation, LiesBetweenThePhysicalBounds) {
   for (int i = -8; i <= 20; ++i) {
     for (int j = -8; j <= 20; ++j) {
       const kernels::Reception heard{std::pow(10, i / 2.0), std::pow(10, j / 2.0)};
-      const double exact = mutual_information(std::sqrt(3 * heard.signal), std::sqrt(3 * heard.jamming));
+      const double exact =
+          mutual_information(std::sqrt(3 * heard.signal), std::sqrt(3 * heard.jamming));
       EXPECT_GE(exact, std::log2(kernels::bob_ratio(model, heard)) / 2 - 1e-7) << i << " " << j;
       EXPECT_LE(exact, std::log2(kernels::eve_ratio(model, heard)) / 2 + 1e-7) << i << " " << j;
     }
@@ -49,8 +51,10 @@ TEST(ExactInformation, LiesBetweenThePhysicalBounds) {
 TEST(ExactInformation, ScoresOnlyOneStream) {
   const Channels channels{2, 1, {5e-6, 1e-6, 1e-6, 5e-6}};
   const Precoders one{2, 2, {0.5, 0, 0, 0, 0, 0.3}};
-  EXPECT_GT(exact_rates({}, {}, channels, one)[0].secrecy_rate, score({}, {}, channels, one)[0].secrecy_rate);
-  EXPECT_TRUE(std::isnan(exact_rates({}, {}, channels, {2, 2, {0.5, 0, 0.1, 0, 0, 0.3}})[0].rate_bob));
+  EXPECT_GT(exact_rates({}, {}, channels, one)[0].secrecy_rate,
+            score({}, {}, channels, one)[0].secrecy_rate);
+  EXPECT_TRUE(
+      std::isnan(exact_rates({}, {}, channels, {2, 2, {0.5, 0, 0.1, 0, 0, 0.3}})[0].rate_bob));
 }
 
 }  // namespace

@@ -15,17 +15,24 @@ TEST(Model, MatchesTheWorkedExample) {
   room.bob.points = {{1, 0.5}};
   room.eves.points = {{-0.8, 1.2}};
   const Channels channels = draw_channels(room, 1, 1);
-  EXPECT_THAT(channels.gains, testing::Pointwise(ToSevenDigits(), {2.40822041e-6, 5.86721312e-6, 11.3316760e-6, 3.57861906e-6,
-                                                                   3.29361492e-6, 1.84476465e-6, 4.75906541e-6, 13.4026346e-6}));
+  EXPECT_THAT(channels.gains,
+              testing::Pointwise(ToSevenDigits(),
+                                 {2.40822041e-6, 5.86721312e-6, 11.3316760e-6, 3.57861906e-6,
+                                  3.29361492e-6, 1.84476465e-6, 4.75906541e-6, 13.4026346e-6}));
   const Problem problem{.power_dbm = 30};
   const kernels::Model model = make_model(room, problem, 4, 1);
   EXPECT_NEAR(kernels::noise_variance(model, channels.gains.data()) / 6.62318685e-13, 1, 1e-7);
 
   const Precoders design{4, 1, {0, 0, 1.5, 0, 0.3, -0.4, 0, 0.5}};
-  const Eigen::MatrixXd scaled = Eigen::Matrix<double, 4, 2>(design.amperes.data()) / model.amplitude_limit;
-  for (const Score& found : {score(room, problem, channels, design)[0], reference::Instance(model, channels.gains.data()).score(scaled)}) {
-    EXPECT_THAT((std::vector{found.sinr_bob, found.sinr_eve, found.rate_bob, found.rate_bob - found.secrecy_rate, found.power_w, found.ee, found.see}),
-                testing::Pointwise(ToSevenDigits(), {419.01715, 1.0402965, 3.33464749, 0.74729424, 43.5, 0.07665856, 0.05947938}));
+  const Eigen::MatrixXd scaled =
+      Eigen::Matrix<double, 4, 2>(design.amperes.data()) / model.amplitude_limit;
+  for (const Score& found : {score(room, problem, channels, design)[0],
+                             reference::Instance(model, channels.gains.data()).score(scaled)}) {
+    EXPECT_THAT(
+        (std::vector{found.sinr_bob, found.sinr_eve, found.rate_bob,
+                     found.rate_bob - found.secrecy_rate, found.power_w, found.ee, found.see}),
+        testing::Pointwise(ToSevenDigits(), {419.01715, 1.0402965, 3.33464749, 0.74729424, 43.5,
+                                             0.07665856, 0.05947938}));
   }
 }
 
@@ -42,7 +49,8 @@ TEST(Model, CurrentLimitsBoundTheSwing) {
   Scenario room;
   room.leds.max_current = 2.5;
   EXPECT_NEAR(make_model(room, {.power_dbm = 30}, 4, 1).amplitude_limit, 2.5 - 1 / 0.44, 1e-12);
-  EXPECT_THAT(refusal([&] { make_model(room, {.power_dbm = 31}, 4, 1); }), HasSubstr("leaves no swing"));
+  EXPECT_THAT(refusal([&] { make_model(room, {.power_dbm = 31}, 4, 1); }),
+              HasSubstr("leaves no swing"));
 }
 
 TEST(Model, ViolationSeesEveryConstraint) {
@@ -64,8 +72,11 @@ TEST(Model, ViolationSeesEveryConstraint) {
 TEST(Model, RefusesSizesBeyondItsLimits) {
   EXPECT_THAT(refusal([] { solve({}, {}, {65, 0, std::vector<double>(65)}); }), HasSubstr("64"));
   EXPECT_THAT(refusal([] { draw_channels({}, 17, 1); }), HasSubstr("16"));
-  EXPECT_THAT(refusal([] { solve({}, {}, {4, 1, std::vector<double>(9)}); }), HasSubstr("whole realizations"));
-  EXPECT_THAT(refusal([] { score({}, {}, draw_channels({}, 1, 2), {4, 1, std::vector<double>(8)}); }), HasSubstr("do not match"));
+  EXPECT_THAT(refusal([] { solve({}, {}, {4, 1, std::vector<double>(9)}); }),
+              HasSubstr("whole realizations"));
+  EXPECT_THAT(
+      refusal([] { score({}, {}, draw_channels({}, 1, 2), {4, 1, std::vector<double>(8)}); }),
+      HasSubstr("do not match"));
 }
 
 }  // namespace

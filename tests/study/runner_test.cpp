@@ -12,15 +12,20 @@ using Studies = InScratchFolder;
 /// Works like a GPU that fails at a given realization.
 class FailingBackend final : public Backend {
  public:
-  [[nodiscard]] std::size_t chunk_size(const Job& job) const override { return inner_->chunk_size(job); }
+  [[nodiscard]] std::size_t chunk_size(const Job& job) const override {
+    return inner_->chunk_size(job);
+  }
   void draw(const std::shared_ptr<const Site>& site, const DrawRange& range) override {
     if (range.first + range.count > 30'000) throw std::runtime_error("GPU error");
     inner_->draw(site, range);
   }
-  void load(const double* gains, std::size_t count, int leds, int eves) override { inner_->load(gains, count, leds, eves); }
+  void load(const double* gains, std::size_t count, int leds, int eves) override {
+    inner_->load(gains, count, leds, eves);
+  }
   void read_gains(std::vector<double>& gains) override { inner_->read_gains(gains); }
   void solve(const Job& job, Solved& solved) override { inner_->solve(job, solved); }
-  void multiply(const std::vector<float>& left, const std::vector<float>& right, int depth, std::vector<float>& product) override {
+  void multiply(const std::vector<float>& left, const std::vector<float>& right, int depth,
+                std::vector<float>& product) override {
     inner_->multiply(left, right, depth, product);
   }
 
@@ -28,7 +33,8 @@ class FailingBackend final : public Backend {
   std::unique_ptr<Backend> inner_ = make_cpu_backend(chosen_instruction_set().name);
 };
 
-Outcome run_alone(const Study& study, const Destination& destination, const Observer& observer = {}) {
+Outcome run_alone(const Study& study, const Destination& destination,
+                  const Observer& observer = {}) {
   Agenda agenda(study);
   Team alone;
   return run_study(study, agenda, destination, alone, observer);
@@ -42,7 +48,9 @@ TEST_F(Studies, ResumeAfterADeviceError) {
   study.realizations = 40'000;
   study.per_realization = true;
   Observer failing;
-  failing.adjust_engine = [](Engine& engine) { engine.make = [](int /*worker*/) { return std::make_unique<FailingBackend>(); }; };
+  failing.adjust_engine = [](Engine& engine) {
+    engine.make = [](int /*worker*/) { return std::make_unique<FailingBackend>(); };
+  };
   EXPECT_THROW(run_alone(study, {"broken"}, failing), std::runtime_error);
   EXPECT_TRUE(fs::exists("broken/PARTIAL"));
   EXPECT_GT(load_checkpoint("broken/checkpoint.bin").done, 0U);
@@ -71,10 +79,13 @@ TEST_F(Studies, AgreeWithIndependentMeansForKnownEves) {
   study.ans = {An::general, An::none};
   study.eves = {1, 5};
   study.realizations = 20'000;
-  const std::array expected{0.112, 0.055, 0.112, 0.037, 0.081, 0.035, 0.058, 0.011, 0.033, 0.011, 0.022, 0.003};
+  const std::array expected{0.112, 0.055, 0.112, 0.037, 0.081, 0.035,
+                            0.058, 0.011, 0.033, 0.011, 0.022, 0.003};
   const Outcome outcome = run_alone(study, {});
   // Those have a standard error of 0.0007 and are rounded.
-  for (std::size_t i = 0; i < expected.size(); ++i) EXPECT_NEAR(outcome.totals.tallies[i].see.mean_of(outcome.done).mean, expected.at(i), 0.0026) << i;
+  for (std::size_t i = 0; i < expected.size(); ++i)
+    EXPECT_NEAR(outcome.totals.tallies[i].see.mean_of(outcome.done).mean, expected.at(i), 0.0026)
+        << i;
 }
 
 TEST_F(Studies, OpenAStoredVersionOneCheckpoint) {
@@ -82,7 +93,8 @@ TEST_F(Studies, OpenAStoredVersionOneCheckpoint) {
   fs::copy_file(LUXVEIL_SOURCE "/tests/data/checkpoint-v1.bin", "old/checkpoint.bin");
   Study study;
   run_alone(study, {"old", true});
-  EXPECT_EQ(contents("old/summary.csv"), contents(LUXVEIL_SOURCE "/tests/data/checkpoint-v1-summary.csv"));
+  EXPECT_EQ(contents("old/summary.csv"),
+            contents(LUXVEIL_SOURCE "/tests/data/checkpoint-v1-summary.csv"));
   study.realizations = 3000;
   EXPECT_EQ(run_alone(study, {"old", true}).totals.tallies[0].realizations(), 3000U);
 }
@@ -97,7 +109,8 @@ TEST(Verification, CatchesEveryKindOfWrongAnswer) {
     return compare(job, view_of(channels), designs, good).passes(0.005);
   };
   const auto scale_signal = [&](Designs& designs, double factor) {
-    for (std::size_t i = 0; i < designs.precoders.amperes.size(); ++i) designs.precoders.amperes[i] *= i % 8 < 4 ? factor : 1;
+    for (std::size_t i = 0; i < designs.precoders.amperes.size(); ++i)
+      designs.precoders.amperes[i] *= i % 8 < 4 ? factor : 1;
     designs.scores = score({}, {}, channels, designs.precoders);
   };
   EXPECT_TRUE(passes([](Designs& /*designs*/) {}));

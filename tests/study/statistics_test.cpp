@@ -25,12 +25,14 @@ TEST(Statistics, SumsAreExactInAnyOrderAndSurviveStorage) {
 TEST(Statistics, QuantilesKeepTheirStatedError) {
   std::mt19937 random(1);
   std::vector<double> sample(10000);
-  std::ranges::generate(sample.begin() + 1000, sample.end(), [&] { return std::lognormal_distribution(-3.0, 3.0)(random); });
+  std::ranges::generate(sample.begin() + 1000, sample.end(),
+                        [&] { return std::lognormal_distribution(-3.0, 3.0)(random); });
   Histogram histogram;
   for (const double value : sample) histogram.add(value);
   std::ranges::sort(sample);
   for (int rank = 100; rank <= 10000; rank += 100) {
-    EXPECT_NEAR(quantile(histogram.steps(), rank / 10000.0), sample[rank - 1], sample[rank - 1] * Histogram::relative_error);
+    EXPECT_NEAR(quantile(histogram.steps(), rank / 10000.0), sample[rank - 1],
+                sample[rank - 1] * Histogram::relative_error);
   }
 }
 
@@ -41,7 +43,8 @@ TEST(Statistics, ShareIntervalsHoldForRareEvents) {
   EXPECT_NEAR(share_interval(5, 20).low, 0.086571, 1e-6);
   EXPECT_NEAR(share_interval(5, 20).high, 0.491046, 1e-6);
   EXPECT_EQ(share_interval(7, 7).high, 1);
-  EXPECT_NEAR(share_interval(10'000'001, 40'000'000).low, share_interval(10'000'000, 40'000'000).low, 1e-7);
+  EXPECT_NEAR(share_interval(10'000'001, 40'000'000).low,
+              share_interval(10'000'000, 40'000'000).low, 1e-7);
 }
 
 TEST(Statistics, IntervalsCoverAboutNinetyFivePercent) {
@@ -60,7 +63,8 @@ TEST(Statistics, IntervalsCoverAboutNinetyFivePercent) {
   for (std::uint64_t trial = 0; trial < trials; ++trial) {
     const auto [tallies, pairs] = solve_round(study, agenda, crew, trial * each, each).totals;
     const Estimate see = tallies[0].see.mean_of(each);
-    const Estimate lead = estimate_mean(tallies[0].see.sum.value() - tallies[1].see.sum.value(), pairs[0].see.value(), each);
+    const Estimate lead = estimate_mean(tallies[0].see.sum.value() - tallies[1].see.sum.value(),
+                                        pairs[0].see.value(), each);
     const Interval outage = share_interval(tallies[0].outages[0], each);
     covered[0] += static_cast<int>(std::abs(see.mean - true_see) <= see.half_width);
     covered[1] += static_cast<int>(std::abs(lead.mean - true_lead) <= lead.half_width);

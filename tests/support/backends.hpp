@@ -25,14 +25,16 @@ class OnEveryBackend : public testing::TestWithParam<std::string> {
                  }});
   }
 
-  static Designs solve_here(const Problem& problem, const Channels& channels, Method method = Method::fast,
-                            const Scenario& scenario = {}, int workers = 1);
+  static Designs solve_here(const Problem& problem, const Channels& channels,
+                            Method method = Method::fast, const Scenario& scenario = {},
+                            int workers = 1);
 
   /// The reference and the sanitized build take fewer rows.
   static bool slow() { return GetParam() == "reference" || GetParam() == "thrust_host"; }
 };
 
-#define ON_EVERY_BACKEND(suite) \
-  INSTANTIATE_TEST_SUITE_P(On, suite, testing::ValuesIn(backend_names()), [](const auto& run) { return run.param; })
+#define ON_EVERY_BACKEND(suite)                                           \
+  INSTANTIATE_TEST_SUITE_P(On, suite, testing::ValuesIn(backend_names()), \
+                           [](const auto& run) { return run.param; })
 
 }  // namespace luxveil::test

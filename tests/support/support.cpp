@@ -27,7 +27,8 @@ std::string refusal(const std::function<void()>& work) {
 std::vector<Problem> all_designs(Csi csi, double power_dbm, double rho) {
   std::vector<Problem> problems;
   for (const Scheme scheme : {Scheme::selective_siso, Scheme::fixed_siso, Scheme::miso}) {
-    for (const An an : {An::general, An::zf, An::none}) problems.push_back({scheme, csi, an, power_dbm, rho});
+    for (const An an : {An::general, An::zf, An::none})
+      problems.push_back({scheme, csi, an, power_dbm, rho});
   }
   return problems;
 }
@@ -81,7 +82,9 @@ void InScratchFolder::TearDown() {
   fs::remove_all(folder_);
 }
 
-void InScratchFolder::put(const fs::path& path, std::string_view bytes) { std::ofstream(path, std::ios::binary) << bytes; }
+void InScratchFolder::put(const fs::path& path, std::string_view bytes) {
+  std::ofstream(path, std::ios::binary) << bytes;
+}
 
 std::string InScratchFolder::program_path() { return "'" LUXVEIL_PROGRAM "'"; }
 
@@ -89,7 +92,8 @@ pid_t InScratchFolder::start(const std::string& command) {
   std::array<std::string, 3> words{"/bin/sh", "-c", "exec >$$.out 2>$$.err; " + command};
   const std::array<char*, 4> arguments{words[0].data(), words[1].data(), words[2].data(), nullptr};
   pid_t process = 0;
-  if (posix_spawn(&process, arguments[0], nullptr, nullptr, arguments.data(), environ) != 0) throw std::runtime_error("no shell");
+  if (posix_spawn(&process, arguments[0], nullptr, nullptr, arguments.data(), environ) != 0)
+    throw std::runtime_error("no shell");
   return process;
 }
 
@@ -97,7 +101,8 @@ Finished InScratchFolder::wait_for(pid_t process) {
   int status = 0;
   waitpid(process, &status, 0);
   const std::string stem = std::to_string(process);
-  return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, contents(stem + ".out"), contents(stem + ".err")};
+  return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, contents(stem + ".out"),
+          contents(stem + ".err")};
 }
 
 Finished InScratchFolder::succeed(const std::string& arguments) {

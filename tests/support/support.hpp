@@ -48,7 +48,9 @@ class InScratchFolder : public testing::Test {
   /// Starts a shell command, whose last program takes over the process.
   static pid_t start(const std::string& command);
   static Finished wait_for(pid_t process);
-  static Finished program(const std::string& arguments) { return wait_for(start("exec " + program_path() + " " + arguments)); }
+  static Finished program(const std::string& arguments) {
+    return wait_for(start("exec " + program_path() + " " + arguments));
+  }
   /// Fails the test unless the program succeeds.
   static Finished succeed(const std::string& arguments);
   static std::string program_path();
