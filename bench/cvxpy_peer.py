@@ -85,7 +85,8 @@ def start(gains: Floats) -> Floats:
     bob, eves = gains[0], gains[1:]
     unheard = eves - np.outer(eves @ bob, bob) / (bob @ bob)
     peaks = np.abs(unheard).max(axis=1, keepdims=True).clip(min=1e-30)
-    return np.vstack([bob / bob.max(), unheard / peaks / len(eves)]).T / 2
+    design: Floats = np.vstack([bob / bob.max(), unheard / peaks / len(eves)]).T / 2
+    return design
 
 
 def _change(bob: Floats, now: Floats, then: Floats) -> float:

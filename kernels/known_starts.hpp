@@ -62,12 +62,34 @@ LUXVEIL_INLINE void start_noise(Splitting<Lane, Shape>& admm, int column, int pa
   admm.adopt(column, peak);
 }
 
+/// AN at full swing, with the pattern's signs on the LEDs. At low power that can pay even though
+/// Bob hears it.
+template <class Lane, class Shape>
+LUXVEIL_INLINE void start_corner(Splitting<Lane, Shape>& admm, int column, int pattern) {
+  Lane rank(0);
+  LUXVEIL_FOR (n, 0, admm.leds()) {
+    const Lane later = choose(rank == Lane(2), Lane(pattern_sign(pattern, 2)), Lane(1));
+    const Lane sign = choose(rank == Lane(1), Lane(pattern_sign(pattern, 1)), later);
+    admm.design[column * admm.leds() + n] = sign * admm.carries(column, n);
+    rank += admm.carries(column, n);
+  }
+}
+
+/// Start 0 has next to no AN, and the others list its signs. In SISO, starts 5 to 8 are corners.
 template <class Lane, class Shape>
 LUXVEIL_INLINE void start_known(Splitting<Lane, Shape>& admm, int start) {
+  constexpr int first_corner = 5;
+  constexpr int corners = 4;
   const bool siso = admm.single_led(0);
+  const bool past_patterns = siso && start >= first_corner;
+  const int pattern = start - (past_patterns ? 1 + corners : 1);
   start_beam(admm, start, siso && start > 0 ? 0.65F + 0.35F * scatter(start, 32) : 0.64F);
   LUXVEIL_FOR (c, 1, admm.columns()) {
-    start_noise(admm, c, start == 0 ? 0 : start - 1, start == 0 ? 0.0075F : 0.7F);
+    if (past_patterns && start < first_corner + corners) {
+      start_corner(admm, c, start - first_corner);
+    } else {
+      start_noise(admm, c, start == 0 ? 0 : pattern, start == 0 ? 0.0075F : 0.7F);
+    }
   }
 }
 

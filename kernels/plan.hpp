@@ -34,10 +34,16 @@ inline Tournament plan_known(const Model& model) {
   };
   if (model.an == ArtificialNoise::none) {
     return model.siso() ? Tournament{1, 8, 1, 0}
-                        : Tournament{std::min(2 * model.eves, 12), 10, 3, 16};
+                        : Tournament{model.eves < 4 ? 2 * model.eves : 20, 12, 4, 16};
   }
-  if (model.siso())
-    return by_eves({{{3, 6, 2, 8}, {4, 6, 3, 8}, {5, 6, 3, 8}, {9, 8, 4, 12}, {17, 8, 4, 12}}});
+  // A fixed LED is often far from Bob, where secrecy is slight and harder to find.
+  if (model.scheme == Scheme::fixed_siso) {
+    return by_eves(
+        {{{3, 8, 2, 12}, {9, 8, 3, 12}, {9, 12, 4, 20}, {13, 12, 5, 20}, {21, 12, 6, 20}}});
+  }
+  if (model.siso()) {
+    return by_eves({{{3, 6, 2, 8}, {4, 6, 3, 8}, {5, 6, 3, 10}, {13, 8, 4, 16}, {21, 10, 5, 16}}});
+  }
   // With more LEDs there is room to avoid every Eve, and the first starts nearly always win.
   if (model.leds >= 16 && model.eves >= 5) return {12, 12, 4, 16};
   return by_eves({{{3, 8, 1, 0}, {6, 8, 3, 16}, {6, 12, 4, 12}, {13, 14, 5, 16}, {21, 16, 6, 24}}});

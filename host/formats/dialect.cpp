@@ -94,6 +94,25 @@ bool looks_like_data(const Cells& cells, Typical typical) {
   return is_numeric(cells[0]) && 2 * numbers > filled_width(cells) && filled_width(cells) > 1;
 }
 
+bool holds_labels(const std::vector<Cells>& rows, std::size_t first_row, std::size_t column) {
+  Cells cells;
+  for (std::size_t i = first_row; i < rows.size(); ++i) {
+    if (column < rows[i].size() && filled_width(rows[i]) > 0) cells.push_back(rows[i][column]);
+  }
+  return (cells.size() > 1 && numeric_count(cells) == 0) || (column == 0 && counts_up(cells));
+}
+
+void adopt_header(Cells header, const std::vector<Cells>& rows, Dialect& dialect) {
+  header.resize(filled_width(header));
+  // R, and pandas with spaces, leave out the name of the row labels.
+  if (header.size() + 1 == dialect.width && holds_labels(rows, dialect.first_row, 0)) {
+    header.insert(header.begin(), "");
+  }
+  if (header.size() < dialect.width && !names_bob(header)) return;  // Only a title
+  dialect.names.assign(header.begin(), header.end());
+  dialect.width = header.size();
+}
+
 void find_rows_and_header(const std::vector<Line>& sample, const std::vector<Cells>& rows,
                           Dialect& dialect) {
   const Typical typical = typical_row(rows);
@@ -124,15 +143,7 @@ void find_rows_and_header(const std::vector<Line>& sample, const std::vector<Cel
     if (rows[i].size() == typical.cells)
       dialect.width = std::max(dialect.width, filled_width(rows[i]));
   }
-  if (header.empty()) return;
-  dialect.names.assign(header.begin(),
-                       header.begin() + static_cast<std::ptrdiff_t>(filled_width(header)));
-  // R, and pandas with spaces, leave out the name of the row labels.
-  if (dialect.names.size() + 1 == dialect.width && at < rows.size() &&
-      (!is_numeric(rows[at][0]) || rows[at][0] == "0" || rows[at][0] == "1")) {
-    dialect.names.insert(dialect.names.begin(), "");
-  }
-  dialect.width = dialect.names.size();
+  adopt_header(header, rows, dialect);
 }
 
 bool could_be_thousands(std::string_view cell) {
@@ -167,19 +178,6 @@ bool detect_decimal_comma(const std::vector<Cells>& rows, const Dialect& dialect
         "the file without thousands separators");
   }
   return commas > points;
-}
-
-std::vector<bool> find_labels(const std::vector<Cells>& rows, const Dialect& dialect) {
-  std::vector<bool> labels(dialect.width);
-  for (std::size_t column = 0; column < dialect.width; ++column) {
-    Cells cells;
-    for (std::size_t i = dialect.first_row; i < rows.size(); ++i) {
-      if (column < rows[i].size() && filled_width(rows[i]) > 0) cells.push_back(rows[i][column]);
-    }
-    labels[column] =
-        (cells.size() > 1 && numeric_count(cells) == 0) || (column == 0 && counts_up(cells));
-  }
-  return labels;
 }
 
 /// The end of the cell that begins at `first`, passing over what is in quotes.
@@ -258,7 +256,9 @@ Dialect detect_dialect(const std::vector<Line>& sample, const std::string& decim
   if (dialect.width == 0) throw InputError("it holds no rows of numbers");
   dialect.decimal_comma =
       decimal.empty() ? detect_decimal_comma(rows, dialect) : decimal == "comma";
-  dialect.holds_labels = find_labels(rows, dialect);
+  for (std::size_t column = 0; column < dialect.width; ++column) {
+    dialect.holds_labels.push_back(holds_labels(rows, dialect.first_row, column));
+  }
   return dialect;
 }
 
