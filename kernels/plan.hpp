@@ -16,8 +16,8 @@ struct Tournament {
   int first_steps;
   int kept;
   int second_steps;
-  int round_steps =
-      9;  // Odd, so that a design which flips between two points does not look settled
+  // Odd, so that a design which flips between two points does not look settled.
+  int round_steps = 9;
   int rounds = 60;
 };
 
@@ -34,19 +34,22 @@ inline Tournament plan_known(const Model& model) {
   };
   if (model.an == ArtificialNoise::none) {
     return model.siso() ? Tournament{1, 8, 1, 0}
-                        : Tournament{model.eves < 4 ? 2 * model.eves : 20, 12, 4, 16};
+                        : Tournament{std::min(2 * model.eves, 14), 12, 3, 16,
+                                     8 * std::min(model.eves, 6) + 1};
   }
   // A fixed LED is often far from Bob, where secrecy is slight and harder to find.
   if (model.scheme == Scheme::fixed_siso) {
     return by_eves(
-        {{{3, 8, 2, 12}, {9, 8, 3, 12}, {9, 12, 4, 20}, {13, 12, 5, 20}, {21, 12, 6, 20}}});
+        {{{3, 8, 2, 12}, {9, 8, 3, 12}, {9, 12, 4, 20}, {13, 12, 5, 20}, {21, 20, 6, 32, 21}}});
   }
   if (model.siso()) {
-    return by_eves({{{3, 6, 2, 8}, {4, 6, 3, 8}, {5, 6, 3, 10}, {13, 8, 4, 16}, {21, 10, 5, 16}}});
+    return by_eves(
+        {{{3, 6, 2, 8}, {4, 6, 3, 8}, {5, 6, 3, 10}, {13, 8, 4, 16}, {21, 12, 5, 20, 21}}});
   }
   // With more LEDs there is room to avoid every Eve, and the first starts nearly always win.
   if (model.leds >= 16 && model.eves >= 5) return {12, 12, 4, 16};
-  return by_eves({{{3, 8, 1, 0}, {6, 8, 3, 16}, {6, 12, 4, 12}, {13, 14, 5, 16}, {21, 16, 6, 24}}});
+  return by_eves(
+      {{{3, 8, 1, 0}, {6, 8, 3, 16}, {6, 12, 4, 12}, {13, 14, 5, 16}, {21, 20, 6, 32, 21}}});
 }
 
 inline Tournament plan_blind(const Model& model) {
@@ -63,6 +66,7 @@ inline Tournament plan_blind(const Model& model) {
 inline Tournament with_effort(Tournament plan, int effort) {
   if (effort == 1) return plan;
   plan.first_steps = std::max(plan.first_steps, 16);
+  plan.round_steps = std::max(plan.round_steps, 21);
   plan.starts *= effort;
   plan.kept = std::min(plan.starts, plan.kept * effort);
   plan.second_steps = std::max(plan.second_steps, 16);

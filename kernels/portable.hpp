@@ -18,7 +18,8 @@
 #endif
 
 // Counts over a size of the problem. Arrays stay in GPU registers only if such loops unroll.
-// NOLINTNEXTLINE(bugprone-macro-parentheses): `index` is declared here
+// NOLINTBEGIN(bugprone-macro-parentheses): `index` is declared here
 #define LUXVEIL_FOR(index, begin, end) \
   LUXVEIL_UNROLL                       \
   for (int index = (begin); index < (end); ++index)
+// NOLINTEND(bugprone-macro-parentheses)

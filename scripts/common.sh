@@ -51,5 +51,6 @@ python_environment() {
 }
 
 install_python_package() {
-  CMAKE_BUILD_PARALLEL_LEVEL=$(build_jobs) python_environment . "$@"
+  SKBUILD_CMAKE_DEFINE=$(sed -n 's/^\(LUXVEIL_WERROR\|LUXVEIL_CUDA\):BOOL/\1/p' build/CMakeCache.txt | paste -sd ';') \
+    CMAKE_BUILD_PARALLEL_LEVEL=$(build_jobs) python_environment . "$@"
 }

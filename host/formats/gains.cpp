@@ -14,7 +14,7 @@ namespace {
 constexpr double largest_ordinary_gain = 1e-2;
 
 template <class Work>
-auto naming_file(const std::string& name, Work work) {
+auto naming_file(const std::string& name, const Work& work) {
   try {
     return work();
   } catch (const InputError& error) {

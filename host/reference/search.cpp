@@ -158,8 +158,9 @@ Answer design_for_zone(const Instance& instance, const std::vector<std::vector<V
   Starts starts(instance);
   std::optional<Optimum> best;
   for (int start = 0; start < 4 * columns * effort; ++start) {
-    keep_better(best,
-                maximise(program, starts.next(columns, samples[start * 37 % samples.size()])));
+    keep_better(
+        best,
+        maximise(program, starts.next(columns, samples[start * std::size_t{37} % samples.size()])));
   }
   return best ? Answer{Status::converged, best->design} : Answer{Status::no_feasible_point, {}};
 }

@@ -17,7 +17,7 @@ using Json = nlohmann::json;
 constexpr std::array telltale_files{"manifest.json", "summary.csv", "checkpoint.bin",
                                     "realizations.csv", "report.html"};
 
-const fs::path& created(const fs::path& path) {
+fs::path created(const fs::path& path) {
   std::error_code error;
   fs::create_directories(path, error);
   if (error)

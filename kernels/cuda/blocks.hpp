@@ -18,7 +18,7 @@ struct Blocks {
 
 /// Large shapes keep their arrays in shared memory, so fewer threads fit in a block.
 inline Blocks cut_into_blocks(int items, int scratch_floats) {
-  constexpr int shared_floats = 48 * 1024 / sizeof(float);  // What every architecture allows
+  constexpr int shared_floats = 48 * 1024 / int{sizeof(float)};  // What every architecture allows
   // An odd stride puts the threads of a warp on different banks.
   const int stride = scratch_floats > 0 ? scratch_floats + (scratch_floats + 1) % 2 : 0;
   int threads = stride > 0 ? std::clamp(shared_floats / stride, 1, 128) : 128;
