@@ -58,7 +58,7 @@ std::vector<Claim> feasibility_claims() {
     });
   };
   return {{"For ρ below 0.5, every design but fixed SISO is always feasible",
-           "Lowest feasible share at ρ = 0.45", "%", above, 99.9, below_half},
+           "Lowest feasible share at ρ = 0.45", "%", at_least, 100, below_half},
           {"Their feasibility starts to fall past ρ = 0.5",
            "First ρ at which any is below 99%, 30 dBm", "", about, 0.5, onset, Subject::other,
            "with three jamming LEDs, AN that Bob does not hear exists up to ρ = √(2/3) = 0.82"},
@@ -156,9 +156,9 @@ std::vector<Claim> iteration_claims() {
            outer(selective_siso), Subject::iterations},
           {"Selective SISO: CCP takes 3 iterations", inner_text, "", about, 3,
            inner(selective_siso), Subject::iterations},
-          {"MISO: Dinkelbach takes at least 4 iterations", outer_text, "", above, 4, outer(miso),
+          {"MISO: Dinkelbach takes at least 4 iterations", outer_text, "", at_least, 4, outer(miso),
            Subject::iterations},
-          {"MISO: CCP takes at least 6 iterations", inner_text, "", above, 6, inner(miso),
+          {"MISO: CCP takes at least 6 iterations", inner_text, "", at_least, 6, inner(miso),
            Subject::iterations}};
 }
 

@@ -27,7 +27,7 @@ struct Evidence {
   [[nodiscard]] double see(Experiment experiment) const;
 };
 
-enum class Relation : std::uint8_t { about, above, below };
+enum class Relation : std::uint8_t { about, above, below, at_least };
 
 enum class Subject : std::uint8_t { see, iterations, other };
 

@@ -11,12 +11,11 @@ namespace luxveil::paper {
 namespace {
 
 constexpr std::array other_readings{
-    std::pair{Reading::feasible_only, "leaving out infeasible draws"},
+    std::pair{Reading::feasible_only, "infeasible draws left out"},
     std::pair{Reading::unclamped, "no clamping at 0"},
     std::pair{Reading::random_direction, "a random AN direction"},
     std::pair{Reading::mean_over_eves, "the mean over Eves, not the worst"},
-    std::pair{Reading::blind_baseline,
-              "the mean over Eves, with a no-AN design that ignores them"}};
+    std::pair{Reading::blind_baseline, "the mean over Eves and a no-AN design that ignores them"}};
 
 Result evaluate(Lab& lab, const Claim& claim, Method method, Reading reading, const char* source) {
   const Estimate found =
@@ -49,9 +48,9 @@ std::string verdict_name(Verdict verdict) {
 
 Verdict judge(Relation relation, double claimed, Estimate found) {
   const double allowance = claimed == 0 ? 2 : std::abs(claimed) / 10;
-  double margin = allowance - std::abs(found.mean - claimed);
-  if (relation != Relation::about)
-    margin = relation == Relation::above ? found.mean - claimed : claimed - found.mean;
+  double margin = relation == Relation::below ? claimed - found.mean : found.mean - claimed;
+  if (relation == Relation::about) margin = allowance - std::abs(margin);
+  if (relation == Relation::at_least) margin += 1e-9;
   if (margin > (relation == Relation::about ? 0 : found.half_width)) return Verdict::reproduced;
   return margin > -found.half_width ? Verdict::inconclusive : Verdict::not_reproduced;
 }
@@ -63,10 +62,20 @@ std::string Finding::explanation() const {
   for (const Result& other : other_readings) {
     if (other.verdict == Verdict::reproduced) causes.push_back(other.source);
   }
-  const std::string obstacle = claim.obstacle;
-  if (causes.empty()) return obstacle.empty() ? "unexplained" : obstacle;
-  return fmt::format("{}{}holds with {}", obstacle, obstacle.empty() ? "" : "; it ",
-                     fmt::join(causes, "; or "));
+  std::vector<std::string> parts;
+  if (*claim.obstacle != '\0') parts.emplace_back(claim.obstacle);
+  if (!causes.empty())
+    parts.push_back(fmt::format("holds with {}", fmt::join(causes, ", or with ")));
+  if (parts.empty()) parts.emplace_back("unexplained");
+  const auto distance = [&](const Result& result) {
+    return std::abs(result.estimate.mean - claim.value);
+  };
+  if (causes.empty() && !other_readings.empty()) {
+    const Result& nearest = *std::ranges::min_element(other_readings, {}, distance);
+    if (distance(nearest) < distance(main()) / 2)
+      parts.push_back("over half the gap closes with " + nearest.source);
+  }
+  return fmt::to_string(fmt::join(parts, "; "));
 }
 
 std::vector<Finding> findings(Lab& lab) {

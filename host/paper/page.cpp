@@ -24,7 +24,8 @@ p { max-width: 52em }
 .scroll { overflow-x: auto }
 table { border-collapse: collapse }
 th, td { border-bottom: 1px solid #ccc; padding: .35em .7em; text-align: left; vertical-align: top }
-td.number { white-space: nowrap }
+td:first-child { min-width: 20em }
+td.number { min-width: 7em }
 small { color: #555; display: block }
 .reproduced { background: #e3f2e6 } .inconclusive { background: #fdf4d7 } .not-reproduced { background: #fbe3df }
 </style></head><body>
@@ -39,13 +40,14 @@ std::string estimate_text(Estimate estimate, const std::string& unit) {
   const double scale = std::max(estimate.half_width, std::abs(estimate.mean) / 100);
   const int digits =
       scale > 1e-9 ? std::clamp(1 - static_cast<int>(std::floor(std::log10(scale))), 0, 5) : 0;
-  return with_unit(fmt::format("{0:.{2}f} ± {1:.{2}f}", estimate.mean, estimate.half_width, digits),
-                   unit);
+  return with_unit(
+      fmt::format("{0:.{2}f}&nbsp;±&nbsp;{1:.{2}f}", estimate.mean, estimate.half_width, digits),
+      unit);
 }
 
 std::string claimed_text(const Claim& claim) {
-  const char* relation =
-      std::array{"about", "above", "below"}.at(static_cast<std::size_t>(claim.relation));
+  const char* relation = std::array{"about", "above", "below", "at least"}.at(
+      static_cast<std::size_t>(claim.relation));
   return with_unit(fmt::format("{} {}", relation, claim.value), claim.value == 0 ? "" : claim.unit);
 }
 

@@ -53,6 +53,8 @@ TEST(Verdicts, FollowFromTheNumbers) {
   EXPECT_EQ(judge(about, 30, {45, 2}), not_reproduced);
   EXPECT_EQ(judge(above, 2, {2.2, 0.1}), reproduced);
   EXPECT_EQ(judge(above, 2, {2.05, 0.1}), inconclusive);
+  EXPECT_EQ(judge(at_least, 4, {4, 0}), reproduced);
+  EXPECT_EQ(judge(above, 0, {0, 0}), not_reproduced);
   EXPECT_EQ(judge(below, 5, {11, 0.1}), not_reproduced);
   EXPECT_EQ(judge(above, 0, {NAN, NAN}), not_reproduced);
 }
