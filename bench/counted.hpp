@@ -11,8 +11,7 @@ struct Counted {
   float value = 0;
 
   Counted() = default;
-  Counted(float number)
-      : value(number) {}  // NOLINT(google-explicit-constructor): stands in for float
+  Counted(float number) : value(number) {}  // Implicit, since it stands in for float
 };
 
 inline Counted counted(float result) {

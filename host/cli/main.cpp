@@ -30,7 +30,7 @@ class Program {
     solve.add_option("CHANNELS", arguments_.channels, "Text, .npy or .mat; Bob first")->required();
     solve.add_option("--out", arguments_.out, "A .csv, .npy or .mat file")->required();
     solve.add_option("--study", study_file_, "A study file, for the hardware and the zone");
-    add_settings(solve, {design, solver, exact, input, machine});
+    add_settings(solve, {design, solver, exact, input, room, machine});
 
     CLI::App& run = add_with_study("run", "A Monte Carlo study", run_command);
     run.add_option("--out", arguments_.out, "A folder for the results");
@@ -49,7 +49,7 @@ class Program {
     CLI::App& channels = add_with_study("channels", "Write the realizations that `run` would draw",
                                         channels_command);
     channels.add_option("--out", arguments_.out, "A .csv, .npy or .mat file")->required();
-    add_settings(channels, {draws, room, input, machine});
+    add_settings(channels, {draws, room, input, machine, design});
 
     CLI::App& verify = add_with_study(
         "verify", "Check a batched back end against the reference path", verify_command);

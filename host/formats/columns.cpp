@@ -68,6 +68,22 @@ bool describes_the_row(const std::string& name) {
   return words.contains(first_word) && (first_word == "unnamed" || !family_of(name).ends_with('#'));
 }
 
+/// `S2` is LED 2 wherever its column stands. Names with several numbers keep the file's order.
+Columns by_number(const Table& table, const Columns& family) {
+  std::map<double, std::size_t> numbered;
+  for (const std::size_t column : family) {
+    const std::string& name = table.names[column];
+    const std::size_t first = name.find_first_of("0123456789");
+    const std::string number = name.substr(first, name.find_last_of("0123456789") + 1 - first);
+    const std::optional<double> value = parse_number(number);
+    if (!value || number.find('.') != std::string::npos || !numbered.emplace(*value, column).second)
+      return family;
+  }
+  Columns ordered;
+  for (const auto& entry : numbered) ordered.push_back(entry.second);
+  return ordered;
+}
+
 /// Every column that could be a gain. Of named ones, a numbered family outranks the rest.
 Columns plausible_columns(const Table& table) {
   Columns columns;
@@ -87,7 +103,7 @@ Columns plausible_columns(const Table& table) {
                     shown(table.names[families.begin()->second[0]]),
                     shown(table.names[families.rbegin()->second[0]])));
   }
-  return families.empty() ? columns : families.begin()->second;
+  return families.empty() ? columns : by_number(table, families.begin()->second);
 }
 
 std::string gain_name(int user, int led) {

@@ -194,7 +194,7 @@ std::size_t cell_end(std::string_view line, std::size_t first, char delimiter) {
 
 bool is_comment(std::string_view line) {
   line = trimmed(line);
-  if (line.starts_with("\"#")) return true;
+  if (line.starts_with("\"#") || line.starts_with("```")) return true;
   // Spreadsheets write their errors as #N/A, #NUM! and the like. Those are bad cells, not comments.
   const std::string_view word = line.substr(0, line.find_first_of(",;\t| "));
   if (word == "#N/A" || (word.starts_with('#') && word.ends_with('!') && word.size() > 4))

@@ -17,7 +17,6 @@ namespace {
 
 thread_local std::string last_complaint;
 
-// NOLINTNEXTLINE(readability-non-const-parameter): matio fixes the signature
 void note_complaint(int level, char* message) {
   if (level == MATIO_LOG_LEVEL_ERROR || level == MATIO_LOG_LEVEL_CRITICAL) last_complaint = message;
 }

@@ -155,7 +155,6 @@ const std::vector<SettingInfo>& all_settings() {
   return infos;
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): as deep as the tables are nested
 void apply_setting(Study& study, const std::string& key, const Json& value,
                    const std::string& origin) {
   if (value.is_object()) {

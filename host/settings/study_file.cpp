@@ -19,7 +19,6 @@ using Json = nlohmann::json;
 constexpr int study_format_version = 1;
 constexpr std::size_t largest_study = std::size_t{4} << 20U;
 
-// NOLINTNEXTLINE(misc-no-recursion): the parser bounds the depth
 Json to_json(const toml::node& node) {
   if (const toml::array* items = node.as_array()) {
     Json list = Json::array();
@@ -35,7 +34,6 @@ Json to_json(const toml::node& node) {
   return node.is_table() ? "a table" : "a date";
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): the parser bounds the depth
 void apply_table(Study& study, const toml::table& table, const std::string& prefix,
                  const std::string& file) {
   for (const auto& [name, node] : table) {

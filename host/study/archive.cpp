@@ -56,8 +56,8 @@ void Archive::restore(Checkpoint& state) const {
 
 void Archive::begin(const Checkpoint& state, const nlohmann::json& engines) {
   engines_ = engines;
-  write_file(folder_ / partial_name, "This study has not finished. Run it again with --resume.\n");
   if (state.done == 0) save(state);
+  write_file(folder_ / partial_name, "This study has not finished. Run it again with --resume.\n");
   write_manifest(state, false, {});
   if (!study_.per_realization) return;
   rows_.emplace(folder_ / rows_name, O_WRONLY | O_CREAT, (folder_ / rows_name).string());

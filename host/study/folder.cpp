@@ -14,8 +14,10 @@ namespace {
 namespace fs = std::filesystem;
 using Json = nlohmann::json;
 
-constexpr std::array telltale_files{"manifest.json", "summary.csv", "checkpoint.bin",
-                                    "realizations.csv", "report.html"};
+constexpr std::array telltale_files{"manifest.json",    "summary.csv", "checkpoint.bin",
+                                    "realizations.csv", "report.html", "statistics.csv",
+                                    "quantiles.csv",    "cdf.csv",     "outage.csv",
+                                    "differences.csv",  "PARTIAL"};
 
 fs::path created(const fs::path& path) {
   std::error_code error;

@@ -35,7 +35,6 @@ class MpiTeam final : public Team {
   MpiTeam& operator=(MpiTeam&&) = delete;
   ~MpiTeam() override { MPI_Finalize(); }
 
-  // NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): it does not know that MPI_Test completes
   void broadcast(std::string& message) override {
     int size = static_cast<int>(message.size());
     MPI_Request request = MPI_REQUEST_NULL;
@@ -63,7 +62,6 @@ class MpiTeam final : public Team {
     }
     return messages;
   }
-  // NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker)
 };
 
 }  // namespace

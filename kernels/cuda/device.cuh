@@ -4,6 +4,9 @@
 
 #include <cuda_runtime.h>
 #include <thrust/execution_policy.h>
+#include <thrust/mr/device_memory_resource.h>
+#include <thrust/mr/disjoint_pool.h>
+#include <thrust/mr/new.h>
 
 #include <memory>
 
@@ -15,7 +18,7 @@ namespace luxveil::kernels {
 
 template <class Thread>
 __global__ void __launch_bounds__(128) solver_kernel(Thread thread, int scratch_stride, int count) {
-  extern __shared__ float shared[];  // NOLINT(readability-redundant-declaration)
+  extern __shared__ float shared[];
   const int place = static_cast<int>(blockIdx.x * blockDim.x + threadIdx.x);
   if (place < count) thread(place, shared + static_cast<size_t>(threadIdx.x) * scratch_stride);
 }
@@ -38,7 +41,7 @@ class Device {
 
   void activate() const { check(cudaSetDevice(gpu_), "selecting it"); }
   [[nodiscard]] std::size_t free_memory() const { return free_memory_; }
-  static auto policy() { return thrust::cuda::par.on(cudaStreamPerThread); }
+  auto policy() { return thrust::cuda::par(&temporaries_).on(cudaStreamPerThread); }
 
   static void copy(const void* from, std::size_t bytes, void* to) {
     if (bytes == 0) return;
@@ -76,6 +79,10 @@ class Device {
   int gpu_;
   std::size_t free_memory_ = 0;
   std::unique_ptr<Blas> blas_;
+  // Freeing device memory waits for every stream, so Thrust's temporaries are kept for reuse.
+  thrust::mr::disjoint_unsynchronized_pool_resource<thrust::device_memory_resource,
+                                                    thrust::mr::new_delete_resource>
+      temporaries_;
 };
 
 }  // namespace luxveil::kernels
