@@ -31,9 +31,6 @@ class KnownSolver {
   /// Begins from the design in `admm`.
   LUXVEIL_INLINE void restart() {
     admm.restart();
-    LUXVEIL_FOR (i, 0, columns() * users()) {
-      anchor[i] = admm.response[i];
-    }
     LUXVEIL_FOR (k, 0, eves()) {
       multipliers_[k] = Lane(1.0F / static_cast<float>(eves()));
     }
@@ -97,19 +94,21 @@ class KnownSolver {
   template <class Visit>
   LUXVEIL_INLINE void visit_state(Visit& visit) {
     admm.visit_state(visit);
-    LUXVEIL_FOR (i, 0, columns() * users()) {
-      visit(anchor[i]);
-    }
     LUXVEIL_FOR (k, 0, eves()) {
       visit(multipliers_[k]);
     }
   }
 
   Admm admm;
-  typename Admm::Responses anchor;
-  Lane level = Lane(0);  // t
+  typename Admm::Responses anchor;  // Only the paper's method has one apart from the iterate
+  Lane level = Lane(0);             // t
 
  private:
+  template <bool Anchored>
+  [[nodiscard]] LUXVEIL_INLINE const typename Admm::Responses& tangent_point() const {
+    return Anchored ? anchor : admm.response;
+  }
+
   /// An Eve's rate, or minus Bob's, as the surrogate sees it.
   [[nodiscard]] LUXVEIL_INLINE Lane surrogate_term(int user) const {
     Lane convex(0);
@@ -137,12 +136,13 @@ class KnownSolver {
   /// common term. Returns how strongly Bob hears the design, from 0 to 1.
   template <bool Anchored>
   LUXVEIL_INLINE Lane linearise(bool update_level, const Lane& norm, Lane& exposure) {
+    const auto& then = tangent_point<Anchored>();
     Lane strength(0);
     Lane bob(0);
     Lane worst(0);
     LUXVEIL_FOR (u, 0, users()) {
-      const Lane jamming = admm.jamming(anchor, u);
-      const Lane total = anchor[u] * anchor[u] + jamming;
+      const Lane jamming = admm.jamming(then, u);
+      const Lane total = then[u] * then[u] + jamming;
       Lane inside = u == 0 ? total : jamming;
       if constexpr (Anchored) {
         Lane tangent(0);
@@ -199,13 +199,13 @@ class KnownSolver {
   LUXVEIL_INLINE void model_user(int user, int column, const Lane& half_stiffness,
                                  const Lane& damping) {
     const int i = column * users() + user;
-    const Lane at = Anchored ? admm.response[i] : anchor[i];
+    const Lane at = admm.response[i];
     if (user == 0 && column > 0 && problem_.zero_forcing) {
       admm.slack[0] = admm.target[0] = Lane(0);
       return;
     }
     // Half the slope and half the curvature, of the convex part and of the logarithm.
-    const Lane pull = anchor[i] * barrier_[user];
+    const Lane pull = tangent_point<Anchored>()[i] * barrier_[user];
     Lane slope = at * tangent_[user];
     Lane curvature = tangent_[user];
     if (user == 0 && column == 0) {
@@ -247,11 +247,6 @@ class KnownSolver {
       }
       admm.aim(c, penalty, inverse_stiffness);
       admm.fit(c);
-      if constexpr (!Anchored) {
-        LUXVEIL_FOR (u, 0, users()) {
-          anchor[c * users() + u] = admm.target[u];
-        }
-      }
       admm.accept(c, inverse_penalty, StepSizes<Anchored>::relaxation);
     }
     admm.finish_step(penalty);

@@ -165,6 +165,7 @@ struct KnownPaper {
     } else {
       visit_paper_state(solver, loops, RowReader<Lane>{work, items, work.slot(0)});
     }
+    admm.receive_design(solver.anchor);
     const Lane middle = (loops.lower + loops.upper) * 0.5F;
     solver.level = launch.level < 0 ? middle : Lane(launch.level * problem.efficiency_unit);
     LUXVEIL_KEEP_LOOP
@@ -188,7 +189,6 @@ struct KnownPaper {
       admm.dual[i] = choose(infeasible, Lane(0), admm.dual[i]);
     }
     admm.receive_design(admm.response);
-    admm.receive_design(solver.anchor);
     visit_paper_state(solver, loops,
                       RowWriter<Lane>{work, items, work.slot(0), every_lane<Lane>()});
   }

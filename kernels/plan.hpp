@@ -140,7 +140,7 @@ inline Layout lay_out(const Job& job, std::size_t count) {
   work.design = work.ranks + problem.leds;
   work.trace = work.design + problem.design_columns * problem.leds;
   work.slots = work.trace + (job.method == Method::paper ? trace::size : 0);
-  const int anchor = problem.users > 1 ? problem.users : problem.leds;
+  const int anchor = problem.users > 1 ? 0 : problem.leds;
   constexpr int scalars = 8;  // The score, the prices and the paper's loop variables
   work.slot_size = problem.design_columns * (2 * problem.leds + problem.users + anchor) +
                    problem.users + scalars;

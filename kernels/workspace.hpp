@@ -48,7 +48,13 @@ struct Workspace {
   int slots;  // Candidates between launches: a score, then a solver's state
   int slot_size;
 
-  [[nodiscard]] LUXVEIL_INLINE float* row(int index) const { return data + index * stride; }
+  [[nodiscard]] LUXVEIL_INLINE float* row(int index) const {
+#ifdef __CUDA_ARCH__
+    // Otherwise every row's address is worked out in advance and held in registers, which spill.
+    asm volatile("" : "+r"(index));
+#endif
+    return data + index * stride;
+  }
   [[nodiscard]] LUXVEIL_INLINE int slot(int index) const { return slots + index * slot_size; }
 };
 

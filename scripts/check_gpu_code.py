@@ -1,7 +1,7 @@
 """Checks the compiler's own report on the GPU kernels, for architectures 75 and 89.
 
-The kernels for 4 LEDs must have no spills and no local memory, and no solver kernel may use double
-precision. Usage: check_gpu_code.py BUILD_FOLDER
+No solver kernel may have spills, local memory or double precision.
+Usage: check_gpu_code.py BUILD_FOLDER
 """
 
 import json
@@ -14,8 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ARCHITECTURES = (75, 89)
-FIXED_SHAPE = "ShapeILi4E"
-LEAST_FIXED_KERNELS = 14
+LEAST_KERNELS = 18
 REPORT = re.compile(
     r"Function properties for (\w+)\s+(\d+) bytes stack frame, (\d+) bytes spill stores, "
     r"(\d+) bytes spill loads\s+ptxas info\s+: Used (\d+) registers"
@@ -35,21 +34,21 @@ def nvcc_command(build: Path) -> list[str]:
 def check(assembler: Path, ptx: Path, architecture: int) -> list[str]:
     command = [str(assembler), f"-arch=sm_{architecture}", "-v", str(ptx), "-o", "/dev/null"]
     report = subprocess.run(command, check=True, capture_output=True, text=True).stderr
-    fixed = [found for found in REPORT.findall(report) if FIXED_SHAPE in found[0]]
-    if len(fixed) < LEAST_FIXED_KERNELS:
-        return [f"sm_{architecture}: the report names only {len(fixed)} kernels for 4 LEDs"]
-    registers = [int(found[4]) for found in fixed]
-    print(f"sm_{architecture}: {len(fixed)} kernels, {min(registers)}-{max(registers)} registers")
+    solvers = [found for found in REPORT.findall(report) if "solver_kernel" in found[0]]
+    if len(solvers) < LEAST_KERNELS:
+        return [f"sm_{architecture}: the report names only {len(solvers)} solver kernels"]
+    registers = [int(found[4]) for found in solvers]
+    print(f"sm_{architecture}: {len(solvers)} kernels, {min(registers)}-{max(registers)} registers")
     return [
         f"sm_{architecture}: {name}: {stack} bytes local, spills {stores} + {loads} bytes"
-        for name, stack, stores, loads, _ in fixed
+        for name, stack, stores, loads, _ in solvers
         if int(stack) + int(stores) + int(loads) > 0
     ]
 
 
 def double_precision_faults(ptx: str) -> list[str]:
     solvers = [kernel for kernel in ptx.split(".entry ") if "solver_kernel" in kernel[:60]]
-    if len(solvers) < LEAST_FIXED_KERNELS:
+    if len(solvers) < LEAST_KERNELS:
         return [f"the PTX has only {len(solvers)} solver kernels"]
     return [f"double precision in {kernel.split('(')[0]}" for kernel in solvers if ".f64" in kernel]
 

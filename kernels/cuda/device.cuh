@@ -16,8 +16,10 @@
 
 namespace luxveil::kernels {
 
+/// Asking for only one block on each multiprocessor lets the compiler use every register.
 template <class Thread>
-__global__ void __launch_bounds__(128) solver_kernel(Thread thread, int scratch_stride, int count) {
+__global__ void __launch_bounds__(128, 1)
+    solver_kernel(Thread thread, int scratch_stride, int count) {
   extern __shared__ float shared[];
   const int place = static_cast<int>(blockIdx.x * blockDim.x + threadIdx.x);
   if (place < count) thread(place, shared + static_cast<size_t>(threadIdx.x) * scratch_stride);

@@ -1,9 +1,9 @@
 # Only the parsers are built, so this needs none of the solvers.
 file(GLOB sources ${PROJECT_SOURCE_DIR}/host/formats/*.cpp ${PROJECT_SOURCE_DIR}/host/settings/*.cpp)
 list(FILTER sources EXCLUDE REGEX "writer[s]?\\.cpp$")
-add_executable(luxveil_fuzz fuzz_readers.cpp ${sources} ${PROJECT_SOURCE_DIR}/host/model/validate.cpp)
+set(model ${PROJECT_SOURCE_DIR}/host/model/validate.cpp ${PROJECT_SOURCE_DIR}/host/model/model.cpp)
+add_executable(luxveil_fuzz fuzz_readers.cpp ${sources} ${model})
 set_target_properties(luxveil_fuzz PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-set_source_files_properties(${PROJECT_SOURCE_DIR}/host/model/validate.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_link_libraries(luxveil_fuzz PRIVATE luxveil_options fmt::fmt-header-only nlohmann_json::nlohmann_json 
   ${MATIO_LIBRARY} ZLIB::ZLIB)
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)

@@ -86,6 +86,8 @@ def test_raw_counts_draw_a_warning():
 
 
 def interrupt_soon():
+    # A test run in the background inherits an ignored SIGINT.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer's thread runs only if the call under test has released the GIL.
     threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
 
