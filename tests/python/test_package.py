@@ -39,10 +39,9 @@ def test_a_study_matches_the_command_line():
     command("run --scheme miso,fixed-siso --power-dbm 20:30:5 --csi known --out o")
     result = luxveil.run(scheme=["miso", "fixed-siso"], power_dbm=np.arange(20, 31, 5), csi="known")
     for table in ("summary", "differences", "outage"):
-        stored = pd.read_csv(f"o/{table}.csv", float_precision="round_trip")
-        pd.testing.assert_frame_equal(
-            pd.DataFrame(getattr(result, table)), stored, check_dtype=False, check_exact=True
-        )
+        found = pd.DataFrame(getattr(result, table))
+        stored = pd.read_csv(f"o/{table}.csv", dtype=object).astype(found.dtypes)
+        pd.testing.assert_frame_equal(found, stored, check_exact=True)
 
 
 def test_scores_own_precoders():
