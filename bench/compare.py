@@ -27,7 +27,7 @@ set offsets graph 0.05, graph 0.05, graph 0.05, graph 0.05
 set grid linecolor '#cccccc' dashtype solid
 set key below center horizontal maxcols 2 Left reverse font ',12'
 plot $fast with linespoints pt 7 lw 1.5 lc '#0072B2' title 'luxveil, effort 1 to 8', \\
-  $slsqp with linespoints pt 5 lw 1.5 dt (8,4) lc '#D55E00' title 'SLSQP, 2 to 16 starts', \\
+  $slsqp with linespoints pt 5 lw 1.5 dt (8,4) lc '#D55E00' title 'SLSQP, 1 to 16 starts', \\
   $paper with points pt 6 ps 1.2 lw 1.5 lc '#0072B2' title 'luxveil --method paper', \\
   $cvxpy with points pt 9 ps 1.3 lc 'black' title 'The paper in CVXPY'
 """
@@ -98,7 +98,7 @@ def plot(trade_off: Counters, cvxpy: Counters, folder: Path) -> None:
     script = folder / "quality_vs_time.gp"
     script.write_text(
         block("fast", trade_off, [f"fast_{effort}_" for effort in (1, 2, 4, 8)])
-        + block("slsqp", trade_off, [f"slsqp_{starts}_" for starts in (2, 4, 8, 16)])
+        + block("slsqp", trade_off, [f"slsqp_{starts}_" for starts in (1, 2, 4, 8, 16)])
         + block("paper", trade_off, ["paper_1_"])
         + block("cvxpy", cvxpy, [""])
         + PLOT

@@ -3,6 +3,7 @@
 The subproblem is parametrised, so CVXPY compiles it once. Designs are in units of the swing limit.
 """
 
+import time
 import warnings
 from dataclasses import dataclass
 
@@ -66,13 +67,18 @@ class Subproblem:
             offsets.append((HALF_PI_E - inside @ inside) / scale)
             constants.append(np.log1p(power / 3) - power / (power + 3) - np.log(scale / HALF_PI_E))
         self.offsets.value, self.constants.value, self.level.value = offsets, constants, level
+        data, chain, inverse = self.problem.get_problem_data(
+            cp.CLARABEL, enforce_dpp=True, solver_opts={}
+        )
+        began = time.perf_counter()
+        solution = chain.solve_via_data(self.problem, data, warm_start=True)
+        self.solver_seconds += time.perf_counter() - began
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
-                self.problem.solve(solver=cp.CLARABEL, enforce_dpp=True)
+                self.problem.unpack_results(solution, chain, inverse)
         except cp.SolverError:
             return -np.inf, anchor
-        self.solver_seconds += self.problem.solver_stats.solve_time
         return float(self.problem.value), self.design.value
 
     def margin_of(self, design: Floats) -> float:

@@ -24,7 +24,7 @@ Study make_study(Scheme scheme, Csi csi, int eves, int side) {
 
 double time_whole_run(Study study, std::uint64_t realizations) {
   const auto folder =
-      std::filesystem::temp_directory_path() / ("luxveil-bench-" + std::to_string(getpid()));
+      std::filesystem::temp_directory_path() / ("luxveil-bench-" + std::to_string(gettid()));
   study.realizations = realizations;
   const Stopwatch watch;
   Agenda agenda(study);

@@ -25,26 +25,27 @@ class Contest {
         problem_(study_.single().problem),
         channels_(draw_channels(study_.scenario, study_.most_eves(), rows, study_.seed)) {}
 
-  /// The time is that of a whole study, which begins with these channels.
-  [[nodiscard]] Timed ours(Method method, int effort) const {
+  /// Ours and SLSQP's, in short turns, so that a drifting machine slows both alike. Our time is
+  /// that of whole studies, which begin with these channels; SLSQP's is that of its solves alone.
+  [[nodiscard]] std::vector<Timed> race(Method method, int effort, int starts) const {
+    constexpr std::size_t turns = 8;
     Study study = study_;
     study.solver.method = method;
     study.solver.effort = effort;
-    const std::uint64_t count = realizations_for(study, 2);
-    return {objectives(study.solver),
-            1e6 * time_whole_run(study, count) / static_cast<double>(count)};
-  }
-
-  /// The time is that of the solves alone.
-  [[nodiscard]] Timed slsqp(int starts) const {
+    const std::uint64_t count = realizations_for(study, 0.5);
     const ChannelView view = view_of(channels_);
     const Job job = make_job(study_.scenario, problem_, {}, view.leds, view.eves);
-    Timed timed{std::vector<double>(view.count()), 0};
-    const Stopwatch watch;
-    for (std::size_t row = 0; row < view.count(); ++row)
-      timed.values[row] = solve_by_slsqp(job.model, view.at(row), starts, row);
-    timed.microseconds = 1e6 * watch.seconds() / static_cast<double>(view.count());
-    return timed;
+    Timed ours{objectives(study.solver), 0};
+    Timed peer{std::vector<double>(view.count()), 0};
+    for (std::size_t turn = 0; turn < turns; ++turn) {
+      ours.microseconds += 1e6 * time_whole_run(study, count) / static_cast<double>(count * turns);
+      const Stopwatch watch;
+      for (std::size_t row = turn; row < view.count(); row += turns) {
+        peer.values[row] = solve_by_slsqp(job.model, view.at(row), starts, row);
+      }
+      peer.microseconds += 1e6 * watch.seconds() / static_cast<double>(view.count());
+    }
+    return {ours, peer};
   }
 
   /// The best that 16 times our starts, or any of these, found for each row.
@@ -84,8 +85,8 @@ void report(benchmark::UserCounters& counters, const std::string& who, const Tim
 void add_contest(const std::string& name, const Study& study, std::size_t rows) {
   add("peers/" + name, [=](benchmark::UserCounters& counters) {
     const Contest contest(study, rows);
-    const std::vector<Timed> results{contest.ours(Method::fast, 1),
-                                     contest.slsqp(study.csis[0] == Csi::known ? 8 : 1)};
+    const std::vector<Timed> results =
+        contest.race(Method::fast, 1, study.csis[0] == Csi::known ? 8 : 1);
     const std::vector<double> best = contest.best_known(results);
     report(counters, "ours", results[0], best);
     report(counters, "slsqp", results[1], best);
@@ -95,11 +96,11 @@ void add_contest(const std::string& name, const Study& study, std::size_t rows) 
 
 void trade_off(benchmark::UserCounters& counters) {
   const Contest contest(make_study(Scheme::miso, Csi::known, 3), 2000);
-  std::vector<std::string> names{"paper_1"};
-  std::vector<Timed> results{contest.ours(Method::paper, 1)};
+  std::vector<std::string> names{"paper_1", "slsqp_1"};
+  std::vector<Timed> results = contest.race(Method::paper, 1, 1);
   for (const int level : {1, 2, 4, 8}) {
     names.insert(names.end(), {fmt::format("fast_{}", level), fmt::format("slsqp_{}", 2 * level)});
-    results.insert(results.end(), {contest.ours(Method::fast, level), contest.slsqp(2 * level)});
+    std::ranges::copy(contest.race(Method::fast, level, 2 * level), std::back_inserter(results));
   }
   const std::vector<double> best = contest.best_known(results);
   for (std::size_t i = 0; i < results.size(); ++i) report(counters, names[i], results[i], best);
@@ -111,8 +112,8 @@ void add_peer_benchmarks() {
   add_contest("known_miso_3_eves", make_study(Scheme::miso, Csi::known, 3), 4000);
   add_contest("known_miso_1_eve", make_study(Scheme::miso, Csi::known, 1), 4000);
   add_contest("known_miso_5_eves", make_study(Scheme::miso, Csi::known, 5), 2000);
-  add_contest("known_selective_3_eves", make_study(Scheme::selective_siso, Csi::known, 3), 4000);
-  add_contest("unknown_miso", make_study(Scheme::miso, Csi::unknown, 1), 20000);
+  add_contest("known_selective_3_eves", make_study(Scheme::selective_siso, Csi::known, 3), 12000);
+  add_contest("unknown_miso", make_study(Scheme::miso, Csi::unknown, 1), 50000);
   for (const auto& [side, rows] : {std::pair{4, 200}, {6, 50}, {8, 16}}) {
     for (const int eves : {4, 16}) {
       add_contest(fmt::format("known_miso_{}_leds_{}_eves", side * side, eves),

@@ -1,6 +1,8 @@
 // How the time grows, what the extras cost, and the GPU.
 #include <fmt/format.h>
 
+#include <thread>
+
 #include "bench/measure.hpp"
 #include "host/runtime/stopwatch.hpp"
 #include "host/study/agenda.hpp"
@@ -12,11 +14,25 @@ namespace {
 Study headline() { return make_study(Scheme::miso, Csi::known, 3); }
 
 void threads(benchmark::UserCounters& counters) {
-  Study study = headline();
-  const std::uint64_t count = realizations_for(study, 6);
-  const double alone = time_whole_run(study, count);
-  study.solver.threads = 2;
-  counters["two_over_one"] = alone / time_whole_run(study, count);
+  constexpr std::uint64_t count = 600'000;
+  Study paired = headline();
+  paired.solver.threads = 2;
+  double alone = 0;
+  double together = 0;
+  double apart = 0;
+  for (int turn = 0; turn < 5; ++turn) {
+    alone += time_whole_run(headline(), count);
+    together += time_whole_run(paired, count);
+    // Two studies that share nothing show what the machine's second core can give at all.
+    const Stopwatch watch;
+    {
+      const std::jthread other([] { time_whole_run(headline(), count / 2); });
+      time_whole_run(headline(), count / 2);
+    }
+    apart += watch.seconds();
+  }
+  counters["two_over_one"] = alone / together;
+  counters["two_separate_over_one"] = alone / apart;
 }
 
 void realizations(benchmark::UserCounters& counters) {

@@ -205,7 +205,7 @@ class Pipeline final : public Backend {
     if (!known && job.model.siso() && job.model.an == ArtificialNoise::zf)
       return bisect(nullptr, count_);
     Launch subproblem{.kernel = known ? Kernel::known_paper : Kernel::blind_paper,
-                      .steps = paper_subproblem_steps};
+                      .steps = paper_subproblem_steps(problem_)};
     if (job.probe != Probe::off) {
       subproblem.steps = job.probe == Probe::start ? 0 : probe_steps;
       subproblem.level = static_cast<float>(job.probe_level);

@@ -22,10 +22,11 @@ struct Tournament {
 };
 
 inline constexpr int most_fast_streams = 2;
-inline constexpr int paper_subproblem_steps = 50;
 inline constexpr int probe_steps = 2000;
 inline constexpr int paper_launch_limit = 600;
 inline constexpr int starts_per_launch = 16;
+
+inline int paper_subproblem_steps(const Scaled& problem) { return problem.users > 2 ? 100 : 50; }
 
 /// The local optima multiply with the Eves, and most in MISO, where the beam has choices too.
 inline Tournament plan_known(const Model& model) {
@@ -47,6 +48,7 @@ inline Tournament plan_known(const Model& model) {
         {{{3, 6, 2, 8}, {4, 6, 3, 8}, {5, 6, 3, 10}, {13, 8, 4, 16}, {21, 12, 5, 20, 21}}});
   }
   // With more LEDs there is room to avoid every Eve, and the first starts nearly always win.
+  if (model.leds >= 25 && model.eves >= 5) return {10, 20, 3, 20, 15};
   if (model.leds >= 16 && model.eves >= 5) return {12, 12, 4, 16};
   return by_eves(
       {{{3, 8, 1, 0}, {6, 8, 3, 16}, {6, 12, 4, 12}, {13, 14, 5, 16}, {21, 20, 6, 32, 21}}});
@@ -159,7 +161,7 @@ inline double estimated_work(const Job& job) {
   }
   const Tournament plan = plan_search(job);
   const double steps = plan.starts * plan.first_steps + plan.kept * plan.second_steps + 100;
-  return step * (job.method == Method::paper ? 40 * paper_subproblem_steps : steps);
+  return step * (job.method == Method::paper ? 40 * paper_subproblem_steps(problem) : steps);
 }
 
 }  // namespace luxveil::kernels

@@ -7,19 +7,19 @@ namespace luxveil::kernels {
 /// `Anchored` is the paper's method, which solves each convex subproblem; the fast one moves on.
 template <bool Anchored>
 struct StepSizes {
-  static constexpr float penalty = Anchored ? 1.2F : 1.7F;
-  static constexpr float relaxation = Anchored ? 1.75F : 1.58F;
+  static constexpr float penalty = Anchored ? 2.5F : 1.7F;
+  static constexpr float relaxation = Anchored ? 1.5F : 1.58F;
 
   // Of the quadratic model, against the surrogate's own.
-  static constexpr float beam_curvature = Anchored ? 2 : 2.2F;
-  static constexpr float jamming_curvature = Anchored ? 4 : 0.6F;
+  static constexpr float beam_curvature = Anchored ? 4.6F : 2.2F;
+  static constexpr float jamming_curvature = Anchored ? 11 : 0.6F;
   static constexpr float tangent_curvature = Anchored ? 1 : 1.12F;
 
   // The Eves' weights.
-  static constexpr float weight_rate = Anchored ? 0.13F : 2.5F;
-  static constexpr float multiplier_rate = Anchored ? 0.85F : 0.56F;
-  static constexpr float least_weight = Anchored ? 0.0016F : 0.03F;  // In the curvature
-  static constexpr float damping = 0.86F;
+  static constexpr float weight_rate = Anchored ? 0.35F : 2.5F;
+  static constexpr float multiplier_rate = Anchored ? 0.75F : 0.56F;
+  static constexpr float least_weight = Anchored ? 0.02F : 0.03F;  // In the curvature
+  static constexpr float damping = Anchored ? 2.7F : 0.86F;
 };
 
 }  // namespace luxveil::kernels

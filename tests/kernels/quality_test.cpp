@@ -79,12 +79,12 @@ TEST_P(Quality, ThePapersSubproblemsMatchTheReference) {
   if (GetParam() == "reference")
     GTEST_SKIP() << "the benchmark checks its subproblems against CVXPY";
   constexpr double level = 0.03;
-  const Channels channels = draw_channels({}, 2, 12, 8);
+  const Channels channels = draw_channels({}, 3, 60, 8);
   Crew own = crew();
   for (const Problem problem :
        {Problem{Scheme::miso, Csi::known}, Problem{Scheme::selective_siso, Csi::known},
         Problem{Scheme::miso, Csi::unknown}, Problem{Scheme::selective_siso, Csi::unknown}}) {
-    Job job = make_job({}, problem, {.method = Method::paper}, 4, 2);
+    Job job = make_job({}, problem, {.method = Method::paper}, 4, 3);
     job.probe_level = level;
     const auto probe = [&](Probe where) {
       job.probe = where;
