@@ -84,9 +84,9 @@ def time_python_call(program: Path) -> Counters:
         luxveil.solve(channels, scheme="miso", csi="known", backend="cpu", threads=1)
 
     compiled, python = [], []
-    for _ in range(3):
+    for _ in range(15):
         compiled.append(json.loads(subprocess.check_output(command))["benchmarks"][0]["seconds"])
-        python.append(min(timeit.repeat(call, number=1, repeat=9)))
+        python.append(min(timeit.repeat(call, number=1, repeat=2)))
     return {"overhead_percent": 100 * (min(python) / min(compiled) - 1)}
 
 

@@ -6,6 +6,7 @@
 #include "bench/measure.hpp"
 #include "host/runtime/stopwatch.hpp"
 #include "host/study/agenda.hpp"
+#include "host/study/checkpoint.hpp"
 #include "luxveil/luxveil.hpp"
 
 namespace luxveil::bench {
@@ -58,22 +59,49 @@ double time_bare(const Study& study, Crew& crew, std::uint64_t count) {
   return watch.seconds();
 }
 
-void extras(benchmark::UserCounters& counters) {
-  constexpr std::uint64_t count = 500'000;
+/// Timed in place, since the difference of two whole runs drowns in a shared machine's noise.
+void bookkeeping(benchmark::UserCounters& counters) {
+  const Study study = headline();
+  Crew crew(choose_engine(study.solver, 0));
+  Agenda agenda(study);
+  agenda.furnish(study, crew.backend());
+  Checkpoint state{identity_of(study), 0, 0, 0, agenda.empty_totals()};
+  const auto path = std::filesystem::temp_directory_path() / "luxveil-bench-checkpoint";
+  const std::size_t chunk = crew.backend().chunk_size(agenda.jobs[0]);
+  Solved solved;
+  double counting = 0;
+  double saving = 0;
+  const Stopwatch whole;
+  for (int second = 1; second <= 10; ++second) {
+    for (; whole.seconds() < second; state.done += chunk) {
+      crew.backend().draw(agenda.site, {study.seed, state.done, chunk, study.most_eves()});
+      crew.backend().solve(agenda.jobs[0], solved);
+      const Stopwatch watch;
+      state.totals.tallies[0].add(solved.status, solved.scores, study.outage_rates);
+      counting += watch.seconds();
+    }
+    const Stopwatch watch;
+    save_checkpoint(path, state);
+    saving += watch.seconds();
+  }
+  counters["statistics_percent"] = 100 * counting / whole.seconds();
+  counters["checkpoints_percent"] = 100 * saving / whole.seconds();
+  remove(path);
+}
+
+void reflections(benchmark::UserCounters& counters) {
   Study reflecting = headline();
   reflecting.scenario.room.reflectance = {0.8, 0.8, 0.8, 0.8, 0, 0};
-  Crew crew(choose_engine(reflecting.solver, 0));
-  // They take turns, so that a drifting clock speed falls on all alike.
-  double bare = 0;
-  double whole = 0;
-  double reflected = 0;
-  for (int turn = 0; turn < 4; ++turn) {
-    bare += time_bare(headline(), crew, count);
-    whole += time_whole_run(headline(), count);
-    reflected += time_whole_run(reflecting, count);
+  for (const auto& [count, turns] : {std::pair{2000, 20}, {500'000, 4}}) {
+    double direct = 0;
+    double reflected = 0;
+    for (int turn = 0; turn < turns; ++turn) {
+      direct += time_whole_run(headline(), count);
+      reflected += time_whole_run(reflecting, count);
+    }
+    counters[fmt::format("over_direct_at_{}", count)] = reflected / direct;
+    counters[fmt::format("extra_seconds_at_{}", count)] = (reflected - direct) / turns;
   }
-  counters["statistics_and_checkpoints_percent"] = 100 * (whole / bare - 1);
-  counters["reflections_over_direct"] = reflected / whole;
 }
 
 void zone(benchmark::UserCounters& counters) {
@@ -92,7 +120,7 @@ void zone(benchmark::UserCounters& counters) {
 void library_call(benchmark::UserCounters& counters) {
   const Channels channels = draw_channels({}, 3, 100'000);
   double least = INFINITY;
-  for (int turn = 0; turn < 9; ++turn) {
+  for (int turn = 0; turn < 2; ++turn) {
     const Stopwatch watch;
     solve({}, headline().single().problem, channels, headline().solver);
     least = std::min(least, watch.seconds());
@@ -127,7 +155,8 @@ void gpu(benchmark::UserCounters& counters) {
 void add_scaling_benchmarks() {
   add("threads", threads);
   add("realizations", realizations);
-  add("extras", extras);
+  add("bookkeeping", bookkeeping);
+  add("reflections", reflections);
   add("zone", zone);
   add("library_call", library_call);
   if (survey_gpus().gpus.empty()) {

@@ -50,7 +50,11 @@ python_environment() {
   build/venv/bin/pip install --quiet --disable-pip-version-check "$@"
 }
 
+cached() { sed -n "s/^$1:[A-Z]*=//p" build/CMakeCache.txt; }
+
+# It gets the program's compiler and options, without which ccache would find nothing to reuse.
 install_python_package() {
-  SKBUILD_CMAKE_DEFINE=$(sed -n 's/^\(LUXVEIL_WERROR\|LUXVEIL_CUDA\):BOOL/\1/p' build/CMakeCache.txt | paste -sd ';') \
-    CMAKE_BUILD_PARALLEL_LEVEL=$(build_jobs) python_environment . "$@"
+  CXX=$(cached CMAKE_CXX_COMPILER) CMAKE_BUILD_PARALLEL_LEVEL=$(build_jobs) \
+    CMAKE_ARGS="-DLUXVEIL_WERROR=$(cached LUXVEIL_WERROR) -DLUXVEIL_CUDA=$(cached LUXVEIL_CUDA)" \
+    python_environment . "$@"
 }
