@@ -25,7 +25,7 @@ set logscale xy
 set format xy '%.7g'
 set offsets graph 0.05, graph 0.05, graph 0.05, graph 0.05
 set grid linecolor '#cccccc' dashtype solid
-set key below center horizontal maxcols 2 Left reverse font ',12'
+set key bottom right Left reverse font ',12'
 plot $fast with linespoints pt 7 lw 1.5 lc '#0072B2' title 'luxveil, effort 1 to 8', \\
   $slsqp with linespoints pt 5 lw 1.5 dt (8,4) lc '#D55E00' title 'SLSQP, 1 to 16 starts', \\
   $paper with points pt 6 ps 1.2 lw 1.5 lc '#0072B2' title 'luxveil --method paper', \\
