@@ -98,7 +98,7 @@ class Program {
                                        : nlohmann::json(flag.option->results().back());
       apply_setting(study, flag.setting.key, value, "--" + flag.setting.flag);
     }
-    complete(study, say);
+    complete(study, say, !arguments_.channels.empty());
     return commands_.at(app_.get_subcommands().front())(study, arguments_);
   }
 

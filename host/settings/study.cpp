@@ -55,6 +55,15 @@ void require_no_geometry(const Study& study) {
   }
 }
 
+void require_no_file_settings(const Study& study) {
+  for (const auto& [key, origin] : study.origins) {
+    require(!key.starts_with("input."),
+            key +
+                ": describes a file of gains, and there is none; the room's own LEDs are set by "
+                "leds.grid or leds.positions in a study file");
+  }
+}
+
 void check(const Study& study) {
   const std::size_t combinations =
       element_count({study.schemes.size(), study.csis.size(), study.ans.size(),
@@ -126,7 +135,7 @@ std::string Study::with_origin(const std::string& message) const {
                                           : fmt::format("{}: {}", origin->second, message);
 }
 
-void complete(Study& study, const Notify& notify) {
+void complete(Study& study, const Notify& notify, bool has_channel_file) {
   // With a stopping rule, the number of realizations is only a cap.
   if (study.precision > 0 && !study.given("realizations")) study.realizations = 1'000'000'000;
   Scenario& scenario = study.scenario;
@@ -136,6 +145,7 @@ void complete(Study& study, const Notify& notify) {
     place_leds(study);
     check(study);
     if (!study.gain_table.empty()) require_no_geometry(study);
+    if (study.gain_table.empty() && !has_channel_file) require_no_file_settings(study);
   });
   if (!study.gain_table.empty())
     scenario.gain_table = read_gain_table(study.gain_table, study.input, notify);

@@ -71,7 +71,7 @@ struct Study {
 };
 
 /// Call once every setting is in: places the LEDs, reads the gain table, and checks the rest.
-void complete(Study& study, const Notify& notify);
+void complete(Study& study, const Notify& notify, bool has_channel_file = false);
 
 inline constexpr std::string_view combination_header = "scheme,csi,an,power_dbm,rho,eves";
 std::string design_cells(const Problem& problem);

@@ -17,6 +17,8 @@ void expand_range(const std::string& text, std::vector<Json>& items) {
   const double steps = (last - first) / step;
   if (!(steps >= 0 && std::isfinite(steps)))
     refuse(text, "a range first:last:step whose step leads from first to last");
+  if (parts.size() == 2 && std::abs(steps - std::round(steps)) > 1e-9)
+    refuse(text, "a range in steps of 1; give first:last:step");
   if (steps + static_cast<double>(items.size()) > most_combinations) {
     refuse(text, fmt::format("a range of at most {} values", most_combinations));
   }

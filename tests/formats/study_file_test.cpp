@@ -42,6 +42,8 @@ TEST(StudyFiles, ErrorsNameTheLineAndCause) {
            {"eves = 1.5", "whole number"},
            {"eves = 17", "s.toml, line 1: eves"},
            {"power_dbm = '30:20:1'", "range"},
+           {"rho = '0.1:0.3'", "give first:last:step"},
+           {"leds = 9", "leds.grid"},
            {"realizations = -5", "whole number"},
            {"rho = ", "s.toml, line 1, column"},
            {"format_version = 2", "reads version 1"},
