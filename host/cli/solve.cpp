@@ -43,9 +43,7 @@ std::vector<ExactRates> score_exactly(BatchSolver& solver, const ChannelView& ch
 int solve_command(Study& study, const Arguments& arguments) {
   require_other_file(arguments.channels, arguments.out);
   const Problem problem = study.single().problem;
-  // Beside a gain table, the settings for files describe the table.
-  GainReader reader(arguments.channels, GainFile::channels,
-                    study.gain_table.empty() ? study.input : ReadOptions{}, say);
+  GainReader reader(arguments.channels, GainFile::channels, study.channel_file_options(), say);
   if (problem.csi == Csi::known && reader.eves() == 0) {
     throw InputError(fmt::format("{}: known CSI needs the Eves' gains, and the file has only Bob's",
                                  arguments.channels));

@@ -26,8 +26,7 @@ void widen_defaults(Study& study) {
 }
 
 Channels read_channels(Study& study, const std::string& path) {
-  Channels channels = GainReader(path, GainFile::channels,
-                                 study.gain_table.empty() ? study.input : ReadOptions{}, say)
+  Channels channels = GainReader(path, GainFile::channels, study.channel_file_options(), say)
                           .read(study.realizations);
   if (channels.gains.empty()) throw InputError(fmt::format("{}: it holds no realizations", path));
   if (!study.given("eves")) study.eves = {channels.eves};

@@ -60,10 +60,7 @@ void GainReader::check_row(double* gains) {
     if (gains[i] >= 0 &&
         (gains[i] <= largest_ordinary_gain || (warned_ && std::isfinite(gains[i]))))
       continue;
-    const std::size_t column = layout_.columns[i];
-    const std::string place =
-        fmt::format("{}, column {}{}", table_->place(), column + 1,
-                    table_->names.empty() ? "" : " " + shown(table_->names[column]));
+    const std::string place = table_->place_of(layout_.columns[i]);
     if (!std::isfinite(gains[i]))
       throw InputError(fmt::format("{}: the gain {} is not a finite number", place, given));
     if (given < 0) {

@@ -34,11 +34,8 @@ void LineReader::narrow() {
     throw InputError("the file is truncated in the middle of a character");
   std::string ascii;
   for (std::size_t first = 0; first < block_.size(); first += unit_) {
-    unsigned code = 0;
-    for (std::size_t i = 0; i < unit_; ++i) {
-      code = code * 256 +
-             static_cast<unsigned char>(block_[first + (big_endian_ ? i : unit_ - 1 - i)]);
-    }
+    const std::size_t code =
+        unsigned_from(std::string_view(block_).substr(first, unit_), big_endian_);
     if (code != 0xFEFF) ascii += code < 0x80 || code == 0xA0 ? static_cast<char>(code) : '?';
   }
   block_ = std::move(ascii);

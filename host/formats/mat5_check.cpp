@@ -28,11 +28,8 @@ struct Head {
 
   /// 0 past the end.
   [[nodiscard]] std::size_t word(std::size_t at) const {
-    std::size_t value = 0;
-    for (std::size_t i = 0; i < 4 && at + 4 <= bytes.size(); ++i) {
-      value = value * 256 + static_cast<unsigned char>(bytes[at + (big_endian ? i : 3 - i)]);
-    }
-    return value;
+    return at + 4 <= bytes.size() ? unsigned_from(std::string_view(bytes).substr(at, 4), big_endian)
+                                  : 0;
   }
 
   /// Up to four bytes of data share the tag's own eight.

@@ -70,7 +70,6 @@ class MatWriter final : public RowWriter {
   }
 
   void write_labels(mat_t* file) const {
-    constexpr std::size_t longest_status = 17;
     const std::size_t rows = status_.size();
     std::vector<double> numbers(rows);
     std::string letters(rows * longest_status, ' ');

@@ -72,11 +72,7 @@ std::string read_header(std::istream& bytes) {
   if (start[6] < 1 || start[6] > 3) {
     throw InputError(fmt::format(".npy version {} is not known", static_cast<int>(start[6])));
   }
-  const std::string digits = read_exactly(bytes, start[6] == 1 ? 2 : 4);
-  std::size_t length = 0;
-  for (auto digit = digits.rbegin(); digit != digits.rend(); ++digit) {
-    length = length * 256 + static_cast<unsigned char>(*digit);
-  }
+  const std::size_t length = unsigned_from(read_exactly(bytes, start[6] == 1 ? 2 : 4), false);
   if (length > longest_header) {
     throw InputError(
         fmt::format("its header claims {} bytes; the limit is {}", length, longest_header));

@@ -11,6 +11,11 @@
 
 namespace luxveil {
 
+std::string Table::place_of(std::size_t column) const {
+  return fmt::format("{}, column {}{}", place(), column + 1,
+                     names.empty() ? "" : " " + shown(names[column]));
+}
+
 std::size_t size_of(std::istream& bytes) {
   const std::streamoff here = bytes.tellg();
   if (here < 0) return 0;

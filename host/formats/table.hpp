@@ -7,6 +7,7 @@
 #include <istream>
 #include <memory>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace luxveil {
@@ -40,6 +41,8 @@ class Table {
   virtual bool read_row(const std::vector<std::size_t>& columns, std::vector<double>& values) = 0;
   /// Of the row read last, such as "line 7".
   [[nodiscard]] virtual std::string place() const = 0;
+  /// The same with a column, and its name if it has one.
+  [[nodiscard]] std::string place_of(std::size_t column) const;
   [[nodiscard]] virtual double share_read() const = 0;
 
   std::size_t width = 0;
@@ -58,5 +61,13 @@ std::unique_ptr<Table> open_table(const std::filesystem::path& path, const ReadO
 
 /// 0 if the stream cannot seek.
 std::size_t size_of(std::istream& bytes);
+
+inline std::size_t unsigned_from(std::string_view bytes, bool big_endian) {
+  std::size_t value = 0;
+  for (std::size_t i = 0; i < bytes.size(); ++i) {
+    value = value * 256 + static_cast<unsigned char>(bytes[big_endian ? i : bytes.size() - 1 - i]);
+  }
+  return value;
+}
 
 }  // namespace luxveil

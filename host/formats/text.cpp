@@ -78,8 +78,7 @@ class TextTable final : public Table {
     const std::string_view cell = cells_[column];
     const bool other_mark = parse_number(cell, !dialect_.decimal_comma).has_value();
     throw InputError(fmt::format(
-        "{}, column {}{}: {}{}", place(), column + 1,
-        names.empty() ? "" : " " + shown(names[column]),
+        "{}: {}{}", place_of(column),
         cell.empty() ? "the cell is empty" : shown(cell) + " is not a number",
         other_mark ? "; the file mixes decimal marks, or needs --decimal point or comma" : ""));
   }

@@ -77,8 +77,6 @@ class NpyWriter final : public RowWriter {
   }
 
  private:
-  static constexpr std::size_t longest_status = 17;
-
   /// Its length does not depend on the number of rows, so it can be written again at the end.
   [[nodiscard]] std::string header() const {
     std::string type = "'<f8'";

@@ -11,6 +11,9 @@
 
 namespace luxveil {
 
+/// In letters: the binary formats store statuses at a fixed width.
+inline constexpr std::size_t longest_status = 17;
+
 /// A named group of neighbouring columns, such as `v` with its N.
 struct Field {
   std::string name;

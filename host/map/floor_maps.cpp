@@ -146,7 +146,7 @@ class Mapper {
 
   void count_in(std::size_t cell, double rate, double watts, FloorMaps& maps) const {
     maps.see_by_bob[cell] += or_zero(rate / watts);
-    maps.outage_by_bob[cell] += rate > 0 && rate >= study_.outage_rates[0] ? 0 : 1;
+    maps.outage_by_bob[cell] += is_outage(rate, study_.outage_rates[0]) ? 1 : 0;
   }
 
   /// A design that does not see the Eves is made once, and scored against all of them.

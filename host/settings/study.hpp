@@ -53,6 +53,10 @@ struct Study {
 
   [[nodiscard]] bool given(const std::string& key) const { return origins.contains(key); }
   [[nodiscard]] int most_eves() const;
+  /// Beside a gain table, the settings for files describe the table.
+  [[nodiscard]] ReadOptions channel_file_options() const {
+    return gain_table.empty() ? input : ReadOptions{};
+  }
   /// In the order of the summary's rows: the number of Eves changes fastest, the scheme slowest.
   [[nodiscard]] std::vector<Combination> combinations() const;
   /// Refuses lists, for the commands that solve one design.

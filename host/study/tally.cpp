@@ -41,10 +41,8 @@ void Tally::add(std::span<const Status> status, std::span<const Score> scores,
   }
   outages.resize(target_rates.size());
   for (std::size_t i = 0; i < target_rates.size(); ++i) {
-    // No secrecy is an outage at any target, 0 included.
-    const double target = std::max(target_rates[i], 1e-300);
     outages[i] += std::ranges::count_if(
-        scores, [&](const Score& score) { return !(score.secrecy_rate >= target); });
+        scores, [&](const Score& score) { return is_outage(score.secrecy_rate, target_rates[i]); });
   }
 }
 

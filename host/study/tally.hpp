@@ -16,6 +16,11 @@ namespace luxveil {
 /// What does not exist counts as 0.
 inline double or_zero(double value) { return std::isnan(value) ? 0 : value; }
 
+/// No secrecy, or no design, is an outage at any target, 0 included.
+inline bool is_outage(double secrecy_rate, double target) {
+  return !(secrecy_rate > 0 && secrecy_rate >= target);
+}
+
 struct Moments {
   ExactSum sum;
   ExactSum squares;
