@@ -1,11 +1,17 @@
 cmake_minimum_required(VERSION 3.22)
+
+option(LUXVEIL_CUDA "Build the CUDA back end if there is a toolkit" ON)
+include(cmake/toolchain.cmake)
+luxveil_choose_compilers()
 project(luxveil VERSION 0.1.0 LANGUAGES CXX)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 12)
+  message(FATAL_ERROR "luxveil needs g++ 12 or later. Install it, and configure in a new folder.")
+endif()
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 
-option(LUXVEIL_CUDA "Build the CUDA back end if there is a toolkit" ON)
 option(LUXVEIL_MPI "Build the MPI plug-in if there is an MPI" ON)
 option(LUXVEIL_TESTS "Build the tests" OFF)
 option(LUXVEIL_BENCH "Build the benchmark" OFF)
@@ -21,10 +27,13 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
+if(LUXVEIL_HAS_CUDA)
+  luxveil_enable_cuda()
+endif()
 
 add_library(luxveil_options INTERFACE)
 target_include_directories(luxveil_options INTERFACE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
-target_include_directories(luxveil_options SYSTEM INTERFACE ${RANDOM123_INCLUDE_DIR})
+target_link_libraries(luxveil_options INTERFACE luxveil_headers)
 target_compile_options(luxveil_options INTERFACE
   "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wshadow;-fno-math-errno;-fno-semantic-interposition>"
   "$<$<AND:$<COMPILE_LANGUAGE:CXX>,$<BOOL:${LUXVEIL_WERROR}>>:-Werror>")
@@ -55,4 +64,6 @@ endif()
 if(LUXVEIL_TESTS)
   enable_testing()
   add_subdirectory(tests)
+elseif(LUXVEIL_HAS_CUDA AND NOT SKBUILD)
+  add_subdirectory(tests/simulator EXCLUDE_FROM_ALL)
 endif()

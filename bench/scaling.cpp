@@ -4,9 +4,11 @@
 #include <thread>
 
 #include "bench/measure.hpp"
+#include "host/formats/files.hpp"
 #include "host/runtime/stopwatch.hpp"
 #include "host/study/agenda.hpp"
 #include "host/study/checkpoint.hpp"
+#include "kernels/count.hpp"
 #include "luxveil/luxveil.hpp"
 
 namespace luxveil::bench {
@@ -54,7 +56,7 @@ double time_bare(const Study& study, Crew& crew, std::uint64_t count) {
     crew.backend(worker).draw(
         agenda.site, {study.seed, task * chunk, std::min<std::size_t>(chunk, count - task * chunk),
                       study.most_eves()});
-    crew.backend(worker).solve(agenda.jobs[0], solved[worker]);
+    crew.backend(worker).solve_and_count(agenda.jobs[0], {study.outage_rates}, solved[worker]);
   });
   return watch.seconds();
 }
@@ -81,12 +83,37 @@ void bookkeeping(benchmark::UserCounters& counters) {
       counting += watch.seconds();
     }
     const Stopwatch watch;
-    save_checkpoint(path, state);
+    write_file(path, checkpoint_bytes(state));
     saving += watch.seconds();
   }
   counters["statistics_percent"] = 100 * counting / whole.seconds();
   counters["checkpoints_percent"] = 100 * saving / whole.seconds();
   remove(path);
+}
+
+/// All that the host does with a GPU's chunk, short of queueing it: it takes the counters from
+/// pinned memory, and adds them to its tally.
+void host_share(benchmark::UserCounters& counters) {
+  constexpr int chunk = 1 << 18;
+  constexpr int turns = 200;
+  const Designs designs = solve({}, headline().single().problem, draw_channels({}, 3, chunk));
+  const std::vector<double> targets = headline().outage_rates;
+  const kernels::CountLayout layout{static_cast<int>(targets.size()), 0};
+  std::vector<std::uint64_t> pinned(layout.size());
+  const kernels::Count count{layout,         chunk,   designs.status.data(), designs.scores.data(),
+                             targets.data(), nullptr, pinned.data()};
+  for (int call = 0; call < count.calls(); ++call) count(call);
+  Tally tally;
+  Solved solved;
+  const Stopwatch watch;
+  for (int turn = 0; turn < turns; ++turn) {
+    solved.counters = pinned;
+    tally.add_counted(layout, solved.counters.data());
+  }
+  counters["from_counters_ns"] = 1e9 * watch.seconds() / turns / chunk;
+  const Stopwatch rows;
+  tally.add(designs.status, designs.scores, targets);
+  counters["from_rows_ns"] = 1e9 * rows.seconds() / chunk;
 }
 
 void reflections(benchmark::UserCounters& counters) {
@@ -156,6 +183,7 @@ void add_scaling_benchmarks() {
   add("threads", threads);
   add("realizations", realizations);
   add("bookkeeping", bookkeeping);
+  add("host_share", host_share);
   add("reflections", reflections);
   add("zone", zone);
   add("library_call", library_call);

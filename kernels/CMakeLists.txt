@@ -1,11 +1,10 @@
 # The portable code comes first, so that the linker keeps its copy of any shared inline function.
 add_library(luxveil_kernels STATIC cpu/backend.cpp cpu/product.cpp cpu/portable.cpp)
 target_link_libraries(luxveil_kernels PUBLIC luxveil_options PRIVATE Eigen3::Eigen ${CMAKE_DL_LIBS})
-target_include_directories(luxveil_kernels SYSTEM PRIVATE ${XSIMD_INCLUDE_DIR})
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(avx2 -mavx2 -mfma)
-  set(avx512 -mavx512f -mavx512dq -mfma -mprefer-vector-width=512)
+  set(avx512 -mavx512f -mavx512cd -mavx512dq -mfma -mprefer-vector-width=512)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     # Arrays of a fixed shape stay in registers only if their loops unroll completely.
     set(unroll --param=max-completely-peeled-insns=4000 --param=max-completely-peel-times=32)
@@ -19,9 +18,12 @@ endif()
 
 if(LUXVEIL_HAS_CUDA)
   target_sources(luxveil_kernels PRIVATE cuda/backend.cu cuda/blas.cpp cuda/survey.cpp)
-  target_link_libraries(luxveil_kernels PRIVATE CUDA::cudart_static)
+  target_include_directories(luxveil_kernels SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
+  # A program whose LUXVEIL_CUDA_RUNTIME is set gets that in place of NVIDIA's runtime.
+  set(own_runtime $<TARGET_PROPERTY:LUXVEIL_CUDA_RUNTIME>)
+  target_link_libraries(luxveil_kernels INTERFACE $<IF:$<BOOL:${own_runtime}>,${own_runtime},CUDA::cudart_static>)
   target_compile_definitions(luxveil_kernels PRIVATE LUXVEIL_CUDA_LIBRARY_DIR="${CUDAToolkit_LIBRARY_DIR}")
-  set(nvcc_options --expt-relaxed-constexpr --default-stream=per-thread --ftz=true --prec-div=false
+  set(nvcc_options --expt-relaxed-constexpr --ftz=true --prec-div=false
     --prec-sqrt=false --threads=0 $<$<BOOL:${LUXVEIL_WERROR}>:--Werror=all-warnings>)
   target_compile_options(luxveil_kernels PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:${nvcc_options}>")
 else()

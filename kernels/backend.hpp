@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <span>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -41,6 +43,24 @@ struct Solved {
   std::vector<Score> scores;
   std::vector<double> designs;  // realizations × (1 + streams) × LEDs, if the job keeps them
   std::vector<float> trace;     // kernels::trace::size × realizations, for the paper's method
+  std::vector<std::uint64_t> counters;  // See kernels::CountLayout
+};
+
+/// The designs that a study compares on one chunk are solved in turn, and each is paired with those
+/// before it.
+struct Counting {
+  static constexpr int largest_group = 27;
+
+  std::span<const double> target_rates;
+  int place = 0;
+  int group_size = 1;
+  bool keep_rows = false;
+};
+
+/// A GPU has failed, and does no more work in this process.
+class DeviceError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
 };
 
 struct DrawRange {
@@ -68,11 +88,18 @@ class Backend {
 
   /// The number of realizations that it best takes at once.
   [[nodiscard]] virtual std::size_t chunk_size(const Job& job) const = 0;
+  /// The bytes that it may take for one chunk.
+  [[nodiscard]] virtual std::size_t memory_share() const { return SIZE_MAX; }
   virtual void draw(const std::shared_ptr<const Site>& site, const DrawRange& range) = 0;
   virtual void load(const double* gains, std::size_t count, int leds, int eves) = 0;
   virtual void read_gains(std::vector<double>& gains) = 0;
   /// Solves the chunk that it holds. A job with fewer Eves than the chunk takes the first ones.
   virtual void solve(const Job& job, Solved& solved) = 0;
+  /// A GPU fills `solved.counters`, and the rows only if asked. The others leave the counting to
+  /// the caller, since their rows are at hand.
+  virtual void solve_and_count(const Job& job, const Counting& /*counting*/, Solved& solved) {
+    solve(job, solved);
+  }
   /// product = left × rightᵀ, all row-major, with `depth` columns in both factors.
   virtual void multiply(const std::vector<float>& left, const std::vector<float>& right, int depth,
                         std::vector<float>& product) = 0;
@@ -91,8 +118,14 @@ std::unique_ptr<Backend> make_cpu_backend(const std::string& instruction_set);
 struct Gpu {
   int index;
   std::string name;
+  std::string identity;  // The same in every process that sees this card
   std::size_t memory;
   double peak_instruction_rate;  // FP32 instructions a second
+  std::string why_unfit;         // Empty unless it is too old for this build
+
+  [[nodiscard]] std::string label() const {
+    return "GPU " + std::to_string(index) + " (" + name + ")";
+  }
 };
 
 struct GpuSurvey {
@@ -100,7 +133,10 @@ struct GpuSurvey {
   std::string why_none;
 };
 
+/// Starts no GPU, so it is quick.
 const GpuSurvey& survey_gpus();
+/// Starts the GPU and loads a kernel. Returns why that fails, or nothing.
+std::string try_gpu(int gpu);
 std::unique_ptr<Backend> make_cuda_backend(int gpu);
 
 }  // namespace luxveil

@@ -99,6 +99,7 @@ struct Heat {
       Mask<Lane> present = every_lane<Lane>();
       if (launch.source == Entrants::slots) {
         present = items.load(work.row(work.slot(index))) >= Lane(worst_score);
+        if (!LaneOps<Lane>::any(present)) continue;
         RowReader<Lane> read{work, items, work.slot(index) + 1};
         solver.visit_state(read);
       } else {

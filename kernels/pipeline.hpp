@@ -1,5 +1,6 @@
 // The order of the stages, written once. An Executor supplies buffers and runs the stages: loops
-// and SIMD packs on a CPU, Thrust and kernel launches on a GPU.
+// and SIMD packs on a CPU, launches on a GPU. Nothing here looks at a result before the chunk is
+// done, so a GPU never waits for the host.
 #pragma once
 
 #include <algorithm>
@@ -8,6 +9,7 @@
 #include <vector>
 
 #include "kernels/backend.hpp"
+#include "kernels/count.hpp"
 #include "kernels/draw.hpp"
 #include "kernels/finish.hpp"
 #include "kernels/plan.hpp"
@@ -19,10 +21,19 @@ namespace luxveil::kernels {
 struct Reopen {
   Workspace work;
 
-  LUXVEIL_INLINE void operator()(int item) const {
+  LUXVEIL_INLINE bool operator()(int item) const {
     float& reached = work.row(Workspace::progress)[item];
     if (reached == progress::working) reached = progress::stopped;
     if (work.row(Workspace::wants_stream)[item] > 0) reached = progress::working;
+    return reached == progress::working;
+  }
+};
+
+struct HasConverged {
+  Workspace work;
+
+  LUXVEIL_INLINE bool operator()(int item) const {
+    return work.row(Workspace::progress)[item] == progress::converged;
   }
 };
 
@@ -34,13 +45,16 @@ class Pipeline final : public Backend {
  public:
   template <class Device>
   explicit Pipeline(Device device) : executor_(std::move(device)) {}
+  Pipeline(const Pipeline&) = delete;
+  Pipeline& operator=(const Pipeline&) = delete;
+  Pipeline(Pipeline&&) = delete;
+  Pipeline& operator=(Pipeline&&) = delete;
+  ~Pipeline() override { executor_.prepare_to_free(); }
 
   [[nodiscard]] std::size_t chunk_size(const Job& job) const override {
-    const Model& model = job.model;
-    const std::size_t bytes = sizeof(float) * lay_out(job, 0).rows + sizeof(Score) +
-                              sizeof(double) * model.leds * (2 + model.eves + model.streams);
-    return executor_.chunk_size(bytes, estimated_work(job));
+    return executor_.chunk_size(cost_of(job));
   }
+  [[nodiscard]] std::size_t memory_share() const override { return executor_.memory_share(); }
 
   void draw(const std::shared_ptr<const Site>& site, const DrawRange& range) override {
     executor_.activate();
@@ -48,9 +62,9 @@ class Pipeline final : public Backend {
     site_ = site;
     hold(range.count, site->layout.leds, range.eves);
     executor_.reserve(gains_, range.count * gains_stride_);
-    executor_.for_each(
-        count_, Draw{site->layout, executor_.address(site_data_), DrawKey{range.seed, range.first},
-                     1 + range.eves, executor_.address(gains_)});
+    executor_.for_each(count_,
+                       Draw{site->layout, site_data_.data(), DrawKey{range.seed, range.first},
+                            1 + range.eves, gains_.data()});
   }
 
   void load(const double* gains, std::size_t count, int leds, int eves) override {
@@ -60,24 +74,26 @@ class Pipeline final : public Backend {
   }
 
   void read_gains(std::vector<double>& gains) override {
-    executor_.download(executor_.address(gains_), count_ * gains_stride_, gains);
+    executor_.activate();
+    fetch(gains_.data(), count_ * gains_stride_, gains);
+    executor_.wait();
   }
 
   void solve(const Job& job, Solved& solved) override {
-    executor_.activate();
-    const Batch batch = allocate(job);
-    executor_.for_each(count_, Prepare{batch, job.method == Method::paper});
-    if (job.method == Method::paper && job.model.csi != Csi::zone) {
-      solve_as_published(job);
-    } else if (job.model.csi == Csi::unknown) {
-      solve_unknown(job, batch);
-    } else if (job.model.csi == Csi::zone) {
-      run_tournament(Kernel::blind_heat, Entrants::starts, plan_search(job));
+    run_stages(job);
+    fetch_rows(job, solved);
+    executor_.wait();
+  }
+
+  void solve_and_count(const Job& job, const Counting& counting, Solved& solved) override {
+    if constexpr (Executor::counts_on_device) {
+      run_stages(job);
+      fetch_counters(counting, solved);
+      if (counting.keep_rows) fetch_rows(job, solved);
+      executor_.wait();
     } else {
-      solve_known(job);
+      solve(job, solved);
     }
-    executor_.for_each(count_, Finish{batch, job.probe != Probe::off});
-    collect(job, batch, solved);
   }
 
   void multiply(const std::vector<float>& left, const std::vector<float>& right, int depth,
@@ -94,6 +110,13 @@ class Pipeline final : public Backend {
     gains_stride_ = static_cast<std::size_t>(leds) * (1 + eves);
   }
 
+  /// The values arrive at the next wait.
+  template <class T>
+  void fetch(const T* values, std::size_t count, std::vector<T>& host) {
+    host.resize(count);
+    executor_.download(values, count, host.data());
+  }
+
   Batch allocate(const Job& job) {
     const auto count = static_cast<std::size_t>(count_);
     const Layout layout = lay_out(job, count);
@@ -101,68 +124,82 @@ class Pipeline final : public Backend {
     executor_.reserve(designs_, count * job.model.leds * (1 + job.model.streams));
     executor_.reserve(status_, count);
     executor_.reserve(scores_, count);
-    executor_.reserve(items_, count);
     work_ = layout.work;
-    work_.data = executor_.address(workspace_);
+    work_.data = workspace_.data();
     problem_ = scale_problem(job);
     if (job.model.csi == Csi::zone) {
       const std::vector<float> zone = scale_zone(job);
       executor_.upload(zone.data(), zone.size(), zone_);
-      problem_.zone = executor_.address(zone_);
-      problem_.zone_samples = static_cast<int>(zone.size()) / (job.model.leds * job.zone_eves);
+      problem_.zone = zone_.data();
     }
-    return {job.model,
-            work_,
-            problem_.design_columns,
-            executor_.address(gains_),
-            gains_stride_,
-            executor_.address(designs_),
-            executor_.address(status_),
-            executor_.address(scores_)};
+    return {job.model,     work_,           problem_.design_columns, gains_.data(),
+            gains_stride_, designs_.data(), status_.data(),          scores_.data()};
   }
 
-  void collect(const Job& job, const Batch& batch, Solved& solved) {
+  void run_stages(const Job& job) {
+    executor_.activate();
+    const Batch batch = allocate(job);
+    executor_.select(count_, Prepare{batch, job.method == Method::paper});
+    if (job.method == Method::paper && job.model.csi != Csi::zone) {
+      solve_as_published(job);
+    } else if (job.model.csi == Csi::unknown) {
+      solve_unknown(job, batch);
+    } else if (job.model.csi == Csi::zone) {
+      run_tournament(Kernel::blind_heat, Entrants::starts, plan_search(job));
+    } else {
+      solve_known(job);
+    }
+    executor_.for_each(count_, Finish{batch, job.probe != Probe::off});
+  }
+
+  void fetch_rows(const Job& job, Solved& solved) {
     const auto count = static_cast<std::size_t>(count_);
-    executor_.download(batch.status, count, solved.status);
-    executor_.download(batch.scores, count, solved.scores);
+    fetch(status_.data(), count, solved.status);
+    fetch(scores_.data(), count, solved.scores);
     const std::size_t size = static_cast<std::size_t>(job.model.leds) * (1 + job.model.streams);
-    executor_.download(batch.designs, job.keep_designs ? count * size : 0, solved.designs);
-    solved.trace.clear();
-    std::vector<float> row;
-    for (int i = 0; i < trace::size && job.method == Method::paper && job.keep_designs; ++i) {
-      executor_.download(work_.row(work_.trace + i), count, row);
-      solved.trace.insert(solved.trace.end(), row.begin(), row.end());
+    fetch(designs_.data(), job.keep_designs ? count * size : 0, solved.designs);
+    const bool traced = job.method == Method::paper && job.keep_designs;
+    solved.trace.resize(traced ? trace::size * count : 0);
+    for (int i = 0; i < trace::size && traced; ++i) {
+      executor_.download(work_.row(work_.trace + i), count, solved.trace.data() + i * count);
     }
   }
 
-  /// Compacts the realizations that have got this far into the list that launches work on.
-  bool list(float reached) {
-    listed_ = executor_.select(work_.row(Workspace::progress), reached, count_,
-                               executor_.address(items_));
-    return listed_ > 0;
+  void fetch_counters(const Counting& counting, Solved& solved) {
+    const auto targets = static_cast<int>(counting.target_rates.size());
+    const CountLayout layout{targets, counting.place};
+    const bool paired = counting.group_size > 1;
+    executor_.upload(counting.target_rates.data(), targets, target_rates_);
+    executor_.reserve(efficiencies_, paired ? std::size_t{2} * counting.group_size * count_ : 0);
+    executor_.reserve(counters_, CountLayout{targets, counting.group_size}.size());
+    executor_.for_each(layout.size(), ClearCounters{counters_.data()});
+    const Count count{layout,
+                      count_,
+                      status_.data(),
+                      scores_.data(),
+                      target_rates_.data(),
+                      paired ? efficiencies_.data() : nullptr,
+                      counters_.data()};
+    executor_.for_each(count.calls(), count);
+    fetch(counters_.data(), layout.size(), solved.counters);
   }
 
-  void launch(const Launch& launch) {
-    executor_.launch(launch, problem_, work_, executor_.address(items_), listed_);
-  }
-
-  /// Without a list, takes the first `count` realizations.
-  void bisect(const int* items, int count) {
+  void bisect() {
     Scaled signal_only = problem_;
     signal_only.columns = 1;
-    executor_.launch({.kernel = Kernel::bisection}, signal_only, work_, items, count);
+    executor_.launch({.kernel = Kernel::bisection}, signal_only, work_);
   }
 
   void run_heat(Launch heat) {
     const int end = heat.first + heat.count;
-    for (; heat.first < end; heat.first += starts_per_launch, heat.continues = true) {
-      heat.count = std::min(starts_per_launch, end - heat.first);
-      launch(heat);
+    const int at_once = repeats_in_a_launch(problem_, heat.steps);
+    for (; heat.first < end; heat.first += at_once, heat.continues = true) {
+      heat.count = std::min(at_once, end - heat.first);
+      executor_.launch(heat, problem_, work_);
     }
   }
 
   void run_tournament(Kernel kernel, Entrants source, const Tournament& plan) {
-    if (!list(progress::working)) return;
     const bool two_heats = plan.kept > 1;
     run_heat({.kernel = kernel,
               .source = source,
@@ -177,44 +214,46 @@ class Pipeline final : public Backend {
                 .count = plan.kept,
                 .steps = plan.second_steps});
     }
-    for (int round = 0; round < plan.rounds && list(progress::working); ++round) {
-      launch(
-          {.kernel = kernel, .source = Entrants::slots, .steps = plan.round_steps, .final = true});
-    }
+    executor_.repeat(
+        {.kernel = kernel, .source = Entrants::slots, .steps = plan.round_steps, .final = true},
+        problem_, work_, plan.rounds);
   }
 
   void solve_known(const Job& job) {
     run_tournament(Kernel::known_heat, Entrants::starts, plan_search(job));
     while (problem_.columns < problem_.design_columns) {
       ++problem_.columns;
-      executor_.for_each(count_, Reopen{work_});
+      executor_.select(count_, Reopen{work_});
       run_tournament(Kernel::known_heat, Entrants::added_stream, plan_added_stream(job));
     }
   }
 
   void solve_unknown(const Job& job, const Batch& batch) {
-    bisect(nullptr, count_);
+    executor_.list_all(count_);
+    bisect();
     if (job.model.siso() || job.model.an_power_floor == 0) return;
-    executor_.for_each(count_, FitNoiseInRoom{batch});
+    executor_.select(count_, FitNoiseInRoom{batch});
     run_tournament(Kernel::blind_heat, Entrants::starts, plan_search(job));
-    if (list(progress::converged)) bisect(executor_.address(items_), listed_);
+    executor_.select(count_, HasConverged{work_});
+    bisect();
   }
 
   void solve_as_published(const Job& job) {
     const bool known = job.model.csi == Csi::known;
-    if (!known && job.model.siso() && job.model.an == ArtificialNoise::zf)
-      return bisect(nullptr, count_);
+    if (!known && job.model.siso() && job.model.an == ArtificialNoise::zf) {
+      executor_.list_all(count_);
+      return bisect();
+    }
     Launch subproblem{.kernel = known ? Kernel::known_paper : Kernel::blind_paper,
                       .steps = paper_subproblem_steps(problem_)};
     if (job.probe != Probe::off) {
       subproblem.steps = job.probe == Probe::start ? 0 : probe_steps;
       subproblem.level = static_cast<float>(job.probe_level);
     }
-    const int launches = job.probe == Probe::off ? paper_launch_limit : 1;
-    for (int i = 0; i < launches && list(progress::working); ++i) {
-      launch(subproblem);
-      subproblem.source = Entrants::slots;
-    }
+    executor_.repeat(subproblem, problem_, work_, 1);
+    subproblem.source = Entrants::slots;
+    if (job.probe == Probe::off)
+      executor_.repeat(subproblem, problem_, work_, paper_launch_limit - 1);
   }
 
   Executor executor_;
@@ -226,10 +265,11 @@ class Pipeline final : public Backend {
   Buffer<float> zone_;
   Buffer<Status> status_;
   Buffer<Score> scores_;
-  Buffer<int> items_;
+  Buffer<double> target_rates_;
+  Buffer<double> efficiencies_;
+  Buffer<std::uint64_t> counters_;
   std::size_t gains_stride_ = 0;
   int count_ = 0;
-  int listed_ = 0;
   Workspace work_{};
   Scaled problem_{};
 };

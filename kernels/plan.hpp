@@ -24,7 +24,9 @@ struct Tournament {
 inline constexpr int most_fast_streams = 2;
 inline constexpr int probe_steps = 2000;
 inline constexpr int paper_launch_limit = 600;
-inline constexpr int starts_per_launch = 16;
+/// The arithmetic that one thread does in a launch, unless a single entrant needs more. Even at 30
+/// cycles an operation that is a seventh of a display's 2 s watchdog.
+inline constexpr double most_thread_work = 1e7;
 
 inline int paper_subproblem_steps(const Scaled& problem) { return problem.users > 2 ? 100 : 50; }
 
@@ -111,7 +113,7 @@ inline Scaled scale_problem(const Job& job) {
       .sinr_noise = static_cast<float>(model.rate_snr_factor),
       .efficiency_unit = static_cast<float>(model.static_power / bits_per_double_nat),
       .zone = nullptr,
-      .zone_samples = 0,
+      .zone_samples = model.csi == Csi::zone ? zone_samples : 0,
       .zone_eves = job.zone_eves};
 }
 
@@ -150,18 +152,52 @@ inline Layout lay_out(const Job& job, std::size_t count) {
   return {work, work.slot(job.method == Method::paper ? 1 : 1 + kept)};
 }
 
-/// Roughly the arithmetic for one realization, to keep chunks and launches short.
+/// Roughly the arithmetic of one step.
+inline double step_work(const Scaled& problem) {
+  const double users = problem.users;
+  return problem.columns *
+             (problem.leds * (3 * users + 12) + users * users * (users / 6 + 2) + 30 * users) +
+         2.0 * problem.zone_samples * problem.zone_eves * problem.leds * (problem.columns + 4);
+}
+
+/// How many entrants, or rounds, of so many steps one launch may take.
+inline int repeats_in_a_launch(const Scaled& problem, int steps) {
+  return std::max(1, static_cast<int>(most_thread_work / (step_work(problem) * (steps + 1))));
+}
+
+/// Roughly the arithmetic for one realization, to keep chunks short.
 inline double estimated_work(const Job& job) {
   const Scaled problem = scale_problem(job);
-  const double users = problem.users;
-  double step = problem.columns *
-                (problem.leds * (3 * users + 12) + users * users * (users / 6 + 2) + 30 * users);
-  if (job.model.csi == Csi::zone) {
-    step += 2.0 * zone_samples * job.zone_eves * problem.leds * (problem.columns + 4);
-  }
   const Tournament plan = plan_search(job);
   const double steps = plan.starts * plan.first_steps + plan.kept * plan.second_steps + 100;
-  return step * (job.method == Method::paper ? 40 * paper_subproblem_steps(problem) : steps);
+  return step_work(problem) *
+         (job.method == Method::paper ? 40 * paper_subproblem_steps(problem) : steps);
+}
+
+/// What one realization asks of a back end.
+struct ChunkCost {
+  std::size_t bytes;
+  double work;
+  double longest_launch;  // In arithmetic, if no search ends early
+  Kernel kernel;          // The largest, with its problem
+  Scaled problem;
+};
+
+inline ChunkCost cost_of(const Job& job) {
+  const Model& model = job.model;
+  Scaled problem = scale_problem(job);
+  problem.columns = problem.design_columns;
+  const Tournament plan = plan_search(job);
+  const bool paper = job.method == Method::paper;
+  const int steps = paper ? paper_launch_limit * paper_subproblem_steps(problem)
+                          : std::max({plan.starts * plan.first_steps, plan.kept * plan.second_steps,
+                                      plan.rounds * plan.round_steps});
+  const Kernel known = paper ? Kernel::known_paper : Kernel::known_heat;
+  const Kernel blind = paper ? Kernel::blind_paper : Kernel::blind_heat;
+  return {sizeof(float) * (lay_out(job, 0).rows + 3) + sizeof(Score) +
+              sizeof(double) * model.leds * (2 + model.eves + model.streams),
+          estimated_work(job), std::min(steps * step_work(problem), most_thread_work),
+          model.csi == Csi::known ? known : blind, problem};
 }
 
 }  // namespace luxveil::kernels

@@ -44,7 +44,8 @@ struct Prepare {
   Batch batch;
   bool paper_method;
 
-  LUXVEIL_INLINE void operator()(int item) const {
+  /// Returns whether the realization needs a search.
+  LUXVEIL_INLINE bool operator()(int item) const {
     const Model& model = batch.model;
     const double* bob = batch.gains(item);
     const int signal = model.siso() ? signal_led(model, bob) : -1;
@@ -64,6 +65,7 @@ struct Prepare {
       store_ranks(item, signal);
     }
     batch.cell(Workspace::progress, item) = valid ? settle(item, signal) : progress::bad_input;
+    return batch.cell(Workspace::progress, item) == progress::working;
   }
 
  private:
@@ -163,16 +165,18 @@ struct Prepare {
 struct FitNoiseInRoom {
   Batch batch;
 
-  LUXVEIL_INLINE void operator()(int item) const {
-    if (batch.cell(Workspace::progress, item) != progress::working) return;
+  /// Returns whether the realization still needs a search.
+  LUXVEIL_INLINE bool operator()(int item) const {
+    if (batch.cell(Workspace::progress, item) != progress::working) return false;
     const int leds = batch.model.leds;
     double* noise = batch.design(item) + leds;
     for (int n = 0; n < leds; ++n) noise[n] = 1.0 - batch.cell(batch.work.design + n, item);
-    if (dot(noise, noise, leds) < batch.unit_floor()) return;
+    if (dot(noise, noise, leds) < batch.unit_floor()) return true;
     const double norm = balance_noise(batch.gains(item), noise, leds);
-    if (norm < batch.unit_floor()) return;
+    if (norm < batch.unit_floor()) return true;
     store_noise(batch, item, norm);
     batch.cell(Workspace::progress, item) = progress::optimal;
+    return false;
   }
 };
 

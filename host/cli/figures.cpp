@@ -20,7 +20,7 @@ namespace {
 class FigureRun {
  public:
   FigureRun(const Study& study, const Arguments& arguments, double work)
-      : crew(study.naming_origins([&] { return choose_engine(study.solver, work); })),
+      : crew(study.naming_origins([&] { return choose_engine(study.solver, work); }), say),
         folder(arguments.out) {
     folder.require_free(arguments.overwrite, "pass --overwrite to replace them");
     say("back end: " + crew.engine().describe());
@@ -30,18 +30,12 @@ class FigureRun {
     return [this](double done) { bar_.show(done); };
   }
 
-  std::vector<std::string> replace_with(const std::vector<Drawing>& drawings) const {
-    folder.clear();
-    return draw(drawings, folder.path(), say);
-  }
-
-  void finish(nlohmann::json manifest, const Study& study,
-              const std::vector<std::string>& files) const {
+  void finish(nlohmann::json manifest, const Study& study, FileSet files) const {
     manifest.update({{"seed", study.seed},
                      {"settings", describe(study)},
                      {"backend", crew.engine().backend},
                      {"timings", {{"total_seconds", watch_.seconds()}}}});
-    folder.write_manifest(manifest, files);
+    folder.replace(std::move(files), std::move(manifest));
   }
 
   Crew crew;
@@ -71,11 +65,10 @@ int paper_command(Study& study, const Arguments& arguments) {
   FigureRun run(study, arguments, lab.work());
   lab.solve(run.crew, run.watcher());
   const paper::Report report = evaluate(lab, study.solver.method);
-  std::vector<std::string> files = run.replace_with(report.drawings);
-  write_file(run.folder / files.emplace_back("claims.csv"), paper::claims_csv(report.findings));
-  write_file(run.folder / files.emplace_back("report.html"),
-             paper::report_page(report, lab, run.folder.path()));
-  run.finish({{"command", "paper"}}, study, files);
+  FileSet files = draw(report.drawings, say);
+  files["claims.csv"] = paper::claims_csv(report.findings);
+  files["report.html"] = paper::report_page(report, lab, files);
+  run.finish({{"command", "paper"}}, study, std::move(files));
   say(fmt::format("open {}", (run.folder / "report.html").string()));
   return 0;
 }
@@ -97,7 +90,7 @@ int map_command(Study& study, const Arguments& arguments) {
                     request.bob[0], request.bob[1], name(maps.status)));
   }
   run.finish({{"command", "map"}, {"grid", request.grid}, {"bob", request.bob}}, study,
-             run.replace_with(heat_maps(study, request, maps)));
+             draw(heat_maps(study, request, maps), say));
   say(fmt::format("the maps are in {}", arguments.out));
   return 0;
 }

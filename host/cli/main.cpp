@@ -6,6 +6,7 @@
 #include <map>
 #include <nlohmann/json.hpp>
 #include <set>
+#include <system_error>
 
 #include "host/cli/commands.hpp"
 #include "host/cli/console.hpp"
@@ -165,7 +166,9 @@ int main(int argc, char** argv) {
   // A file-size limit should be an error with a message, like a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
   try {
-    return Program().run(argc, argv);
+    const int status = Program().run(argc, argv);
+    if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return status;
+    throw std::system_error(errno, std::generic_category(), "standard output: cannot write it");
   } catch (const luxveil::InputError& error) {
     say(std::string("luxveil: ") + error.what());
     return bad_usage;

@@ -7,7 +7,6 @@
 #include "host/cli/console.hpp"
 #include "host/formats/gains.hpp"
 #include "host/formats/writers.hpp"
-#include "host/model/information.hpp"
 #include "host/model/site.hpp"
 #include "host/runtime/batch.hpp"
 #include "luxveil/luxveil.hpp"
@@ -27,17 +26,6 @@ void require_other_file(const std::string& input, const std::string& output) {
   }
 }
 
-std::vector<ExactRates> score_exactly(BatchSolver& solver, const ChannelView& channels,
-                                      const Designs& designs) {
-  std::vector<ExactRates> rates(channels.count());
-  const std::size_t size = designs.precoders.amperes.size() / rates.size();
-  solver.crew().run(rates.size(), [&](std::size_t row, int /*worker*/) {
-    rates[row] = exact_rates_of(solver.job().model, channels.at(row),
-                                &designs.precoders.amperes[row * size]);
-  });
-  return rates;
-}
-
 }  // namespace
 
 int solve_command(Study& study, const Arguments& arguments) {
@@ -54,7 +42,7 @@ int solve_command(Study& study, const Arguments& arguments) {
       static_cast<double>(channels.realizations()) / std::max(reader.share_read(), 1e-3);
   BatchSolver solver = study.naming_origins([&] {
     return BatchSolver(study.scenario, problem, study.solver, reader.leds(), reader.eves(),
-                       expected);
+                       expected, say);
   });
   const std::unique_ptr<RowWriter> writer = open_writer(
       arguments.out, design_layout(reader.leds(), solver.job().model.streams, study.exact_rates));
@@ -68,10 +56,12 @@ int solve_command(Study& study, const Arguments& arguments) {
       throw_if_stopped();
       bar.show(std::lerp(before, reader.share_read(), done));
     });
-    writer->add(
-        designs.status,
-        design_rows(designs, study.exact_rates ? score_exactly(solver, view_of(channels), designs)
-                                               : std::vector<ExactRates>()));
+    writer->add(designs.status,
+                design_rows(designs, study.exact_rates
+                                         ? score_exactly(solver.job().model, view_of(channels),
+                                                         designs.precoders.amperes,
+                                                         solver.crew().engine().cores)
+                                         : std::vector<ExactRates>()));
     for (const Status status : designs.status) ++counts[status];
     throw_if_stopped();
   }
@@ -87,7 +77,7 @@ int solve_command(Study& study, const Arguments& arguments) {
 int channels_command(Study& study, const Arguments& arguments) {
   require_other_file(study.gain_table, arguments.out);
   const int eves = study.most_eves();
-  Crew crew(study.naming_origins([&] { return choose_engine(study.solver, 0); }));
+  Crew crew(study.naming_origins([&] { return choose_engine(study.solver, 0); }), say);
   const auto site =
       study.naming_origins([&] { return make_site(study.scenario, eves, crew.backend()); });
   const std::unique_ptr<RowWriter> writer =

@@ -69,7 +69,7 @@ int verify_command(Study& study, const Arguments& arguments) {
     throw InputError("--backend: the reference cannot check itself; choose cpu or cuda");
   widen_defaults(study);
   // `auto` must not pass over a GPU just because the batch is small.
-  Crew crew(study.naming_origins([&] { return choose_engine(study.solver, INFINITY); }));
+  Crew crew(study.naming_origins([&] { return choose_engine(study.solver, INFINITY); }), say);
   Crew reference(
       choose_engine({.backend = BackendKind::reference, .threads = study.solver.threads}, 0));
   const bool drawn = arguments.channels.empty();

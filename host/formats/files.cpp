@@ -10,7 +10,9 @@
 #include <charconv>
 #include <cmath>
 #include <fstream>
+#include <list>
 #include <system_error>
+#include <utility>
 
 #include "luxveil/results.hpp"
 
@@ -46,7 +48,10 @@ OpenFile::OpenFile(const fs::path& path, int flags, std::string shown_as)
   check(descriptor_ >= 0);
 }
 
-OpenFile::~OpenFile() { close(descriptor_); }
+// Whoever wants what was written has called `sync` or `close`.
+OpenFile::~OpenFile() {
+  if (descriptor_ >= 0) ::close(descriptor_);
+}
 
 void OpenFile::check(bool succeeded) const {
   if (!succeeded)
@@ -70,7 +75,16 @@ void OpenFile::truncate(std::uint64_t size) {
   seek(size);
 }
 
-void OpenFile::sync() { check(fsync(descriptor_) == 0 || errno == EINVAL); }
+void OpenFile::sync() {
+  // Pipes and terminals cannot be synced. Some file servers speak only when a descriptor closes.
+  if (sync_error_ == 0 && fsync(descriptor_) != 0 && errno != EINVAL && errno != EROFS)
+    sync_error_ = errno;
+  if (sync_error_ == 0 && ::close(fcntl(descriptor_, F_DUPFD_CLOEXEC, 0)) != 0) sync_error_ = errno;
+  errno = sync_error_;
+  check(sync_error_ == 0);
+}
+
+void OpenFile::close() { check(::close(std::exchange(descriptor_, -1)) == 0); }
 
 // Some cluster file systems have no locks at all; work there goes on unguarded.
 bool OpenFile::try_lock() {
@@ -83,23 +97,47 @@ AtomicFile::AtomicFile(const fs::path& target)
                  ? target_
                  : target_.parent_path() / fmt::format(".{}.{}{}", target_.filename().string(),
                                                        getpid(), draft_extension)),
-      file_(draft_, O_WRONLY | O_CREAT | (is_stream(target_) ? O_APPEND : O_TRUNC),
-            target.string()) {}
+      name_(target.string()),
+      file_(draft_, O_WRONLY | O_CREAT | (is_stream(target_) ? O_APPEND : O_TRUNC), name_) {}
 
 AtomicFile::~AtomicFile() {
   std::error_code ignored;
   if (draft_ != target_) fs::remove(draft_, ignored);
 }
 
-void AtomicFile::commit(bool durable) {
-  if (durable) file_.sync();
-  if (draft_ != target_) fs::rename(draft_, target_);
+void AtomicFile::settle() {
+  if (settled_) return;
+  file_.sync();
+  file_.close();
+  settled_ = true;
 }
 
-void write_file(const fs::path& path, std::string_view bytes, bool durable) {
+void AtomicFile::commit() {
+  settle();
+  if (draft_ == target_) return;
+  if (rename(draft_.c_str(), target_.c_str()) != 0) {
+    throw std::runtime_error(fmt::format("{}: cannot write it: {}", name_, last_error()));
+  }
+  // The new name is safe only once its folder is. A folder that may not be read cannot be synced.
+  const fs::path folder = absolute(target_).parent_path();
+  if (access(folder.c_str(), R_OK) == 0) OpenFile(folder, O_RDONLY | O_DIRECTORY, name_).sync();
+}
+
+void write_file(const fs::path& path, std::string_view bytes) {
   AtomicFile output(path);
   output.file().write(bytes);
-  output.commit(durable);
+  output.commit();
+}
+
+void write_files(const fs::path& folder, const FileSet& files,
+                 const std::function<void()>& before_replacing) {
+  std::list<AtomicFile> drafts;
+  for (const auto& [name, bytes] : files) {
+    drafts.emplace_back(folder / name).file().write(bytes);
+    drafts.back().settle();
+  }
+  if (before_replacing) before_replacing();
+  for (AtomicFile& draft : drafts) draft.commit();
 }
 
 std::string read_file(const fs::path& path, std::size_t most_bytes) {

@@ -1,5 +1,6 @@
 // MATLAB's .mat format, v5 to v7.3.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
@@ -17,7 +18,9 @@ namespace {
 
 thread_local std::string last_complaint;
 
-void note_complaint(int level, char* message) {
+/// The text became const in matio 1.5.27.
+template <class Text>
+void note_complaint(int level, Text message) {
   if (level == MATIO_LOG_LEVEL_ERROR || level == MATIO_LOG_LEVEL_CRITICAL) last_complaint = message;
 }
 

@@ -1,5 +1,6 @@
 // A v5 file is a 128-byte header and a list of tagged elements, each one variable, often deflated.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <zlib.h>
 
 #include <fstream>

@@ -1,6 +1,7 @@
 #include "host/formats/writers.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cstdint>
 

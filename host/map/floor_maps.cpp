@@ -160,12 +160,10 @@ class Mapper {
     }
     Job blind = job_;
     blind.model.eves = 0;
-    Solved solved;
-    backend.load(bobs.data(), cells * poses_, model_.leds, 0);
-    backend.solve(blind, solved);
-    for_each_rate(backend, solved.scores, solved.designs, eves, model_.eves,
+    const Designs designs = solve_in_chunks(backend, blind, {bobs, model_.leds, 0});
+    for_each_rate(backend, designs.scores, designs.precoders.amperes, eves, model_.eves,
                   [&](std::size_t design, std::size_t /*draw*/, double rate) {
-                    count_in(first_cell + design / poses_, rate, solved.scores[design].power_w,
+                    count_in(first_cell + design / poses_, rate, designs.scores[design].power_w,
                              maps);
                   });
   }
@@ -177,13 +175,8 @@ class Mapper {
       std::ranges::copy(gains_of(maps.cells[cell], first + row, 0),
                         &channels.gains[row * view.stride()]);
     }
-    Solved solved;
-    const std::size_t chunk = backend.chunk_size(job_);
-    for (std::size_t row = 0; row < view.count(); row += chunk) {
-      backend.load(view.at(row), std::min(chunk, view.count() - row), model_.leds, model_.eves);
-      backend.solve(job_, solved);
-      for (const Score& score : solved.scores)
-        count_in(cell, score.secrecy_rate, score.power_w, maps);
+    for (const Score& score : solve_in_chunks(backend, job_, view).scores) {
+      count_in(cell, score.secrecy_rate, score.power_w, maps);
     }
   }
 

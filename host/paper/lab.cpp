@@ -71,6 +71,7 @@ void Lab::solve(Crew& crew, const Watcher& watcher) {
   const std::vector tasks(by_work.begin(), by_work.end());
   const auto run_experiment = [&](std::size_t task, int worker) {
     auto& [experiment, sums] = *tasks[task].second;
+    for (auto& entry : sums) entry.second = {};  // A failed GPU may have begun this task
     Job job = job_for(experiment);
     job.keep_designs = sums.rbegin()->first >= Quantity::see_unclamped;
     if (experiment.csi == Csi::zone)

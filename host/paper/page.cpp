@@ -63,14 +63,14 @@ std::string claim_cells(const Claim& claim) {
                      html_text(claim.says), html_text(claim.measured), claimed_text(claim));
 }
 
-std::string picture(const Drawing& drawing, const std::filesystem::path& folder) {
-  const std::filesystem::path path = folder / (drawing.name + ".svg");
-  if (!exists(path)) {
+std::string picture(const Drawing& drawing, const FileSet& pictures) {
+  const auto svg = pictures.find(drawing.name + ".svg");
+  if (svg == pictures.end()) {
     return fmt::format("<p>{}: not drawn, for lack of gnuplot. The data is in {}.csv.</p>\n",
                        html_text(drawing.title), drawing.name);
   }
   std::string address = "data:image/svg+xml,";
-  for (const char letter : read_file(path, std::size_t{1} << 26U)) {
+  for (const char letter : svg->second) {
     const auto byte = static_cast<unsigned char>(letter);
     const bool plain = byte >= ' ' && byte <= '~' &&
                        std::string_view("\"%#<>&").find(letter) == std::string_view::npos;
@@ -133,8 +133,7 @@ std::string readings_section(const std::vector<Finding>& findings) {
          header + "</tr>\n" + rows + "</table></div>\n";
 }
 
-std::string zone_section(const Report& report, const Lab& lab,
-                         const std::filesystem::path& folder) {
+std::string zone_section(const Report& report, const Lab& lab, const FileSet& pictures) {
   std::string html = fmt::format(
       "<h2>Ours: a design for Eve's zone</h2>\n<p>This design is not in the paper. It maximises "
       "the mean SEE "
@@ -142,7 +141,7 @@ std::string zone_section(const Report& report, const Lab& lab,
       "independent Eves.</p>\n"
       "<div class=\"panels\">{}</div>\n<table>\n",
       zone_samples, lab.realizations(true), eves_per_design,
-      picture(report.drawings.back(), folder));
+      picture(report.drawings.back(), pictures));
   for (const Figure& figure : report.zone_figures) {
     html += fmt::format("<tr><td>{}</td><td class=\"number\">{}</td></tr>\n",
                         html_text(figure.what), estimate_text(figure.estimate, figure.unit));
@@ -161,7 +160,7 @@ std::string html_text(std::string_view text) {
   return safe;
 }
 
-std::string report_page(const Report& report, const Lab& lab, const std::filesystem::path& folder) {
+std::string report_page(const Report& report, const Lab& lab, const FileSet& pictures) {
   std::string html =
       head +
       fmt::format(
@@ -173,9 +172,10 @@ std::string report_page(const Report& report, const Lab& lab, const std::filesys
           "<h2>Panels</h2>\n<div class=\"panels\">\n",
           version(), lab.realizations(false), lab.seed(), word_for(report.method));
   for (std::size_t i = 0; i + 1 < report.drawings.size(); ++i)
-    html += picture(report.drawings[i], folder);
+    html += picture(report.drawings[i], pictures);
   return html + "</div>\n" + claims_section(report.findings, lab) +
-         readings_section(report.findings) + zone_section(report, lab, folder) + "</body></html>\n";
+         readings_section(report.findings) + zone_section(report, lab, pictures) +
+         "</body></html>\n";
 }
 
 std::string claims_csv(const std::vector<Finding>& findings) {

@@ -13,8 +13,8 @@ struct Report {
   std::vector<Figure> zone_figures;
 };
 
-/// Embeds the SVG files that it finds in `folder`.
-std::string report_page(const Report& report, const Lab& lab, const std::filesystem::path& folder);
+/// Embeds the SVG files that it finds in `pictures`.
+std::string report_page(const Report& report, const Lab& lab, const FileSet& pictures);
 std::string claims_csv(const std::vector<Finding>& findings);
 std::string html_text(std::string_view text);
 

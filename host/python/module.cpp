@@ -112,7 +112,7 @@ nb::tuple solve_channels(const Array& channels, const std::string& file,
   const std::size_t count = view.count();
   Designs designs = without_gil([&] {
     Designs found = BatchSolver(study.scenario, study.single().problem, study.solver, view.leds,
-                                view.eves, static_cast<double>(count))
+                                view.eves, static_cast<double>(count), warn)
                         .solve(view, interrupt_watcher());
     if (std::ranges::count(found.status, Status::numerical_error) > 0) require_valid_gains(view);
     return found;
@@ -143,14 +143,14 @@ nb::object score_designs(const Array& channels, const Array& precoders, const st
   std::vector<Row> rows(view.count());
   without_gil([&] {
     require_valid_gains(view);
-    const Watcher watcher = interrupt_watcher();
-    for (std::size_t i = 0; i < rows.size(); ++i) {
+    const auto score_row = [&](std::size_t i) {
       const double* design = precoders.data() + i * precoders.shape(1) * precoders.shape(2);
       rows[i] = {
           score_any_design(model, view.at(i), design), largest_violation(model, view.at(i), design),
           study.exact_rates ? exact_rates_of(model, view.at(i), design) : ExactRates{NAN, NAN}};
-      if (i % 256 == 0) watcher(0);
-    }
+    };
+    const int threads = study.solver.threads > 0 ? study.solver.threads : share_cores({});
+    for_each_row(rows.size(), threads, score_row, interrupt_watcher());
   });
   return to_numpy<double>(std::move(rows), {view.count(), sizeof(Row) / sizeof(double)});
 }

@@ -8,8 +8,8 @@
 
 #include <array>
 #include <cerrno>
-
-#include "host/formats/files.hpp"
+#include <fstream>
+#include <system_error>
 
 namespace luxveil {
 namespace {
@@ -33,6 +33,45 @@ Drawn run_gnuplot(const std::filesystem::path& folder, std::string script) {
   }
   return status == 0 ? Drawn::yes : Drawn::failed;
 }
+
+/// gnuplot does not notice a failed write, so it works here, away from any earlier picture.
+class Easel {
+ public:
+  Easel() {
+    std::string name = std::filesystem::temp_directory_path() / "luxveil-XXXXXX";
+    if (mkdtemp(name.data()) == nullptr)
+      throw std::system_error(errno, std::generic_category(), name);
+    folder_ = name;
+  }
+  Easel(const Easel&) = delete;
+  Easel& operator=(const Easel&) = delete;
+  Easel(Easel&&) = delete;
+  Easel& operator=(Easel&&) = delete;
+  ~Easel() {
+    std::error_code ignored;
+    remove_all(folder_, ignored);
+  }
+
+  Drawn add_pictures(const Drawing& drawing, FileSet& files) const {
+    for (const auto& [extension, text] :
+         {std::pair{".csv", &drawing.csv}, {".gp", &drawing.script}}) {
+      if (!(std::ofstream(folder_ / (drawing.name + extension)) << *text << std::flush))
+        return Drawn::failed;
+    }
+    const Drawn drawn = run_gnuplot(folder_, drawing.name + ".gp");
+    if (drawn != Drawn::yes) return drawn;
+    for (const auto& [extension, ending] : {std::pair{".svg", "</svg>"}, {".pdf", "%%EOF"}}) {
+      const std::string name = drawing.name + extension;
+      std::string picture = exists(folder_ / name) ? read_file(folder_ / name, SIZE_MAX) : "";
+      if (picture.rfind(ending) == std::string::npos) return Drawn::failed;
+      files[name] = std::move(picture);
+    }
+    return Drawn::yes;
+  }
+
+ private:
+  std::filesystem::path folder_;
+};
 
 }  // namespace
 
@@ -59,18 +98,16 @@ std::string gnuplot_script(const std::string& name, const std::string& commands,
       name, commands, 720 * height_share, 6 * height_share);
 }
 
-std::vector<std::string> draw(const std::vector<Drawing>& drawings,
-                              const std::filesystem::path& folder, const Notify& notify) {
-  std::vector<std::string> files;
+FileSet draw(const std::vector<Drawing>& drawings, const Notify& notify) {
+  FileSet files;
+  const Easel easel;
   Drawn drawn = Drawn::yes;
   for (const Drawing& drawing : drawings) {
-    write_file(folder / files.emplace_back(drawing.name + ".csv"), drawing.csv);
-    write_file(folder / files.emplace_back(drawing.name + ".gp"), drawing.script);
-    if (drawn != Drawn::no_gnuplot) drawn = run_gnuplot(folder, files.back());
+    files[drawing.name + ".csv"] = drawing.csv;
+    files[drawing.name + ".gp"] = drawing.script;
+    if (drawn != Drawn::no_gnuplot) drawn = easel.add_pictures(drawing, files);
     if (drawn == Drawn::failed)
-      notify(fmt::format("warning: gnuplot could not draw {}", (folder / files.back()).string()));
-    if (drawn == Drawn::yes)
-      files.insert(files.end(), {drawing.name + ".svg", drawing.name + ".pdf"});
+      notify(fmt::format("warning: gnuplot could not draw {}.gp", drawing.name));
   }
   if (drawn == Drawn::no_gnuplot) {
     notify(

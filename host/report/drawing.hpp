@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "host/formats/files.hpp"
 #include "host/formats/table.hpp"
 
 namespace luxveil {
@@ -23,8 +24,7 @@ std::string gnuplot_script(const std::string& name, const std::string& commands,
 /// As a gnuplot string, in which nothing is interpreted.
 std::string gnuplot_text(const std::string& text);
 
-/// Returns the names of the files it wrote. Without gnuplot those are the data and the scripts.
-std::vector<std::string> draw(const std::vector<Drawing>& drawings,
-                              const std::filesystem::path& folder, const Notify& notify);
+/// Each drawing's data, script and pictures. Without gnuplot there are no pictures.
+FileSet draw(const std::vector<Drawing>& drawings, const Notify& notify);
 
 }  // namespace luxveil

@@ -34,7 +34,8 @@ class BatchSolver {
  public:
   /// `realizations` is the number expected in all, which tells `auto` whether a GPU pays.
   BatchSolver(const Scenario& scenario, const Problem& problem, const SolverSettings& settings,
-              int leds, int eves, double realizations);
+              int leds, int eves, double realizations,
+              std::function<void(const std::string&)> on_loss = {});
 
   [[nodiscard]] const Job& job() const { return job_; }
   Crew& crew() { return crew_; }
@@ -45,8 +46,14 @@ class BatchSolver {
   Crew crew_;
 };
 
+/// For a worker that has a whole batch to itself.
+Designs solve_in_chunks(Backend& backend, const Job& job, const ChannelView& channels);
+
 Designs solve_batch(Crew& crew, const Job& job, const ChannelView& channels,
                     const Watcher& watcher = {});
+
+std::vector<ExactRates> score_exactly(const kernels::Model& model, const ChannelView& channels,
+                                      std::span<const double> designs, int threads);
 
 Channels draw_batch(Crew& crew, const std::shared_ptr<const Site>& site, const DrawRange& range,
                     const Watcher& watcher = {});

@@ -15,13 +15,17 @@ using Watcher = std::function<void(double done)>;
 
 class Crew {
  public:
-  explicit Crew(Engine engine);
+  /// `on_loss` hears, on the calling thread, of a GPU that failed while others go on.
+  explicit Crew(Engine engine, std::function<void(const std::string&)> on_loss = {});
 
   [[nodiscard]] const Engine& engine() const { return engine_; }
   [[nodiscard]] int size() const { return engine_.workers; }
-  Backend& backend(int worker = 0);
+  Backend& backend(int worker);
+  Backend& backend() { return backend(living_.front()); }
 
-  /// Hands tasks 0 to count − 1 to whichever worker is free. Rethrows the first failure.
+  /// Hands tasks 0 to count − 1 to whichever worker is free. A task whose GPU fails goes to
+  /// another, so it must leave no trace until it is done. Rethrows any other failure, and that of
+  /// the last GPU.
   void run(std::size_t count, const std::function<void(std::size_t task, int worker)>& work,
            const Watcher& watcher = {});
 
@@ -29,8 +33,17 @@ class Crew {
   std::size_t chunk_for(const Job& job, std::size_t realizations);
 
  private:
+  /// Gives up the worker's GPU. Throws `error` if that was the last.
+  void lose(int worker, const DeviceError& error);
+
   Engine engine_;
+  std::function<void(const std::string&)> on_loss_;
+  std::vector<int> living_;
   std::vector<std::unique_ptr<Backend>> backends_;
 };
+
+/// Calls `work` for 0 to count − 1, on this many threads, and `watcher` now and then.
+void for_each_row(std::size_t count, int threads, const std::function<void(std::size_t)>& work,
+                  const Watcher& watcher = {});
 
 }  // namespace luxveil

@@ -1,11 +1,10 @@
 #include "host/runtime/engine.hpp"
 
 #include <fmt/format.h>
-#include <sched.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cstdlib>
-#include <thread>
 
 #include "host/model/validate.hpp"
 #include "host/reference/backend.hpp"
@@ -18,23 +17,55 @@ constexpr double gpu_start_up_work = 5e9;
 /// One worker's transfers overlap the other's kernels.
 constexpr int workers_per_gpu = 2;
 
-Engine on_gpus(NodeShare share) {
-  const GpuSurvey& survey = survey_gpus();
-  if (survey.gpus.empty()) {
-    throw InputError(fmt::format("backend: cuda cannot run here: {}", survey.why_none));
+/// The GPUs that this process may use, and why it may not use the others.
+class GpuChoice {
+ public:
+  explicit GpuChoice(const NodeShare& node) {
+    const GpuSurvey& survey = survey_gpus();
+    if (survey.gpus.empty()) excuses_.push_back(survey.why_none);
+    std::vector<Gpu> fit = survey.gpus;
+    std::erase_if(fit, [&](const Gpu& gpu) { return excuse(gpu, gpu.why_unfit); });
+    for (const int place : share_gpus(static_cast<int>(fit.size()), node))
+      gpus_.push_back(fit[place]);
   }
-  const std::vector<int> gpus = share_gpus(static_cast<int>(survey.gpus.size()), share);
-  std::vector<std::string> names;
-  names.reserve(gpus.size());
-  for (const int gpu : gpus) names.push_back(survey.gpus[gpu].name);
-  return {"cuda", fmt::format("{}", fmt::join(names, ", ")), "",
-          workers_per_gpu * static_cast<int>(gpus.size()),
-          [gpus](int worker) { return make_cuda_backend(gpus[worker % gpus.size()]); }};
-}
+
+  /// Takes as long as the GPUs take to start.
+  void try_each() {
+    std::erase_if(gpus_, [&](const Gpu& gpu) { return excuse(gpu, try_gpu(gpu.index)); });
+  }
+
+  [[nodiscard]] bool empty() const { return gpus_.empty(); }
+  [[nodiscard]] std::string excuses() const { return fmt::to_string(fmt::join(excuses_, "; ")); }
+
+  [[nodiscard]] Engine engine(int cores) const {
+    std::vector<std::string> names;
+    names.reserve(gpus_.size());
+    for (const Gpu& gpu : gpus_) names.push_back(gpu.name);
+    const auto count = static_cast<int>(gpus_.size());
+    return {
+        "cuda",
+        fmt::to_string(fmt::join(names, ", ")),
+        excuses(),
+        workers_per_gpu * count,
+        [gpus = gpus_](int worker) { return make_cuda_backend(gpus[worker % gpus.size()].index); },
+        count,
+        cores};
+  }
+
+ private:
+  bool excuse(const Gpu& gpu, const std::string& why) {
+    if (!why.empty()) excuses_.push_back(fmt::format("{} cannot be used: {}", gpu.label(), why));
+    return !why.empty();
+  }
+
+  std::vector<Gpu> gpus_;
+  std::vector<std::string> excuses_;
+};
 
 Engine on_cpu(int threads, const std::string& reason) {
   const std::string set = chosen_instruction_set().name;
-  return {"cpu", set, reason, threads, [set](int /*worker*/) { return make_cpu_backend(set); }};
+  return {"cpu", set,    reason, threads, [set](int /*worker*/) { return make_cpu_backend(set); },
+          0,     threads};
 }
 
 }  // namespace
@@ -42,12 +73,6 @@ Engine on_cpu(int threads, const std::string& reason) {
 std::string Engine::describe() const {
   return fmt::format("{} ({}, {} thread{}){}{}", backend, device, workers, workers == 1 ? "" : "s",
                      reason.empty() ? "" : ": ", reason);
-}
-
-int available_cores() {
-  cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
-  return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
 }
 
 InstructionSet chosen_instruction_set() {
@@ -63,35 +88,28 @@ InstructionSet chosen_instruction_set() {
                                fmt::join(names, ", "), wanted));
 }
 
-std::vector<int> share_gpus(int gpus, NodeShare share) {
-  std::vector<int> own;
-  for (int gpu = share.rank % gpus; gpu < gpus; gpu += share.ranks) own.push_back(gpu);
-  return own;
-}
-
-Engine choose_engine(const SolverSettings& settings, double work, NodeShare share) {
+Engine choose_engine(const SolverSettings& settings, double work, const NodeShare& node) {
   validate(settings);
-  const int fair_share = static_cast<int>(std::thread::hardware_concurrency()) / share.ranks;
-  const int threads =
-      settings.threads > 0 ? settings.threads : std::clamp(fair_share, 1, available_cores());
-  switch (settings.backend) {
-    case BackendKind::cuda:
-      return on_gpus(share);
-    case BackendKind::cpu:
-      return on_cpu(threads, "");
-    case BackendKind::reference:
-      return {"reference", "double precision", "", threads,
-              [](int /*worker*/) { return reference::make_backend(); }};
-    case BackendKind::automatic:
-      break;
+  const int threads = settings.threads > 0 ? settings.threads : share_cores(node);
+  if (settings.backend == BackendKind::cpu) return on_cpu(threads, "");
+  if (settings.backend == BackendKind::reference) {
+    return {"reference",
+            "double precision",
+            "",
+            threads,
+            [](int /*worker*/) { return reference::make_backend(); },
+            0,
+            threads};
   }
-  if (survey_gpus().gpus.empty()) {
-    return on_cpu(threads, fmt::format("CUDA is off because {}", survey_gpus().why_none));
-  }
-  if (work < gpu_start_up_work * threads) {
+  const bool automatic = settings.backend == BackendKind::automatic;
+  GpuChoice gpus(node);
+  if (automatic && !gpus.empty() && work < gpu_start_up_work * threads) {
     return on_cpu(threads, "this work takes less time than a GPU takes to start");
   }
-  return on_gpus(share);
+  gpus.try_each();
+  if (!gpus.empty()) return gpus.engine(threads);
+  if (automatic) return on_cpu(threads, "CUDA is off because " + gpus.excuses());
+  throw InputError("backend: cuda cannot run here: " + gpus.excuses());
 }
 
 }  // namespace luxveil

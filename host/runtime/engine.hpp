@@ -5,35 +5,28 @@
 #include <memory>
 #include <string>
 
+#include "host/runtime/node.hpp"
 #include "kernels/backend.hpp"
 
 namespace luxveil {
 
-/// This process's place among those on the same machine.
-struct NodeShare {
-  int rank = 0;
-  int ranks = 1;
-};
-
 struct Engine {
   std::string backend;
   std::string device;  // The instruction set, or the GPUs
-  std::string reason;  // Why `auto` chose it
+  std::string reason;  // Why `auto` chose it, and which GPUs are left out
   int workers = 1;
   std::function<std::unique_ptr<Backend>(int worker)> make;
+  int gpus = 0;   // Worker w drives GPU w % gpus
+  int cores = 1;  // Of the host, for what GPUs leave to it
 
+  [[nodiscard]] int cores_for_a_worker() const { return gpus > 0 ? cores : 1; }
   [[nodiscard]] std::string describe() const;
 };
-
-int available_cores();
 
 /// The widest that runs here, unless LUXVEIL_SIMD names another.
 InstructionSet chosen_instruction_set();
 
-/// The GPUs, out of `gpus`, that fall to this process.
-std::vector<int> share_gpus(int gpus, NodeShare share);
-
 /// `work` is the whole task's, in the units of kernels::estimated_work.
-Engine choose_engine(const SolverSettings& settings, double work, NodeShare share = {});
+Engine choose_engine(const SolverSettings& settings, double work, const NodeShare& node = {});
 
 }  // namespace luxveil

@@ -1,5 +1,7 @@
 #include "host/settings/values.hpp"
 
+#include <fmt/ranges.h>
+
 #include <charconv>
 #include <cmath>
 

@@ -10,10 +10,6 @@
 
 namespace luxveil {
 
-constexpr const char* checkpoint_name = "checkpoint.bin";
-constexpr const char* rows_name = "realizations.csv";
-constexpr const char* partial_name = "PARTIAL";
-
 Archive::Archive(const Study& study, const Agenda& agenda, const Destination& destination,
                  Checkpoint& state, Notify notify)
     : study_(study), agenda_(agenda), notify_(std::move(notify)), folder_(destination.folder) {
@@ -23,7 +19,7 @@ Archive::Archive(const Study& study, const Agenda& agenda, const Destination& de
   } else {
     folder_.require_free(destination.overwrite,
                          "pass --resume to continue them, or --overwrite to replace them");
-    folder_.clear();
+    starts_afresh_ = true;
   }
 }
 
@@ -56,9 +52,13 @@ void Archive::restore(Checkpoint& state) const {
 
 void Archive::begin(const Checkpoint& state, const nlohmann::json& engines) {
   engines_ = engines;
-  if (state.done == 0) save(state);
-  write_file(folder_ / partial_name, "This study has not finished. Run it again with --resume.\n");
-  write_manifest(state, false, {});
+  FileSet files{{partial_name, "This study has not finished. Run it again with --resume.\n"}};
+  if (starts_afresh_) {
+    files[checkpoint_name] = checkpoint_bytes(state);
+    folder_.replace(files, manifest(state, false));
+  } else {
+    folder_.add(files, manifest(state, false));
+  }
   if (!study_.per_realization) return;
   rows_.emplace(folder_ / rows_name, O_WRONLY | O_CREAT, (folder_ / rows_name).string());
   rows_->truncate(state.row_bytes);
@@ -74,37 +74,27 @@ void Archive::add_rows(const std::string& rows, Checkpoint& state) {
 
 void Archive::save(const Checkpoint& state) {
   if (rows_) rows_->sync();
-  save_checkpoint(folder_ / checkpoint_name, state);
+  write_file(folder_ / checkpoint_name, checkpoint_bytes(state));
 }
 
 void Archive::publish(const Checkpoint& state, bool finished) {
   if (state.done == 0) return;
-  std::vector<std::string> files;
-  for (const auto& [name, text] : result_tables(study_, agenda_, state.totals)) {
-    write_file(folder_ / name, text);
-    files.push_back(name);
-  }
-  if (finished) {
-    const std::vector<std::string> plots =
-        draw(sweep_plots(study_, agenda_, state.totals), folder_.path(), notify_);
-    files.insert(files.end(), plots.begin(), plots.end());
-  }
-  write_manifest(state, finished, files);
+  FileSet files = result_tables(study_, agenda_, state.totals);
+  if (finished) files.merge(draw(sweep_plots(study_, agenda_, state.totals), notify_));
+  folder_.add(std::move(files), manifest(state, finished));
   if (finished) remove(folder_ / partial_name);
 }
 
-void Archive::write_manifest(const Checkpoint& state, bool finished,
-                             const std::vector<std::string>& files) const {
-  folder_.write_manifest({{"command", "run"},
-                          {"status", finished ? "complete" : "partial"},
-                          {"seed", study_.seed},
-                          {"realizations_done", state.done},
-                          {"settings", describe(study_)},
-                          {"backend", engines_.at(0).at("backend")},
-                          {"ranks", engines_},
-                          {"quantile_relative_error", Histogram::relative_error},
-                          {"timings", {{"solve_seconds", state.seconds}}}},
-                         files);
+nlohmann::json Archive::manifest(const Checkpoint& state, bool finished) const {
+  return {{"command", "run"},
+          {"status", finished ? "complete" : "partial"},
+          {"seed", study_.seed},
+          {"realizations_done", state.done},
+          {"settings", describe(study_)},
+          {"backend", engines_.at(0).at("backend")},
+          {"ranks", engines_},
+          {"quantile_relative_error", Histogram::relative_error},
+          {"timings", {{"solve_seconds", state.seconds}}}};
 }
 
 }  // namespace luxveil

@@ -30,8 +30,7 @@ class Archive {
 
  private:
   void restore(Checkpoint& state) const;
-  void write_manifest(const Checkpoint& state, bool finished,
-                      const std::vector<std::string>& files) const;
+  [[nodiscard]] nlohmann::json manifest(const Checkpoint& state, bool finished) const;
 
   const Study& study_;
   const Agenda& agenda_;
@@ -39,6 +38,7 @@ class Archive {
   ResultFolder folder_;
   std::optional<OpenFile> rows_;
   nlohmann::json engines_;
+  bool starts_afresh_ = false;
 };
 
 }  // namespace luxveil

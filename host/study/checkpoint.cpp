@@ -55,7 +55,7 @@ void require_same_identity(const Json& stored, const Json& wanted) {
   }
 }
 
-void save_checkpoint(const std::filesystem::path& path, const Checkpoint& checkpoint) {
+std::string checkpoint_bytes(const Checkpoint& checkpoint) {
   std::string body;
   Json::to_cbor({{"identity", checkpoint.identity},
                  {"done", checkpoint.done},
@@ -63,7 +63,7 @@ void save_checkpoint(const std::filesystem::path& path, const Checkpoint& checkp
                  {"seconds", checkpoint.seconds},
                  {"totals", checkpoint.totals}},
                 body);
-  write_file(path, fmt::format("{} {} {}\n", magic, format_version, checksum(body)) + body, true);
+  return fmt::format("{} {} {}\n", magic, format_version, checksum(body)) + body;
 }
 
 Checkpoint load_checkpoint(const std::filesystem::path& path) {

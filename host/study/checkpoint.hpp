@@ -23,7 +23,7 @@ nlohmann::json identity_of(const Study& study);
 /// Names the first setting that differs.
 void require_same_identity(const nlohmann::json& stored, const nlohmann::json& wanted);
 
-void save_checkpoint(const std::filesystem::path& path, const Checkpoint& checkpoint);
+std::string checkpoint_bytes(const Checkpoint& checkpoint);
 Checkpoint load_checkpoint(const std::filesystem::path& path);
 
 }  // namespace luxveil

@@ -5,6 +5,12 @@
 
 namespace luxveil {
 
+void ExactSum::add_counted(const std::uint64_t* counters) {
+  for (int bin = 0; bin < bin_count; ++bin, counters += 2) {
+    add({bin, static_cast<std::int64_t>(counters[0]), static_cast<std::int64_t>(counters[1])});
+  }
+}
+
 void ExactSum::merge(const ExactSum& other) {
   for (int bin = 0; bin < bin_count; ++bin) bins_[bin] += other.bins_[bin];
 }

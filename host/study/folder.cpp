@@ -28,6 +28,18 @@ fs::path created(const fs::path& path) {
   return path;
 }
 
+/// The manifest's list is what `clear` may remove later. It leaves out a study's working files.
+FileSet with_manifest(FileSet files, Json manifest) {
+  manifest["format_version"] = 1;
+  manifest["version"] = version();
+  manifest["files"] = Json::array();
+  for (const auto& [name, bytes] : files) {
+    if (name != checkpoint_name && name != partial_name) manifest["files"].push_back(name);
+  }
+  files["manifest.json"] = manifest.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+  return files;
+}
+
 }  // namespace
 
 ResultFolder::ResultFolder(const fs::path& path)
@@ -66,12 +78,12 @@ void ResultFolder::clear() const {
   for (const char* name : telltale_files) fs::remove(path_ / name);
 }
 
-void ResultFolder::write_manifest(Json manifest, const std::vector<std::string>& files) const {
-  manifest["format_version"] = 1;
-  manifest["version"] = version();
-  manifest["files"] = files;
-  write_file(path_ / "manifest.json",
-             manifest.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
+void ResultFolder::add(FileSet files, Json manifest) const {
+  write_files(path_, with_manifest(std::move(files), std::move(manifest)));
+}
+
+void ResultFolder::replace(FileSet files, Json manifest) const {
+  write_files(path_, with_manifest(std::move(files), std::move(manifest)), [this] { clear(); });
 }
 
 }  // namespace luxveil

@@ -8,6 +8,10 @@
 
 namespace luxveil {
 
+inline constexpr const char* checkpoint_name = "checkpoint.bin";
+inline constexpr const char* rows_name = "realizations.csv";
+inline constexpr const char* partial_name = "PARTIAL";
+
 class ResultFolder {
  public:
   /// Creates and locks it.
@@ -21,13 +25,15 @@ class ResultFolder {
 
   /// Refuses, with this advice, to start over earlier results unless `overwrite`.
   void require_free(bool overwrite, std::string_view advice) const;
-  /// Removes what earlier commands wrote here, and nothing else.
-  void clear() const;
 
-  /// Adds the versions. `files` are those that `clear` may remove later.
-  void write_manifest(nlohmann::json manifest, const std::vector<std::string>& files) const;
+  /// Writes these files and a manifest that lists them, all or none.
+  void add(FileSet files, nlohmann::json manifest) const;
+  /// The same, and removes what earlier commands wrote here, and nothing else.
+  void replace(FileSet files, nlohmann::json manifest) const;
 
  private:
+  void clear() const;
+
   std::filesystem::path path_;
   OpenFile lock_;
 };

@@ -8,6 +8,8 @@
 #include <nlohmann/json_fwd.hpp>
 #include <vector>
 
+#include "kernels/counts.hpp"
+
 namespace luxveil {
 
 class Histogram {
@@ -16,16 +18,16 @@ class Histogram {
   static constexpr double relative_error = 1.0 / 256;
 
   /// Values below 2^-48 count as 0, and those past 2^16 in the last bin.
-  void add(double value) {
-    if (!(value >= 0x1p-48)) {
-      ++zeros_;
+  void add(double value) { add_to_bin(kernels::spread::bin_of(value), 1); }
+
+  void add_to_bin(int bin, std::uint64_t count) {
+    if (bin == kernels::spread::bins) {
+      zeros_ += count;
       return;
     }
-    const std::uint64_t bin =
-        (std::bit_cast<std::uint64_t>(std::min(value, 65535.0)) >> 45U) - first_bin;
     std::vector<std::uint64_t>& octave = octaves_[bin / per_octave];
     if (octave.empty()) octave.resize(per_octave);
-    ++octave[bin % per_octave];
+    octave[bin % per_octave] += count;
   }
 
   void merge(const Histogram& other);
@@ -42,11 +44,11 @@ class Histogram {
   friend void from_json(const nlohmann::json& json, Histogram& histogram);
 
  private:
-  static constexpr std::uint64_t per_octave = 128;
-  static constexpr std::uint64_t first_bin = (1023 - 48) * per_octave;
+  static constexpr std::uint64_t per_octave = kernels::spread::per_octave;
+  static constexpr std::uint64_t first_bin = kernels::spread::first_bin;
 
   std::uint64_t zeros_ = 0;
-  std::array<std::vector<std::uint64_t>, 64> octaves_;
+  std::array<std::vector<std::uint64_t>, kernels::spread::octaves> octaves_;
 };
 
 /// The least value that this share of the sample does not exceed. `steps` must not be empty.

@@ -16,6 +16,15 @@ void wait_quietly(MPI_Request& request) {
   }
 }
 
+void send_to_all(std::string& message, int sender, MPI_Comm group) {
+  int size = static_cast<int>(message.size());
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Ibcast(&size, 1, MPI_INT, sender, group, &request);
+  wait_quietly(request);
+  message.resize(size);
+  MPI_Bcast(message.data(), size, MPI_BYTE, sender, group);
+}
+
 class MpiTeam final : public Team {
  public:
   MpiTeam() {
@@ -23,26 +32,19 @@ class MpiTeam final : public Team {
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
-    MPI_Comm node = MPI_COMM_NULL;
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank, MPI_INFO_NULL, &node);
-    MPI_Comm_rank(node, &node_rank);
-    MPI_Comm_size(node, &node_ranks);
-    MPI_Comm_free(&node);
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank, MPI_INFO_NULL, &node_);
+    MPI_Comm_rank(node_, &node_rank);
   }
   MpiTeam(const MpiTeam&) = delete;
   MpiTeam& operator=(const MpiTeam&) = delete;
   MpiTeam(MpiTeam&&) = delete;
   MpiTeam& operator=(MpiTeam&&) = delete;
-  ~MpiTeam() override { MPI_Finalize(); }
-
-  void broadcast(std::string& message) override {
-    int size = static_cast<int>(message.size());
-    MPI_Request request = MPI_REQUEST_NULL;
-    MPI_Ibcast(&size, 1, MPI_INT, 0, MPI_COMM_WORLD, &request);
-    wait_quietly(request);
-    message.resize(size);
-    MPI_Bcast(message.data(), size, MPI_BYTE, 0, MPI_COMM_WORLD);
+  ~MpiTeam() override {
+    MPI_Comm_free(&node_);
+    MPI_Finalize();
   }
+
+  void broadcast(std::string& message) override { send_to_all(message, 0, MPI_COMM_WORLD); }
 
   std::vector<std::string> gather(const std::string& message) override {
     const int size = static_cast<int>(message.size());
@@ -62,6 +64,18 @@ class MpiTeam final : public Team {
     }
     return messages;
   }
+
+  std::vector<std::string> share_on_node(const std::string& message) override {
+    int node_ranks = 0;
+    MPI_Comm_size(node_, &node_ranks);
+    std::vector<std::string> messages(node_ranks, message);
+    for (int sender = 0; sender < node_ranks; ++sender)
+      send_to_all(messages[sender], sender, node_);
+    return messages;
+  }
+
+ private:
+  MPI_Comm node_ = MPI_COMM_NULL;
 };
 
 }  // namespace

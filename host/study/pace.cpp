@@ -6,7 +6,10 @@
 
 namespace luxveil {
 
-Pace::Pace(int ranks, double first_count_each) : counts_(ranks, std::max(1.0, first_count_each)) {}
+Pace::Pace(std::vector<double> least_counts, double first_count_each)
+    : least_counts_(std::move(least_counts)) {
+  for (const double least : least_counts_) counts_.push_back(std::max(least, first_count_each));
+}
 
 std::vector<std::uint64_t> Pace::shares(std::uint64_t limit) const {
   const double wanted = std::reduce(counts_.begin(), counts_.end());
@@ -26,7 +29,7 @@ void Pace::observe(int rank, std::uint64_t count, double seconds) {
   constexpr double fastest_growth = 16;
   const double in_a_second = static_cast<double>(count) / std::max(seconds, 1e-6);
   // A short round that was cut by a limit says little, and must not slow the next one.
-  const double least = seconds < 1 ? counts_[rank] : 1;
+  const double least = seconds < 1 ? counts_[rank] : least_counts_[rank];
   if (count > 0) counts_[rank] = std::clamp(in_a_second, least, counts_[rank] * fastest_growth);
 }
 

@@ -9,13 +9,15 @@ namespace luxveil {
 /// Aims at rounds of one second, shared among the ranks by their speed.
 class Pace {
  public:
-  Pace(int ranks, double first_count_each);
+  /// No rank is given less than its `least_counts`, where the study has that many left.
+  Pace(std::vector<double> least_counts, double first_count_each);
 
   /// At most `limit` in all, and at least 1.
   [[nodiscard]] std::vector<std::uint64_t> shares(std::uint64_t limit) const;
   void observe(int rank, std::uint64_t count, double seconds);
 
  private:
+  std::vector<double> least_counts_;
   std::vector<double> counts_;
 };
 

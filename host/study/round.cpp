@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "host/formats/files.hpp"
-#include "host/model/information.hpp"
 #include "luxveil/luxveil.hpp"
 
 namespace luxveil {
@@ -35,7 +34,7 @@ class Round {
         crew_(crew),
         first_(first),
         count_(count),
-        chunk_(choose_chunk()),
+        chunk_(choose_chunk(study, agenda, crew, count)),
         totals_(agenda.empty_totals()),
         locks_(agenda.groups.size()),
         benches_(crew.size()),
@@ -54,13 +53,7 @@ class Round {
   }
 
  private:
-  std::size_t choose_chunk() {
-    std::size_t chunk = study_.chunk > 0 ? study_.chunk : SIZE_MAX;
-    for (const Job& job : agenda_.jobs)
-      chunk = std::min(chunk, crew_.chunk_for(job, count_ * agenda_.groups.size()));
-    return chunk;
-  }
-
+  /// Counts nothing until the whole group is solved, so that another GPU can take it over.
   void solve_group(std::uint64_t offset, std::size_t index, int worker) {
     const Group& group = agenda_.groups[index];
     Backend& backend = crew_.backend(worker);
@@ -75,8 +68,15 @@ class Round {
     std::vector<std::vector<ExactRates>> exact(group.members.size());
     for (std::size_t i = 0; i < group.members.size(); ++i) {
       const Job& job = agenda_.jobs[group.members[i]];
-      backend.solve(job, bench.solved[i]);
-      if (study_.exact_rates) exact[i] = score_exactly(job.model, bench.gains, bench.solved[i]);
+      backend.solve_and_count(
+          job,
+          {study_.outage_rates, static_cast<int>(i), static_cast<int>(group.members.size()),
+           study_.per_realization || study_.exact_rates},
+          bench.solved[i]);
+      if (study_.exact_rates) {
+        exact[i] = score_exactly(job.model, {bench.gains, job.model.leds, study_.most_eves()},
+                                 bench.solved[i].designs, crew_.engine().cores_for_a_worker());
+      }
       if (study_.per_realization) keep_records(offset, group.members[i], bench.solved[i], exact[i]);
     }
     std::unique_lock lock(locks_[index], std::defer_lock);
@@ -89,25 +89,27 @@ class Round {
     std::size_t pair = group.first_pair;
     for (std::size_t a = 0; a < solved.size(); ++a) {
       Tally& tally = totals.tallies[group.members[a]];
-      tally.add(solved[a].status, solved[a].scores, study_.outage_rates);
+      const bool counted = !solved[a].counters.empty();
+      if (counted) {
+        tally.add_counted(layout_at(a), solved[a].counters.data());
+      } else {
+        tally.add(solved[a].status, solved[a].scores, study_.outage_rates);
+      }
       for (std::size_t i = 0; i < exact[a].size(); ++i)
         tally.add_exact(exact[a][i], solved[a].scores[i]);
-      for (std::size_t b = a + 1; b < solved.size(); ++b)
-        totals.pairs[pair++].add(solved[a].scores, solved[b].scores);
+      for (std::size_t b = a + 1; b < solved.size(); ++b, ++pair) {
+        if (counted) {
+          totals.pairs[pair].add_counted(layout_at(b), solved[b].counters.data(),
+                                         static_cast<int>(a));
+        } else {
+          totals.pairs[pair].add(solved[a].scores, solved[b].scores);
+        }
+      }
     }
   }
 
-  static std::vector<ExactRates> score_exactly(const kernels::Model& model,
-                                               const std::vector<double>& gains,
-                                               const Solved& solved) {
-    const std::size_t count = solved.status.size();
-    std::vector<ExactRates> rates;
-    rates.reserve(count);
-    for (std::size_t i = 0; i < count; ++i) {
-      rates.push_back(exact_rates_of(model, &gains[i * (gains.size() / count)],
-                                     &solved.designs[i * (solved.designs.size() / count)]));
-    }
-    return rates;
+  [[nodiscard]] kernels::CountLayout layout_at(std::size_t place) const {
+    return {static_cast<int>(study_.outage_rates.size()), static_cast<int>(place)};
   }
 
   void keep_records(std::uint64_t offset, std::size_t combination, const Solved& solved,
@@ -154,6 +156,14 @@ class Round {
 };
 
 }  // namespace
+
+std::size_t choose_chunk(const Study& study, const Agenda& agenda, Crew& crew,
+                         std::uint64_t count) {
+  std::size_t chunk = study.chunk > 0 ? study.chunk : SIZE_MAX;
+  for (const Job& job : agenda.jobs)
+    chunk = std::min(chunk, crew.chunk_for(job, count * agenda.groups.size()));
+  return chunk;
+}
 
 std::string realization_header(const Study& study) {
   return "realization," + std::string(combination_header) +

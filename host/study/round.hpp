@@ -10,6 +10,9 @@ struct RoundResult {
   std::string rows;  // Of realizations.csv, if the study asks for it
 };
 
+/// For a round of `count` realizations.
+std::size_t choose_chunk(const Study& study, const Agenda& agenda, Crew& crew, std::uint64_t count);
+
 std::string realization_header(const Study& study);
 
 RoundResult solve_round(const Study& study, const Agenda& agenda, Crew& crew, std::uint64_t first,

@@ -26,17 +26,24 @@ class Member {
 
   /// Every rank's engine, on rank 0.
   Json set_up() {
+    const NodeShare node = meet_node();
     return exchange([&] {
       const double work =
           agenda_.work_each() * static_cast<double>(study_.realizations) / team_.ranks;
-      Engine engine = study_.naming_origins(
-          [&] { return choose_engine(study_.solver, work, {team_.node_rank, team_.node_ranks}); });
+      Engine engine =
+          study_.naming_origins([&] { return choose_engine(study_.solver, work, node); });
       observer_.adjust_engine(engine);
-      agenda_.furnish(study_, crew_.emplace(engine).backend());
+      Crew& crew = crew_.emplace(engine, observer_.notify);
+      crew.run(1, [&](std::size_t /*task*/, int worker) {
+        agenda_.furnish(study_, crew.backend(worker));
+      });
+      const std::string idle = idle_cores_note(node, launched_cores());
+      if (team_.rank == 0 && engine.gpus == 0 && !idle.empty()) observer_.notify(idle);
       return Json{{"backend", engine.backend},
                   {"device", engine.device},
                   {"threads", engine.workers},
-                  {"description", engine.describe()}};
+                  {"description", engine.describe()},
+                  {"least_round", least_round(crew)}};
     });
   }
 
@@ -64,6 +71,29 @@ class Member {
   RoundResult own;
 
  private:
+  NodeShare meet_node() {
+    const BackendKind backend = study_.solver.backend;
+    const Holdings own_part =
+        own_holdings(backend == BackendKind::automatic || backend == BackendKind::cuda);
+    NodeShare node{team_.node_rank, {}};
+    for (const std::string& bytes :
+         team_.share_on_node(packed(Json::array({own_part.cores, own_part.gpus})))) {
+      const Json holdings = Json::from_cbor(bytes);
+      node.ranks.push_back({holdings.at(0), holdings.at(1)});
+    }
+    return node;
+  }
+
+  /// A chunk costs a GPU the same launches and bytes however small it is, so each worker gets a
+  /// whole one, unless the study has so many combinations that such a round would last.
+  double least_round(Crew& crew) const {
+    constexpr double most_work = 1e12;
+    if (crew.engine().gpus == 0) return 1;
+    const auto chunks =
+        static_cast<double>(choose_chunk(study_, agenda_, crew, study_.realizations) * crew.size());
+    return std::clamp(most_work / agenda_.work_each(), 1.0, chunks);
+  }
+
   template <class Work>
   Json exchange(Work work) {
     Json reply;
@@ -105,7 +135,12 @@ class Leader {
         state_{identity_of(study), 0, 0, 0, agenda.empty_totals()} {}
 
   Outcome lead(const Destination& destination) {
-    const Json engines = member_.set_up();
+    Json engines = member_.set_up();
+    std::vector<double> least_rounds;
+    for (Json& engine : engines) {
+      least_rounds.push_back(engine.at("least_round"));
+      engine.erase("least_round");
+    }
     if (!destination.folder.empty()) {
       archive_.emplace(study_, agenda_, destination, state_, observer_.notify)
           .begin(state_, engines);
@@ -117,16 +152,23 @@ class Leader {
         engines.size() > 1 ? fmt::format(", on each of {} ranks", engines.size()) : ""));
     // The first round is a tenth of a second's work for a core, and less for the slow reference.
     const double first_work = study_.solver.backend == BackendKind::reference ? 1e5 : 1e9;
-    Pace pace(static_cast<int>(engines.size()), first_work / agenda_.work_each());
+    const bool on_gpu = engines.at(0).at("backend") == "cuda";
+    Pace pace(least_rounds, on_gpu ? 1 : first_work / agenda_.work_each());
     try {
       while (!finished() && run_round(pace)) keep();
+      if (archive_) {
+        archive_->save(state_);
+        archive_->publish(state_, finished());
+      }
+    } catch (const std::runtime_error& error) {
+      if (!archive_) throw;
+      salvage();
+      throw std::runtime_error(fmt::format(
+          "{}. To continue from the last checkpoint, run the same command with --resume",
+          error.what()));
     } catch (const std::exception&) {
       salvage();
       throw;
-    }
-    if (archive_) {
-      archive_->save(state_);
-      archive_->publish(state_, finished());
     }
     const bool complete = finished();
     return {std::move(state_.totals), state_.done, complete};
@@ -197,7 +239,6 @@ class Leader {
     } catch (const std::exception& error) {
       observer_.notify(fmt::format("the last seconds of work are not saved: {}", error.what()));
     }
-    observer_.narrate("--resume continues from the last checkpoint");
   }
 
   const Study& study_;

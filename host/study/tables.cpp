@@ -1,6 +1,7 @@
 #include "host/study/tables.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "host/formats/files.hpp"
 #include "luxveil/luxveil.hpp"

@@ -46,6 +46,26 @@ void Tally::add(std::span<const Status> status, std::span<const Score> scores,
   }
 }
 
+void Tally::add_counted(const kernels::CountLayout& layout, const std::uint64_t* counters) {
+  using Layout = kernels::CountLayout;
+  for (int code = 0; code < Layout::statuses; ++code)
+    statuses.at(code) += counters[Layout::status(code)];
+  for (const auto& [quantity, moments] :
+       {std::pair{Layout::ee, &ee}, {Layout::see, &see}, {Layout::secrecy_rate, &secrecy_rate}}) {
+    moments->sum.add_counted(counters + Layout::sum(quantity, false));
+    moments->squares.add_counted(counters + Layout::sum(quantity, true));
+  }
+  for (int bin = 0; bin <= kernels::spread::bins; ++bin) {
+    const std::uint64_t both = counters[Layout::spread_bin(bin)];
+    if (const auto count = static_cast<std::uint32_t>(both); count > 0)
+      see_spread.add_to_bin(bin, count);
+    if (const std::uint64_t count = both >> 32U; count > 0) rate_spread.add_to_bin(bin, count);
+  }
+  outages.resize(layout.targets);
+  for (int target = 0; target < layout.targets; ++target)
+    outages[target] += counters[Layout::outage(target)];
+}
+
 void Tally::add_exact(const ExactRates& exact, const Score& score) {
   if (std::isnan(exact.secrecy_rate)) return;
   ++exactly_scored;
@@ -79,6 +99,12 @@ void PairTally::add(std::span<const Score> first, std::span<const Score> second)
     ee.add(ee_gap * ee_gap);
     see.add(see_gap * see_gap);
   }
+}
+
+void PairTally::add_counted(const kernels::CountLayout& layout, const std::uint64_t* counters,
+                            int rival) {
+  ee.add_counted(counters + layout.gap(rival, kernels::CountLayout::ee));
+  see.add_counted(counters + layout.gap(rival, kernels::CountLayout::see));
 }
 
 void Totals::merge(const Totals& other) {

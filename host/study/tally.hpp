@@ -13,13 +13,8 @@
 
 namespace luxveil {
 
-/// What does not exist counts as 0.
-inline double or_zero(double value) { return std::isnan(value) ? 0 : value; }
-
-/// No secrecy, or no design, is an outage at any target, 0 included.
-inline bool is_outage(double secrecy_rate, double target) {
-  return !(secrecy_rate > 0 && secrecy_rate >= target);
-}
+using kernels::is_outage;
+using kernels::or_zero;
 
 struct Moments {
   ExactSum sum;
@@ -48,6 +43,7 @@ struct Tally {
 
   void add(std::span<const Status> status, std::span<const Score> scores,
            std::span<const double> target_rates);
+  void add_counted(const kernels::CountLayout& layout, const std::uint64_t* counters);
   void add_exact(const ExactRates& exact, const Score& score);
   void merge(const Tally& other);
   [[nodiscard]] std::uint64_t realizations() const;
@@ -60,6 +56,7 @@ struct PairTally {
   ExactSum see;
 
   void add(std::span<const Score> first, std::span<const Score> second);
+  void add_counted(const kernels::CountLayout& layout, const std::uint64_t* counters, int rival);
 };
 
 struct Totals {

@@ -21,11 +21,12 @@ class Team {
   virtual void broadcast(std::string& /*message*/) {}
   /// Rank 0 gets every rank's message, in order; the others get none.
   virtual std::vector<std::string> gather(const std::string& message) { return {message}; }
+  /// Every rank gets the messages of all those on its machine, in order.
+  virtual std::vector<std::string> share_on_node(const std::string& message) { return {message}; }
 
   int rank = 0;
   int ranks = 1;
   int node_rank = 0;
-  int node_ranks = 1;
 };
 
 /// MPI's team if a launcher started several processes.

@@ -12,7 +12,8 @@ struct Variant {
 std::vector<Variant> runnable_variants() {
   std::vector<Variant> variants;
 #if defined(__x86_64__)
-  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) {
+  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512cd") &&
+      __builtin_cpu_supports("avx512dq")) {
     variants.push_back({"avx512", {kernels::launch_avx512, 16}});
   }
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {

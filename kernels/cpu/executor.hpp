@@ -4,11 +4,13 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <numeric>
 #include <vector>
 
 #include "kernels/backend.hpp"
 #include "kernels/cpu/launch.hpp"
 #include "kernels/cpu/product.hpp"
+#include "kernels/plan.hpp"
 
 #if defined(__x86_64__)
 #include <xmmintrin.h>
@@ -44,36 +46,36 @@ class CpuExecutor {
  public:
   template <class T>
   using Buffer = std::vector<T>;
+  static constexpr bool counts_on_device = false;
 
   explicit CpuExecutor(CpuDevice device) : device_(device) {}
 
   /// Large enough to keep the late polishing rounds' packs full, and done in a fraction of a
   /// second.
-  static std::size_t chunk_size(std::size_t bytes_each, double work_each) {
+  static std::size_t chunk_size(const ChunkCost& cost) {
     constexpr double most_work = 4e9;
     constexpr std::size_t most_bytes = std::size_t{24} << 20U;
     const std::size_t count =
-        std::min(static_cast<std::size_t>(most_work / work_each), most_bytes / bytes_each);
+        std::min(static_cast<std::size_t>(most_work / cost.work), most_bytes / cost.bytes);
     return std::clamp<std::size_t>(count / 16 * 16, 16, 1024);
   }
 
+  static std::size_t memory_share() { return SIZE_MAX; }
   static void activate() {}
+  static void prepare_to_free() {}
+  static void wait() {}
 
   template <class T>
   static void reserve(Buffer<T>& buffer, std::size_t count) {
     if (buffer.size() < count) buffer.resize(count);
   }
   template <class T>
-  static T* address(Buffer<T>& buffer) {
-    return buffer.data();
-  }
-  template <class T>
   static void upload(const T* values, std::size_t count, Buffer<T>& buffer) {
     buffer.assign(values, values + count);
   }
   template <class T>
-  static void download(const T* values, std::size_t count, std::vector<T>& host) {
-    host.assign(values, values + count);
+  static void download(const T* values, std::size_t count, T* host) {
+    std::copy_n(values, count, host);
   }
 
   template <class Stage>
@@ -81,17 +83,31 @@ class CpuExecutor {
     for (int item = 0; item < count; ++item) stage(item);
   }
 
-  static int select(const float* row, float value, int count, int* items) {
-    int found = 0;
-    for (int item = 0; item < count; ++item) {
-      items[found] = item;
-      found += static_cast<int>(row[item] == value);
-    }
-    return found;
+  void list_all(int count) {
+    items_.resize(count);
+    std::iota(items_.begin(), items_.end(), 0);
   }
 
-  void launch(const Launch& launch, const Scaled& problem, const Workspace& work, const int* items,
-              int count) {
+  /// Runs the stage on every realization, and lists those for which it returns true.
+  template <class Stage>
+  void select(int count, const Stage& stage) {
+    list_all(count);
+    keep_listed(stage);
+  }
+
+  /// Repeats a launch on each listed realization while it is working, in packs filled anew.
+  void repeat(const Launch& one_round, const Scaled& problem, const Workspace& work, int rounds) {
+    const float* reached = work.row(Workspace::progress);
+    for (int round = 0; round < rounds && !items_.empty(); ++round) {
+      launch(one_round, problem, work);
+      keep_listed([&](int item) { return reached[item] == progress::working; });
+    }
+  }
+
+  void launch(const Launch& launch, const Scaled& problem, const Workspace& work) {
+    const int* items = items_.data();
+    const auto count = static_cast<int>(items_.size());
+    if (count == 0) return;
     const FlushSubnormals flush;
     for (;;) {
       const std::size_t available = scratch_.size() * sizeof(Line);
@@ -118,7 +134,18 @@ class CpuExecutor {
     std::array<float, 16> values;
   };
 
+  template <class Test>
+  void keep_listed(const Test& test) {
+    std::size_t kept = 0;
+    for (const int item : items_) {
+      items_[kept] = item;
+      kept += static_cast<std::size_t>(test(item));
+    }
+    items_.resize(kept);
+  }
+
   CpuDevice device_;
+  std::vector<int> items_;
   std::vector<Line> scratch_;
   LaneUse use_;
 };

@@ -11,7 +11,7 @@ struct PackLaunch {
   Launch launch;
   Scaled problem;
   Workspace work;
-  const int* items;  // Null for 0 to count − 1
+  const int* items;  // In rising order
   int count;
   void* scratch;  // Aligned to 64 bytes
   std::size_t scratch_bytes;

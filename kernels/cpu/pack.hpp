@@ -102,7 +102,7 @@ __attribute__((flatten)) void run_packs(const PackLaunch& call) {
     Items<Pack> items{};
     for (int lane = 0; lane < width; ++lane) {
       const int place = first + lane < call.count ? first + lane : call.count - 1;
-      items.index[lane] = call.items != nullptr ? call.items[place] : place;
+      items.index[lane] = call.items[place];
     }
     items.consecutive =
         first + width <= call.count && items.index[width - 1] == items.index[0] + width - 1;

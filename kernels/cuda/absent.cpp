@@ -9,6 +9,8 @@ const GpuSurvey& survey_gpus() {
   return survey;
 }
 
+std::string try_gpu(int /*gpu*/) { return survey_gpus().why_none; }
+
 std::unique_ptr<Backend> make_cuda_backend(int /*gpu*/) {
   throw InputError(survey_gpus().why_none);
 }

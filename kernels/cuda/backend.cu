@@ -4,6 +4,18 @@
 namespace luxveil {
 
 #ifdef __CUDACC__
+int kernels::oldest_architecture() { return std::min({__CUDA_ARCH_LIST__}) / 10; }
+
+std::string try_gpu(int gpu) {
+  cudaFuncAttributes attributes{};
+  cudaError_t error = cudaSetDevice(gpu);
+  if (error == cudaSuccess) {
+    error = cudaFuncGetAttributes(&attributes, kernels::stage_kernel<kernels::ClearCounters>);
+  }
+  cudaGetLastError();
+  return error == cudaSuccess ? "" : kernels::explain(error);
+}
+
 std::unique_ptr<Backend> make_cuda_backend(int gpu) {
 #else
 std::unique_ptr<Backend> make_thrust_host_backend(int gpu) {

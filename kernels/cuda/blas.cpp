@@ -6,6 +6,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "kernels/backend.hpp"
+
 namespace luxveil::kernels {
 namespace {
 
@@ -27,16 +29,18 @@ Function* find(const char* name) {
   return reinterpret_cast<Function*>(symbol);
 }
 
-void check(cublasStatus_t status, const char* call) {
-  if (status == CUBLAS_STATUS_SUCCESS) return;
-  throw std::runtime_error(std::string("GPU error: ") + call + " returned " +
-                           std::to_string(status));
-}
-
 }  // namespace
 
-Blas::Blas() {
+Blas::Blas(int gpu, cudaStream_t stream) : gpu_(gpu) {
   check(find<decltype(cublasCreate_v2)>("cublasCreate_v2")(&handle_), "cublasCreate");
+  check(find<decltype(cublasSetStream_v2)>("cublasSetStream_v2")(handle_, stream),
+        "cublasSetStream");
+}
+
+void Blas::check(int status, const char* call) const {
+  if (status == CUBLAS_STATUS_SUCCESS) return;
+  throw DeviceError(survey_gpus().gpus.at(gpu_).label() + " failed while multiplying: " + call +
+                    " returned " + std::to_string(status));
 }
 
 // A failure here has nobody to report to, and loses nothing.
@@ -44,8 +48,6 @@ Blas::~Blas() { find<decltype(cublasDestroy_v2)>("cublasDestroy_v2")(handle_); }
 
 void Blas::multiply(const float* left, const float* right, float* product, int rows, int columns,
                     int depth) {
-  check(find<decltype(cublasSetStream_v2)>("cublasSetStream_v2")(handle_, cudaStreamPerThread),
-        "cublasSetStream");
   const float one = 1;
   const float zero = 0;
   // cuBLAS is column-major, so it computes productᵀ = right × leftᵀ.

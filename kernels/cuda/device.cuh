@@ -1,14 +1,13 @@
-// One worker's share of a GPU. Each worker thread has a stream of its own, so one worker's
+// One worker's share of a GPU. Each worker has a stream of its own, so one worker's
 // transfers overlap another's kernels.
 #pragma once
 
 #include <cuda_runtime.h>
-#include <thrust/execution_policy.h>
-#include <thrust/mr/device_memory_resource.h>
-#include <thrust/mr/disjoint_pool.h>
-#include <thrust/mr/new.h>
 
+#include <cstring>
 #include <memory>
+#include <utility>
+#include <vector>
 
 #include "kernels/cuda/blas.hpp"
 #include "kernels/cuda/blocks.hpp"
@@ -31,60 +30,116 @@ __global__ void __launch_bounds__(128) stage_kernel(Stage stage, int count) {
   if (item < count) stage(item);
 }
 
+/// Work is queued, and only `wait` waits. No destructor throws: on a failed GPU every call fails.
 class Device {
  public:
-  static constexpr std::size_t largest_chunk = std::size_t{1} << 17U;
+  static constexpr std::size_t largest_chunk = std::size_t{1} << 18U;
 
   explicit Device(int gpu) : gpu_(gpu) {
     activate();
     std::size_t total = 0;
     check(cudaMemGetInfo(&free_memory_, &total), "reading its free memory");
+    check(cudaDeviceGetAttribute(&multiprocessors_, cudaDevAttrMultiProcessorCount, gpu),
+          "reading its size");
+    check(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking), "making a stream");
+  }
+  Device(const Device&) = delete;
+  Device& operator=(const Device&) = delete;
+  Device(Device&&) = delete;
+  Device& operator=(Device&&) = delete;
+  ~Device() {
+    cudaSetDevice(gpu_);
+    blas_.reset();
+    pinned_.clear();
+    cudaStreamDestroy(stream_);
+    cudaGetLastError();
   }
 
   void activate() const { check(cudaSetDevice(gpu_), "selecting it"); }
+  void select_quietly() const { cudaSetDevice(gpu_); }
   [[nodiscard]] std::size_t free_memory() const { return free_memory_; }
-  auto policy() { return thrust::cuda::par(&temporaries_).on(cudaStreamPerThread); }
+  [[nodiscard]] int multiprocessors() const { return multiprocessors_; }
 
-  static void copy(const void* from, std::size_t bytes, void* to) {
-    if (bytes == 0) return;
-    check(cudaMemcpyAsync(to, from, bytes, cudaMemcpyDefault, cudaStreamPerThread), "copying");
-    wait();
+  [[noreturn]] void fail_to_allocate() const {
+    std::size_t unused = 0;
+    check(cudaMemGetInfo(&unused, &unused), "allocating memory");
+    check(cudaErrorMemoryAllocation, "allocating memory");
+    __builtin_unreachable();
   }
 
-  /// Waits, so that a draw is complete whichever thread solves it.
+  /// The host's bytes have been read when this returns.
+  void upload(const void* from, std::size_t bytes, void* to) const {
+    if (bytes == 0) return;
+    check(cudaMemcpyAsync(to, from, bytes, cudaMemcpyHostToDevice, stream_), "copying");
+  }
+
+  /// The bytes go to pinned memory, which the host need not wait for, and reach `to` in `wait`.
+  void download(const void* from, std::size_t bytes, void* to) {
+    if (bytes == 0) return;
+    if (downloads_ == pinned_.size()) pinned_.emplace_back();
+    Pinned& block = pinned_[downloads_];
+    if (block.capacity < bytes) {
+      void* memory = nullptr;
+      check(cudaMallocHost(&memory, bytes), "pinning memory");
+      block.memory.reset(memory);
+      block.capacity = bytes;
+    }
+    check(cudaMemcpyAsync(block.memory.get(), from, bytes, cudaMemcpyDeviceToHost, stream_),
+          "copying");
+    block.destination = to;
+    block.bytes = bytes;
+    ++downloads_;
+  }
+
+  void wait() {
+    const std::size_t arrived = std::exchange(downloads_, 0);
+    check(cudaStreamSynchronize(stream_), "running its kernels");
+    for (const Pinned& block : std::span(pinned_).first(arrived)) {
+      std::memcpy(block.destination, block.memory.get(), block.bytes);
+    }
+  }
+
   template <class Stage>
-  static void for_each(int count, const Stage& stage) {
-    if (count == 0) return;
+  void for_each(int count, const Stage& stage) const {
     const Blocks blocks = cut_into_blocks(count, 0);
-    stage_kernel<<<blocks.count, blocks.threads, 0, cudaStreamPerThread>>>(stage, count);
+    stage_kernel<<<blocks.count, blocks.threads, 0, stream_>>>(stage, count);
     check(cudaGetLastError(), "launching a stage");
-    wait();
   }
 
   template <class Thread>
-  static void launch(const Thread& thread, int scratch_floats, int count) {
+  void launch(const Thread& thread, int scratch_floats, int count) const {
     const Blocks blocks = cut_into_blocks(count, scratch_floats);
-    solver_kernel<<<blocks.count, blocks.threads, blocks.shared_bytes(), cudaStreamPerThread>>>(
+    solver_kernel<<<blocks.count, blocks.threads, blocks.shared_bytes(), stream_>>>(
         thread, blocks.scratch_stride, count);
     check(cudaGetLastError(), "launching a solver");
   }
 
   void multiply(const float* left, const float* right, float* product, int rows, int columns,
                 int depth) {
-    if (!blas_) blas_ = std::make_unique<Blas>();
+    if (!blas_) blas_ = std::make_unique<Blas>(gpu_, stream_);
     blas_->multiply(left, right, product, rows, columns, depth);
   }
 
  private:
-  static void wait() { check(cudaStreamSynchronize(cudaStreamPerThread), "running its kernels"); }
+  struct Unpin {
+    void operator()(void* memory) const { cudaFreeHost(memory); }
+  };
+  struct Pinned {
+    std::unique_ptr<void, Unpin> memory;
+    std::size_t capacity = 0;
+    void* destination = nullptr;
+    std::size_t bytes = 0;
+  };
+
+  void check(cudaError_t error, const char* doing) const { kernels::check(error, gpu_, doing); }
 
   int gpu_;
   std::size_t free_memory_ = 0;
+  int multiprocessors_ = 0;
+  cudaStream_t stream_ = nullptr;
   std::unique_ptr<Blas> blas_;
-  // Freeing device memory waits for every stream, so Thrust's temporaries are kept for reuse.
-  thrust::mr::disjoint_unsynchronized_pool_resource<thrust::device_memory_resource,
-                                                    thrust::mr::new_delete_resource>
-      temporaries_;
+  std::vector<Pinned> pinned_;
+  std::size_t downloads_ = 0;  // Of the pinned blocks, those that the next wait fills
 };
 
 }  // namespace luxveil::kernels

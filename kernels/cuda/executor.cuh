@@ -1,17 +1,17 @@
-// Runs the pipeline's stages through Thrust. Under nvcc that is a GPU. Under a host compiler it is
-// Thrust's host system, which lets the same layout, indexing and compaction be tested without one.
+// Runs the pipeline's stages on a GPU. Under a host compiler it runs on Thrust's host system, which
+// lets the same layout, indexing and compaction be tested under the sanitizers.
 #pragma once
 
-#include <thrust/copy.h>
-#include <thrust/device_vector.h>
-#include <thrust/iterator/counting_iterator.h>
-
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <vector>
 
 #include "kernels/backend.hpp"
+#include "kernels/cuda/buffer.cuh"
+#include "kernels/cuda/worklist.hpp"
 #include "kernels/dispatch.hpp"
+#include "kernels/plan.hpp"
 
 #ifdef __CUDACC__
 #include "kernels/cuda/device.cuh"
@@ -21,105 +21,199 @@
 
 namespace luxveil::kernels {
 
-struct HasValue {
-  const float* row;
-  float value;
+template <class Stage>
+struct Selecting {
+  Stage stage;
+  WorklistWriter chosen;
 
-  LUXVEIL_INLINE bool operator()(int item) const { return row[item] == value; }
+  LUXVEIL_INLINE void operator()(int item) const {
+    chosen.begin(item);
+    if (stage(item)) chosen.append(item);
+  }
+};
+
+/// What one GPU thread does in a launch.
+template <class Chosen>
+struct SolverThread {
+  Launch launch;
+  Scaled problem;
+  Workspace work;
+  Worklist list;
+  WorklistWriter unfinished;
+  int rounds;
+
+  LUXVEIL_INLINE void operator()(int place, float* scratch) const {
+    unfinished.begin(place);
+    const int item = list.at(place);
+    if (item < 0) return;
+    LUXVEIL_KEEP_LOOP
+    for (int round = 0; round < rounds; ++round) {
+      run_kernel<float, Chosen>(launch, problem, work, {item}, scratch);
+      if (work.row(Workspace::progress)[item] != progress::working) return;
+    }
+    if (unfinished.items != nullptr) unfinished.append(item);
+  }
 };
 
 class ThrustExecutor {
  public:
   template <class T>
-  using Buffer = thrust::device_vector<T>;
+  using Buffer = DeviceBuffer<T>;
+  static constexpr bool counts_on_device = true;
 
   explicit ThrustExecutor(int gpu) : device_(gpu) {}
 
-  /// Fits in a share of the free memory, and keeps each launch far below a display's watchdog.
-  [[nodiscard]] std::size_t chunk_size(std::size_t bytes_each, double work_each) const {
+  /// Leaves room for the GPU's other worker, and for buffers that grew for another job.
+  [[nodiscard]] std::size_t memory_share() const {
+    return std::min(device_.free_memory() / 6, std::size_t{512} << 20U);
+  }
+
+  /// A launch lasts as long as its longest thread, times the turns that its blocks must take.
+  [[nodiscard]] std::size_t chunk_size(const ChunkCost& cost) const {
     constexpr double most_work = 1e11;
-    constexpr std::size_t most_bytes = std::size_t{512} << 20U;
+    int scratch = 0;
+    dispatch<true>(cost.kernel, cost.problem, [&](auto chosen) {
+      scratch = scratch_size<float, decltype(chosen)>(cost.problem);
+    });
+    const double at_once = device_.multiprocessors() * cut_into_blocks(1, scratch).threads;
+    const double turns = std::max(1.0, std::floor(2 * most_thread_work / cost.longest_launch));
+    const std::size_t bytes = cost.bytes + 2 * sizeof(double) * Counting::largest_group;
     const std::size_t count =
-        std::min(static_cast<std::size_t>(most_work / work_each),
-                 std::min(device_.free_memory() / 4, most_bytes) / bytes_each);
-    return std::clamp<std::size_t>(count / 32 * 32, 32, Device::largest_chunk);
+        std::min(static_cast<std::size_t>(std::min(at_once * turns, most_work / cost.work)),
+                 memory_share() / bytes);
+    return std::clamp<std::size_t>(count < 32 ? count : count / 32 * 32, 1, Device::largest_chunk);
   }
 
   void activate() const { device_.activate(); }
+  void prepare_to_free() const { device_.select_quietly(); }
 
   template <class T>
-  static void reserve(Buffer<T>& buffer, std::size_t count) {
-    if (buffer.size() >= count) return;
-    Buffer<T>().swap(buffer);  // The old contents need neither a copy nor room beside the new
-    buffer.resize(count);
-  }
-  template <class T>
-  static T* address(Buffer<T>& buffer) {
-    return thrust::raw_pointer_cast(buffer.data());
+  void reserve(Buffer<T>& buffer, std::size_t count) const {
+    try {
+      buffer.reserve(count);
+    } catch (const std::bad_alloc&) {
+      device_.fail_to_allocate();
+    }
   }
   template <class T>
   void upload(const T* values, std::size_t count, Buffer<T>& buffer) {
     reserve(buffer, count);
-    device_.copy(values, count * sizeof(T), address(buffer));
+    device_.upload(values, count * sizeof(T), buffer.data());
   }
+  /// The values arrive in `wait`.
   template <class T>
-  void download(const T* values, std::size_t count, std::vector<T>& host) {
-    host.resize(count);
-    device_.copy(values, count * sizeof(T), host.data());
+  void download(const T* values, std::size_t count, T* host) {
+    device_.download(values, count * sizeof(T), host);
   }
+  void wait() { device_.wait(); }
 
   template <class Stage>
   void for_each(int count, const Stage& stage) {
-    device_.for_each(count, stage);
+    if (count > 0) device_.for_each(count, stage);
   }
 
-  int select(const float* row, float value, int count, int* items) {
-    const thrust::counting_iterator<int> first(0);
-    return static_cast<int>(
-        thrust::copy_if(device_.policy(), first, first + count, items, HasValue{row, value}) -
-        items);
+  void list_all(int count) {
+    list_ = {};
+    count_ = count;
   }
 
-  void launch(const Launch& launch, const Scaled& problem, const Workspace& work, const int* items,
-              int count) {
+  /// Runs the stage on every realization, and lists those for which it returns true.
+  template <class Stage>
+  void select(int count, const Stage& stage) {
+    list_all(count);
     if (count == 0) return;
-    dispatch<true>(launch.kernel, problem, [&](auto chosen) {
-      using Chosen = decltype(chosen);
-      device_.launch(Thread<Chosen>{launch, problem, work, items},
-                     scratch_size<float, Chosen>(problem), count);
-    });
+    const WorklistWriter chosen = next_list();
+    device_.for_each(count, Selecting<Stage>{stage, chosen});
+    list_ = {chosen.items, chosen.length};
   }
 
+  void launch(const Launch& launch, const Scaled& problem, const Workspace& work) {
+    run(launch, problem, work, {}, 1);
+  }
+
+  /// Repeats a launch on each listed realization while it is working. Most finish early, so the
+  /// first launches are short, and each lists what is left to fill the warps of the next.
+  void repeat(const Launch& launch, const Scaled& problem, const Workspace& work, int rounds) {
+    constexpr int launches_unseen = 16;
+    const int most = repeats_in_a_launch(problem, launch.steps);
+    for (int done = 0, launches = 1; done < rounds && count_ > 0; ++launches) {
+      const int now = std::min({std::max(1, 2 * done), most, rounds - done});
+      const WorklistWriter unfinished = next_list();
+      run(launch, problem, work, unfinished, now);
+      list_ = {unfinished.items, unfinished.length};
+      done += now;
+      // Only the heaviest work gets this far, and beside it a wait costs nothing.
+      if (launches % launches_unseen == 0 && list_is_empty()) return;
+    }
+  }
+
+  /// In tiles that fit the memory.
   void multiply(const std::vector<float>& left, const std::vector<float>& right, int depth,
                 std::vector<float>& product) {
     const std::size_t rows = left.size() / depth;
     const std::size_t columns = right.size() / depth;
-    upload(left.data(), left.size(), left_);
-    upload(right.data(), right.size(), right_);
-    reserve(product_, rows * columns);
-    device_.multiply(address(left_), address(right_), address(product_), static_cast<int>(rows),
-                     static_cast<int>(columns), depth);
-    download(address(product_), rows * columns, product);
+    const std::size_t floats = memory_share() / (6 * sizeof(float));
+    const std::size_t width = std::max<std::size_t>(1, std::min(columns, floats / depth));
+    const std::size_t height =
+        std::max<std::size_t>(1, floats / std::max<std::size_t>(width, depth));
+    product.resize(rows * columns);
+    std::vector<float> tile;
+    for (std::size_t column = 0; column < columns; column += width) {
+      const std::size_t across = std::min(width, columns - column);
+      upload(&right[column * depth], across * depth, right_);
+      for (std::size_t row = 0; row < rows; row += height) {
+        const std::size_t down = std::min(height, rows - row);
+        upload(&left[row * depth], down * depth, left_);
+        reserve(product_, down * across);
+        device_.multiply(left_.data(), right_.data(), product_.data(), static_cast<int>(down),
+                         static_cast<int>(across), depth);
+        tile.resize(down * across);
+        download(product_.data(), tile.size(), tile.data());
+        wait();
+        for (std::size_t i = 0; i < down; ++i) {
+          std::copy_n(&tile[i * across], across, &product[(row + i) * columns + column]);
+        }
+      }
+    }
   }
 
   [[nodiscard]] static LaneUse lane_use() { return {}; }
 
-  /// What one GPU thread does in a launch.
-  template <class Chosen>
-  struct Thread {
-    Launch launch;
-    Scaled problem;
-    Workspace work;
-    const int* items;
-
-    LUXVEIL_INLINE void operator()(int place, float* scratch) const {
-      const Items<float> item{items != nullptr ? items[place] : place};
-      run_kernel<float, Chosen>(launch, problem, work, item, scratch);
-    }
-  };
-
  private:
+  /// Two lists take turns, and three lengths: one is read, one grows and one is cleared.
+  WorklistWriter next_list() {
+    constexpr std::array<int, 3> zeros{};
+    if (lengths_.data() == nullptr) upload(zeros.data(), zeros.size(), lengths_);
+    lists_made_ = (lists_made_ + 1) % 6;
+    Buffer<int>& items = items_.at(lists_made_ % 2);
+    reserve(items, count_);
+    return {items.data(), lengths_.data() + lists_made_ % 3,
+            lengths_.data() + (lists_made_ + 1) % 3};
+  }
+
+  bool list_is_empty() {
+    int length = 0;
+    download(list_.length, 1, &length);
+    wait();
+    return length == 0;
+  }
+
+  void run(const Launch& launch, const Scaled& problem, const Workspace& work,
+           const WorklistWriter& unfinished, int rounds) {
+    if (count_ == 0) return;
+    dispatch<true>(launch.kernel, problem, [&](auto chosen) {
+      using Chosen = decltype(chosen);
+      device_.launch(SolverThread<Chosen>{launch, problem, work, list_, unfinished, rounds},
+                     scratch_size<float, Chosen>(problem), count_);
+    });
+  }
+
   Device device_;
+  Worklist list_;
+  int count_ = 0;
+  int lists_made_ = 0;
+  std::array<Buffer<int>, 2> items_;
+  Buffer<int> lengths_;
   Buffer<float> left_;
   Buffer<float> right_;
   Buffer<float> product_;

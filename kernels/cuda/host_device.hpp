@@ -2,10 +2,9 @@
 // of just the size that a GPU would give it, so that a sanitizer sees any overrun.
 #pragma once
 
-#include <thrust/execution_policy.h>
-
 #include <cmath>
 #include <cstring>
+#include <new>
 #include <vector>
 
 #include "kernels/cpu/product.hpp"
@@ -20,11 +19,15 @@ class Device {
   explicit Device(int /*gpu*/) {}
   static void activate() {}
   static std::size_t free_memory() { return std::size_t{1} << 30U; }
-  static auto policy() { return thrust::device; }
+  static void select_quietly() {}
+  static int multiprocessors() { return 40; }
+  [[noreturn]] static void fail_to_allocate() { throw std::bad_alloc(); }
 
-  static void copy(const void* from, std::size_t bytes, void* to) {
+  static void upload(const void* from, std::size_t bytes, void* to) {
     if (bytes > 0) std::memcpy(to, from, bytes);
   }
+  static void download(const void* from, std::size_t bytes, void* to) { upload(from, bytes, to); }
+  static void wait() {}
 
   template <class Stage>
   static void for_each(int count, const Stage& stage) {
@@ -49,7 +52,7 @@ class Device {
     std::vector<float> result;
     multiply_on_cpu({left, left + std::ptrdiff_t{rows} * depth},
                     {right, right + std::ptrdiff_t{columns} * depth}, depth, result);
-    copy(result.data(), result.size() * sizeof(float), product);
+    upload(result.data(), result.size() * sizeof(float), product);
   }
 };
 

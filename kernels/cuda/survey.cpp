@@ -1,18 +1,30 @@
-#include "kernels/backend.hpp"
+#include <fmt/format.h>
+
 #include "kernels/cuda/check.hpp"
 
 namespace luxveil {
 namespace {
 
 Gpu describe(int index) {
-  cudaDeviceProp properties{};
-  kernels::check(cudaGetDeviceProperties(&properties, index), "reading its properties");
+  cudaDeviceProp card{};
   int kilohertz = 0;
-  kernels::check(cudaDeviceGetAttribute(&kilohertz, cudaDevAttrClockRate, index),
-                 "reading its clock");
-  const bool narrow = properties.major == 7 || (properties.major == 8 && properties.minor == 0);
-  return {index, properties.name, properties.totalGlobalMem,
-          1e3 * kilohertz * properties.multiProcessorCount * (narrow ? 64 : 128)};
+  cudaError_t error = cudaGetDeviceProperties(&card, index);
+  if (error == cudaSuccess) error = cudaDeviceGetAttribute(&kilohertz, cudaDevAttrClockRate, index);
+  if (error != cudaSuccess) return {index, "unknown", "", 0, 0, kernels::explain(error)};
+  const int architecture = 10 * card.major + card.minor;
+  Gpu gpu{index,
+          card.name,
+          {std::begin(card.uuid.bytes), std::end(card.uuid.bytes)},
+          card.totalGlobalMem,
+          1e3 * kilohertz * card.multiProcessorCount * (architecture <= 80 ? 64 : 128),
+          ""};
+  if (architecture < kernels::oldest_architecture()) {
+    gpu.why_unfit = fmt::format(
+        "its architecture, {0}, is too old for this build, which needs {1} or later; rebuild with "
+        "-DCMAKE_CUDA_ARCHITECTURES={0}{2}",
+        architecture, kernels::oldest_architecture(), architecture < 75 ? " and CUDA 12" : "");
+  }
+  return gpu;
 }
 
 GpuSurvey look() {
@@ -20,11 +32,7 @@ GpuSurvey look() {
   const cudaError_t error = cudaGetDeviceCount(&count);
   if (error != cudaSuccess) return {{}, kernels::explain(error)};
   GpuSurvey survey;
-  try {
-    for (int index = 0; index < count; ++index) survey.gpus.push_back(describe(index));
-  } catch (const std::runtime_error& failure) {
-    return {{}, failure.what()};
-  }
+  for (int index = 0; index < count; ++index) survey.gpus.push_back(describe(index));
   if (count == 0) survey.why_none = "the driver reports no GPU";
   return survey;
 }
@@ -34,6 +42,27 @@ GpuSurvey look() {
 const GpuSurvey& survey_gpus() {
   static const GpuSurvey survey = look();
   return survey;
+}
+
+std::string kernels::explain(cudaError_t error) {
+  std::string text = cudaGetErrorString(error);
+  if (error == cudaErrorInsufficientDriver) {
+    text = "no NVIDIA driver is loaded, or it is older than this CUDA toolkit needs";
+  } else if (error == cudaErrorNoKernelImageForDevice) {
+    text += "; rebuild with this GPU in -DCMAKE_CUDA_ARCHITECTURES";
+  } else if (error == cudaErrorUnsupportedPtxVersion) {
+    text += "; update the driver, or rebuild with this GPU in -DCMAKE_CUDA_ARCHITECTURES";
+  } else if (error == cudaErrorLaunchTimeout) {
+    text += " by a display's watchdog; only a new process can use this GPU again";
+  }
+  return text;
+}
+
+void kernels::check(cudaError_t error, int gpu, const char* doing) {
+  if (error == cudaSuccess) return;
+  cudaGetLastError();  // Or this thread's next launch, on any GPU, would seem to have failed
+  throw DeviceError(fmt::format("{} failed while {}: {}", survey_gpus().gpus.at(gpu).label(), doing,
+                                explain(error)));
 }
 
 }  // namespace luxveil

@@ -3,6 +3,7 @@
 #include <csignal>
 #include <thread>
 
+#include "host/runtime/node.hpp"
 #include "host/study/checkpoint.hpp"
 #include "tests/support/support.hpp"
 
@@ -22,20 +23,6 @@ class Resuming : public InScratchFolder {
   static void await_checkpoint() {
     for (int tries = 0; tries < 6000 && saved() == 0; ++tries)
       std::this_thread::sleep_for(std::chrono::milliseconds(10));
-  }
-
-  static std::string on_ranks(int ranks) {
-    return fmt::format(
-        "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 exec " LUXVEIL_MPIRUN
-        " --oversubscribe --mca btl self,tcp --mca btl_tcp_if_include lo -np {} ",
-        ranks);
-  }
-
-  static void expect_same_results(const fs::path& first, const fs::path& second) {
-    for (const char* file : {"summary.csv", "statistics.csv", "quantiles.csv", "cdf.csv",
-                             "outage.csv", "differences.csv"}) {
-      EXPECT_EQ(contents(first / file), contents(second / file)) << file;
-    }
   }
 
   static void expect_resume_matches_a_whole_run(const std::string& launcher = "") {
@@ -123,7 +110,7 @@ TEST_F(Resuming, OverwritingRemovesOnlyEarlierResults) {
 }
 
 TEST_F(Resuming, RanksChangeNoByteAndShareARefusal) {
-  if (std::string_view(LUXVEIL_MPIRUN).empty()) GTEST_SKIP() << "built without MPI";
+  if (!has_mpi()) GTEST_SKIP() << "built without MPI";
   const std::string rows = study + std::string(" --realizations 20001 --per-realization");
   const std::string launch = on_ranks(3) + program_path() + " " + rows + " --out three";
   const Finished shared = wait_for(start(launch));
@@ -135,8 +122,16 @@ TEST_F(Resuming, RanksChangeNoByteAndShareARefusal) {
   EXPECT_EQ(wait_for(start(launch)).status, 2);
 }
 
+TEST_F(Resuming, ARankThatIsBoundToOneCoreSaysSo) {
+  const std::string launched = "OMPI_COMM_WORLD_SIZE=1 SLURM_CPUS_ON_NODE=8 exec taskset -c " +
+                               std::to_string(allowed_cores().at(0)) + " ";
+  EXPECT_THAT(
+      wait_for(start(launched + program_path() + " " + study + " --out o")).err,
+      AllOf(HasSubstr("1 thread"), HasSubstr("to 1 of its 8 cores"), HasSubstr("--bind-to none")));
+}
+
 TEST_F(Resuming, AfterAKilledRankWithAnotherNumberOfRanks) {
-  if (std::string_view(LUXVEIL_MPIRUN).empty()) GTEST_SKIP() << "built without MPI";
+  if (!has_mpi()) GTEST_SKIP() << "built without MPI";
   put("rank.sh",
       "echo $$ > rank$OMPI_COMM_WORLD_RANK.pid; exec " + program_path() + " " + study + endless);
   const pid_t launcher = start(on_ranks(3) + "sh rank.sh");

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "host/formats/writers.hpp"
 #include "tests/formats/reading.hpp"

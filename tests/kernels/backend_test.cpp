@@ -43,7 +43,9 @@ TEST_P(Batches, ARowDoesNotDependOnItsBatch) {
 
 TEST_P(Batches, ARowDoesNotDependOnChunksOrThreads) {
   const Problem problem{Scheme::selective_siso, Csi::known};
-  const std::size_t chunk = crew().backend().chunk_size(make_job({}, problem, {}, 4, 3));
+  // A GPU's chunks are far larger, but its workers cut the batch between them.
+  const std::size_t chunk =
+      std::min<std::size_t>(crew().backend().chunk_size(make_job({}, problem, {}, 4, 3)), 1024);
   const Channels channels = draw_channels({}, 3, chunk + 5, 6);
   const Designs whole = solve_here(problem, channels);
   expect_same_rows(solve_here(problem, rows_of(channels, chunk - 2, 5)), whole, chunk - 2);

@@ -74,17 +74,33 @@ TEST(Statistics, IntervalsCoverAboutNinetyFivePercent) {
 }
 
 TEST(Pace, SharesFollowSpeedAndAddUp) {
-  Pace pace(3, 100);
+  Pace pace({1, 1, 1}, 100);
   EXPECT_THAT(pace.shares(2), testing::ElementsAre(1, 1, 0));
   pace.observe(0, 100, 0.25);
   pace.observe(1, 100, 2);
   EXPECT_THAT(pace.shares(UINT64_MAX), testing::ElementsAre(400, 50, 100));
 }
 
-TEST(Engines, DivideANodesGpusAmongItsRanks) {
-  EXPECT_THAT(share_gpus(4, {0, 1}), testing::ElementsAre(0, 1, 2, 3));
-  EXPECT_THAT(share_gpus(4, {1, 2}), testing::ElementsAre(1, 3));
-  EXPECT_THAT(share_gpus(2, {3, 5}), testing::ElementsAre(1));
+TEST(Pace, NoRankFallsBelowItsLeast) {
+  Pace pace({500, 1}, 100);
+  pace.observe(0, 500, 10);
+  EXPECT_THAT(pace.shares(UINT64_MAX), testing::ElementsAre(500, 100));
+}
+
+TEST(Nodes, RanksDivideOnlyTheGpusThatTheyAllSee) {
+  const Holdings all{{}, "abcd"};
+  EXPECT_THAT(share_gpus(4, {}), testing::ElementsAre(0, 1, 2, 3));
+  EXPECT_THAT(share_gpus(4, {1, {all, all}}), testing::ElementsAre(1, 3));
+  EXPECT_THAT(share_gpus(2, {3, {all, all, all, all, all}}), testing::ElementsAre(1));
+  EXPECT_THAT(share_gpus(2, {1, {{{}, "ab"}, {{}, "cd"}}}), testing::ElementsAre(0, 1));
+}
+
+TEST(Nodes, RanksUseTheCoresThatTheyAreAllowed) {
+  const Holdings six{{0, 1, 2, 3, 4, 5}, ""};
+  EXPECT_EQ(share_cores({1, {six, six, six}}), 2);
+  EXPECT_EQ(share_cores({0, {six, {{6}, ""}}}), 6);
+  EXPECT_THAT(idle_cores_note({0, {six}}, 64), HasSubstr("6 of its 64 cores"));
+  EXPECT_EQ(idle_cores_note({0, {six}}, 8), "");
 }
 
 }  // namespace

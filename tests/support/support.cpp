@@ -62,6 +62,21 @@ std::vector<CsvRow> read_csv(const fs::path& path) {
   return rows;
 }
 
+void expect_same_results(const fs::path& first, const fs::path& second) {
+  for (const char* file : {"summary.csv", "statistics.csv", "quantiles.csv", "cdf.csv",
+                           "outage.csv", "differences.csv"}) {
+    EXPECT_EQ(contents(first / file), contents(second / file)) << file;
+  }
+}
+
+bool has_mpi() { return !std::string_view(LUXVEIL_MPIRUN).empty(); }
+
+std::string on_ranks(int ranks) {
+  return "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 exec " LUXVEIL_MPIRUN
+         " --oversubscribe --mca btl self,tcp --mca btl_tcp_if_include lo -np " +
+         std::to_string(ranks) + " ";
+}
+
 Designs OnEveryBackend::solve_here(const Problem& problem, const Channels& channels, Method method,
                                    const Scenario& scenario, int workers) {
   Crew own = crew(workers);

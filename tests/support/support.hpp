@@ -32,6 +32,12 @@ std::string contents(const fs::path& path);
 using CsvRow = std::map<std::string, std::string>;
 std::vector<CsvRow> read_csv(const fs::path& path);
 
+void expect_same_results(const fs::path& first, const fs::path& second);
+
+bool has_mpi();
+/// The start of a shell command that runs a program on this many ranks.
+std::string on_ranks(int ranks);
+
 struct Finished {
   int status;
   std::string out;

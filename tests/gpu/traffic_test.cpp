@@ -1,0 +1,100 @@
+// What passes between the host and the card, by the simulator's counts.
+#include "host/study/checkpoint.hpp"
+#include "tests/gpu/simulated.hpp"
+
+namespace luxveil::test {
+namespace {
+
+using Traffic = OnSimulator;
+
+TEST_F(Traffic, AChunkTakesFewLaunchesAndWaits) {
+  for (const std::string design :
+       {"--scheme miso --csi known --eves 3", "--scheme miso --csi known --eves 5 --effort 4",
+        "--scheme fixed-siso --csi known --eves 5 --per-realization",
+        "--scheme miso --rho 0.9 --exact-rates", "--scheme selective-siso",
+        "--scheme miso --csi known --method paper"}) {
+    simulate_well("",
+                  "run --backend cuda --realizations 64 --chunk 32 --out o --overwrite " + design);
+    EXPECT_EQ(total("Draw"), 2) << design;
+    EXPECT_LE(launches(), 2 * 20) << design;
+    EXPECT_LE(total("wait"), 2 * 4) << design;
+  }
+}
+
+TEST_F(Traffic, WhatComesBackDoesNotGrowWithTheChunk) {
+  std::vector<double> bytes_each;
+  for (const std::string count : {"64", "20000"}) {
+    simulate_well("", "run --backend cuda --out o --overwrite --realizations " + count);
+    EXPECT_EQ(total("Draw"), 2);
+    bytes_each.push_back(total("download", "size") / 2);
+  }
+  EXPECT_EQ(bytes_each[0], bytes_each[1]);
+}
+
+// A warp that has its multiprocessor to itself still issues an instruction every 10 ns or so.
+TEST_F(Traffic, NoLaunchComesNearTheWatchdog) {
+  put("hall.toml", "[room]\nsize = [20, 20, 3]\n[leds]\ngrid = [8, 8]\n");
+  for (const std::string design : {"--csi known --effort 6", "--csi zone --an none"}) {
+    simulate_well("",
+                  "run hall.toml --backend cuda --scheme miso --eves 16 --realizations 1 --out o "
+                  "--overwrite " +
+                      design);
+    for (const GpuEvent& event : events()) {
+      if (event.is_launch()) {
+        EXPECT_LT(event.figures.at("longest_warp"), 1e8) << design << ": " << event.name;
+      }
+    }
+  }
+}
+
+TEST_F(Traffic, TheCardCountsExactlyAsTheHostDoes) {
+  simulate_well(
+      "",
+      "run --backend cuda --scheme miso,fixed-siso --an general,none --power-dbm=-20,26 "
+      "--sinr-floor-db=-40 --outage-rates 0,1,2 --realizations 700 --per-realization --out o");
+  Totals totals{std::vector<Tally>(8), std::vector<PairTally>(12)};
+  std::vector<std::vector<Score>> scores(8);
+  const std::vector<CsvRow> rows = read_csv("o/realizations.csv");
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    const auto number = [&](const char* column) {
+      return rows[i].at(column).empty() ? NAN : std::stod(rows[i].at(column));
+    };
+    auto status = Status::optimal;
+    while (name(status) != rows[i].at("status"))
+      status = static_cast<Status>(static_cast<int>(status) + 1);
+    const Score& score =
+        scores[i % 8].emplace_back(number("ee"), number("see"), number("secrecy_rate"));
+    totals.tallies[i % 8].add({&status, 1}, {&score, 1}, std::vector{0.0, 1.0, 2.0});
+  }
+  auto pair = totals.pairs.begin();
+  for (const std::size_t power : {0, 1}) {
+    for (std::size_t a = power; a < 8; a += 2) {
+      for (std::size_t b = a + 2; b < 8; b += 2) pair++->add(scores[a], scores[b]);
+    }
+  }
+  EXPECT_TRUE(nlohmann::json(totals) == nlohmann::json(load_checkpoint("o/checkpoint.bin").totals));
+}
+
+TEST_F(Traffic, ChunksCardsAndMemoryChangeNoByte) {
+  const std::string study =
+      "run --backend cuda --scheme miso,selective-siso --csi known,unknown --eves 2 "
+      "--reflectance 0.5 --realizations 700 --out ";
+  simulate_well("", study + "whole");
+  simulate_well("ON_CPU_GPUS=3", study + "spread --chunk 37");
+  expect_same_results("whole", "spread");
+  simulate_well("ON_CPU_MEMORY_MIB=1", study + "cramped");
+  EXPECT_GT(total("Draw"), 2);
+  expect_same_results("whole", "cramped");
+}
+
+TEST_F(Traffic, AVersionOneCheckpointResumesOnTheCard) {
+  fs::create_directory("old");
+  fs::copy_file(LUXVEIL_SOURCE "/tests/data/checkpoint-v1.bin", "old/checkpoint.bin");
+  simulate_well("", "run --backend cuda --realizations 3000 --out old --resume");
+  succeed("run --backend cpu --realizations 3000 --out new");
+  EXPECT_NEAR(std::stod(read_csv("old/summary.csv").at(0).at("see_mean")),
+              std::stod(read_csv("new/summary.csv").at(0).at("see_mean")), 1e-6);
+}
+
+}  // namespace
+}  // namespace luxveil::test
