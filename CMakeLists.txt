@@ -38,6 +38,11 @@ target_compile_options(luxveil_options INTERFACE
   "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wshadow;-fno-math-errno;-fno-semantic-interposition>"
   "$<$<AND:$<COMPILE_LANGUAGE:CXX>,$<BOOL:${LUXVEIL_WERROR}>>:-Werror>")
 
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  # It sees overlaps inside its own std::string (GCC bug 105329).
+  target_compile_options(luxveil_options INTERFACE $<$<COMPILE_LANGUAGE:CXX>:-Wno-restrict>)
+endif()
+
 # Each folder is compiled as one unit, since most of the time goes into the libraries' headers.
 function(luxveil_add_folders target)
   foreach(folder IN LISTS ARGN)

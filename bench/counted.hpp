@@ -1,7 +1,7 @@
 // A lane that counts the arithmetic done on it.
 #pragma once
 
-#include "kernels/lane.hpp"
+#include "kernels/lanes/lane.hpp"
 
 namespace luxveil::bench {
 

@@ -5,8 +5,8 @@
 #include "bench/measure.hpp"
 #include "host/runtime/batch.hpp"
 #include "host/runtime/stopwatch.hpp"
-#include "kernels/known.hpp"
-#include "kernels/plan.hpp"
+#include "kernels/objectives/known.hpp"
+#include "kernels/stages/plan.hpp"
 #include "luxveil/luxveil.hpp"
 
 namespace luxveil::bench {

@@ -8,7 +8,7 @@
 #include "host/runtime/stopwatch.hpp"
 #include "host/study/agenda.hpp"
 #include "host/study/checkpoint.hpp"
-#include "kernels/count.hpp"
+#include "kernels/stages/count.hpp"
 #include "luxveil/luxveil.hpp"
 
 namespace luxveil::bench {

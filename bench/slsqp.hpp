@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "kernels/model.hpp"
+#include "kernels/channels/model.hpp"
 
 namespace luxveil::bench {
 

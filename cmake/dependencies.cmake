@@ -29,6 +29,13 @@ luxveil_require(RANDOM123_INCLUDE_DIR librandom123-dev)
 luxveil_require_headers(BOOST boost/version.hpp BOOST_VERSION 107400 "libboost-dev (1.74)")
 luxveil_require_headers(MATIO matio_pubconf.h MATIO_VERSION 1521 "libmatio-dev (1.5.21)")
 find_library(MATIO_LIBRARY matio)
+find_path(HDF5_INCLUDE_DIR hdf5.h PATH_SUFFIXES hdf5/serial)
+find_library(HDF5_LIBRARY NAMES hdf5_serial hdf5)
+luxveil_require_headers(HDF5 H5public.h "H5_VERS_MAJOR;H5_VERS_MINOR" 1.10 "libhdf5-dev (1.10)")
+luxveil_require_headers(ZIP zipconf.h "LIBZIP_VERSION_MAJOR;LIBZIP_VERSION_MINOR" 1.7 "libzip-dev (1.7)")
+find_library(ZIP_LIBRARY zip)
+luxveil_require_headers(EXPAT expat.h "XML_MAJOR_VERSION;XML_MINOR_VERSION" 2.4 "libexpat1-dev (2.4)")
+find_library(EXPAT_LIBRARY expat)
 find_package(ZLIB 1.2.11 QUIET)
 luxveil_require(ZLIB_FOUND "zlib1g-dev (1.2.11)")
 
@@ -63,7 +70,8 @@ luxveil_find_headers(tomlplusplus HEADERS toml++/impl/version.hpp toml++/impl/ve
 add_library(luxveil_headers INTERFACE)
 target_include_directories(luxveil_headers SYSTEM INTERFACE ${LUXVEIL_xsimd_INCLUDE} ${LUXVEIL_fmt_INCLUDE}
   ${LUXVEIL_json_INCLUDE} ${LUXVEIL_CLI11_INCLUDE} ${LUXVEIL_tomlplusplus_INCLUDE} ${RANDOM123_INCLUDE_DIR}
-  ${BOOST_INCLUDE_DIR} ${MATIO_INCLUDE_DIR})
+  ${BOOST_INCLUDE_DIR} ${MATIO_INCLUDE_DIR} ${HDF5_INCLUDE_DIR} ${ZIP_INCLUDE_DIR} ${EXPAT_INCLUDE_DIR})
+set(luxveil_file_libraries ${MATIO_LIBRARY} ${HDF5_LIBRARY} ${ZIP_LIBRARY} ${EXPAT_LIBRARY} ZLIB::ZLIB)
 # Random123's SSE header does not compile under nvcc 12.4, and Philox does not need it.
 target_compile_definitions(luxveil_headers INTERFACE FMT_HEADER_ONLY=1 R123_USE_SSE=0)
 

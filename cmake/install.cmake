@@ -7,6 +7,7 @@ if(TARGET luxveil_mpi)
   install(TARGETS luxveil_mpi DESTINATION ${CMAKE_INSTALL_LIBDIR}/luxveil)
 endif()
 install(DIRECTORY include/luxveil TYPE INCLUDE)
+install(DIRECTORY matlab DESTINATION ${CMAKE_INSTALL_DATADIR}/luxveil)
 install(FILES LICENSE TYPE DOC)
 # The library is shared and its headers need only the standard library, so the package finds nothing.
 install(EXPORT luxveil NAMESPACE luxveil:: FILE luxveil-config.cmake DESTINATION ${package_dir})

@@ -8,6 +8,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     # Arrays of a fixed shape stay in registers only if their loops unroll completely.
     set(unroll --param=max-completely-peeled-insns=4000 --param=max-completely-peel-times=32)
+    # Interleaves the columns' independent chains of operations.
+    list(APPEND unroll -fschedule-insns -fsched-pressure)
     # GCC 12 warns of the undefined registers inside its own AVX-512 intrinsics.
     list(APPEND avx512 -Wno-maybe-uninitialized -Wno-uninitialized)
   endif()

@@ -9,8 +9,10 @@
 #include <string>
 #include <vector>
 
-#include "kernels/model.hpp"
-#include "kernels/site_layout.hpp"
+#include <optional>
+#include "kernels/channels/model.hpp"
+#include "kernels/channels/site_layout.hpp"
+#include "luxveil/results.hpp"
 
 namespace luxveil {
 
@@ -26,30 +28,48 @@ enum class Probe { off, start, first_subproblem };
 /// The positions that a zone design plans against.
 inline constexpr int zone_samples = 256;
 
+/// Counts the releases whose designs differ, so that a study can say when it mixes them.
+inline constexpr int solver_version = 2;
+
+/// What the user said, for the reference, which works out its own constants.
+struct Statement {
+  Leds leds;
+  Receiver receiver;
+  Problem problem;
+};
+
 struct Job {
   kernels::Model model{};
+  Statement statement;
   Method method = Method::fast;
   int effort = 1;
   bool keep_designs = true;
+  bool each_bob = false;  // Gives a lone Bob's rates as it gives those of several
   /// For Csi::zone, DC gains: samples × zone_eves × LEDs.
   std::shared_ptr<const std::vector<double>> zone;
   int zone_eves = 1;
+  /// For Csi::estimated with any error, standard normal: samples × users × (2 + LEDs).
+  std::shared_ptr<const std::vector<double>> deviates;
+  ChannelErrors errors;
   Probe probe = Probe::off;
   double probe_level = 0;  // λ or t, in bit/s/Hz/W
+
+  [[nodiscard]] int bobs_apart() const { return each_bob || model.bobs > 1 ? model.bobs : 0; }
 };
 
 struct Solved {
   std::vector<Status> status;
   std::vector<Score> scores;
-  std::vector<double> designs;  // realizations × (1 + streams) × LEDs, if the job keeps them
-  std::vector<float> trace;     // kernels::trace::size × realizations, for the paper's method
+  std::vector<double> designs;      // realizations × columns × LEDs, if the job keeps them
+  std::vector<BobRates> bob_rates;  // realizations × Bobs, if there are several
+  std::vector<float> trace;         // kernels::trace::size × realizations, for the paper's method
   std::vector<std::uint64_t> counters;  // See kernels::CountLayout
 };
 
 /// The designs that a study compares on one chunk are solved in turn, and each is paired with those
 /// before it.
 struct Counting {
-  static constexpr int largest_group = 27;
+  static constexpr int largest_group = 72;
 
   std::span<const double> target_rates;
   int place = 0;
@@ -68,12 +88,32 @@ struct DrawRange {
   std::uint64_t first;
   std::size_t count;
   int eves;
+  int bobs = 1;
+  Sampling sampling = Sampling::random;
+  bool with_truth = false;  // Designs are scored on a truth that the site's errors set apart
+  std::optional<std::array<double, 2>> bob_at{};  // Puts Bob 1 there
+
+  [[nodiscard]] kernels::DrawKey key(std::size_t item) const {
+    return {seed, first + item, sampling};
+  }
+  [[nodiscard]] DrawRange part(std::size_t offset, std::size_t size) const {
+    DrawRange range = *this;
+    range.first += offset;
+    range.count = size;
+    return range;
+  }
+  [[nodiscard]] kernels::SiteLayout layout_in(const Site& site) const {
+    kernels::SiteLayout layout = site.layout;
+    if (bob_at) layout.pin = {true, (*bob_at)[0], (*bob_at)[1]};
+    return layout;
+  }
 };
 
 /// ADMM steps of single problems, and what the vector units executed to take them.
 struct LaneUse {
   double useful = 0;
   double issued = 0;
+  double work = 0;  // Roughly their arithmetic
 };
 
 /// An instance belongs to one thread at a time.
@@ -91,9 +131,10 @@ class Backend {
   /// The bytes that it may take for one chunk.
   [[nodiscard]] virtual std::size_t memory_share() const { return SIZE_MAX; }
   virtual void draw(const std::shared_ptr<const Site>& site, const DrawRange& range) = 0;
-  virtual void load(const double* gains, std::size_t count, int leds, int eves) = 0;
+  virtual void load(const double* gains, std::size_t count, int leds, int eves, int bobs) = 0;
+  /// Those that designs are scored on.
   virtual void read_gains(std::vector<double>& gains) = 0;
-  /// Solves the chunk that it holds. A job with fewer Eves than the chunk takes the first ones.
+  /// Solves the chunk that it holds. A job with fewer Bobs or Eves takes the first ones.
   virtual void solve(const Job& job, Solved& solved) = 0;
   /// A GPU fills `solved.counters`, and the rows only if asked. The others leave the counting to
   /// the caller, since their rows are at hand.

@@ -52,6 +52,14 @@ foreach(case Architectures PinnedHeaders WrongArchive)
 endforeach()
 set_tests_properties(Configuring.WrongArchive PROPERTIES PASS_REGULAR_EXPRESSION "digest[ \n]+differs")
 
+find_program(OCTAVE octave-cli)
+file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/octave)
+add_test(NAME Matlab.ThePackageWorksInOctave WORKING_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/octave
+  COMMAND ${OCTAVE} --norc --path ${PROJECT_SOURCE_DIR}/matlab --path ${CMAKE_CURRENT_SOURCE_DIR}/matlab
+    --eval "test_package(getenv('LUXVEIL_SOURCE'))")
+set_tests_properties(Matlab.ThePackageWorksInOctave PROPERTIES DISABLED $<NOT:$<BOOL:${OCTAVE}>>
+  ENVIRONMENT "LUXVEIL=$<TARGET_FILE:luxveil_program>;LUXVEIL_SOURCE=${PROJECT_SOURCE_DIR}")
+
 # The GPU pipeline's own source, on Thrust's host system, under the sanitizers.
 find_path(THRUST_INCLUDE_DIR thrust/device_vector.h HINTS ${CUDAToolkit_INCLUDE_DIRS} PATH_SUFFIXES cccl REQUIRED)
 add_executable(luxveil_sanitized_tests support/thrust_host.cpp kernels/backend_test.cpp kernels/edge_test.cpp)

@@ -6,18 +6,26 @@
 #include <algorithm>
 #include <atomic>
 #include <csignal>
+#include <ctime>
 #include <iostream>
 #include <stdexcept>
 
 namespace luxveil::cli {
 namespace {
 
-std::atomic<bool> stopping = false;
+std::atomic<std::int64_t> first_stop = 0;  // In milliseconds
 bool bar_on_screen = false;
 
 void note_stop(int signal_number) {
-  stopping = true;
-  if (signal_number == SIGINT) std::signal(SIGINT, SIG_DFL);
+  timespec now{};
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  const std::int64_t milliseconds = now.tv_sec * 1000 + now.tv_nsec / 1'000'000;
+  // Launchers may pass one signal on twice, so a second counts only after a moment.
+  std::int64_t never = 0;
+  first_stop.compare_exchange_strong(never, milliseconds);
+  if (signal_number != SIGINT || milliseconds - first_stop < 200) return;
+  std::signal(SIGINT, SIG_DFL);
+  std::raise(SIGINT);
 }
 
 void erase_bar() {
@@ -55,10 +63,10 @@ void catch_stop_signals() {
   std::signal(SIGTERM, note_stop);
 }
 
-bool stop_requested() { return stopping; }
+bool stop_requested() { return first_stop != 0; }
 
 void throw_if_stopped() {
-  if (stopping) throw std::runtime_error("interrupted; nothing was written");
+  if (stop_requested()) throw std::runtime_error("interrupted; nothing was written");
 }
 
 }  // namespace luxveil::cli

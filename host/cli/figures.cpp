@@ -1,4 +1,4 @@
-// `paper` and `map`: the commands that fill a folder with figures.
+// `paper`, `map` and `plot`: the commands that fill a folder with figures.
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
@@ -9,8 +9,11 @@
 #include "host/model/validate.hpp"
 #include "host/paper/page.hpp"
 #include "host/paper/panels.hpp"
+#include "host/report/sweep.hpp"
 #include "host/settings/schema.hpp"
+#include "host/study/checkpoint.hpp"
 #include "host/study/folder.hpp"
+#include "kernels/objectives/exact.hpp"
 #include "luxveil/luxveil.hpp"
 
 namespace luxveil::cli {
@@ -21,13 +24,22 @@ class FigureRun {
  public:
   FigureRun(const Study& study, const Arguments& arguments, double work)
       : crew(study.naming_origins([&] { return choose_engine(study.solver, work); }), say),
-        folder(arguments.out) {
+        folder(arguments.out, say) {
     folder.require_free(arguments.overwrite, "pass --overwrite to replace them");
     say("back end: " + crew.engine().describe());
+    catch_stop_signals();
   }
 
   Watcher watcher() {
-    return [this](double done) { bar_.show(done); };
+    return [this](double done) {
+      if (stop_requested()) {
+        throw std::runtime_error(
+            fmt::format("interrupted at {:.0f}%; nothing new was written, and {} {}", 100 * done,
+                        folder.path().string(),
+                        folder.holds_results() ? "keeps its earlier results" : "holds no results"));
+      }
+      bar_.show(done);
+    };
   }
 
   void finish(nlohmann::json manifest, const Study& study, FileSet files) const {
@@ -53,7 +65,53 @@ paper::Report evaluate(paper::Lab& lab, Method method) {
   return report;
 }
 
+/// Only what the plots need, so that the study's own files may be gone.
+Study lists_in(const nlohmann::json& identity) {
+  Study study;
+  for (const char* key : {"scheme", "csi", "an", "eve_model", "power_dbm", "rho", "eves", "bobs"}) {
+    if (identity.contains(key)) apply_setting(study, key, identity.at(key), "checkpoint");
+  }
+  if (identity.contains("sweep")) apply_setting(study, "sweep", identity.at("sweep"), "");
+  return study;
+}
+
+/// The scripts of `paper` and `map`, on the data that lies beside them.
+std::vector<Drawing> stored_drawings(const ResultFolder& folder) {
+  std::vector<Drawing> drawings;
+  for (const std::string& file : folder.listed_files()) {
+    if (!file.ends_with(".gp")) continue;
+    const std::string name = file.substr(0, file.size() - 3);
+    drawings.push_back({name, "", read_file(folder / (name + ".csv"), SIZE_MAX),
+                        read_file(folder / file, SIZE_MAX)});
+  }
+  return drawings;
+}
+
 }  // namespace
+
+int plot_command(Study& /*study*/, const Arguments& arguments) {
+  if (!exists(std::filesystem::path(arguments.out) / "manifest.json")) {
+    throw InputError(
+        fmt::format("{}: it holds no results of `run`, `paper` or `map`", arguments.out));
+  }
+  const ResultFolder folder(arguments.out, say);
+  FileSet files;
+  if (folder.manifest().value("command", nlohmann::json()) == "run") {
+    const Checkpoint state = load_checkpoint(folder / checkpoint_name);
+    if (state.done == 0)
+      throw InputError(fmt::format("{}: the study has no realizations yet", arguments.out));
+    const Study study = lists_in(state.identity);
+    files = illustrator(study, folder.path(), say)(state.totals, !exists(folder / partial_name));
+  } else {
+    files = draw(stored_drawings(folder), say);
+  }
+  say(fmt::format(
+      "{} plot(s) are in {}",
+      std::ranges::count_if(files, [](const auto& file) { return file.first.ends_with(".gp"); }),
+      arguments.out));
+  folder.add(std::move(files), folder.manifest());
+  return 0;
+}
 
 int paper_command(Study& study, const Arguments& arguments) {
   if (study.realizations < paper::Lab::least_realizations) {
@@ -74,14 +132,15 @@ int paper_command(Study& study, const Arguments& arguments) {
 }
 
 int map_command(Study& study, const Arguments& arguments) {
-  if (!study.given("realizations") && study.csis[0] == Csi::known) study.realizations = 200;
+  if (!study.given("realizations") && solves_each_draw(study)) study.realizations = 200;
   const Scenario& scenario = study.scenario;
-  MapRequest request{arguments.grid, {scenario.room.size[0] / 5, scenario.room.size[1] / 10}};
+  MapRequest request{
+      arguments.grid, {scenario.room.size[0] / 5, scenario.room.size[1] / 10}, arguments.led};
   if (const auto& region = scenario.bob.region)
     request.bob = {((*region)[0] + (*region)[1]) / 2, ((*region)[2] + (*region)[3]) / 2};
   if (!scenario.bob.points.empty()) request.bob = scenario.bob.points[0];
   FigureRun run(study, arguments, study.naming_origins([&] {
-    validate_geometry(scenario, study.most_eves());
+    validate_geometry(scenario, study.most_eves(), study.most_bobs());
     return map_work(study, request);
   }));
   const FloorMaps maps = compute_maps(study, request, run.crew, run.watcher());

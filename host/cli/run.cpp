@@ -4,7 +4,9 @@
 
 #include "host/cli/commands.hpp"
 #include "host/cli/console.hpp"
+#include "host/formats/words.hpp"
 #include "host/formats/writers.hpp"
+#include "host/report/sweep.hpp"
 #include "host/settings/names.hpp"
 #include "host/study/runner.hpp"
 #include "host/study/tables.hpp"
@@ -19,18 +21,31 @@ std::string estimate_text(Estimate estimate) {
   return fmt::format("{:#.4g} ± {:#.2g}", estimate.mean, estimate.half_width);
 }
 
-void print_table(const Agenda& agenda, const Outcome& outcome) {
-  constexpr const char* row = "{:<15} {:<8} {:<8} {:>5} {:>5} {:>4} {:>9}  {:<21} {}\n";
-  fmt::print(row, "scheme", "csi", "an", "dBm", "rho", "Eves", "feasible", "Bob's EE", "SEE");
+/// The further columns, each as wide as its name.
+std::string later_columns(const std::string& header, const std::string& cells) {
+  const std::vector<std::string> names = split(header, ',');
+  const std::vector<std::string> values = split(cells, ',');
+  std::string text;
+  for (std::size_t i = 1; i < names.size(); ++i)
+    text += fmt::format(" {:>{}}", values[i], names[i].size());
+  return text;
+}
+
+void print_table(const Study& study, const Agenda& agenda, const Outcome& outcome) {
+  constexpr const char* row = "{:<15} {:<9} {:<8} {:>5} {:>5} {:>4}{} {:>9}  {:<21} {}\n";
+  const std::string header = later_header(study);
+  fmt::print(row, "scheme", "csi", "an", "dBm", "rho", "Eves", later_columns(header, header),
+             "feasible", "Bob's EE", "SEE");
   for (std::size_t i = 0; i < agenda.combinations.size(); ++i) {
-    const auto& [problem, eves] = agenda.combinations[i];
+    const Combination& one = agenda.combinations[i];
+    const Problem& problem = one.problem;
     const Tally& tally = outcome.totals.tallies[i];
     fmt::print(row, word_for(problem.scheme), word_for(problem.csi), word_for(problem.an),
-               problem.power_dbm, problem.rho, eves,
-               fmt::format("{:.1f}%", 100 * static_cast<double>(tally.feasible()) /
+               problem.power_dbm, problem.rho, one.eves,
+               later_columns(header, later_cells(study, one)),
+               fmt::format("{:.1f}%", 100 * static_cast<double>(tally.count(&Sums::feasible)) /
                                           static_cast<double>(outcome.done)),
-               estimate_text(tally.ee.mean_of(outcome.done)),
-               estimate_text(see_estimate(agenda.combinations[i], tally)));
+               estimate_text(tally.mean(&Sums::ee)), estimate_text(see_estimate(one, tally)));
   }
   fmt::print("Means in bit/s/Hz/W with 95% intervals, over {} realizations{}.\n", outcome.done,
              outcome.finished ? "" : " (partial)");
@@ -39,25 +54,27 @@ void print_table(const Agenda& agenda, const Outcome& outcome) {
 int replay(const Study& study, Agenda& agenda, std::uint64_t index) {
   Crew crew(study.naming_origins([&] { return choose_engine(study.solver, agenda.work_each()); }));
   agenda.furnish(study, crew.backend());
-  const int leds = agenda.site->layout.leds;
-  const Channels drawn = draw_batch(crew, agenda.site, {study.seed, index, 1, study.most_eves()});
-  const int streams = std::ranges::max(agenda.jobs, {}, [](const Job& job) {
-                        return job.model.streams;
-                      }).model.streams;
-  fmt::print("{},{},{}\n", combination_header, csv_header(design_layout(leds, streams, false)),
-             csv_header(channel_layout(leds, drawn.eves)));
+  DesignColumns columns{agenda.sites[0]->layout.leds, 1, study.most_bobs()};
+  for (const Job& job : agenda.jobs) columns.streams = std::max(columns.streams, job.model.streams);
+  fmt::print("{},{},{}{}\n", combination_header, csv_header(columns.layout()),
+             csv_header(channel_layout(columns.leds, study.most_eves(), columns.bobs)),
+             later_header(study));
   for (std::size_t i = 0; i < agenda.jobs.size(); ++i) {
+    const Combination& one = agenda.combinations[i];
     Job job = agenda.jobs[i];
     job.keep_designs = true;
-    const Designs design = solve_batch(crew, job, view_of(drawn));
-    std::vector<double> values = design_rows(design, {});
-    values.resize(design_layout(leds, streams, false).width(),
-                  kernels::has_design(design.status[0]) ? 0 : NAN);
-    values.insert(values.end(), drawn.gains.begin(), drawn.gains.end());
-    std::string line = fmt::format("{},{},{}", combination_cells(agenda.combinations[i]), index,
-                                   name(design.status[0]));
+    DrawRange range = scored_draws_of(study.at(one.point), 0, 1);
+    range.first = index;
+    const Designs design = solve_drawn(crew, job, agenda.sites[one.point], range);
+    std::vector<double> values;
+    columns.append(design, 0, {}, values);
+    range.with_truth = false;
+    std::ranges::copy(draw_batch(crew, agenda.sites[one.point], range).gains,
+                      std::back_inserter(values));
+    std::string line =
+        fmt::format("{},{},{}", combination_cells(one), index, name(design.status[0]));
     for (const double value : values) append_number(line += ',', value);
-    fmt::print("{}\n", line);
+    fmt::print("{}{}\n", line, later_cells(study, one));
   }
   return 0;
 }
@@ -78,19 +95,17 @@ int run_command(Study& study, const Arguments& arguments) {
         bar.show(static_cast<double>(done) / static_cast<double>(study.realizations));
       return !stop_requested();
     };
-    outcome = run_study(study, agenda, {arguments.out, arguments.resume, arguments.overwrite},
+    outcome = run_study(study, agenda,
+                        {arguments.out, arguments.resume, arguments.overwrite,
+                         illustrator(study, arguments.overwrite ? "" : arguments.out, say)},
                         *team, {.notify = say, .narrate = say, .carry_on = carry_on});
   }
   if (team->rank > 0) return 0;
-  print_table(agenda, outcome);
+  print_table(study, agenda, outcome);
   if (!outcome.finished) {
-    say(fmt::format("interrupted: {} holds partial results; --resume continues them",
+    say(fmt::format("interrupted: {} holds partial results and plots; --resume continues them",
                     arguments.out));
     return 1;
-  }
-  if (study.precision > 0 && !precise_enough(agenda, outcome.totals, study.precision)) {
-    say("warning: the study reached --realizations before --precision; --resume with more "
-        "continues it");
   }
   say(fmt::format("results are in {}", arguments.out));
   return 0;

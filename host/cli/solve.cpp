@@ -1,5 +1,6 @@
 // `solve` and `channels`: the commands that stream rows to a file.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -7,15 +8,18 @@
 #include "host/cli/console.hpp"
 #include "host/formats/gains.hpp"
 #include "host/formats/writers.hpp"
+#include "host/model/information.hpp"
 #include "host/model/site.hpp"
-#include "host/runtime/batch.hpp"
+#include "host/settings/names.hpp"
+#include "host/study/agenda.hpp"
+#include "host/study/scoring.hpp"
 #include "luxveil/luxveil.hpp"
 
 namespace luxveil::cli {
 namespace {
 
-std::size_t rows_at_once(int leds, int eves) {
-  return (std::size_t{1} << 20U) / (static_cast<std::size_t>(leds) * (1 + eves));
+std::size_t rows_at_once(int leds, int users) {
+  return (std::size_t{1} << 20U) / (static_cast<std::size_t>(leds) * users);
 }
 
 void require_other_file(const std::string& input, const std::string& output) {
@@ -26,75 +30,115 @@ void require_other_file(const std::string& input, const std::string& output) {
   }
 }
 
+std::string users_text(int leds, int bobs, int eves) {
+  return fmt::format("{} LEDs, {}{} Eve(s)", leds, bobs > 1 ? fmt::format("{} Bobs, ", bobs) : "",
+                     eves);
+}
+
 }  // namespace
 
-int solve_command(Study& study, const Arguments& arguments) {
-  require_other_file(arguments.channels, arguments.out);
-  const Problem problem = study.single().problem;
+GainReader open_channels(const Study& study, const Arguments& arguments) {
+  for (const std::string* input : {&arguments.channels, &arguments.designs, &study.gain_table})
+    require_other_file(*input, arguments.out);
   GainReader reader(arguments.channels, GainFile::channels, study.channel_file_options(), say);
-  if (problem.csi == Csi::known && reader.eves() == 0) {
-    throw InputError(fmt::format("{}: known CSI needs the Eves' gains, and the file has only Bob's",
-                                 arguments.channels));
+  if ((study.csis[0] == Csi::known || study.csis[0] == Csi::estimated) && reader.eves() == 0) {
+    throw InputError(fmt::format("{}: {} CSI needs the Eves' gains, and the file has only Bob's",
+                                 arguments.channels, word_for(study.csis[0])));
   }
-  const std::size_t rows = rows_at_once(reader.leds(), reader.eves());
+  return reader;
+}
+
+int solve_command(Study& study, const Arguments& arguments) {
+  const std::vector<Problem> problems = problems_by_power(study);
+  GainReader reader = open_channels(study, arguments);
+  const std::size_t rows =
+      rows_at_once(reader.leds(), reader.bobs() + reader.eves()) / problems.size() + 1;
   Channels channels = reader.read(rows);
-  const double expected =
-      static_cast<double>(channels.realizations()) / std::max(reader.share_read(), 1e-3);
+  const double expected = static_cast<double>(channels.realizations() * problems.size()) /
+                          std::max(reader.share_read(), 1e-3);
   BatchSolver solver = study.naming_origins([&] {
-    return BatchSolver(study.scenario, problem, study.solver, reader.leds(), reader.eves(),
-                       expected, say);
+    return BatchSolver(study.scenario, problems, study.solver, view_of(channels), expected, say);
   });
-  const std::unique_ptr<RowWriter> writer = open_writer(
-      arguments.out, design_layout(reader.leds(), solver.job().model.streams, study.exact_rates));
+  if (study.exact_rates) study.naming_origins([&] { require_exact_rates(solver.job().model); });
+  note_assumed_room(study, say);
+  DesignColumns columns{reader.leds(), solver.job().model.streams, reader.bobs(),
+                        study.exact_rates};
+  if (problems.size() > 1) columns.further = {"power_dbm"};
+  const std::unique_ptr<RowWriter> writer = open_writer(arguments.out, columns.layout());
   say("back end: " + solver.crew().engine().describe());
   catch_stop_signals();
   ProgressBar bar;
   std::map<Status, std::uint64_t> counts;
+  std::uint64_t first = 0;
   for (double before = 0; !channels.gains.empty();
        before = reader.share_read(), channels = reader.read(rows)) {
-    const Designs designs = solver.solve(view_of(channels), [&](double done) {
+    const std::vector<Designs> designs = solver.solve(view_of(channels), [&](double done) {
       throw_if_stopped();
       bar.show(std::lerp(before, reader.share_read(), done));
     });
-    writer->add(designs.status,
-                design_rows(designs, study.exact_rates
-                                         ? score_exactly(solver.job().model, view_of(channels),
-                                                         designs.precoders.amperes,
-                                                         solver.crew().engine().cores)
-                                         : std::vector<ExactRates>()));
-    for (const Status status : designs.status) ++counts[status];
+    std::vector<std::vector<ExactRates>> exact(problems.size());
+    for (std::size_t i = 0; i < problems.size() && study.exact_rates; ++i) {
+      exact[i] = score_exactly(solver.job(i).model, view_of(channels), designs[i].precoders.amperes,
+                               solver.crew().engine().cores);
+    }
+    std::vector<RowLabel> labels;
+    std::vector<double> values;
+    for (std::size_t row = 0; row < channels.realizations(); ++row, ++first) {
+      for (std::size_t i = 0; i < problems.size(); ++i) {
+        labels.push_back({first, name(designs[i].status[row])});
+        columns.append(designs[i], row, study.exact_rates ? exact[i][row] : ExactRates{}, values);
+        if (problems.size() > 1) values.push_back(problems[i].power_dbm);
+        ++counts[designs[i].status[row]];
+      }
+    }
+    writer->add(labels, values);
     throw_if_stopped();
   }
   writer->finish();
   std::string tally;
   for (const auto& [status, count] : counts)
     tally += fmt::format("{}{} {}", tally.empty() ? "" : ", ", count, name(status));
-  say(fmt::format("{}: {} LEDs, {} Eve(s); {}", arguments.out, reader.leds(), reader.eves(),
+  say(fmt::format("{}: {}; {}", arguments.out,
+                  users_text(reader.leds(), reader.bobs(), reader.eves()),
                   tally.empty() ? "no realizations" : tally));
   return 0;
 }
 
 int channels_command(Study& study, const Arguments& arguments) {
-  require_other_file(study.gain_table, arguments.out);
+  for (const std::string* output : {&arguments.out, &arguments.positions})
+    require_other_file(study.gain_table, *output);
+  const bool placed = !arguments.positions.empty();
+  if (placed && !study.gain_table.empty())
+    throw InputError("--positions: a gain table has no coordinates");
+  if (placed && std::filesystem::weakly_canonical(std::filesystem::absolute(arguments.positions)) ==
+                    std::filesystem::weakly_canonical(std::filesystem::absolute(arguments.out))) {
+    throw InputError("--positions: it names the same file as --out");
+  }
   const int eves = study.most_eves();
+  const int bobs = study.most_bobs();
   Crew crew(study.naming_origins([&] { return choose_engine(study.solver, 0); }), say);
   const auto site =
-      study.naming_origins([&] { return make_site(study.scenario, eves, crew.backend()); });
+      study.naming_origins([&] { return make_site(study.scenario, eves, crew.backend(), bobs); });
   const std::unique_ptr<RowWriter> writer =
-      open_writer(arguments.out, channel_layout(site->layout.leds, eves));
-  const std::size_t rows = rows_at_once(site->layout.leds, eves);
+      open_writer(arguments.out, channel_layout(site->layout.leds, eves, bobs));
+  const std::unique_ptr<RowWriter> places =
+      placed ? open_writer(arguments.positions, position_layout(bobs, eves, site->layout.blockers))
+             : nullptr;
+  const std::size_t rows = rows_at_once(site->layout.leds, bobs + eves + site->layout.blockers);
   catch_stop_signals();
   ProgressBar bar;
   for (std::uint64_t done = 0; done < study.realizations; done += rows) {
     bar.show(static_cast<double>(done) / static_cast<double>(study.realizations));
-    const DrawRange range{study.seed, study.first_realization + done,
-                          std::min<std::size_t>(rows, study.realizations - done), eves};
+    const DrawRange range =
+        draws_of(study, done, std::min<std::size_t>(rows, study.realizations - done));
     writer->add({}, draw_batch(crew, site, range).gains);
+    if (placed) places->add({}, positions_in(*site, range));
     throw_if_stopped();
   }
   writer->finish();
-  say(fmt::format("{}: {} realizations, {} LEDs, {} Eve(s)", arguments.out, study.realizations,
-                  site->layout.leds, eves));
+  if (placed) places->finish();
+  say(fmt::format("{}: {} realizations, {}", arguments.out, study.realizations,
+                  users_text(site->layout.leds, bobs, eves)));
   return 0;
 }
 

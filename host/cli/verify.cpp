@@ -7,21 +7,31 @@
 #include "host/formats/gains.hpp"
 #include "host/model/site.hpp"
 #include "host/settings/names.hpp"
+#include "host/study/agenda.hpp"
 
 namespace luxveil::cli {
 namespace {
 
-constexpr const char* row = "{:<40} {:>9} {:>9} {:>9} {:>9} {:>9} {:>7} {:>9} {:>9}  {}\n";
+constexpr const char* row = "{:<44} {:>9} {:>9} {:>9} {:>9} {:>9} {:>7} {:>9} {:>9}  {}\n";
 
 void widen_defaults(Study& study) {
   if (!study.given("scheme"))
     study.schemes = {Scheme::selective_siso, Scheme::fixed_siso, Scheme::miso};
+  if (study.point_count() > 1)
+    throw InputError(study.with_origin(study.sweeps[0].key + ": only `run` sweeps"));
   if (!study.given("csi")) study.csis = {Csi::unknown, Csi::known};
+  if (!study.given("csi") && study.most_bobs() > 1) study.csis = {Csi::known};
+  // Limits on the current may leave no swing at other powers.
+  if (!study.given("power_dbm") && !study.given("leds.min_current") &&
+      !study.given("leds.max_current"))
+    study.powers_dbm = {0, 26, 55};
   if (!study.given("realizations")) study.realizations = 100;
   if (study.given("eves")) return;
   const Scenario& scenario = study.scenario;
   std::size_t eves = scenario.eves.points.empty() ? 3 : scenario.eves.points.size();
-  if (!scenario.gain_table.empty()) eves = std::min(eves, scenario.gain_table.size() - 1);
+  if (!scenario.gain_table.empty())
+    eves = std::min(eves, scenario.gain_table.size() -
+                              std::min<std::size_t>(study.most_bobs(), scenario.gain_table.size()));
   study.eves = {static_cast<int>(std::min<std::size_t>(eves, max_eves))};
 }
 
@@ -30,6 +40,9 @@ Channels read_channels(Study& study, const std::string& path) {
                           .read(study.realizations);
   if (channels.gains.empty()) throw InputError(fmt::format("{}: it holds no realizations", path));
   if (!study.given("eves")) study.eves = {channels.eves};
+  if (!study.given("bobs")) study.bobs = {channels.bobs};
+  if (channels.bobs > 1 && !study.given("csi")) study.csis = {Csi::known};
+  study.naming_origins([&] { require_no_positions(study.scenario.errors); });
   if (study.most_eves() > channels.eves)
     throw InputError(fmt::format("{}: it has only {} Eve(s)", path, channels.eves));
   return channels;
@@ -45,7 +58,7 @@ bool check_draws(const Study& study, const Site& site, const DrawRange& range,
   return error <= limit;
 }
 
-void print_row(const Combination& one, const Comparison& result, bool passed) {
+void print_row(const std::string& label, const Comparison& result, bool passed) {
   const auto percent = [](double share) { return fmt::format("{:.3f}%", 100 * share); };
   const auto gap = [&](double level) {
     return percent(
@@ -56,7 +69,7 @@ void print_row(const Combination& one, const Comparison& result, bool passed) {
     verdict += fmt::format(": {} wrong statuses", result.false_statuses);
   if (result.score_error > score_tolerance)
     verdict += fmt::format(": scores are off by {:.1e}", result.score_error);
-  fmt::print(row, combination_cells(one), gap(0), gap(0.5), gap(0.95), gap(0.99), gap(1),
+  fmt::print(row, label, gap(0), gap(0.5), gap(0.95), gap(0.99), gap(1),
              fmt::format("{:.1f}%", 100 * result.share_within), percent(result.mean_shortfall),
              fmt::format("{:.0e}", result.violation), verdict);
   std::fflush(stdout);
@@ -73,9 +86,11 @@ int verify_command(Study& study, const Arguments& arguments) {
   Crew reference(
       choose_engine({.backend = BackendKind::reference, .threads = study.solver.threads}, 0));
   const bool drawn = arguments.channels.empty();
-  const auto site = study.naming_origins(
-      [&] { return make_site(study.scenario, drawn ? study.most_eves() : 0, crew.backend()); });
-  const DrawRange range{study.seed, study.first_realization, study.realizations, study.most_eves()};
+  const auto site = study.naming_origins([&] {
+    return make_site(study.scenario, drawn ? study.most_eves() : 0, crew.backend(),
+                     drawn ? study.most_bobs() : 1);
+  });
+  const DrawRange range = draws_of(study, 0, study.realizations);
   const Channels channels =
       drawn ? draw_batch(crew, site, range) : read_channels(study, arguments.channels);
   if (channels.eves == 0 && !study.given("csi")) study.csis = {Csi::unknown};
@@ -83,7 +98,7 @@ int verify_command(Study& study, const Arguments& arguments) {
   std::vector<Job> jobs;
   for (const Combination& one : combinations) {
     jobs.push_back(study.naming_origins([&] {
-      return make_job(study.scenario, one.problem, study.solver, channels.leds, one.eves);
+      return make_job(study.scenario, one.problem, study.solver, channels.leds, one.eves, one.bobs);
     }));
     add_zone(jobs.back(), study.scenario, *site);
   }
@@ -92,20 +107,26 @@ int verify_command(Study& study, const Arguments& arguments) {
   bool passed = !drawn || check_draws(study, *site, range, channels);
   fmt::print(
       "Gap to the reference's objective on {} realizations; negative is better than the "
-      "reference.\n",
-      channels.realizations());
-  fmt::print(row, combination_header, "least", "median", "95%", "99%", "most", "in 1%", "shortfall",
-             "violation", "");
+      "reference.\n"
+      "It is a share of the row's own objective, or of {}% of the mean if that is more.\n",
+      channels.realizations(), 100 * least_row_share);
+  fmt::print(row, std::string(combination_header) + later_header(study), "least", "median", "95%",
+             "99%", "most", "in 1%", "shortfall", "violation", "");
+  reference::Chunk chunk;
+  if (drawn) chunk.draw(site, range);
+  if (!drawn)
+    chunk.load(channels.gains.data(), channels.realizations(), channels.leds, channels.eves,
+               channels.bobs);
   for (std::size_t i = 0; i < jobs.size(); ++i) {
-    const Designs designs = solve_batch(crew, jobs[i], view_of(channels));
-    Designs best;
-    {
+    const auto solve_on = [&](Crew& solvers) {
       ProgressBar bar;
-      best =
-          solve_batch(reference, jobs[i], view_of(channels), [&](double done) { bar.show(done); });
-    }
-    const Comparison result = compare(jobs[i], view_of(channels), designs, best);
-    print_row(combinations[i], result, result.passes(arguments.tolerance));
+      const auto show = [&](double done) { bar.show(done); };
+      return drawn ? solve_drawn(solvers, jobs[i], site, range, show)
+                   : solve_batch(solvers, jobs[i], view_of(channels), show);
+    };
+    const Comparison result = compare(jobs[i], chunk, solve_on(crew), solve_on(reference));
+    print_row(combination_cells(combinations[i]) + later_cells(study, combinations[i]), result,
+              result.passes(arguments.tolerance));
     passed = passed && result.passes(arguments.tolerance);
   }
   fmt::print(

@@ -8,7 +8,7 @@
 #include <set>
 #include <utility>
 
-#include "host/formats/dialect.hpp"
+#include "host/formats/headers.hpp"
 #include "host/formats/words.hpp"
 #include "luxveil/problem.hpp"
 #include "luxveil/results.hpp"
@@ -106,11 +106,7 @@ Columns plausible_columns(const Table& table) {
   return families.empty() ? columns : by_number(table, families.begin()->second);
 }
 
-std::string gain_name(int user, int led) {
-  return user == 0 ? fmt::format("bob_{}", led) : fmt::format("eve{}_{}", user, led);
-}
-
-void require_led_count(std::size_t leds, const ReadOptions& options, const char* hint) {
+void require_led_count(std::size_t leds, const ReadOptions& options, const std::string& hint) {
   if (leds < min_leds || leds > max_leds) {
     throw InputError(fmt::format("it has {} LED(s), where {} to {} are possible{}", leds, min_leds,
                                  max_leds, hint));
@@ -120,45 +116,82 @@ void require_led_count(std::size_t leds, const ReadOptions& options, const char*
   }
 }
 
-void require_eve_count(std::size_t eves, const char* hint) {
+void require_eve_count(std::size_t eves, const std::string& hint) {
   if (eves > max_eves) {
     throw InputError(
         fmt::format("it has {} Eves, where at most {} are possible{}", eves, max_eves, hint));
   }
 }
 
-std::optional<GainColumns> columns_by_name(const Table& table, const ReadOptions& options) {
-  std::map<std::pair<int, int>, std::size_t> found;
-  int leds = 0;
-  int eves = 0;
+/// By whether it is an Eve's, the user, and the LED.
+using NamedGains = std::map<std::tuple<bool, int, int>, std::size_t>;
+
+NamedGains named_gains(const Table& table) {
+  const auto is_full_name = [](const std::string& name) {
+    const std::optional<GainName> gain = parse_gain_name(name);
+    return gain && gain->bob && !gain->bare;
+  };
+  const bool has_full_names = std::ranges::any_of(table.names, is_full_name);
+  NamedGains found;
   for (std::size_t column = 0; column < table.names.size(); ++column) {
     const std::string& name = table.names[column];
     const std::optional<GainName> gain = parse_gain_name(name);
-    if (!gain) continue;
-    if (gain->user < 0 || gain->led < 1) {
-      throw InputError(
-          fmt::format("header, column {}: {} counts from 0, not from 1; rename the columns, or use "
-                      "--columns and --leds",
-                      column + 1, shown(name)));
+    const auto refuse = [&](const char* cause) {
+      return InputError(fmt::format("header, column {}: {} {}", column + 1, shown(name), cause));
+    };
+    if (lower_case(name) == "bob" && std::ranges::count(table.names, name + ".1") > 0) {
+      throw refuse(
+          "is repeated, and was numbered from its second column on; use --columns and --leds");
     }
-    if (!found.emplace(std::pair(gain->user, gain->led), column).second) {
-      throw InputError(fmt::format("header, column {}: {} appears twice", column + 1, shown(name)));
-    }
-    leds = std::max(leds, gain->led);
-    eves = std::max(eves, gain->user);
+    if (!gain || (gain->bare && has_full_names)) continue;
+    if (gain->user < 1 || gain->led < 1)
+      throw refuse("counts from 0, not from 1; rename the columns, or use --columns and --leds");
+    if (!found.emplace(std::tuple(!gain->bob, gain->user, gain->led), column).second)
+      throw refuse("appears twice");
   }
+  return found;
+}
+
+std::optional<GainColumns> columns_by_name(const Table& table, const ReadOptions& options) {
+  const NamedGains found = named_gains(table);
   if (found.empty()) return std::nullopt;
-  require_led_count(leds, options, "");
-  require_eve_count(eves, "");
-  GainColumns result{{}, leds};
-  for (int user = 0; user <= eves; ++user) {
+  int leds = 0;
+  std::array<int, 2> users{1, 0};  // Bobs and Eves
+  for (const auto& [name, column] : found) {
+    const auto [eve, user, led] = name;
+    leds = std::max(leds, led);
+    users.at(eve ? 1 : 0) = std::max(users.at(eve ? 1 : 0), user);
+  }
+  require_led_count(leds, options,
+                    "; if the header means something else, use --columns and --leds");
+  require_eve_count(users[1], "");
+  if (options.bobs > users[0] || users[0] > max_bobs) {
+    throw InputError(fmt::format("header: it names {} Bob(s), where {}", users[0],
+                                 users[0] > max_bobs ? "at most 8 are possible"
+                                                     : fmt::format("--bobs is {}", options.bobs)));
+  }
+  if (options.bobs > 0) users[0] = options.bobs;
+  GainColumns result{{}, leds, users[0]};
+  for (int user = 0; user < users[0] + users[1]; ++user) {
+    const bool eve = user >= users[0];
+    const int number = eve ? user - users[0] + 1 : user + 1;
     for (int led = 1; led <= leds; ++led) {
-      if (!found.contains({user, led}))
-        throw InputError(fmt::format("header: {} is missing", gain_name(user, led)));
-      result.columns.push_back(found.at({user, led}));
+      if (!found.contains({eve, number, led})) {
+        throw InputError(
+            fmt::format("header: {}{}_{} is missing; if the header means something else, use "
+                        "--columns and --leds",
+                        eve ? "eve" : "bob", eve || number > 1 ? std::to_string(number) : "", led));
+      }
+      result.columns.push_back(found.at({eve, number, led}));
     }
   }
   return result;
+}
+
+/// For the end of a message.
+std::string how_it_was_read(const Table& table) {
+  return table.advice.empty() ? "; see --transpose and --columns"
+                              : fmt::format(" (read {}){}", table.reading, table.advice);
 }
 
 }  // namespace
@@ -169,30 +202,35 @@ GainColumns channel_columns(const Table& table, const ReadOptions& options) {
   }
   const Columns columns =
       options.columns.empty() ? plausible_columns(table) : listed_columns(table, options.columns);
-  std::size_t leds =
+  const std::size_t leds =
       table.innermost > 0 && options.columns.empty() ? table.innermost : options.leds;
   if (leds == 0) {
     throw InputError(
-        "it has no header bob_1 … bob_N, eve1_1 … to tell the LEDs from the users; give their "
-        "number with --leds");
+        fmt::format("it has no header bob_1 … bob_N, eve1_1 … to tell the LEDs from the users; "
+                    "give their number with --leds{}",
+                    table.advice.empty() ? "" : how_it_was_read(table)));
   }
-  const char* hint = "; see --transpose and --columns";
+  const std::string hint = how_it_was_read(table);
   require_led_count(leds, options, hint);
-  if (columns.empty() || columns.size() % leds != 0) {
-    throw InputError(fmt::format("its {} columns of numbers are not whole users of {} LEDs{}",
-                                 columns.size(), leds, hint));
+  const auto bobs = static_cast<std::size_t>(std::max(options.bobs, 1));
+  if (columns.size() < bobs * leds || columns.size() % leds != 0) {
+    throw InputError(fmt::format(
+        "its {} columns of numbers are not whole users of {} LEDs, at least {} of them{}",
+        columns.size(), leds, bobs, hint));
   }
-  require_eve_count(columns.size() / leds - 1, hint);
-  return {columns, static_cast<int>(leds)};
+  require_eve_count(columns.size() / leds - bobs, hint);
+  return {columns, static_cast<int>(leds), static_cast<int>(bobs)};
 }
 
 GainColumns gain_table_columns(const Table& table, const ReadOptions& options) {
   if (table.innermost > 0) {
-    throw InputError("the array has 3 dimensions, but a gain table is positions × LEDs");
+    throw InputError(fmt::format(
+        "read {}, which makes 3 dimensions, but a gain table is one array of positions × LEDs",
+        table.reading));
   }
   const Columns columns =
       options.columns.empty() ? plausible_columns(table) : listed_columns(table, options.columns);
-  require_led_count(columns.size(), options, "; see --transpose and --columns");
+  require_led_count(columns.size(), options, how_it_was_read(table));
   return {columns, static_cast<int>(columns.size())};
 }
 

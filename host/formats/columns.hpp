@@ -6,8 +6,9 @@
 namespace luxveil {
 
 struct GainColumns {
-  std::vector<std::size_t> columns;  // Bob's LEDs, then each Eve's
+  std::vector<std::size_t> columns;  // Each Bob's LEDs, then each Eve's
   int leds = 0;
+  int bobs = 1;
 };
 
 GainColumns channel_columns(const Table& table, const ReadOptions& options);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "host/formats/headers.hpp"
 #include "host/formats/table.hpp"
 #include "host/formats/words.hpp"
 #include "luxveil/results.hpp"
@@ -12,7 +13,6 @@
 namespace luxveil {
 namespace {
 
-constexpr std::string_view decimal_digits = "0123456789";
 constexpr auto none = std::string_view::npos;
 
 bool is_numeric(std::string_view cell) { return parse_number(cell) || parse_number(cell, true); }
@@ -28,9 +28,11 @@ std::vector<Cells> split_sample(const std::vector<Line>& sample, char delimiter)
   return rows;
 }
 
+/// Whether this is a header of channels or of designs.
 bool names_bob(const Cells& cells) {
-  return std::ranges::count_if(
-             cells, [](std::string_view cell) { return parse_gain_name(cell).has_value(); }) >= 2;
+  return std::ranges::count_if(cells, [](std::string_view cell) {
+           return parse_gain_name(cell) || cell == "v_1" || cell == "v_2";
+         }) >= 2;
 }
 
 /// The delimiter that makes the most text into numbers, or into a channel header.
@@ -229,23 +231,6 @@ std::size_t filled_width(const Cells& cells) {
   std::size_t width = cells.size();
   while (width > 0 && cells[width - 1].empty()) --width;
   return width;
-}
-
-std::optional<GainName> parse_gain_name(std::string_view name) {
-  const std::string lower = lower_case(name);
-  const bool bob = lower.starts_with("bob");
-  if (!bob && !lower.starts_with("eve")) return std::nullopt;
-  const std::size_t gap = lower.find_first_not_of(decimal_digits, 3);
-  if (gap == none || !has("_ -.", lower[gap])) return std::nullopt;
-  const std::string user = lower.substr(3, gap - 3);
-  const std::string led = lower.substr(gap + 1);
-  if (led.empty() || led.size() > 6 || led.find_first_not_of(decimal_digits) != none ||
-      user.size() > (bob ? 0 : 6)) {
-    return std::nullopt;
-  }
-  if (bob) return GainName{0, std::stoi(led)};
-  const int eve = user.empty() ? 1 : std::stoi(user);
-  return GainName{eve > 0 ? eve : -1, std::stoi(led)};
 }
 
 Dialect detect_dialect(const std::vector<Line>& sample, const std::string& decimal) {

@@ -29,13 +29,6 @@ void split_cells(std::string_view line, char delimiter, Cells& cells);
 /// How many cells there are up to the last that is not empty.
 std::size_t filled_width(const Cells& cells);
 
-/// A column named `bob_3` or `eve2_1`. Bob is user 0, and LEDs count from 1.
-struct GainName {
-  int user;
-  int led;
-};
-std::optional<GainName> parse_gain_name(std::string_view name);
-
 Dialect detect_dialect(const std::vector<Line>& sample, const std::string& decimal);
 
 }  // namespace luxveil

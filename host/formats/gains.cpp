@@ -11,34 +11,41 @@
 namespace luxveil {
 namespace {
 
-/// A photodiode in a room collects about a millionth of an LED's light.
-constexpr double largest_ordinary_gain = 1e-2;
-
-template <class Work>
-auto naming_file(const std::string& name, const Work& work) {
-  try {
-    return work();
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", name, error.what()));
-  }
+ReadOptions for_kind(ReadOptions options, GainFile kind) {
+  options.kind = kind;
+  return options;
 }
 
 }  // namespace
 
+std::string odd_gain_words(double gain) {
+  return fmt::format(
+      "{} looks like dB, raw counts or a column that is no gain. DC gains are linear, and near "
+      "1e-6; see --gain-unit, --scale and --columns",
+      gain);
+}
+
 GainReader::GainReader(const std::filesystem::path& path, GainFile kind, const ReadOptions& options,
                        const Notify& notify)
-    : GainReader(path.string(), [&] { return open_table(path, options); }, kind, options, notify) {}
+    : GainReader(
+          path.string(), [&](const ReadOptions& own) { return open_table(path, own); }, kind,
+          options, notify) {}
 
 GainReader::GainReader(std::string name, const Opener& open, GainFile kind,
                        const ReadOptions& options, Notify notify)
     : name_(std::move(name)),
-      scale_(options.scale),
+      options_(for_kind(options, kind)),
       notify_(std::move(notify)),
-      table_(naming_file(name_, open)) {
+      table_(naming_file(name_, [&] { return open(options_); })) {
   layout_ = naming_file(name_, [&] {
     return kind == GainFile::channels ? channel_columns(*table_, options)
                                       : gain_table_columns(*table_, options);
   });
+  if (!table_->reading.empty()) {
+    const bool doubted = !table_->doubt.empty();
+    notify_(fmt::format("{}: {}: read {}{}{}", doubted ? "warning" : "note", name_, table_->reading,
+                        doubted ? "; " : "", table_->doubt));
+  }
   if (options.columns.empty()) note_unused_columns();
 }
 
@@ -57,29 +64,35 @@ void GainReader::note_unused_columns() const {
 void GainReader::check_row(double* gains) {
   for (std::size_t i = 0; i < layout_.columns.size(); ++i) {
     const double given = gains[i];
-    gains[i] = given * scale_ + 0.0;  // Adding 0 turns −0 into 0
+    const bool linear = options_.unit == GainUnit::linear;
+    gains[i] = (linear ? given : std::pow(10, given / (options_.unit == GainUnit::db ? 10 : 20))) *
+                   options_.scale +
+               0.0;  // Adding 0 turns −0 into 0
     if (gains[i] >= 0 &&
         (gains[i] <= largest_ordinary_gain || (warned_ && std::isfinite(gains[i]))))
       continue;
     const std::string place = table_->place_of(layout_.columns[i]);
-    if (!std::isfinite(gains[i]))
+    if (!std::isfinite(gains[i]) && given != -INFINITY)
       throw InputError(fmt::format("{}: the gain {} is not a finite number", place, given));
-    if (given < 0) {
-      throw InputError(fmt::format(
-          "{}: the gain {} is negative{}", place, given,
-          given < -1 ? "; it looks like dB, and gains must be linear: 10^(dB/10)" : ""));
+    if (gains[i] < 0) {
+      throw InputError(fmt::format("{}: the gain {} is negative{}", place, given,
+                                   given < -1 ? "; it looks like dB: pass --gain-unit db for 10 "
+                                                "log10 of the gain, or db20 for 20 log10"
+                                              : ""));
     }
     warned_ = true;
     notify_(fmt::format(
-        "warning: {}: {}: {} looks like dB, raw counts or a column that is no gain. DC gains are "
-        "linear, and near 1e-6; see --scale and --columns",
-        name_, place, gains[i]));
+        "warning: {}: {}: {}", name_, place,
+        linear ? odd_gain_words(gains[i])
+               : fmt::format("{} dB is a gain of {:.3g}, and DC gains are near 1e-6; a path loss "
+                             "needs its sign turned",
+                             given, gains[i])));
   }
 }
 
 Channels GainReader::read(std::size_t most_rows) {
   return naming_file(name_, [&] {
-    Channels channels{leds(), eves(), {}};
+    Channels channels{leds(), eves(), {}, bobs()};
     for (std::size_t row = 0; row < most_rows && table_->read_row(layout_.columns, channels.gains);
          ++row) {
       check_row(channels.gains.data() + row * layout_.columns.size());
@@ -88,19 +101,17 @@ Channels GainReader::read(std::size_t most_rows) {
   });
 }
 
-std::vector<std::vector<double>> read_gain_table(const std::filesystem::path& path,
-                                                 const ReadOptions& options, const Notify& notify) {
+std::vector<std::vector<double>> read_gain_table(GainReader reader) {
   constexpr std::size_t most_values = most_values_in_memory / 8;
-  GainReader reader(path, GainFile::table, options, notify);
   std::vector<std::vector<double>> rows;
   for (Channels row = reader.read(1); !row.gains.empty(); row = reader.read(1)) {
     rows.push_back(std::move(row.gains));
     if (rows.size() * reader.leds() > most_values) {
       throw InputError(
-          fmt::format("{}: a gain table may hold at most {} gains", path.string(), most_values));
+          fmt::format("{}: a gain table may hold at most {} gains", reader.name(), most_values));
     }
   }
-  if (rows.empty()) throw InputError(fmt::format("{}: it holds no rows of numbers", path.string()));
+  if (rows.empty()) throw InputError(fmt::format("{}: it holds no rows of numbers", reader.name()));
   return rows;
 }
 

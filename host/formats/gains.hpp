@@ -6,19 +6,25 @@
 
 namespace luxveil {
 
-enum class GainFile { channels, table };
+/// A photodiode in a room collects about a millionth of an LED's light.
+inline constexpr double largest_ordinary_gain = 1e-2;
+std::string odd_gain_words(double gain);
 
 class GainReader {
  public:
-  using Opener = std::function<std::unique_ptr<Table>()>;
+  using Opener = std::function<std::unique_ptr<Table>(const ReadOptions&)>;
 
   GainReader(const std::filesystem::path& path, GainFile kind, const ReadOptions& options,
              const Notify& notify);
   GainReader(std::string name, const Opener& open, GainFile kind, const ReadOptions& options,
              Notify notify);
 
+  [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] int leds() const { return layout_.leds; }
-  [[nodiscard]] int eves() const { return static_cast<int>(layout_.columns.size()) / leds() - 1; }
+  [[nodiscard]] int eves() const {
+    return static_cast<int>(layout_.columns.size()) / leds() - bobs();
+  }
+  [[nodiscard]] int bobs() const { return layout_.bobs; }
   [[nodiscard]] double share_read() const { return table_->share_read(); }
 
   /// The next rows, and none at the end.
@@ -29,14 +35,13 @@ class GainReader {
   void check_row(double* gains);
 
   std::string name_;
-  double scale_;
+  ReadOptions options_;
   Notify notify_;
   std::unique_ptr<Table> table_;
   GainColumns layout_;
   bool warned_ = false;
 };
 
-std::vector<std::vector<double>> read_gain_table(const std::filesystem::path& path,
-                                                 const ReadOptions& options, const Notify& notify);
+std::vector<std::vector<double>> read_gain_table(GainReader reader);
 
 }  // namespace luxveil

@@ -72,8 +72,8 @@ bool LineReader::next(Line& line) {
     }
   }
   if (line.text.find('\0') != std::string::npos) {
-    throw InputError(
-        fmt::format("line {} holds zero bytes: this is not text, .npy or .mat", lines_));
+    throw InputError(fmt::format(
+        "line {} holds zero bytes: this is not text, .npy, .npz, .mat or .xlsx", lines_));
   }
   while (line.text.starts_with("\xEF\xBB\xBF")) line.text.erase(0, 3);
   if (line.text.ends_with('\x1A')) line.text.pop_back();  // DOS's end of file

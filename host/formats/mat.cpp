@@ -1,4 +1,4 @@
-// MATLAB's .mat format, v5 to v7.3.
+// MATLAB's .mat format up to v7, through matio.
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -8,8 +8,8 @@
 #include <mutex>
 #include <utility>
 
-#include "host/formats/array_table.hpp"
 #include "host/formats/matio.hpp"
+#include "host/formats/variables.hpp"
 #include "host/formats/words.hpp"
 #include "luxveil/results.hpp"
 
@@ -39,32 +39,87 @@ bool is_numeric(const matvar_t& variable) {
          variable.isComplex == 0 && variable.isLogical == 0;
 }
 
-MatVariable find_variable(mat_t* file, const std::string& wanted) {
-  std::vector<MatVariable> found;
-  std::vector<std::string> listing;
-  while (MatVariable variable{Mat_VarReadNextInfo(file), Mat_VarFree}) {
-    if (variable->name == nullptr) continue;
-    const std::vector<std::size_t> shape = shape_of(*variable);
-    listing.push_back(fmt::format("{} ({}{})", shown(variable->name), fmt::join(shape, " × "),
-                                  is_numeric(*variable) ? "" : ", not a full real array"));
-    const bool candidate = is_numeric(*variable) && element_count(shape) > 1;
-    if (wanted.empty() ? candidate : wanted == variable->name) found.push_back(std::move(variable));
-  }
-  if (found.size() == 1 && is_numeric(*found[0])) return std::move(found[0]);
-  require_no_complaint();
-  std::string cause =
-      found.empty() ? "it holds no array of real numbers" : "it holds several arrays";
-  if (!wanted.empty()) cause = fmt::format("it holds no real array {}", shown(wanted));
-  throw InputError(
-      fmt::format("{}; choose one with --variable. Its variables: {}", cause,
-                  listing.empty() ? "none" : fmt::to_string(fmt::join(listing, ", "))));
-}
-
 template <class Stored>
 void widen(const matvar_t& variable, std::size_t first, std::span<double> values) {
   std::transform(static_cast<const Stored*>(variable.data) + first,
                  static_cast<const Stored*>(variable.data) + first + values.size(), values.begin(),
                  [](Stored value) { return static_cast<double>(value); });
+}
+
+using Owner = std::shared_ptr<matvar_t>;
+
+StoredArray array_in(const Owner& owner, const matvar_t* variable,
+                     const std::vector<std::size_t>& shape) {
+  const std::size_t count = element_count(shape);
+  if (variable == nullptr || (count > 0 && variable->data == nullptr) || !is_numeric(*variable) ||
+      variable->nbytes != count * Mat_SizeOfClass(variable->class_type)) {
+    throw InputError("the file is damaged: an array cannot be read");
+  }
+  // In the order of matio's classes, from MAT_C_DOUBLE on.
+  static constexpr std::array wideners{
+      widen<double>,       widen<float>,         widen<std::int8_t>,  widen<std::uint8_t>,
+      widen<std::int16_t>, widen<std::uint16_t>, widen<std::int32_t>, widen<std::uint32_t>,
+      widen<std::int64_t>, widen<std::uint64_t>};
+  return {shape, true, [owner, variable](std::size_t first, std::span<double> values) {
+            wideners.at(variable->class_type - MAT_C_DOUBLE)(*variable, first, values);
+          }};
+}
+
+std::string kind_of(const matvar_t& variable) {
+  if (is_numeric(variable)) return "";
+  if (variable.isComplex != 0) return "complex";
+  if (variable.isLogical != 0) return "logical";
+  if (variable.class_type == MAT_C_SPARSE) return "sparse; save it with full()";
+  return variable.class_type == MAT_C_CHAR ? "text" : "an object; save its numbers as an array";
+}
+
+/// A struct's fields, element after element, or a cell array's elements. Null where there is none.
+const matvar_t* member(const matvar_t* holder, std::size_t index) {
+  if (holder == nullptr || holder->data == nullptr || index >= holder->nbytes / sizeof(matvar_t*))
+    return nullptr;
+  const bool holds = holder->class_type == MAT_C_CELL || holder->class_type == MAT_C_STRUCT;
+  return holds ? static_cast<matvar_t* const*>(holder->data)[index] : nullptr;
+}
+
+/// One of the file's own variables. Its data is read when some is first asked for.
+struct Root {
+  std::shared_ptr<mat_t> file;
+  std::string name;
+  Owner data{};
+
+  StoredArray load(const std::vector<std::size_t>& route, const std::vector<std::size_t>& shape) {
+    take_matio_complaint();
+    if (!data) data = Owner(Mat_VarRead(file.get(), name.c_str()), Mat_VarFree);
+    const matvar_t* variable = data.get();
+    if (route.empty() || variable == nullptr) require_no_complaint();
+    for (const std::size_t index : route) variable = member(variable, index);
+    return array_in(data, variable, shape);
+  }
+};
+
+void list_inside(const std::shared_ptr<Root>& root, const matvar_t* variable,
+                 const std::string& name, std::vector<std::size_t> route, Variables& variables) {
+  if (variable == nullptr) return;
+  const std::vector<std::size_t> shape = shape_of(*variable);
+  const bool cell = variable->class_type == MAT_C_CELL;
+  if (!cell && variable->class_type != MAT_C_STRUCT) {
+    variables.push_back(
+        {name, shape, kind_of(*variable), [=] { return root->load(route, shape); }});
+    return;
+  }
+  const std::size_t fields = cell ? 1 : Mat_VarGetNumberOfFields(const_cast<matvar_t*>(variable));
+  char* const* names = cell ? nullptr : Mat_VarGetStructFieldnames(variable);
+  std::vector<Variables> elements(
+      std::min(element_count(shape), variable->nbytes / sizeof(matvar_t*)));
+  route.push_back(0);
+  for (Variables& element : elements) {
+    for (std::size_t field = 0; field < fields; ++field, ++route.back()) {
+      const bool named = names != nullptr && names[field] != nullptr;
+      list_inside(root, member(variable, route.back()),
+                  named ? "." + std::string(names[field]) : "", route, element);
+    }
+  }
+  add_elements(name, std::move(elements), cell, variables);
 }
 
 }  // namespace
@@ -75,37 +130,22 @@ std::string take_matio_complaint() {
   return std::exchange(last_complaint, {});
 }
 
-std::unique_ptr<Table> open_mat(const std::filesystem::path& path, const ReadOptions& options) {
+Variables mat_variables(const std::filesystem::path& path) {
+  if (is_hdf5(path)) return hdf5_variables(path);
   take_matio_complaint();
-  const MatFile file(Mat_Open(path.c_str(), MAT_ACC_RDONLY), Mat_Close);
-  if (!file) {
+  MatFile opened(Mat_Open(path.c_str(), MAT_ACC_RDONLY), Mat_Close);
+  if (!opened)
     throw InputError("this is not a MATLAB file, or it is truncated; from Octave, use save -v7");
-  }
+  const std::shared_ptr<mat_t> file = std::move(opened);
   if (Mat_GetVersion(file.get()) == MAT_FT_MAT5) require_consistent_mat5(path);
-  const MatVariable info = find_variable(file.get(), options.variable);
-  const std::vector<std::size_t> shape = shape_of(*info);
-  const std::size_t count = element_count(shape);
-  if (count > most_values_in_memory) {
-    throw InputError(
-        fmt::format("{} claims {} values, and the limit for .mat is {}; .npy and text have none",
-                    shown(info->name), fmt::join(shape, " × "), most_values_in_memory));
+  Variables variables;
+  while (const MatVariable variable{Mat_VarReadNextInfo(file.get()), Mat_VarFree}) {
+    if (variable->name == nullptr || *variable->name == 0) continue;
+    list_inside(std::make_shared<Root>(Root{file, variable->name}), variable.get(), variable->name,
+                {}, variables);
   }
-  take_matio_complaint();
-  const std::shared_ptr<matvar_t> variable(Mat_VarRead(file.get(), info->name), Mat_VarFree);
-  require_no_complaint();
-  if (!variable || (count > 0 && variable->data == nullptr) || !is_numeric(*variable) ||
-      variable->nbytes != count * Mat_SizeOfClass(variable->class_type)) {
-    throw InputError(fmt::format("the file is damaged: {} cannot be read", shown(info->name)));
-  }
-  // In the order of matio's classes, from MAT_C_DOUBLE on.
-  static constexpr std::array wideners{
-      widen<double>,       widen<float>,         widen<std::int8_t>,  widen<std::uint8_t>,
-      widen<std::int16_t>, widen<std::uint16_t>, widen<std::int32_t>, widen<std::uint32_t>,
-      widen<std::int64_t>, widen<std::uint64_t>};
-  const auto read = [variable](std::size_t first, std::span<double> values) {
-    wideners.at(variable->class_type - MAT_C_DOUBLE)(*variable, first, values);
-  };
-  return make_array_table({shape, true, read}, options.transpose);
+  if (variables.empty()) require_no_complaint();
+  return variables;
 }
 
 }  // namespace luxveil

@@ -15,13 +15,13 @@ class MatWriter final : public RowWriter {
   MatWriter(const std::filesystem::path& path, RowLayout layout)
       : name_(path.string()), output_(path), layout_(std::move(layout)) {}
 
-  void add(std::span<const Status> status, std::span<const double> values) override {
+  void add(std::span<const RowLabel> labels, std::span<const double> values) override {
     if (values_.size() + values.size() > most_values_in_memory) {
       throw InputError(
           fmt::format("{}: a .mat file takes at most {} values; .npy and .csv have no limit", name_,
                       most_values_in_memory));
     }
-    status_.insert(status_.end(), status.begin(), status.end());
+    labels_.insert(labels_.end(), labels.begin(), labels.end());
     values_.insert(values_.end(), values.begin(), values.end());
   }
 
@@ -70,12 +70,12 @@ class MatWriter final : public RowWriter {
   }
 
   void write_labels(mat_t* file) const {
-    const std::size_t rows = status_.size();
+    const std::size_t rows = labels_.size();
     std::vector<double> numbers(rows);
     std::string letters(rows * longest_status, ' ');
     for (std::size_t row = 0; row < rows; ++row) {
-      numbers[row] = static_cast<double>(row);
-      const std::string_view word = name(status_[row]);
+      numbers[row] = static_cast<double>(labels_[row].realization);
+      const std::string_view word = labels_[row].status;
       for (std::size_t i = 0; i < word.size(); ++i) letters[i * rows + row] = word[i];
     }
     write(file, "realization", MAT_C_DOUBLE, MAT_T_DOUBLE, {rows, 1}, numbers.data());
@@ -100,7 +100,7 @@ class MatWriter final : public RowWriter {
   std::string name_;
   AtomicFile output_;
   RowLayout layout_;
-  std::vector<Status> status_;
+  std::vector<RowLabel> labels_;
   std::vector<double> values_;
 };
 

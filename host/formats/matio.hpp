@@ -15,7 +15,8 @@ using MatVariable = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;
 /// matio tells of some faults only in its log. Returns, and forgets, this thread's last one.
 std::string take_matio_complaint();
 
-/// Refuses a v5 file whose variables claim more than it holds, which matio would fill in.
+/// Refuses a v5 file whose variables claim more than it holds, which matio would fill in, or that
+/// nests or expands past the limits.
 void require_consistent_mat5(const std::filesystem::path& path);
 
 }  // namespace luxveil

@@ -1,4 +1,4 @@
-// NumPy's .npy format, versions 1 to 3.
+// NumPy's .npy format, versions 1 to 3, and .npz archives of it.
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -10,8 +10,10 @@
 #include <cstdint>
 #include <map>
 
-#include "host/formats/array_table.hpp"
+#include <sstream>
+#include "host/formats/variables.hpp"
 #include "host/formats/words.hpp"
+#include "host/formats/zip.hpp"
 #include "luxveil/results.hpp"
 
 namespace luxveil {
@@ -113,9 +115,7 @@ std::vector<std::size_t> parse_shape(const std::string& text) {
   return shape;
 }
 
-}  // namespace
-
-std::unique_ptr<Table> open_npy(std::unique_ptr<std::istream> bytes, const ReadOptions& options) {
+StoredArray read_npy(std::unique_ptr<std::istream> bytes) {
   const std::string header = read_header(*bytes);
   const std::string type = field(header, "descr", "'", "'");
   const Decoder decoder = decoder_for(type);
@@ -140,7 +140,104 @@ std::unique_ptr<Table> open_npy(std::unique_ptr<std::istream> bytes, const ReadO
     file->seekg(start + static_cast<std::streamoff>(first * item_size));
     decoder(read_exactly(*file, values.size() * item_size).data(), type[0] == '>', values);
   };
-  return make_array_table(std::move(array), options.transpose);
+  return array;
+}
+
+/// One of a record's fields: ('name','<f8') or ('name','<f8',(2,4)).
+struct RecordField {
+  std::string name;
+  std::string type;
+  std::vector<std::size_t> shape;
+  std::size_t item_size;
+};
+
+std::vector<RecordField> record_fields(const std::string& header) {
+  std::vector<RecordField> fields;
+  const std::vector<std::string> parts = split(field(header, "descr", "[", "]"), '\'');
+  for (std::size_t i = 1; i + 3 < parts.size(); i += 4) {
+    const std::string& rest = parts[i + 3];
+    const std::string& type = parts[i + 2];
+    const std::vector<std::size_t> size =
+        parse_shape(type.substr(std::min<std::size_t>(type.size(), 2)));
+    if (size.size() != 1 || size[0] == 0 || size[0] > 1024)
+      throw InputError(fmt::format("its field {} is not plain", shown(parts[i])));
+    fields.push_back({parts[i], type,
+                      rest.starts_with(",(") ? parse_shape(rest.substr(2, rest.find(')') - 2))
+                                             : std::vector<std::size_t>(),
+                      size[0] * (type[1] == 'U' ? 4 : 1)});
+  }
+  return fields;
+}
+
+}  // namespace
+
+std::unique_ptr<Table> open_npy(std::unique_ptr<std::istream> bytes, const ReadOptions& options) {
+  return make_array_table({read_npy(std::move(bytes))}, options);
+}
+
+Variables record_variables(std::unique_ptr<std::istream> bytes) {
+  const std::string header = read_header(*bytes);
+  if (header.find("'descr':[") == std::string::npos)
+    throw InputError("it is a plain array, and names no fields");
+  const std::vector<RecordField> fields = record_fields(header);
+  const std::size_t rows = element_count(parse_shape(field(header, "shape", "(", ")")));
+  std::size_t record_size = 0;
+  for (const RecordField& one : fields)
+    record_size +=
+        std::min(element_count({element_count(one.shape), one.item_size}), most_expanded_bytes);
+  const std::streamoff start = bytes->tellg();
+  if (start < 0 || record_size > most_expanded_bytes ||
+      element_count({rows, record_size}) != size_of(*bytes) - static_cast<std::size_t>(start)) {
+    throw InputError("the file is truncated: its records do not match its header");
+  }
+  const std::shared_ptr<std::istream> file = std::move(bytes);
+  Variables variables;
+  std::size_t offset = 0;
+  for (const RecordField& one : fields) {
+    const std::size_t count = element_count(one.shape);
+    std::vector<std::size_t> shape = one.shape;
+    shape.insert(shape.begin(), rows);
+    // It is asked for whole records.
+    const auto read = [=](std::size_t first, std::span<double> values) {
+      for (std::size_t done = 0; done < values.size(); done += count) {
+        file->seekg(start +
+                    static_cast<std::streamoff>((first + done) / count * record_size + offset));
+        decoder_for(one.type)(read_exactly(*file, count * one.item_size).data(), one.type[0] == '>',
+                              values.subspan(done, count));
+      }
+    };
+    variables.push_back({one.name, shape, one.type[1] == 'U' ? "text" : "",
+                         [=] { return StoredArray{shape, false, read}; }});
+    offset += count * one.item_size;
+  }
+  return variables;
+}
+
+Variables npz_variables(const std::filesystem::path& path) {
+  const Zip zip(path);
+  Variables variables;
+  for (const std::string& name : zip.names()) {
+    if (!name.ends_with(".npy")) continue;
+    std::istringstream start(zip.read(name, 1));
+    Variable& variable = variables.emplace_back(Variable{name.substr(0, name.size() - 4), {}, ""});
+    try {
+      const std::string header = read_header(start);
+      decoder_for(field(header, "descr", "'", "'"));
+      variable.shape = parse_shape(field(header, "shape", "(", ")"));
+    } catch (const InputError& error) {
+      variable.kind = error.what();
+    }
+    const std::size_t enough =
+        std::min(element_count(variable.shape), most_values_in_memory) * sizeof(double) + 8192;
+    variable.load = [=] {
+      return read_npy(std::make_unique<std::istringstream>(zip.read(name, enough)));
+    };
+  }
+  if (variables.empty())
+    throw InputError(
+        "this zip archive is neither an .npz file nor an .xlsx workbook; unpack it, or save it as "
+        "one of those");
+  return variables;
 }
 
 }  // namespace luxveil

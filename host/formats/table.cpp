@@ -6,7 +6,10 @@
 #include <fstream>
 #include <system_error>
 
+#include "host/formats/variables.hpp"
 #include "host/formats/words.hpp"
+#include "host/formats/workbook.hpp"
+#include "host/formats/zip.hpp"
 #include "luxveil/results.hpp"
 
 namespace luxveil {
@@ -24,31 +27,50 @@ std::size_t size_of(std::istream& bytes) {
   return static_cast<std::size_t>(size);
 }
 
-std::unique_ptr<Table> open_table(const std::filesystem::path& path, const ReadOptions& options) {
+std::unique_ptr<std::istream> open_bytes(const std::filesystem::path& path) {
   std::error_code ignored;
   if (std::filesystem::is_directory(path, ignored))
     throw InputError("this is a folder, not a file");
   auto bytes = std::make_unique<std::ifstream>(path, std::ios::binary);
-  if (!*bytes) {
+  if (!*bytes)
     throw InputError(fmt::format("cannot open it: {}", std::generic_category().message(errno)));
-  }
+  return bytes;
+}
+
+Format format_of(const std::filesystem::path& path, std::istream& bytes) {
   std::string start(12, '\0');
-  if (size_of(*bytes) > 0) {
-    bytes->read(start.data(), std::ssize(start));
-    bytes->clear();
-    bytes->seekg(0);
+  if (size_of(bytes) > 0) {
+    bytes.read(start.data(), std::ssize(start));
+    bytes.clear();
+    bytes.seekg(0);
   }
   const std::string extension = lower_case(path.extension().string());
-  if (start.starts_with("PK\x03\x04") || start.starts_with("\x1F\x8B")) {
-    throw InputError("this is a compressed archive or a workbook; save it as text, .npy or .mat");
+  if (start.starts_with("\x1F\x8B")) throw InputError("this is a gzip archive; unpack it first");
+  if (start.starts_with("\xD0\xCF\x11\xE0")) {
+    throw InputError("this is an old or a password-protected workbook; save it as a plain .xlsx");
   }
-  if (start.starts_with("\x93NUMPY") || extension == ".npy")
-    return open_npy(std::move(bytes), options);
-  if (start.starts_with("MATLAB 5.0 M") || start.starts_with("MATLAB 7.3 M") ||
-      extension == ".mat") {
-    return open_mat(path, options);
+  if (start.starts_with("PK\x03\x04") || start.starts_with("PK\x05\x06"))
+    return Zip(path).has("xl/workbook.xml") ? Format::xlsx : Format::npz;
+  if (start.starts_with("\x93NUMPY") || extension == ".npy") return Format::npy;
+  const bool matlab = start.starts_with("MATLAB 5.0 M") || start.starts_with("MATLAB 7.3 M") ||
+                      start.starts_with("\x89HDF");
+  return matlab || extension == ".mat" ? Format::mat : Format::text;
+}
+
+std::unique_ptr<Table> open_table(const std::filesystem::path& path, const ReadOptions& options) {
+  std::unique_ptr<std::istream> bytes = open_bytes(path);
+  const Format format = format_of(path, *bytes);
+  if (format != Format::xlsx && !options.sheet.empty())
+    throw InputError("--sheet: this is not a workbook");
+  if (format == Format::xlsx) return open_workbook(path, options);
+  if (format == Format::mat || format == Format::npz) {
+    return make_array_table(
+        choose_arrays(format == Format::mat ? mat_variables(path) : npz_variables(path), options),
+        options);
   }
-  return open_text(std::move(bytes), options);
+  if (options.variable.find(',') != std::string::npos)
+    throw InputError("--variable: only .mat, .npz and .xlsx files hold several arrays");
+  return (format == Format::npy ? open_npy : open_text)(std::move(bytes), options);
 }
 
 }  // namespace luxveil

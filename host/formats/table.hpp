@@ -9,6 +9,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+#include "luxveil/results.hpp"
 
 namespace luxveil {
 
@@ -19,6 +20,9 @@ inline constexpr std::size_t most_columns = 100'000;
 /// Hears warnings and notes for the user.
 using Notify = std::function<void(const std::string&)>;
 
+enum class GainUnit { linear, db, db20 };
+enum class GainFile { channels, table };
+
 struct ReadOptions {
   std::string variable;
   std::string columns;  // Names, or numbers and ranges from 1
@@ -26,6 +30,11 @@ struct ReadOptions {
   double scale = 1;
   int leds = 0;
   std::string decimal;  // "point", "comma", or empty to detect it
+  std::string sheet;
+  std::string axes;
+  GainUnit unit = GainUnit::linear;
+  int bobs = 0;  // 0 if it was not given
+  GainFile kind = GainFile::channels;
 };
 
 class Table {
@@ -39,25 +48,45 @@ class Table {
 
   /// Appends these columns of the next row; false at the end.
   virtual bool read_row(const std::vector<std::size_t>& columns, std::vector<double>& values) = 0;
+  /// A cell of the row read last, if the table is text.
+  [[nodiscard]] virtual std::string text_of(std::size_t /*column*/) const { return ""; }
   /// Of the row read last, such as "line 7".
   [[nodiscard]] virtual std::string place() const = 0;
   /// The same with a column, and its name if it has one.
   [[nodiscard]] std::string place_of(std::size_t column) const;
   [[nodiscard]] virtual double share_read() const = 0;
 
+  bool blanks_are_nan = false;
   std::size_t width = 0;
   std::vector<std::string> names;  // Empty without a header
   std::vector<bool> holds_labels;  // Text, or row numbers; empty if no column does
-  std::size_t innermost = 0;       // The last extent of a three-dimensional array
+  std::size_t innermost = 0;       // The LEDs of an array that has users too
+  std::string reading;             // Which variable or sheet was read, and how
+  std::string advice;              // How else it might be read
+  std::string doubt;               // Why the reading may be wrong, though it is possible
 };
 
 /// Errors from these name the place and cause, and leave naming the file to the caller.
 std::unique_ptr<Table> open_text(std::unique_ptr<std::istream> bytes, const ReadOptions& options);
 std::unique_ptr<Table> open_npy(std::unique_ptr<std::istream> bytes, const ReadOptions& options);
-std::unique_ptr<Table> open_mat(const std::filesystem::path& path, const ReadOptions& options);
 
+enum class Format { text, npy, mat, npz, xlsx };
+
+/// Refuses a folder, and a file that is not there.
+std::unique_ptr<std::istream> open_bytes(const std::filesystem::path& path);
 /// Goes by the file's first bytes, then by its extension.
+Format format_of(const std::filesystem::path& path, std::istream& bytes);
 std::unique_ptr<Table> open_table(const std::filesystem::path& path, const ReadOptions& options);
+
+/// Puts the file's name before the message of any InputError.
+template <class Work>
+auto naming_file(const std::string& name, const Work& work) {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    throw InputError(name + ": " + error.what());
+  }
+}
 
 /// 0 if the stream cannot seek.
 std::size_t size_of(std::istream& bytes);

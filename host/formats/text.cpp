@@ -3,8 +3,10 @@
 
 #include <algorithm>
 
+#include <cmath>
 #include "host/formats/array_table.hpp"
 #include "host/formats/dialect.hpp"
+#include "host/formats/headers.hpp"
 #include "host/formats/words.hpp"
 #include "luxveil/results.hpp"
 
@@ -16,6 +18,7 @@ class TextTable final : public Table {
   TextTable(std::unique_ptr<std::istream> bytes, const std::string& decimal)
       : reader_(std::move(bytes)) {
     take_sample();
+    join_header_rows(sample_);
     dialect_ = detect_dialect(sample_, decimal);
     next_sampled_ = dialect_.first_row;
     width = dialect_.width;
@@ -27,7 +30,10 @@ class TextTable final : public Table {
     if (!next_cells()) return false;
     if (cells_.size() < width || filled_width(cells_) > width) refuse_width();
     for (const std::size_t column : columns) {
-      const std::optional<double> value = parse_number(cells_[column], dialect_.decimal_comma);
+      const std::optional<double> value =
+          blanks_are_nan && cells_[column].empty()
+              ? NAN
+              : parse_number(cells_[column], dialect_.decimal_comma);
       if (!value) refuse_cell(column);
       if (!line_.ended && column + 1 == cells_.size()) require_whole_number(*value);
       largest_ = std::max(largest_, *value);
@@ -36,6 +42,9 @@ class TextTable final : public Table {
     return true;
   }
 
+  [[nodiscard]] std::string text_of(std::size_t column) const override {
+    return std::string(cells_[column]);
+  }
   [[nodiscard]] std::string place() const override { return fmt::format("line {}", line_.number); }
   [[nodiscard]] double share_read() const override { return reader_.share_read(); }
 
@@ -100,30 +109,12 @@ class TextTable final : public Table {
   double largest_ = 0;
 };
 
-std::unique_ptr<Table> transposed(Table& table) {
-  std::vector<std::size_t> columns;
-  for (std::size_t column = 0; column < table.width; ++column) {
-    if (!table.holds_labels[column]) columns.push_back(column);
-  }
-  auto values = std::make_shared<std::vector<double>>();
-  std::size_t rows = 0;
-  for (; table.read_row(columns, *values); ++rows) {
-    if (values->size() > most_values_in_memory) {
-      throw InputError(
-          fmt::format("--transpose takes at most {} values of text", most_values_in_memory));
-    }
-  }
-  const auto read = [values](std::size_t first, std::span<double> part) {
-    std::copy_n(values->data() + first, part.size(), part.begin());
-  };
-  return make_array_table({{rows, columns.size()}, false, read}, true);
-}
-
 }  // namespace
 
 std::unique_ptr<Table> open_text(std::unique_ptr<std::istream> bytes, const ReadOptions& options) {
   std::unique_ptr<Table> table = std::make_unique<TextTable>(std::move(bytes), options.decimal);
-  return options.transpose ? transposed(*table) : std::move(table);
+  if (!options.transpose && options.axes.empty()) return table;
+  return make_array_table({array_of(*table)}, options);
 }
 
 }  // namespace luxveil

@@ -5,6 +5,7 @@
 
 #include <cstdint>
 
+#include <cmath>
 #include "host/formats/files.hpp"
 #include "host/formats/words.hpp"
 #include "luxveil/luxveil.hpp"
@@ -16,6 +17,13 @@ void add_numbered(Field& field, const std::string& stem, int leds) {
   for (int led = 1; led <= leds; ++led) field.columns.push_back(fmt::format("{}_{}", stem, led));
 }
 
+std::vector<std::string> user_names(int bobs, int eves) {
+  std::vector<std::string> names{"bob"};
+  for (int bob = 2; bob <= bobs; ++bob) names.push_back(fmt::format("bob{}", bob));
+  for (int eve = 1; eve <= eves; ++eve) names.push_back(fmt::format("eve{}", eve));
+  return names;
+}
+
 class CsvWriter final : public RowWriter {
  public:
   CsvWriter(const std::filesystem::path& path, const RowLayout& layout)
@@ -23,11 +31,14 @@ class CsvWriter final : public RowWriter {
     output_.file().write(csv_header(layout) + "\n");
   }
 
-  void add(std::span<const Status> status, std::span<const double> values) override {
+  void add(std::span<const RowLabel> labels, std::span<const double> values) override {
     text_.clear();
-    for (std::size_t row = 0; row < values.size() / width_; ++row, ++rows_) {
-      if (!status.empty())
-        text_.append(std::to_string(rows_)).append(",").append(name(status[row])).append(",");
+    for (std::size_t row = 0; row < values.size() / width_; ++row) {
+      if (!labels.empty())
+        text_.append(std::to_string(labels[row].realization))
+            .append(",")
+            .append(labels[row].status)
+            .append(",");
       for (const double value : values.subspan(row * width_, width_)) {
         append_number(text_, value);
         text_ += ',';
@@ -42,7 +53,6 @@ class CsvWriter final : public RowWriter {
  private:
   AtomicFile output_;
   std::size_t width_;
-  std::uint64_t rows_ = 0;
   std::string text_;
 };
 
@@ -54,15 +64,15 @@ class NpyWriter final : public RowWriter {
     output_.file().write(header());
   }
 
-  void add(std::span<const Status> status, std::span<const double> values) override {
+  void add(std::span<const RowLabel> labels, std::span<const double> values) override {
     const std::size_t width = layout_.width();
     std::string bytes;
     for (std::size_t row = 0; row < values.size() / width; ++row, ++rows_) {
       if (layout_.statuses) {
-        const std::string_view word = name(status[row]);
+        const std::string_view word = labels[row].status;
         std::u32string wide(word.begin(), word.end());
         wide.resize(longest_status);
-        bytes.append(reinterpret_cast<const char*>(&rows_), sizeof rows_);
+        bytes.append(reinterpret_cast<const char*>(&labels[row].realization), sizeof rows_);
         bytes.append(reinterpret_cast<const char*>(wide.data()), longest_status * sizeof(char32_t));
       }
       bytes.append(reinterpret_cast<const char*>(values.data() + row * width),
@@ -111,43 +121,72 @@ std::size_t RowLayout::width() const {
   return total;
 }
 
-RowLayout channel_layout(int leds, int eves) {
-  Field gains{"channels", {static_cast<std::size_t>(1 + eves), static_cast<std::size_t>(leds)}, {}};
-  add_numbered(gains, "bob", leds);
-  for (int eve = 1; eve <= eves; ++eve) add_numbered(gains, fmt::format("eve{}", eve), leds);
+RowLayout channel_layout(int leds, int eves, int bobs) {
+  Field gains{
+      "channels", {static_cast<std::size_t>(bobs + eves), static_cast<std::size_t>(leds)}, {}};
+  for (const std::string& user : user_names(bobs, eves)) add_numbered(gains, user, leds);
   return {false, {gains}};
 }
 
-RowLayout design_layout(int leds, int streams, bool exact_rates) {
+RowLayout position_layout(int bobs, int eves, int blockers) {
+  std::vector<std::string> names = user_names(bobs, eves);
+  for (int blocker = 1; blocker <= blockers; ++blocker)
+    names.push_back(fmt::format("blocker{}", blocker));
+  Field positions{"positions", {names.size(), 2}, {}};
+  for (const std::string& name : names)
+    positions.columns.insert(positions.columns.end(), {name + "_x", name + "_y"});
+  return {false, {positions}};
+}
+
+RowLayout DesignColumns::layout() const {
   RowLayout layout{true, {}};
-  const auto add_single = [&](const char* name) { layout.fields.push_back({name, {}, {name}}); };
+  const auto add_single = [&](const std::string& name) {
+    layout.fields.push_back({name, {}, {name}});
+  };
+  const auto add_signal = [&](const std::string& name) {
+    add_numbered(layout.fields.emplace_back(Field{name, {static_cast<std::size_t>(leds)}, {}}),
+                 name, leds);
+  };
   for (const char* name : {"ee", "see", "secrecy_rate", "rate_bob", "power_w"}) add_single(name);
-  Field signal{"v", {static_cast<std::size_t>(leds)}, {}};
-  add_numbered(signal, "v", leds);
-  Field noise{"w", {static_cast<std::size_t>(streams), static_cast<std::size_t>(leds)}, {}};
+  add_signal("v");
+  Field& noise = layout.fields.emplace_back(
+      Field{"w", {static_cast<std::size_t>(streams), static_cast<std::size_t>(leds)}, {}});
   for (int stream = 1; stream <= streams; ++stream)
     add_numbered(noise, fmt::format("w{}", stream), leds);
-  layout.fields.insert(layout.fields.end(), {signal, noise});
   if (exact_rates) {
     add_single("exact_rate_bob");
     add_single("exact_secrecy_rate");
   }
+  for (int bob = 2; bob <= bobs; ++bob) add_signal(fmt::format("v{}", bob));
+  for (int bob = 1; bob <= bobs && bobs > 1; ++bob) {
+    add_single(fmt::format("rate_bob{}", bob));
+    add_single(fmt::format("secrecy_rate_bob{}", bob));
+  }
+  for (const std::string& name : further) add_single(name);
   return layout;
 }
 
-std::vector<double> design_rows(const Designs& designs, const std::vector<ExactRates>& exact) {
-  const std::size_t size =
-      static_cast<std::size_t>(designs.precoders.leds) * (1 + designs.precoders.streams);
-  std::vector<double> values;
-  for (std::size_t row = 0; row < designs.scores.size(); ++row) {
-    const Score& score = designs.scores[row];
-    const double* design = designs.precoders.amperes.data() + row * size;
-    values.insert(values.end(),
-                  {score.ee, score.see, score.secrecy_rate, score.rate_bob, score.power_w});
-    values.insert(values.end(), design, design + size);
-    if (!exact.empty()) values.insert(values.end(), {exact[row].rate_bob, exact[row].secrecy_rate});
+void DesignColumns::append(const Designs& designs, std::size_t row, const ExactRates& exact,
+                           std::vector<double>& values) const {
+  const Precoders& precoders = designs.precoders;
+  const Score& score = designs.scores[row];
+  const double* design =
+      precoders.amperes.data() + row * leds * (precoders.bobs + precoders.streams);
+  const auto add_columns = [&](std::ptrdiff_t first, std::ptrdiff_t held, std::ptrdiff_t wanted) {
+    values.insert(values.end(), design + first * leds, design + (first + held) * leds);
+    values.resize(values.size() + (wanted - held) * leds, std::isnan(design[0]) ? NAN : 0);
+  };
+  values.insert(values.end(),
+                {score.ee, score.see, score.secrecy_rate, score.rate_bob, score.power_w});
+  add_columns(0, 1, 1);
+  add_columns(precoders.bobs, precoders.streams, streams);
+  if (exact_rates) values.insert(values.end(), {exact.rate_bob, exact.secrecy_rate});
+  add_columns(1, precoders.bobs - 1, bobs - 1);
+  for (int bob = 0; bob < bobs && bobs > 1; ++bob) {
+    const BobRates rates =
+        bob < precoders.bobs ? designs.bob_rates[row * precoders.bobs + bob] : BobRates{NAN, NAN};
+    values.insert(values.end(), {rates.rate, rates.secrecy_rate});
   }
-  return values;
 }
 
 std::string csv_header(const RowLayout& layout) {

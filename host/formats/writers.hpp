@@ -29,11 +29,28 @@ struct RowLayout {
   [[nodiscard]] std::size_t width() const;
 };
 
-RowLayout channel_layout(int leds, int eves);
-RowLayout design_layout(int leds, int streams, bool exact_rates);
+RowLayout channel_layout(int leds, int eves, int bobs = 1);
+/// x and y of each user, and then of each blocker.
+RowLayout position_layout(int bobs, int eves, int blockers);
 
-/// The values of `design_layout`. `exact` is empty unless the layout has exact rates.
-std::vector<double> design_rows(const Designs& designs, const std::vector<ExactRates>& exact);
+struct DesignColumns {
+  int leds;
+  int streams;
+  int bobs = 1;
+  bool exact_rates = false;
+  std::vector<std::string> further{};  // Single numbers, at the end
+
+  [[nodiscard]] RowLayout layout() const;
+  /// Appends a row's values but for the further ones. Bobs and streams that the design lacks are
+  /// idle.
+  void append(const Designs& designs, std::size_t row, const ExactRates& exact,
+              std::vector<double>& values) const;
+};
+
+struct RowLabel {
+  std::uint64_t realization;
+  std::string_view status;
+};
 
 class RowWriter {
  public:
@@ -44,7 +61,7 @@ class RowWriter {
   RowWriter& operator=(RowWriter&&) = delete;
   virtual ~RowWriter() = default;
 
-  virtual void add(std::span<const Status> status, std::span<const double> values) = 0;
+  virtual void add(std::span<const RowLabel> labels, std::span<const double> values) = 0;
   /// Until this returns, any earlier file of the same name is untouched.
   virtual void finish() = 0;
 };

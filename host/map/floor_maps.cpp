@@ -2,11 +2,14 @@
 
 #include <algorithm>
 
+#include <fmt/format.h>
+#include <numeric>
 #include "host/model/model.hpp"
 #include "host/model/site.hpp"
 #include "host/runtime/batch.hpp"
+#include "host/study/agenda.hpp"
 #include "host/study/tally.hpp"
-#include "kernels/draw.hpp"
+#include "kernels/channels/draw.hpp"
 
 namespace luxveil {
 namespace {
@@ -31,24 +34,43 @@ class Mapper {
         model_(job_.model),
         leds_(model_.leds),
         poses_(poses_per_cell(study.scenario.receiver)),
-        site_(make_site(study.scenario, model_.eves, crew.backend())) {
+        site_(make_site(study.scenario, model_.eves, crew.backend(), model_.bobs)) {
     add_zone(job_, study.scenario, *site_);
   }
 
+  /// Of a receiver in each cell, with nobody in the way, and the LEDs at full swing.
+  void map_light(int led, FloorMaps& maps) const {
+    const double watts = std::pow(10, job_.statement.problem.power_dbm / 10 - 3);
+    for (const FloorPoint& cell : maps.cells) {
+      double received = 0;
+      double snr = 0;
+      for (std::size_t pose = 0; pose < poses_; ++pose) {
+        const std::vector<double> gains = gains_of(cell, pose, 0);
+        const double gain = led > 0 ? gains[led - 1] : std::reduce(gains.begin(), gains.end());
+        received += watts * gain / static_cast<double>(poses_);
+        snr += std::pow(gain * model_.amplitude_limit, 2) /
+               kernels::noise_variance(model_, gains.data()) / static_cast<double>(poses_);
+      }
+      maps.received_dbm.push_back(received > 0 ? 10 * std::log10(received) + 30 : NAN);
+      maps.snr_db.push_back(snr > 0 ? 10 * std::log10(snr) : NAN);
+    }
+  }
+
   void map_eve(FloorPoint bob, FloorMaps& maps) {
-    Channels channels =
-        draw_batch(crew_, site_, {study_.seed, study_.first_realization, 1, model_.eves});
-    std::ranges::copy(gains_of(bob, 0, 0), channels.gains.begin());
-    const Designs design = solve_batch(crew_, job_, view_of(channels));
+    DrawRange range = scored_draws_of(study_, 0, 1);
+    range.bob_at = bob;
+    Designs design = solve_drawn(crew_, job_, site_, range);
     maps.status = design.status[0];
-    for (int eve = 1; eve <= model_.eves && model_.csi == Csi::known; ++eve) {
+    maps.people = people_in(*site_, range.key(0));
+    if (model_.bobs > 1) design.scores[0].rate_bob = design.bob_rates[0].rate;
+    for (int eve = 1; eve <= model_.eves && model_.sees_eves(); ++eve) {
       const kernels::Pose pose = pose_of(0, eve);
       maps.known_eves.push_back({pose.x, pose.y});
     }
     std::vector<double> listeners;
     for (const FloorPoint& cell : maps.cells) {
       for (std::size_t pose = 0; pose < poses_; ++pose) {
-        const std::vector<double> gains = gains_of(cell, pose, 1);
+        const std::vector<double> gains = gains_of(cell, pose, 1, maps.people);
         listeners.insert(listeners.end(), gains.begin(), gains.end());
       }
     }
@@ -62,15 +84,15 @@ class Mapper {
   void map_bob(FloorMaps& maps, const Watcher& watcher) {
     maps.see_by_bob.assign(maps.cells.size(), 0);
     maps.outage_by_bob.assign(maps.cells.size(), 0);
-    const bool known = model_.csi == Csi::known;
-    const std::size_t cells_each = known ? 1 : std::max<std::size_t>(1, block_designs / poses_);
+    const bool each_draw = solves_each_draw(study_);
+    const std::size_t cells_each = each_draw ? 1 : std::max<std::size_t>(1, block_designs / poses_);
     for (std::uint64_t first = 0; first < study_.realizations; first += block_draws) {
       const std::size_t count = std::min<std::size_t>(block_draws, study_.realizations - first);
-      const Channels drawn = draw_batch(
-          crew_, site_, {study_.seed, study_.first_realization + first, count, model_.eves});
-      const std::vector<float> eves = normalised(eves_of(drawn));
+      const DrawRange range = scored_draws_of(study_, first, count);
+      const std::vector<float> eves =
+          each_draw ? std::vector<float>() : normalised(eves_of(draw_batch(crew_, site_, range)));
       const auto work = [&](std::size_t task, int worker) {
-        if (known) return solve_cell(task, drawn, first, crew_.backend(worker), maps);
+        if (each_draw) return solve_cell(task, range, crew_.backend(worker), maps);
         score_cells(task * cells_each, std::min(cells_each, maps.cells.size() - task * cells_each),
                     eves, crew_.backend(worker), maps);
       };
@@ -80,7 +102,7 @@ class Mapper {
                   static_cast<double>(study_.realizations));
       });
     }
-    const auto samples = static_cast<double>(study_.realizations * (known ? 1 : poses_));
+    const auto samples = static_cast<double>(study_.realizations * (each_draw ? 1 : poses_));
     for (double& see : maps.see_by_bob) see /= samples;
     for (double& outage : maps.outage_by_bob) outage /= samples;
   }
@@ -88,15 +110,15 @@ class Mapper {
  private:
   [[nodiscard]] kernels::Pose pose_of(std::uint64_t realization, int user) const {
     return kernels::draw_pose(site_->layout, site_->data.data(),
-                              {study_.seed, study_.first_realization + realization}, user);
+                              draws_of(study_, 0, 0).key(realization), user);
   }
 
   /// A user at this place, facing as in this realization.
-  [[nodiscard]] std::vector<double> gains_of(FloorPoint place, std::uint64_t realization,
-                                             int user) const {
+  [[nodiscard]] std::vector<double> gains_of(FloorPoint place, std::uint64_t realization, int user,
+                                             const std::vector<double>& people = {}) const {
     kernels::Pose pose = pose_of(realization, user);
     std::tie(pose.x, pose.y) = std::pair(place[0], place[1]);
-    return gains_at(*site_, pose);
+    return gains_at(*site_, pose, people);
   }
 
   [[nodiscard]] std::vector<double> eves_of(const Channels& drawn) const {
@@ -129,17 +151,18 @@ class Mapper {
     backend.multiply(columns, listeners, model_.leds, heard);
     const std::size_t count = listeners.size() / leds_;
     for (std::size_t design = 0; design < scores.size(); ++design) {
-      const float* signal = &heard[design * (1 + model_.streams) * count];
-      const double bob_ratio = std::exp2(2 * or_zero(scores[design].rate_bob));
+      const float* signal = &heard[design * model_.columns() * count];
+      const double bob_excess =
+          std::expm1(or_zero(scores[design].rate_bob) / kernels::bits_per_double_nat);
       for (std::size_t first = 0; first < count; first += party) {
-        double worst = 1;
+        double worst = 0;
         for (std::size_t eve = first; eve < first + party; ++eve) {
           kernels::Reception reception{std::pow(signal[eve], 2), 0};
-          for (int stream = 1; stream <= model_.streams; ++stream)
+          for (int stream = 1; stream < model_.columns(); ++stream)
             reception.jamming += std::pow(signal[stream * count + eve], 2);
-          worst = std::max(worst, kernels::eve_ratio(model_, reception));
+          worst = std::max(worst, kernels::excess_at_eve(model_, reception));
         }
-        visit(design, first / party, kernels::secrecy_rate(bob_ratio, worst));
+        visit(design, first / party, kernels::secrecy_rate(bob_excess, worst));
       }
     }
   }
@@ -168,16 +191,18 @@ class Mapper {
                   });
   }
 
-  void solve_cell(std::size_t cell, Channels channels, std::uint64_t first, Backend& backend,
-                  FloorMaps& maps) const {
-    const ChannelView view = view_of(channels);
-    for (std::size_t row = 0; row < view.count(); ++row) {
-      std::ranges::copy(gains_of(maps.cells[cell], first + row, 0),
-                        &channels.gains[row * view.stride()]);
+  void solve_cell(std::size_t cell, DrawRange range, Backend& backend, FloorMaps& maps) const {
+    Job job = job_;
+    job.keep_designs = false;
+    range.bob_at = maps.cells[cell];
+    std::vector<Score> scores;
+    Solved solved;
+    for (std::size_t done = 0; done < range.count; done = scores.size()) {
+      backend.draw(site_, range.part(done, std::min(backend.chunk_size(job), range.count - done)));
+      backend.solve(job, solved);
+      scores.insert(scores.end(), solved.scores.begin(), solved.scores.end());
     }
-    for (const Score& score : solve_in_chunks(backend, job_, view).scores) {
-      count_in(cell, score.secrecy_rate, score.power_w, maps);
-    }
+    for (const Score& score : scores) count_in(cell, score.secrecy_rate, score.power_w, maps);
   }
 
   const Study& study_;
@@ -191,19 +216,28 @@ class Mapper {
 
 }  // namespace
 
+bool solves_each_draw(const Study& study) {
+  const bool blind = study.csis[0] == Csi::unknown || study.csis[0] == Csi::zone;
+  return !blind || study.has_collusion() || study.scenario.blockers.count > 0 ||
+         has_errors(study.scenario.errors);
+}
+
 Job map_job(const Study& study) {
   if (!study.scenario.gain_table.empty())
     throw InputError("gain_table: a map needs a room, and a table has no positions");
   if (study.eves.size() > 1 || study.most_eves() < 1)
     throw InputError("eves: a map takes one number, of at least 1");
   const Combination one = study.single();
-  return make_job(study.scenario, one.problem, study.solver, led_count(study.scenario), one.eves);
+  return make_job(study.scenario, one.problem, study.solver, led_count(study.scenario), one.eves,
+                  one.bobs);
 }
 
 double map_work(const Study& study, const MapRequest& request) {
   const Job job = map_job(study);
+  if (request.led > job.model.leds)
+    throw InputError(fmt::format("--led: the room has {} LEDs", job.model.leds));
   const std::size_t each =
-      job.model.csi == Csi::known ? study.realizations : poses_per_cell(study.scenario.receiver);
+      solves_each_draw(study) ? study.realizations : poses_per_cell(study.scenario.receiver);
   return work_of(job, static_cast<double>(each) * request.grid * request.grid);
 }
 
@@ -218,6 +252,7 @@ FloorMaps compute_maps(const Study& study, const MapRequest& request, Crew& crew
     }
   }
   Mapper mapper(study, crew);
+  mapper.map_light(request.led, maps);
   mapper.map_eve(request.bob, maps);
   mapper.map_bob(maps, watcher);
   return maps;

@@ -11,6 +11,7 @@ using FloorPoint = std::array<double, 2>;
 struct MapRequest {
   int grid = 40;  // Cells along each side
   FloorPoint bob{};
+  int led = 0;  // Whose light the maps of power and SNR show, from 1; 0 for all
 };
 
 /// Values go along x first, from the corner at −x, −y.
@@ -18,10 +19,16 @@ struct FloorMaps {
   std::vector<FloorPoint> cells;
   Status status = Status::converged;  // Of the one Bob's design
   std::vector<FloorPoint> known_eves;
+  std::vector<double> people;  // x and y of the first realization's blockers
+  std::vector<double> received_dbm;
+  std::vector<double> snr_db;
   std::vector<double> secrecy_by_eve;  // Against a listener in each cell
   std::vector<double> see_by_bob;
   std::vector<double> outage_by_bob;  // At the study's first target rate
 };
+
+/// Whether every cell needs a design for every draw, and not one for all.
+bool solves_each_draw(const Study& study);
 
 Job map_job(const Study& study);
 double map_work(const Study& study, const MapRequest& request);

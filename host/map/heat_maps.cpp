@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include <cmath>
+#include "host/map/room_view.hpp"
 #include "host/report/chart.hpp"
 #include "host/settings/names.hpp"
 
@@ -23,26 +25,32 @@ struct Layer {
   std::string scale_label;
   const std::vector<double>& values;
   std::vector<Marks> marks;
+  bool from_zero = true;
 };
 
 Drawing heat_map(const Study& study, const std::vector<FloorPoint>& cells, const Layer& layer) {
   std::string csv = fmt::format("x,y,{}\n", layer.column);
   for (std::size_t i = 0; i < cells.size(); ++i)
-    csv += fmt::format("{},{},{}\n", cells[i][0], cells[i][1], layer.values[i]);
+    csv += fmt::format("{},{},{}\n", cells[i][0], cells[i][1], number_cell(layer.values[i]));
   const auto& size = study.scenario.room.size;
-  const double highest = std::ranges::max(layer.values);
+  double lowest = layer.from_zero ? 0 : NAN;
+  double highest = NAN;
+  for (const double value : layer.values)
+    std::tie(lowest, highest) = std::pair(std::fmin(lowest, value), std::fmax(highest, value));
+  if (std::isnan(lowest)) lowest = 0;
   // The palette grows lighter all the way, so it also reads in greyscale.
   std::string commands = fmt::format(
       "set title {0}\nset xlabel 'x (m)'\nset ylabel 'y (m)'\nset cblabel {1} offset 1,0\nset size "
       "ratio -1\n"
-      "set xrange [-{2}:{2}]\nset yrange [-{3}:{3}]\nset cbrange [0:{4}]\nset tics out nomirror\n"
+      "set xrange [-{2}:{2}]\nset yrange [-{3}:{3}]\nset cbrange [{4}:{5}]\nset tics out nomirror\n"
       "set lmargin at screen 0.11\nset rmargin at screen 0.8\nset bmargin 6\n"
       "set key at screen 0.46, screen 0.02 bottom center vertical maxrows 1 Left reverse samplen 1 "
       "width 2\n"
       "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\n",
-      gnuplot_text(layer.title), gnuplot_text(layer.scale_label), size[0] / 2, size[1] / 2,
-      highest > 0 ? highest : 1);
-  std::string plot = fmt::format("plot '{}.csv' skip 1 using 1:2:3 with image notitle", layer.name);
+      gnuplot_text(layer.title), gnuplot_text(layer.scale_label), size[0] / 2, size[1] / 2, lowest,
+      highest > lowest ? highest : lowest + 1);
+  std::string plot = fmt::format(
+      "plot '{}.csv' skip 1 using 1:2:(valid(3) ? $3 : NaN) with image notitle", layer.name);
   for (const Marks& marks : layer.marks) {
     if (marks.points.empty()) continue;
     commands += fmt::format("${} << END\n", marks.label);
@@ -72,27 +80,46 @@ std::vector<Drawing> heat_maps(const Study& study, const MapRequest& request,
     leds.points.push_back({position[0], position[1]});
   const Marks bob{"Bob", 8, {request.bob}};
   const Marks eves{"Eve", 4, maps.known_eves};
-  return {heat_map(study, maps.cells,
-                   {"secrecy_by_eve_position",
-                    "secrecy_rate",
-                    "By Eve's position: " + design,
-                    "Secrecy rate (bit/s/Hz)",
-                    maps.secrecy_by_eve,
-                    {leds, bob, eves}}),
-          heat_map(study, maps.cells,
-                   {"see_by_bob_position",
-                    "see_mean",
-                    "By Bob's position: " + design,
-                    std::string("Mean ") + see_label,
-                    maps.see_by_bob,
-                    {leds, bob}}),
-          heat_map(study, maps.cells,
-                   {"outage_by_bob_position",
-                    "outage",
-                    "By Bob's position: " + design,
-                    fmt::format("Probability of secrecy below {} bit/s/Hz", study.outage_rates[0]),
-                    maps.outage_by_bob,
-                    {leds, bob}})};
+  Marks people{"Person", 12, {}};
+  for (std::size_t i = 0; i < maps.people.size(); i += 2)
+    people.points.push_back({maps.people[i], maps.people[i + 1]});
+  const std::string light =
+      fmt::format("{} at {} dBm", request.led > 0 ? fmt::format("LED {}", request.led) : "all LEDs",
+                  problem.power_dbm);
+  return {
+      room_view(study.scenario, maps.people),
+      heat_map(study, maps.cells,
+               {"received_power",
+                "received_dbm",
+                "Received optical power: " + light,
+                "Power (dBm)",
+                maps.received_dbm,
+                {leds},
+                false}),
+      heat_map(
+          study, maps.cells,
+          {"snr", "snr_db", "SNR at full swing: " + light, "SNR (dB)", maps.snr_db, {leds}, false}),
+      heat_map(study, maps.cells,
+               {"secrecy_by_eve_position",
+                "secrecy_rate",
+                "By Eve's position: " + design,
+                "Secrecy rate (bit/s/Hz)",
+                maps.secrecy_by_eve,
+                {leds, bob, eves, people}}),
+      heat_map(study, maps.cells,
+               {"see_by_bob_position",
+                "see_mean",
+                "By Bob's position: " + design,
+                std::string("Mean ") + see_label,
+                maps.see_by_bob,
+                {leds, bob}}),
+      heat_map(study, maps.cells,
+               {"outage_by_bob_position",
+                "outage",
+                "By Bob's position: " + design,
+                fmt::format("Probability of secrecy below {} bit/s/Hz", study.outage_rates[0]),
+                maps.outage_by_bob,
+                {leds, bob}})};
 }
 
 }  // namespace luxveil

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "host/model/validate.hpp"
-#include "kernels/site_layout.hpp"
+#include "kernels/channels/site_layout.hpp"
 
 namespace luxveil {
 
@@ -31,9 +31,10 @@ double lambert_order(const Leds& leds) {
   return std::abs(order - 1) < 1e-12 ? 1 : order;
 }
 
-kernels::Model make_model(const Scenario& scenario, const Problem& problem, int leds, int eves) {
+kernels::Model make_model(const Scenario& scenario, const Problem& problem, int leds, int eves,
+                          int bobs) {
   validate_hardware(scenario);
-  validate(problem, leds, eves);
+  validate(problem, leds, eves, bobs);
   const Leds& lamp = scenario.leds;
   const Receiver& receiver = scenario.receiver;
   const double bias = std::pow(10, problem.power_dbm / 10 - 3) / lamp.conversion;  // I_DC
@@ -54,7 +55,8 @@ kernels::Model make_model(const Scenario& scenario, const Problem& problem, int 
   const double thermal = receiver.amplifier_noise * receiver.amplifier_noise;
   const double shot = 2 * receiver.responsivity * charge * lamp.conversion * bias;
   const bool floored = problem.csi == Csi::unknown && problem.an != ArtificialNoise::none;
-  const bool many_streams = problem.csi == Csi::known && problem.an != ArtificialNoise::none;
+  const bool sees_eves = problem.csi == Csi::known || problem.csi == Csi::estimated;
+  const bool many_streams = sees_eves && problem.an != ArtificialNoise::none;
   return {.leds = leds,
           .eves = eves,
           .streams = many_streams ? eves : 1,
@@ -67,8 +69,11 @@ kernels::Model make_model(const Scenario& scenario, const Problem& problem, int 
           .noise_floor = normalise * (ambient + thermal) * receiver.bandwidth,
           .noise_per_gain = normalise * shot * receiver.bandwidth,
           .rate_snr_factor = problem.rate_noise == RateNoise::physical ? 3.0 : 1.0,
-          .sinr_floor = problem.csi == Csi::known ? 0 : std::pow(10, problem.sinr_floor_db / 10),
-          .an_power_floor = floored ? (leds - 1) * std::pow(problem.rho * bias, 2) : 0};
+          .sinr_floor = sees_eves ? 0 : std::pow(10, problem.sinr_floor_db / 10),
+          .an_power_floor = floored ? (leds - 1) * std::pow(problem.rho * bias, 2) : 0,
+          .eve_model = problem.eve_model,
+          .bobs = bobs,
+          .first_eve = bobs};
 }
 
 }  // namespace luxveil

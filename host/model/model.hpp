@@ -1,7 +1,7 @@
 // From what users state to the constants that the solvers use.
 #pragma once
 
-#include "kernels/model.hpp"
+#include "kernels/objectives/exact.hpp"
 #include "luxveil/problem.hpp"
 #include "luxveil/scenario.hpp"
 
@@ -15,6 +15,7 @@ double receiver_gain(const Receiver& receiver);
 double lambert_order(const Leds& leds);
 
 /// `leds` and `eves` are those of the channels, which need not come from the scenario's room.
-kernels::Model make_model(const Scenario& scenario, const Problem& problem, int leds, int eves);
+kernels::Model make_model(const Scenario& scenario, const Problem& problem, int leds, int eves,
+                          int bobs = 1);
 
 }  // namespace luxveil

@@ -8,7 +8,8 @@
 #include <cmath>
 #include <vector>
 
-#include "kernels/draw.hpp"
+#include "host/model/radiosity.hpp"
+#include "kernels/channels/draw.hpp"
 
 namespace luxveil {
 namespace {
@@ -16,65 +17,36 @@ namespace {
 using Eigen::Vector3f;
 using kernels::pi;
 
-constexpr int patches_across = 24;  // Along the room's longest side
 constexpr int deepest_split = 5;
 constexpr float wall_clearance = 0.004F;  // A receiver right in a wall would see none of it
 
-struct Patch {
-  Vector3f centre;
-  Vector3f normal;
-  Vector3f side_a;
-  Vector3f side_b;
-  float area;
-  float size;
-};
-
-struct Surfaces {
-  std::vector<Patch> patches;
-  std::vector<double> reflectance;
-};
-
-void add_surface(const Room& room, int axis, bool upper, double reflectance, Surfaces& surfaces) {
-  if (reflectance == 0) return;
-  const Vector3f size = Eigen::Vector3d(room.size.data()).cast<float>();
-  const int a = (axis + 1) % 3;
-  const int b = (axis + 2) % 3;
-  const auto cuts = [&](int along) {
-    return static_cast<int>(std::ceil(patches_across * size[along] / size.maxCoeff()));
-  };
-  Vector3f corner(-size.x() / 2, -size.y() / 2, 0);
-  if (upper) corner[axis] += size[axis];
-  const Vector3f side_a = Vector3f::Unit(a) * size[a] / static_cast<float>(cuts(a));
-  const Vector3f side_b = Vector3f::Unit(b) * size[b] / static_cast<float>(cuts(b));
-  for (int i = 0; i < cuts(a); ++i) {
-    for (int j = 0; j < cuts(b); ++j) {
-      surfaces.patches.push_back({corner + side_a * (i + 0.5) + side_b * (j + 0.5),
-                                  Vector3f::Unit(axis) * (upper ? -1 : 1), side_a, side_b,
-                                  side_a.norm() * side_b.norm(),
-                                  std::max(side_a.norm(), side_b.norm())});
-      surfaces.reflectance.push_back(reflectance);
-    }
-  }
-}
-
-/// LEDs × patches: the power that each patch returns, per square metre and watt emitted.
-std::vector<float> patch_radiance(const Scenario& scenario, double order,
-                                  const Surfaces& surfaces) {
+/// One bounce of Lambertian LEDs that face down needs only the light at each patch's centre.
+std::vector<float> radiance_at_centres(const Scenario& scenario, double order,
+                                       const std::vector<Patch>& patches) {
   std::vector<float> radiance;
   for (const auto& position : scenario.leds.positions) {
     const Vector3f led = Eigen::Vector3d(position.data()).cast<float>();
-    for (std::size_t i = 0; i < surfaces.patches.size(); ++i) {
-      const Patch& patch = surfaces.patches[i];
+    for (const Patch& patch : patches) {
       const Vector3f ray = led - patch.centre;
       const double length = ray.norm();
       const bool lit = ray.z() > 0 && ray.dot(patch.normal) > 0;
-      radiance.push_back(static_cast<float>(
-          lit ? surfaces.reflectance[i] * kernels::led_intensity(order, ray.z() / length) *
-                    ray.dot(patch.normal) / (length * length * length)
-              : 0));
+      radiance.push_back(
+          static_cast<float>(lit ? scenario.room.reflectance.at(patch.face) *
+                                       kernels::led_intensity(order, ray.z() / length) *
+                                       ray.dot(patch.normal) / (length * length * length)
+                                 : 0));
     }
   }
   return radiance;
+}
+
+/// LEDs × patches: the power that each patch returns, per square metre and watt emitted.
+std::vector<float> patch_radiance(const Scenario& scenario, const Site& site,
+                                  const std::vector<Patch>& patches) {
+  Eigen::MatrixXf flux =
+      returned_flux(scenario.room, patches, direct_flux(scenario, site, patches));
+  for (Eigen::Index i = 0; i < flux.rows(); ++i) flux.row(i) /= patches[i].area;
+  return {flux.data(), flux.data() + flux.size()};
 }
 
 /// A piece of a patch, as seen from one position. Kept as columns so that the loop over them, which
@@ -89,17 +61,7 @@ struct Views {
     const Vector3f ray = piece.centre - receiver;
     const float length = ray.norm();
     if (length < 2.5F * piece.size && depth < deepest_split) {
-      Patch part = piece;
-      part.side_a /= 2;
-      part.side_b /= 2;
-      part.area /= 4;
-      part.size /= 2;
-      for (const float a : {-0.5F, 0.5F}) {
-        for (const float b : {-0.5F, 0.5F}) {
-          part.centre = piece.centre + part.side_a * a + part.side_b * b;
-          add(part, index, receiver, depth + 1);
-        }
-      }
+      for (int which = 0; which < 4; ++which) add(piece.quarter(which), index, receiver, depth + 1);
       return;
     }
     const Vector3f direction = ray / length;
@@ -169,20 +131,22 @@ float node_inside(const kernels::Axis& axis, int node) {
 
 void add_reflection_table(const Scenario& scenario, Backend& backend, Site& site) {
   const Room& room = scenario.room;
-  Surfaces surfaces;
-  // The LEDs face down, so no light reaches the ceiling before a second bounce.
-  for (int face = 0; face < 5; ++face) {
-    add_surface(room, face / 2, face % 2 == 1, room.reflectance.at(face), surfaces);
-  }
-  if (surfaces.patches.empty()) return;
+  const bool plain = room.bounces == 1 && !site.layout.shaped;
+  std::array<bool, 6> faces{};
+  // Of LEDs that face down, no light reaches the ceiling before a second bounce.
+  for (int face = 0; face < (plain ? 5 : 6); ++face) faces.at(face) = room.reflectance.at(face) > 0;
+  const std::vector<Patch> surfaces = cut_into_patches(room, faces);
+  if (surfaces.empty() || room.bounces == 0) return;
 
   kernels::SiteLayout& layout = site.layout;
   choose_axes(room, layout);
   layout.reflects = true;
   layout.reflections_at = site.data.size();
-  const std::vector<float> radiance = patch_radiance(scenario, layout.lambert_order, surfaces);
+  const std::vector<float> radiance =
+      plain ? radiance_at_centres(scenario, layout.lambert_order, surfaces)
+            : patch_radiance(scenario, site, surfaces);
   const std::vector<Vector3f> normals = orientations(layout);
-  const std::size_t patches = surfaces.patches.size();
+  const std::size_t patches = surfaces.size();
   std::vector<float> collected;
   std::vector<float> pieces;
   std::vector<float> gains;
@@ -198,7 +162,7 @@ void add_reflection_table(const Scenario& scenario, Backend& backend, Site& site
       }
       views.patch.clear();
       for (std::size_t p = 0; p < patches; ++p) {
-        views.add(surfaces.patches[p], static_cast<int>(p), receiver, 0);
+        views.add(surfaces[p], static_cast<int>(p), receiver, 0);
       }
       for (const Vector3f& normal : normals) {
         collect(views, normal, static_cast<float>(layout.cos_field_of_view), pieces, row);

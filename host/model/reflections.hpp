@@ -1,4 +1,4 @@
-// The first bounce off the room's surfaces, tabulated over the receiver's poses.
+// The light that the room's surfaces return, tabulated over the receiver's poses.
 #pragma once
 
 #include "kernels/backend.hpp"

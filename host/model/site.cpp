@@ -4,10 +4,12 @@
 #include <cmath>
 #include <numeric>
 
+#include "host/model/luminaire.hpp"
 #include "host/model/model.hpp"
 #include "host/model/reflections.hpp"
+#include "host/model/sobol.hpp"
 #include "host/model/validate.hpp"
-#include "kernels/draw.hpp"
+#include "kernels/channels/draw.hpp"
 
 namespace luxveil {
 namespace {
@@ -59,24 +61,31 @@ std::vector<double> zone_position(const Scenario& scenario, const Site& site, in
     pose.x = points[point][0];
     pose.y = points[point][1];
   }
-  return gains_at(site, pose);
+  return gains_at(site, pose, people_in(site, {~0ULL, static_cast<std::uint64_t>(index)}));
 }
 
 }  // namespace
 
-std::shared_ptr<const Site> make_site(const Scenario& scenario, int eves, Backend& backend) {
-  validate_geometry(scenario, eves);
+std::shared_ptr<const Site> make_site(const Scenario& scenario, int eves, Backend& backend,
+                                      int bobs) {
+  validate_geometry(scenario, eves, bobs);
   auto site = std::make_shared<Site>();
   kernels::SiteLayout& layout = site->layout;
   std::vector<double>& data = site->data;
   layout.leds = led_count(scenario);
   layout.table_rows = static_cast<int>(scenario.gain_table.size());
   for (const auto& row : scenario.gain_table) data.insert(data.end(), row.begin(), row.end());
+  layout.directions_at = data.size();
+  const std::vector<double> directions = sobol_directions(kernels::dimension::orientation(
+      std::max(kernels::source::receivers, scenario.blockers.count)));
+  data.insert(data.end(), directions.begin(), directions.end());
+  set_chances(scenario, layout);
   if (layout.table_rows > 0) return site;
 
-  for (const auto& led : scenario.leds.positions) data.insert(data.end(), led.begin(), led.end());
+  layout.half_width = scenario.room.size[0] / 2;
+  layout.half_depth = scenario.room.size[1] / 2;
+  add_luminaires(scenario.leds, *site);
   const Receiver& receiver = scenario.receiver;
-  layout.lambert_order = lambert_order(scenario.leds);
   layout.receiver_gain = receiver_gain(receiver);
   layout.cos_field_of_view = std::cos(receiver.field_of_view_deg * degree);
   layout.height = receiver.height;
@@ -90,10 +99,50 @@ std::shared_ptr<const Site> make_site(const Scenario& scenario, int eves, Backen
   return site;
 }
 
-std::vector<double> gains_at(const Site& site, const kernels::Pose& pose) {
+void set_chances(const Scenario& scenario, kernels::SiteLayout& layout) {
+  layout.errors = scenario.errors;
+  layout.blockers = scenario.blockers.count;
+  layout.blocker_radius = scenario.blockers.radius;
+  layout.blocker_height = scenario.blockers.height;
+}
+
+std::vector<double> people_in(const Site& site, kernels::DrawKey key) {
+  std::vector<double> people(std::size_t{2} * site.layout.blockers);
+  kernels::draw_blockers(site.layout, site.data.data(), key, people.data());
+  return people;
+}
+
+std::vector<double> gains_at(const Site& site, const kernels::Pose& pose,
+                             const std::vector<double>& people) {
   std::vector<double> gains(site.layout.leds);
-  kernels::gains_at(site.layout, site.data.data(), pose, gains.data());
+  kernels::gains_at(site.layout, site.data.data(), pose, gains.data(),
+                    people.empty() ? nullptr : people.data());
   return gains;
+}
+
+std::vector<kernels::Pose> poses_in(const Site& site, const DrawRange& range, std::size_t item) {
+  std::vector<kernels::Pose> poses;
+  for (int user = 0; user < range.bobs + range.eves; ++user) {
+    const int source =
+        user < range.bobs ? kernels::source::bob(user) : kernels::source::eve(user - range.bobs);
+    poses.push_back(
+        kernels::draw_pose(range.layout_in(site), site.data.data(), range.key(item), source));
+  }
+  return poses;
+}
+
+std::vector<double> positions_in(const Site& site, const DrawRange& range) {
+  std::vector<double> values;
+  for (std::size_t row = 0; row < range.count; ++row) {
+    for (const kernels::Pose& pose : poses_in(site, range, row))
+      values.insert(values.end(), {pose.x, pose.y});
+    std::ranges::copy(people_in(site, range.key(row)), std::back_inserter(values));
+  }
+  return values;
+}
+
+bool has_errors(const ChannelErrors& errors) {
+  return errors.bob_gain + errors.eve_gain + errors.bob_position + errors.eve_position > 0;
 }
 
 std::shared_ptr<const std::vector<double>> sample_zone(const Scenario& scenario, const Site& site,

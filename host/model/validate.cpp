@@ -5,6 +5,7 @@
 #include <cmath>
 #include <string_view>
 
+#include "host/model/luminaire.hpp"
 #include "host/model/model.hpp"
 
 namespace luxveil {
@@ -55,11 +56,12 @@ void validate_placement(std::string_view name, const Placement& placement,
   }
 }
 
-void validate_table(const Scenario& scenario, int eves) {
+void validate_table(const Scenario& scenario, int eves, int bobs) {
   const auto& table = scenario.gain_table;
-  if (table.size() < 1U + eves) {
-    throw InputError(fmt::format("gain_table: Bob and {} Eves need {} distinct rows, but it has {}",
-                                 eves, 1 + eves, table.size()));
+  if (std::ssize(table) < bobs + eves) {
+    throw InputError(fmt::format("gain_table: {} and {} Eves need {} distinct rows, but it has {}",
+                                 bobs == 1 ? "Bob" : fmt::format("{} Bobs", bobs), eves,
+                                 bobs + eves, table.size()));
   }
   for (std::size_t row = 0; row < table.size(); ++row) {
     if (table[row].size() != table.front().size()) {
@@ -76,6 +78,37 @@ void validate_table(const Scenario& scenario, int eves) {
   if (tilted || scenario.room.reflectance != Room{}.reflectance) {
     throw InputError("gain_table: its gains are final, so it takes no reflectance or tilt");
   }
+  if (scenario.room.bounces != 1 || scenario.blockers.count > 0 || is_shaped(scenario.leds)) {
+    throw InputError(
+        "gain_table: its gains are final, so it takes no bounces, blockers, LED pattern or aim");
+  }
+  if (scenario.errors.bob_position > 0 || scenario.errors.eve_position > 0) {
+    throw InputError("gain_table: it has no coordinates, so it takes no position error");
+  }
+}
+
+void validate_bounces(const Room& room) {
+  if (room.bounces != all_bounces) return require_within("room.bounces", room.bounces, 0, 16);
+  double area = 0;
+  double absorbing = 0;
+  for (std::size_t face = 0; face < room.reflectance.size(); ++face) {
+    area += 1 / room.size.at(face / 2);
+    absorbing += (1 - room.reflectance.at(face)) / room.size.at(face / 2);
+  }
+  if (absorbing < 0.999e-3 * area) {
+    throw InputError(
+        "room.bounces: the surfaces absorb under 0.1% of the light, so the sum of all bounces "
+        "would never converge; lower a reflectance, or count 16 bounces at most");
+  }
+}
+
+void validate_aim(std::string_view key, const std::vector<double>& angles, std::size_t leds,
+                  double limit) {
+  if (angles.size() > 1 && angles.size() != leds) {
+    throw InputError(fmt::format("{}: give one angle, or one for each of the {} LEDs, not {}", key,
+                                 leds, angles.size()));
+  }
+  for (const double angle : angles) require_within(key, angle, -limit, limit);
 }
 
 }  // namespace
@@ -92,6 +125,10 @@ void validate_hardware(const Scenario& scenario) {
   if (leds.circuit_power + leds.forward_voltage == 0) {
     throw InputError("leds.circuit_power: it and leds.forward_voltage cannot both be 0");
   }
+  require_within("bob_gain_error", scenario.errors.bob_gain, 0, 10);
+  require_within("eve_gain_error", scenario.errors.eve_gain, 0, 10);
+  require_within("bob_position_error", scenario.errors.bob_position, 0, 1000);
+  require_within("eve_position_error", scenario.errors.eve_position, 0, 1000);
   const Receiver& receiver = scenario.receiver;
   require_positive("receiver.area", receiver.area);
   require_positive("receiver.responsivity", receiver.responsivity);
@@ -107,24 +144,29 @@ void validate_hardware(const Scenario& scenario) {
   }
 }
 
-void validate_sizes(int leds, int eves) {
+void validate_sizes(int leds, int eves, int bobs) {
   if (leds < min_leds || leds > max_leds) {
     throw InputError(
         fmt::format("leds: there must be from {} to {}, not {}", min_leds, max_leds, leds));
   }
   require_within("eves", eves, 0, max_eves);
+  require_within("bobs", bobs, 1, max_bobs);
 }
 
-void validate_geometry(const Scenario& scenario, int eves) {
+void validate_geometry(const Scenario& scenario, int eves, int bobs) {
   validate_hardware(scenario);
-  validate_sizes(led_count(scenario), eves);
+  validate_sizes(led_count(scenario), eves, bobs);
   const Room& room = scenario.room;
   for (const double length : room.size) require_within("room.size", length, 0.1, 1000);
   for (const double share : room.reflectance) require_within("room.reflectance", share, 0, 1);
+  validate_bounces(room);
+  require_within("blockers", scenario.blockers.count, 0, most_blockers);
+  require_within("blocker.radius", scenario.blockers.radius, 0, 1000);
+  require_within("blocker.height", scenario.blockers.height, 0, 1000);
   validate_placement("bob", scenario.bob, scenario);
   validate_placement("eve", scenario.eves, scenario);
   validate_placement("zone", scenario.zone, scenario);
-  if (!scenario.gain_table.empty()) return validate_table(scenario, eves);
+  if (!scenario.gain_table.empty()) return validate_table(scenario, eves, bobs);
 
   const Receiver& receiver = scenario.receiver;
   require_within("receiver.height", receiver.height, 0, room.size[2]);
@@ -141,19 +183,34 @@ void validate_geometry(const Scenario& scenario, int eves) {
         "above the ceiling ({} m)",
         z, receiver.height, room.size[2]));
   }
+  const Leds& leds = scenario.leds;
+  validate_aim("leds.tilt_deg", leds.tilt_deg, leds.positions.size(), 180);
+  validate_aim("leds.azimuth_deg", leds.azimuth_deg, leds.positions.size(), 360);
+  validate_aim("leds.turn_deg", leds.turn_deg, leds.positions.size(), 360);
+  if (!leds.pattern.intensity.empty()) validate(leds.pattern);
   const std::size_t points = scenario.eves.points.size();
   if (points > 0 && points < static_cast<std::size_t>(eves)) {
     throw InputError(fmt::format("eve.points: {} Eves need as many points, not {}", eves, points));
   }
 }
 
-void validate(const Problem& problem, int leds, int eves) {
-  validate_sizes(leds, eves);
+void validate(const Problem& problem, int leds, int eves, int bobs) {
+  validate_sizes(leds, eves, bobs);
   require_within("power_dbm", problem.power_dbm, -30, 70);
   require_within("rho", problem.rho, 0, 10);
   require_within("sinr_floor_db", problem.sinr_floor_db, -100, 100);
   if (problem.csi == Csi::known && eves == 0) {
     throw InputError("csi: 'known' needs the channel of at least one Eve");
+  }
+  if (problem.csi == Csi::estimated && eves == 0) {
+    throw InputError("csi: 'estimated' needs the channel of at least one Eve");
+  }
+  if (bobs > 1 && problem.csi != Csi::known) {
+    throw InputError("bobs: several Bobs are supported only with csi = known");
+  }
+  if (bobs > leds && problem.scheme == Scheme::fixed_siso) {
+    throw InputError(
+        fmt::format("bobs: fixed-siso gives each Bob an LED, and there are only {}", leds));
   }
 }
 

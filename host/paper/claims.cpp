@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "host/paper/panels.hpp"
-#include "kernels/workspace.hpp"
+#include "kernels/search/workspace.hpp"
 
 namespace luxveil::paper {
 namespace {

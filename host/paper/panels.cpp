@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "kernels/workspace.hpp"
+#include "kernels/search/workspace.hpp"
 
 namespace luxveil::paper {
 namespace {

@@ -3,7 +3,8 @@
 #include <Eigen/Core>
 
 #include "host/model/site.hpp"
-#include "kernels/draw.hpp"
+#include "kernels/channels/draw.hpp"
+#include "kernels/objectives/exact.hpp"
 
 namespace luxveil::paper {
 namespace {
@@ -22,8 +23,8 @@ struct Realization {
 
   /// Not clamped.
   [[nodiscard]] double see_against(const double* eve) const {
-    const double ratio = kernels::eve_ratio(model, kernels::receive(model, eve, design));
-    return (score.rate_bob - kernels::bits_per_double_nat * std::log(ratio)) / score.power_w;
+    const double excess = kernels::excess_at_eve(model, kernels::receive(model, eve, design));
+    return (score.rate_bob - kernels::bits_per_double_nat * std::log1p(excess)) / score.power_w;
   }
 };
 
@@ -70,7 +71,9 @@ double see_with_random_direction(const Realization& one) {
 
 double reflected_share(const Realization& one, const Site& reflecting) {
   Eigen::Vector4d gains;
-  kernels::draw_user(reflecting.layout, reflecting.data.data(), one.key, 0, gains.data());
+  const double* data = reflecting.data.data();
+  kernels::gains_at(reflecting.layout, data,
+                    kernels::draw_pose(reflecting.layout, data, one.key, 0), gains.data());
   return 1 - Eigen::Vector4d(one.gains).sum() / gains.sum();
 }
 

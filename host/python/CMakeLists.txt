@@ -4,7 +4,7 @@ execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
 find_package(nanobind CONFIG REQUIRED)
 
 nanobind_add_module(_core NB_SUPPRESS_WARNINGS NOMINSIZE module.cpp)
-target_link_libraries(_core PRIVATE luxveil_app)
+target_link_libraries(_core PRIVATE luxveil_cli)
 target_link_options(_core PRIVATE LINKER:--exclude-libs,ALL)
 set(LUXVEIL_CUDA_RUNTIME "" CACHE FILEPATH "For the tests: a library in place of NVIDIA's runtime")
 if(LUXVEIL_CUDA_RUNTIME)

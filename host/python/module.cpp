@@ -8,14 +8,20 @@
 
 #include <algorithm>
 
-#include "host/model/feasibility.hpp"
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/vector.h>
+#include "host/cli/commands.hpp"
+#include "host/formats/array_table.hpp"
+#include "host/formats/gains.hpp"
 #include "host/model/information.hpp"
 #include "host/model/model.hpp"
 #include "host/model/site.hpp"
 #include "host/model/validate.hpp"
+#include "host/report/sweep.hpp"
 #include "host/runtime/stopwatch.hpp"
 #include "host/settings/schema.hpp"
 #include "host/study/runner.hpp"
+#include "host/study/scoring.hpp"
 #include "host/study/tables.hpp"
 #include "luxveil/luxveil.hpp"
 
@@ -23,7 +29,7 @@ namespace luxveil {
 namespace {
 
 namespace nb = nanobind;
-using Array = nb::ndarray<const double, nb::ndim<3>, nb::c_contig, nb::device::cpu>;
+using Array = nb::ndarray<const double, nb::c_contig, nb::device::cpu>;
 
 constexpr std::size_t score_fields = sizeof(Score) / sizeof(double);
 
@@ -39,9 +45,13 @@ nb::object to_numpy(std::vector<Item> items, std::initializer_list<std::size_t> 
   return nb::ndarray<nb::numpy, Scalar>(data, shape, owner).cast();
 }
 
+/// Notes on a reading that is beyond doubt are for the command line alone.
 void warn(const std::string& message) {
+  if (message.starts_with("note: ") && (message.find(": read ") != std::string::npos ||
+                                        message.find(": a flux of ") != std::string::npos))
+    return;
   const nb::gil_scoped_acquire gil;
-  if (PyErr_WarnEx(PyExc_UserWarning, message.c_str(), 3) != 0) throw nb::python_error();
+  if (PyErr_WarnEx(PyExc_UserWarning, message.c_str(), 2) != 0) throw nb::python_error();
 }
 
 void raise_if_interrupted() {
@@ -64,100 +74,163 @@ auto without_gil(Work work) {
   return work();
 }
 
-Study make_study(const std::string& file, const std::string& settings) {
-  Study study;
-  if (!file.empty()) apply_study_file(study, file);
-  const nlohmann::json given = nlohmann::json::parse(settings);
-  for (const auto& [key, value] : given.items()) apply_setting(study, key, value, "");
-  complete(study, warn);
-  return study;
+StoredArray stored(const Array& array) {
+  return {{array.shape_ptr(), array.shape_ptr() + array.ndim()},
+          false,
+          [data = array.data()](std::size_t first, std::span<double> values) {
+            std::copy_n(data + first, values.size(), values.begin());
+          }};
 }
 
-ChannelView checked_view(const Array& channels) {
+/// What every call is given.
+struct Request {
+  std::string file;
+  std::string settings;
+  std::optional<Array> gain_table;
+
+  [[nodiscard]] Study study(bool has_channels = false) const {
+    Study study;
+    if (!file.empty()) apply_study_file(study, file);
+    const nlohmann::json given = nlohmann::json::parse(settings);
+    for (const auto& [key, value] : given.items()) apply_setting(study, key, value, "");
+    if (gain_table) {
+      apply_setting(study, "gain_table", "gain_table", "");
+      study.open_gain_table = [this](const ReadOptions& options) {
+        return make_array_table({stored(*gain_table)}, options);
+      };
+    }
+    complete(study, warn, has_channels);
+    return study;
+  }
+};
+
+/// From a file, or from arrays that are read as a file's would be.
+nb::tuple read_channels(const std::string& path, const std::vector<Array>& arrays,
+                        const Request& request) {
+  const Study study = request.study(true);
+  const auto open = [&](const ReadOptions& options) {
+    std::vector<StoredArray> parts;
+    std::ranges::transform(arrays, std::back_inserter(parts), stored);
+    return path.empty() ? make_array_table(std::move(parts), options) : open_table(path, options);
+  };
+  Channels channels = GainReader(path.empty() ? "channels" : path, open, GainFile::channels,
+                                 study.channel_file_options(), warn)
+                          .read(SIZE_MAX);
+  const std::size_t count = channels.realizations();
+  return nb::make_tuple(
+      to_numpy<double>(std::move(channels.gains),
+                       {count, static_cast<std::size_t>(channels.bobs + channels.eves),
+                        static_cast<std::size_t>(channels.leds)}),
+      channels.bobs);
+}
+
+ChannelView checked_view(const Array& channels, int bobs) {
   const auto extent = [&](int axis) {
     return static_cast<int>(std::min<std::size_t>(channels.shape(axis), INT_MAX));
   };
-  validate_sizes(extent(2), extent(1) - 1);
-  return {{channels.data(), channels.size()}, extent(2), extent(1) - 1};
+  validate_sizes(extent(2), extent(1) - bobs, bobs);
+  return {{channels.data(), channels.size()}, extent(2), extent(1) - bobs, bobs};
 }
 
-void require_valid_gains(const ChannelView& view) {
-  const auto bad =
-      std::ranges::find_if(view.gains, [](double gain) { return !(gain >= 0 && gain < INFINITY); });
-  if (bad == view.gains.end()) return;
-  const auto at = static_cast<std::size_t>(bad - view.gains.begin());
-  throw InputError(fmt::format(
-      "channels[{}, {}, {}]: the gain {} is {}", at / view.stride(), at % view.stride() / view.leds,
-      at % view.leds, *bad, *bad < 0 ? "negative; gains must be linear" : "not a finite number"));
+void check_gains(const ChannelView& view) {
+  const auto odd = [&](double most) {
+    return std::ranges::find_if(view.gains,
+                                [=](double gain) { return !(gain >= 0 && gain <= most); });
+  };
+  const auto place = [&](auto gain) {
+    const auto at = static_cast<std::size_t>(gain - view.gains.begin());
+    return fmt::format("channels[{}, {}, {}]", at / view.stride(), at % view.stride() / view.leds,
+                       at % view.leds);
+  };
+  const auto large = odd(largest_ordinary_gain);
+  if (large == view.gains.end()) return;
+  if (const auto bad = odd(std::numeric_limits<double>::max()); bad != view.gains.end()) {
+    throw InputError(
+        fmt::format("{}: the gain {} is {}", place(bad), *bad,
+                    *bad < 0 ? "negative; for dB, pass gain_unit" : "not a finite number"));
+  }
+  warn(fmt::format("warning: {}: {}", place(large), odd_gain_words(*large)));
 }
 
-nb::object draw(const std::string& file, const std::string& settings) {
-  const Study study = make_study(file, settings);
-  const int eves = study.most_eves();
+nb::tuple draw_study(const Request& request, bool with_positions) {
+  const Study study = request.study();
+  if (with_positions && !study.gain_table.empty())
+    throw InputError("positions: a gain table has no coordinates");
+  const DrawRange range = draws_of(study, 0, study.realizations);
+  std::vector<double> positions;
   Channels channels = without_gil([&] {
     Crew crew(choose_engine(study.solver, 0));
-    return draw_batch(crew, make_site(study.scenario, eves, crew.backend()),
-                      {study.seed, study.first_realization, study.realizations, eves},
-                      interrupt_watcher());
+    const auto site = make_site(study.scenario, range.eves, crew.backend(), range.bobs);
+    if (with_positions) positions = positions_in(*site, range);
+    return draw_batch(crew, site, range, interrupt_watcher());
   });
-  return to_numpy<double>(std::move(channels.gains),
-                          {study.realizations, static_cast<std::size_t>(1 + eves),
-                           static_cast<std::size_t>(channels.leds)});
-}
-
-nb::tuple solve_channels(const Array& channels, const std::string& file,
-                         const std::string& settings) {
-  const Study study = make_study(file, settings);
-  const ChannelView view = checked_view(channels);
-  const std::size_t count = view.count();
-  Designs designs = without_gil([&] {
-    Designs found = BatchSolver(study.scenario, study.single().problem, study.solver, view.leds,
-                                view.eves, static_cast<double>(count), warn)
-                        .solve(view, interrupt_watcher());
-    if (std::ranges::count(found.status, Status::numerical_error) > 0) require_valid_gains(view);
-    return found;
-  });
-  const auto columns = static_cast<std::size_t>(designs.precoders.streams) + 1;
+  const std::size_t people = positions.size() / (2 * range.count);
   return nb::make_tuple(
-      to_numpy<std::uint8_t>(std::move(designs.status), {count}),
-      to_numpy<double>(std::move(designs.scores), {count, score_fields}),
-      to_numpy<double>(std::move(designs.precoders.amperes), {count, columns, channels.shape(2)}));
+      to_numpy<double>(std::move(channels.gains),
+                       {range.count, static_cast<std::size_t>(range.bobs + range.eves),
+                        static_cast<std::size_t>(channels.leds)}),
+      to_numpy<double>(std::move(positions), {range.count, people, 2}));
 }
 
-/// Each row holds the score, the violation, and the two exact rates.
-nb::object score_designs(const Array& channels, const Array& precoders, const std::string& file,
-                         const std::string& settings) {
-  struct Row {
-    Score score;
-    double violation;
-    ExactRates exact;
-  };
-  const Study study = make_study(file, settings);
-  const ChannelView view = checked_view(channels);
-  if (precoders.shape(0) != view.count() || precoders.shape(1) == 0 ||
-      precoders.shape(2) != channels.shape(2)) {
-    throw InputError("the precoders' shape does not match the channels'");
-  }
-  kernels::Model model = make_model(study.scenario, study.single().problem, view.leds, view.eves);
-  model.streams = static_cast<int>(precoders.shape(1)) - 1;
-  std::vector<Row> rows(view.count());
-  without_gil([&] {
-    require_valid_gains(view);
-    const auto score_row = [&](std::size_t i) {
-      const double* design = precoders.data() + i * precoders.shape(1) * precoders.shape(2);
-      rows[i] = {
-          score_any_design(model, view.at(i), design), largest_violation(model, view.at(i), design),
-          study.exact_rates ? exact_rates_of(model, view.at(i), design) : ExactRates{NAN, NAN}};
-    };
-    const int threads = study.solver.threads > 0 ? study.solver.threads : share_cores({});
-    for_each_row(rows.size(), threads, score_row, interrupt_watcher());
+/// A tuple for each power. `bobs` is 0 unless the channels were read and said.
+nb::list solve_channels(const Array& channels, int bobs, const Request& request) {
+  const Study study = request.study(true);
+  const ChannelView view = checked_view(channels, bobs > 0 ? bobs : study.most_bobs());
+  const std::size_t count = view.count();
+  std::vector<Designs> found = without_gil([&] {
+    if (bobs == 0) check_gains(view);
+    const std::vector<Problem> problems = problems_by_power(study);
+    BatchSolver solver(study.scenario, problems, study.solver, view,
+                       static_cast<double>(count * problems.size()), warn);
+    note_assumed_room(study, warn);
+    return solver.solve(view, interrupt_watcher());
   });
-  return to_numpy<double>(std::move(rows), {view.count(), sizeof(Row) / sizeof(double)});
+  nb::list results;
+  for (Designs& designs : found) {
+    const auto signals = static_cast<std::size_t>(view.bobs);
+    results.append(nb::make_tuple(
+        to_numpy<std::uint8_t>(std::move(designs.status), {count}),
+        to_numpy<double>(std::move(designs.scores), {count, score_fields}),
+        to_numpy<double>(std::move(designs.precoders.amperes),
+                         {count, signals + designs.precoders.streams, channels.shape(2)}),
+        to_numpy<double>(std::move(designs.bob_rates), {count, signals > 1 ? signals : 0, 2})));
+  }
+  return results;
 }
 
-std::map<std::string, std::string> run(const std::string& file, const std::string& settings,
-                                       const std::string& out, bool resume, bool overwrite) {
-  const Study study = make_study(file, settings);
+/// Each row holds the score, the violation, and the two exact rates. Each Bob's rates come apart.
+nb::tuple score_designs(const Array& channels, const Array& precoders, int signals, bool checked,
+                        const Request& request) {
+  const Study study = request.study(true);
+  const ChannelView view = checked_view(channels, signals);
+  if (study.given("bobs") && study.most_bobs() != signals)
+    throw InputError(
+        fmt::format("v: it holds {} signal(s), but bobs is {}", signals, study.most_bobs()));
+  kernels::Model model =
+      make_model(study.scenario, study.single().problem, view.leds, view.eves, signals);
+  model.streams = static_cast<int>(precoders.shape(1)) - signals;
+  if (model.streams < 0 || precoders.size() != view.count() * model.design_size())
+    throw InputError("the precoders' shape does not match the channels'");
+  if (study.exact_rates) require_exact_rates(model);
+  std::vector<Judged> rows(view.count());
+  std::vector<BobRates> each(view.count() * signals);
+  without_gil([&] {
+    if (!checked) check_gains(view);
+    const auto score_row = [&](std::size_t i) {
+      rows[i] = judge_design(model, view.at(i), precoders.data() + i * model.design_size(),
+                             study.exact_rates, &each[i * signals]);
+    };
+    for_each_row(rows.size(), study.solver.threads > 0 ? study.solver.threads : share_cores({}),
+                 score_row, interrupt_watcher());
+  });
+  return nb::make_tuple(
+      to_numpy<double>(std::move(rows), {view.count(), sizeof(Judged) / sizeof(double)}),
+      to_numpy<double>(std::move(each), {view.count(), static_cast<std::size_t>(signals), 2}));
+}
+
+std::map<std::string, std::string> run(const Request& request, const std::string& out, bool resume,
+                                       bool overwrite) {
+  const Study study = request.study();
   return without_gil([&] {
     Agenda agenda(study);
     Team alone;
@@ -171,11 +244,19 @@ std::map<std::string, std::string> run(const std::string& file, const std::strin
       }
       return !interrupt;
     };
-    const Outcome outcome = run_study(study, agenda, {out, resume, overwrite}, alone,
-                                      {.notify = warn, .carry_on = carry_on});
+    const Outcome outcome = run_study(
+        study, agenda, {out, resume, overwrite, illustrator(study, overwrite ? "" : out, warn)},
+        alone, {.notify = warn, .carry_on = carry_on});
     if (interrupt) std::rethrow_exception(interrupt);
     return result_tables(study, agenda, outcome.totals);
   });
+}
+
+int run_command_line(const std::vector<nb::bytes>& arguments) {
+  std::vector<const char*> words;
+  words.reserve(arguments.size());
+  for (const nb::bytes& argument : arguments) words.push_back(argument.c_str());
+  return cli::run_program(static_cast<int>(words.size()), words.data());
 }
 
 }  // namespace
@@ -187,8 +268,13 @@ NB_MODULE(_core, module) {
   const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
   module.def("version", &version);
   module.def("status_name", [](int code) { return name(static_cast<Status>(code)); });
-  module.def("draw", &draw);
+  nb::class_<Request>(module, "Request")
+      .def(nb::init<std::string, std::string, std::optional<Array>>(), nb::arg(), nb::arg(),
+           nb::arg().none());
+  module.def("read", &read_channels);
+  module.def("draw", &draw_study);
   module.def("solve", &solve_channels);
   module.def("score", &score_designs);
   module.def("run", &run);
+  module.def("command_line", &run_command_line);
 }

@@ -3,6 +3,7 @@
 #include <Eigen/Cholesky>
 #include <algorithm>
 #include <limits>
+#include <span>
 
 namespace luxveil::reference {
 namespace {
@@ -16,7 +17,14 @@ constexpr double weight_ratio = 0.1;
 constexpr int weights = 7;
 constexpr int newton_steps = 60;
 
-double least(const std::vector<Smooth>& terms) {
+using Terms = std::span<const Smooth>;
+
+Terms group_of(const Program& program, Terms goals, Index group) {
+  const std::size_t size = goals.size() / program.groups;
+  return goals.subspan(group * size, size);
+}
+
+double least(Terms terms) {
   double lowest = infinity;
   for (const Smooth& term : terms) {
     if (std::isnan(term.value)) return -infinity;
@@ -46,7 +54,7 @@ void add_swing_barrier(const Point& at, double weight, Smooth& total) {
 }
 
 /// The maximum over t of t + weight × Σ log(goal − t): the least goal, with its corners rounded.
-Smooth soft_least(const std::vector<Smooth>& goals, double weight, Index variables) {
+Smooth soft_least(Terms goals, double weight, Index variables) {
   const double lowest = least(goals);
   double gap = weight;  // From t to the least goal. Newton's method rises to it monotonically.
   for (int step = 0; step < 12; ++step) {
@@ -78,7 +86,10 @@ Smooth soft_least(const std::vector<Smooth>& goals, double weight, Index variabl
 /// NaN or −∞ outside the limits.
 Smooth merit(const Program& program, const Point& at, double weight) {
   if (at.design.cwiseAbs().rowwise().sum().maxCoeff() >= 1) return constant(-infinity, 0);
-  Smooth total = soft_least(program.goals(at), weight, at.variables());
+  const std::vector<Smooth> goals = program.goals(at);
+  Smooth total = constant(0, at.variables());
+  for (Index group = 0; group < program.groups; ++group)
+    total = std::move(total) + soft_least(group_of(program, goals, group), weight, at.variables());
   add_swing_barrier(at, weight, total);
   for (const Smooth& limit : program.limits(at)) {
     const double slack = limit.value;
@@ -104,10 +115,10 @@ VectorXd ascent_direction(const Smooth& here, const MatrixXd& allowed) {
 bool newton_step(const Program& program, double weight, MatrixXd& design) {
   const Smooth here = merit(program, {design, true}, weight);
   if (!std::isfinite(here.value)) return false;
-  const VectorXd direction = ascent_direction(here, program.allowed);
+  const VectorXd direction = ascent_direction(here, program.allowed * program.scale);
   const double promise = here.gradient.dot(direction);
   if (!(promise > 1e-3 * weight)) return false;
-  double length = std::min(1.0, 0.5 / direction.cwiseAbs().maxCoeff());
+  double length = std::min(1.0, 0.5 * program.scale / direction.cwiseAbs().maxCoeff());
   for (int halving = 0; halving < 40; ++halving, length /= 2) {
     const MatrixXd trial = design + length * direction.reshaped(design.rows(), design.cols());
     if (merit(program, {trial, false}, weight).value > here.value + 0.1 * length * promise) {
@@ -119,8 +130,8 @@ bool newton_step(const Program& program, double weight, MatrixXd& design) {
 }
 
 template <class Done>
-void follow_path(const Program& program, MatrixXd& design, Done done) {
-  for (int stage = 0; stage < weights; ++stage) {
+void follow_path(const Program& program, MatrixXd& design, Done done, int first_stage = 0) {
+  for (int stage = first_stage; stage < weights; ++stage) {
     const double weight = first_weight * std::pow(weight_ratio, stage);
     for (int step = 0; step < newton_steps && newton_step(program, weight, design); ++step) {
       if (done(1e-2)) return;
@@ -131,17 +142,27 @@ void follow_path(const Program& program, MatrixXd& design, Done done) {
 
 }  // namespace
 
-std::optional<Optimum> maximise(const Program& program, const MatrixXd& start) {
+std::optional<Optimum> maximise(const Program& program, const MatrixXd& start, Start kind) {
+  const bool near = kind == Start::near_an_optimum;
   const VectorXd kept = program.allowed * (program.allowed.transpose() * start.reshaped());
   MatrixXd design = kept.reshaped(start.rows(), start.cols());
-  design /= std::max(1.0, design.cwiseAbs().rowwise().sum().maxCoeff() / 0.99);
+  design /= std::max(1.0, design.cwiseAbs().rowwise().sum().maxCoeff() / (near ? 0.99999 : 0.99));
   const auto within_limits = [&](double by) { return least(program.limits({design, false})) > by; };
   if (!within_limits(0)) {
-    follow_path({program.allowed, program.limits}, design, within_limits);
+    follow_path({.allowed = program.allowed, .goals = program.limits, .scale = program.scale},
+                design, within_limits);
     if (!within_limits(0)) return std::nullopt;
   }
-  follow_path(program, design, [](double /*by*/) { return false; });
-  return Optimum{design, least(program.goals({design, false}))};
+  follow_path(program, design, [](double /*by*/) { return false; }, near ? 2 : 0);
+  return Optimum{design, value_at(program, design)};
+}
+
+double value_at(const Program& program, const MatrixXd& design) {
+  const std::vector<Smooth> goals = program.goals({design, false});
+  double sum = 0;
+  for (Index group = 0; group < program.groups; ++group)
+    sum += least(group_of(program, goals, group));
+  return sum;
 }
 
 }  // namespace luxveil::reference

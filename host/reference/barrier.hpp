@@ -18,6 +18,8 @@ struct Program {
   MatrixXd allowed;
   Functions goals;
   Functions limits = [](const Point& /*at*/) { return std::vector<Smooth>(); };
+  std::ptrdiff_t groups = 1;  // Cuts the goals into equal groups, and sums the least of each
+  double scale = 1;           // Of the design's entries
 };
 
 struct Optimum {
@@ -25,7 +27,12 @@ struct Optimum {
   double value;
 };
 
+enum class Start { anywhere, near_an_optimum };
+
 /// Nothing if no point within the limits is found from this start.
-std::optional<Optimum> maximise(const Program& program, const MatrixXd& start);
+std::optional<Optimum> maximise(const Program& program, const MatrixXd& start,
+                                Start kind = Start::anywhere);
+
+double value_at(const Program& program, const MatrixXd& design);
 
 }  // namespace luxveil::reference

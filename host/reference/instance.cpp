@@ -16,10 +16,11 @@ Smooth Point::heard(const VectorXd& gains, Index column) const {
   return result;
 }
 
-Smooth Point::heard_power(const VectorXd& gains, Index first) const {
+Smooth Point::heard_power(const VectorXd& gains, Index first, Index left_out) const {
   const Index leds = gains.size();
   Smooth result = constant(0, variables());
   for (Index column = first; column < design.cols(); ++column) {
+    if (column == left_out) continue;
     const double amplitude = gains.dot(design.col(column));
     result.value += amplitude * amplitude;
     if (!derivatives) continue;
@@ -40,36 +41,118 @@ Smooth Point::swing(Index first) const {
   return result;
 }
 
-VectorXd normalised(const kernels::Model& model, const double* gains) {
-  const Eigen::Map<const VectorXd> direct(gains, model.leds);
-  const double noise = model.noise_floor + model.noise_per_gain * direct.sum();
-  return direct * model.amplitude_limit / std::sqrt(noise / model.rate_snr_factor);
+Constants::Constants(const Leds& lamp, const Receiver& photodiode, const Problem& problem,
+                     int led_count)
+    : Problem(problem),
+      leds(led_count),
+      receiver(photodiode),
+      conversion(lamp.conversion),
+      bias(std::pow(10, (power_dbm - 30) / 10) / conversion),
+      amplitude_limit(
+          std::min(bias - lamp.min_current, lamp.max_current.value_or(INFINITY) - bias)),
+      static_power(lamp.circuit_power + leds * lamp.forward_voltage * bias),
+      swing_resistance(lamp.swing_resistance),
+      sinr_noise(rate_noise == RateNoise::physical ? 3 : 1) {
+  if (csi == Csi::unknown || csi == Csi::zone) sinr_floor = std::pow(10, sinr_floor_db / 10);
+  if (csi == Csi::unknown && an != ArtificialNoise::none)
+    an_power_floor = (leds - 1) * rho * rho * bias * bias;
+}
+
+VectorXd Constants::normalised(const VectorXd& gains) const {
+  constexpr double charge = 1.602176634e-19;
+  const double solid_angle =
+      2 * std::numbers::pi * (1 - std::cos(receiver.field_of_view_deg * std::numbers::pi / 180));
+  const double photocurrent =
+      receiver.responsivity * (conversion * bias * gains.sum() +
+                               receiver.area * receiver.ambient_photocurrent * solid_angle);
+  const double variance =
+      (2 * charge * photocurrent + std::pow(receiver.amplifier_noise, 2)) * receiver.bandwidth;
+  return gains * (receiver.responsivity * conversion * amplitude_limit /
+                  std::sqrt(variance * 3 / sinr_noise));
 }
 
 // C_B = ½ log2[(2(S + J) + πe) / (πe (J/3 + 1))]
-Smooth bob_rate(const Point& at, const VectorXd& gains) {
+Smooth bob_rate(const Point& at, const VectorXd& gains, Index message) {
   return half_log2_one_plus(at.heard_power(gains, 0) * (2 / pi_e)) -
-         half_log2_one_plus(at.heard_power(gains, 1) * (1.0 / 3));
+         half_log2_one_plus(at.heard_power(gains, 0, message) * (1.0 / 3));
 }
 
 // C_E = ½ log2[πe ((S + J)/3 + 1) / (2J + πe)]
-Smooth eve_rate(const Point& at, const VectorXd& gains) {
+Smooth eve_rate(const Point& at, const VectorXd& gains, Index message) {
   return half_log2_one_plus(at.heard_power(gains, 0) * (1.0 / 3)) -
-         half_log2_one_plus(at.heard_power(gains, 1) * (2 / pi_e));
+         half_log2_one_plus(at.heard_power(gains, 0, message) * (2 / pi_e));
 }
 
-Instance::Instance(const kernels::Model& constants, const double* gains)
-    : model(constants),
-      bob(normalised(model, gains)),
-      carries_signal(VectorXd::Ones(model.leds)),
-      carries_noise(VectorXd::Ones(model.leds)) {
-  for (Index k = 1; k <= model.eves; ++k) eves.push_back(normalised(model, gains + k * model.leds));
-  if (model.scheme != Scheme::miso) {
-    const Index strongest = std::max_element(gains, gains + model.leds) - gains;
-    carries_signal = VectorXd::Unit(model.leds, model.scheme == Scheme::fixed_siso ? 0 : strongest);
-    carries_noise -= carries_signal;
+/// ½ log2 det(I + c YᵀY), by elimination. It equals that of I + c YYᵀ.
+static Smooth log_determinant(const Point& at, const std::vector<VectorXd>& listeners,
+                              double factor, Index left_out) {
+  std::vector<std::vector<Smooth>> heard;
+  std::vector<std::vector<Smooth>> lower;
+  for (Index column = 0; column < at.design.cols(); ++column) {
+    if (column == left_out) continue;
+    heard.emplace_back();
+    for (const VectorXd& gains : listeners)
+      heard.back().push_back(at.heard(gains, column) * std::sqrt(factor));
+    lower.emplace_back();
+    for (const std::vector<Smooth>& other : heard) {
+      Smooth sum = constant(0, at.variables());
+      for (std::size_t k = 0; k < other.size(); ++k)
+        sum = std::move(sum) + other[k] * heard.back()[k];
+      lower.back().push_back(std::move(sum));
+    }
   }
-  if (model.an == ArtificialNoise::none) carries_noise.setZero();
+  Smooth total = constant(0, at.variables());
+  for (std::size_t k = 0; k < lower.size(); ++k) {
+    total = std::move(total) + half_log2_one_plus(lower[k][k]);
+    for (std::size_t i = k + 1; i < lower.size(); ++i) {
+      const Smooth ratio = lower[i][k] / (lower[k][k] + 1);
+      for (std::size_t j = k + 1; j <= i; ++j)
+        lower[i][j] = std::move(lower[i][j]) - ratio * lower[j][k];
+    }
+  }
+  return total;
+}
+
+Instance::Instance(const Constants& constants, const MatrixXd& bob_gains, const MatrixXd& eve_gains)
+    : model(constants),
+      valid(bob_gains.allFinite() && eve_gains.allFinite() && (bob_gains.array() >= 0).all() &&
+            (eve_gains.array() >= 0).all()),
+      carries_noise(VectorXd::Constant(model.leds, model.an == ArtificialNoise::none ? 0 : 1)) {
+  for (Index k = 0; k < eve_gains.cols(); ++k) eves.push_back(model.normalised(eve_gains.col(k)));
+  for (Index b = 0; b < bob_gains.cols(); ++b) {
+    const VectorXd gains = bob_gains.col(b);
+    const Index led = model.scheme == Scheme::fixed_siso
+                          ? b
+                          : std::max_element(gains.begin(), gains.end()) - gains.begin();
+    bobs.push_back(model.normalised(gains));
+    signal_leds.emplace_back(VectorXd::Ones(model.leds));
+    if (model.scheme == Scheme::miso) continue;
+    signal_leds.back() = VectorXd::Unit(model.leds, led);
+    carries_noise[led] = 0;
+  }
+  bob = bobs[0];
+  carries_signal = signal_leds[0];
+}
+
+std::vector<Smooth> Instance::leaks(const Point& at, Index message) const {
+  if (model.eve_model == EveModel::colluding) {
+    return {log_determinant(at, eves, 1.0 / 3, -1) - log_determinant(at, eves, 2 / pi_e, message)};
+  }
+  std::vector<Smooth> each;
+  each.reserve(eves.size());
+  for (const VectorXd& eve : eves) each.push_back(eve_rate(at, eve, message));
+  return each;
+}
+
+double Instance::natural_swing() const {
+  double best = 1;
+  double highest = 0;
+  for (int step = 0; step < 40; ++step) {
+    const MatrixXd beam = carries_signal * std::pow(0.7, step);
+    const double efficiency = bob_rate({beam, false}, bob).value / power({beam, false}).value;
+    if (efficiency > highest) std::tie(best, highest) = std::pair(std::pow(0.7, step), efficiency);
+  }
+  return best;
 }
 
 Smooth Instance::power(const Point& at) const {
@@ -79,7 +162,7 @@ Smooth Instance::power(const Point& at) const {
 
 // gᵀv ≥ √(δ_B (J + 1)), which is convex. The SINR keeps the paper's noise level.
 Smooth Instance::sinr_margin(const Point& at) const {
-  const Smooth least = sqrt((at.heard_power(bob, 1) + model.rate_snr_factor) * model.sinr_floor);
+  const Smooth least = sqrt((at.heard_power(bob, 1) + model.sinr_noise) * model.sinr_floor);
   return (at.heard(bob, 0) - least) * (1 / bob.dot(carries_signal));
 }
 
@@ -87,41 +170,54 @@ double Instance::noise_floor() const {
   return model.an_power_floor / std::pow(model.amplitude_limit, 2);
 }
 
-double Instance::highest_rate() const { return bob_rate({carries_signal, false}, bob).value; }
+double Instance::highest_rate() const {
+  double sum = 0;
+  for (Index b = 0; b < messages(); ++b) sum += bob_rate({signal_leds[b], false}, bobs[b]).value;
+  return sum;
+}
 
 MatrixXd Instance::allowed(Index columns) const {
   const Index leds = model.leds;
   MatrixXd keep = MatrixXd::Zero(leds * columns, leds * columns);
-  keep.topLeftCorner(leds, leds) = carries_signal.asDiagonal();
   MatrixXd noise = carries_noise.asDiagonal();
-  if (model.an == ArtificialNoise::zf) {
-    const VectorXd leak = bob.cwiseProduct(carries_noise).normalized();
-    noise -= leak * leak.transpose();
+  for (Index b = 0; b < messages() && model.an == ArtificialNoise::zf; ++b) {
+    const VectorXd leak = noise * (noise * bobs[b]);
+    if (leak.norm() > 1e-10 * bobs[b].norm())
+      noise -= leak.normalized() * leak.normalized().transpose();
   }
-  for (Index m = 1; m < columns; ++m) keep.block(m * leds, m * leds, leds, leds) = noise;
+  for (Index c = 0; c < columns; ++c) {
+    keep.block(c * leds, c * leds, leds, leds) =
+        c < messages() ? MatrixXd(signal_leds[c].asDiagonal()) : noise;
+  }
   // `keep` is a projection, so its trace is its rank.
   const MatrixXd basis = keep.colPivHouseholderQr().householderQ();
   return basis.leftCols(std::lround(keep.trace()));
 }
 
+BobRates Instance::rates(const MatrixXd& design, Index message) const {
+  const Point at{design, false};
+  const double rate = bob_rate(at, bobs[message], message).value;
+  double leaked = 0;
+  for (const Smooth& leak : leaks(at, message)) leaked = std::max(leaked, leak.value);
+  return {rate, eves.empty() ? NAN : std::max(0.0, rate - leaked)};
+}
+
 Score Instance::score(const MatrixXd& design) const {
   const Point at{design, false};
-  const auto sinr = [&](const VectorXd& gains) {
-    return square(at.heard(gains, 0)).value /
-           (at.heard_power(gains, 1).value + model.rate_snr_factor);
-  };
-  const double rate = bob_rate(at, bob).value;
-  const double watts = power(at).value;
-  Score result{rate / watts, NAN, NAN, rate, watts, sinr(bob), NAN};
-  if (eves.empty()) return result;
-  double leaked = 0;
-  result.sinr_eve = 0;
-  for (const VectorXd& eve : eves) {
-    leaked = std::max(leaked, eve_rate(at, eve).value);
-    result.sinr_eve = std::max(result.sinr_eve, sinr(eve));
+  Score result{0, 0, 0, 0, power(at).value, 0, NAN};
+  for (Index b = 0; b < messages(); ++b) {
+    const auto sinr = [&](const VectorXd& gains) {
+      return square(at.heard(gains, b)).value /
+             (at.heard_power(gains, 0, b).value + model.sinr_noise);
+    };
+    const BobRates own = rates(design, b);
+    result.rate_bob += own.rate;
+    result.secrecy_rate += own.secrecy_rate;
+    result.sinr_bob = std::max(result.sinr_bob, sinr(bobs[b]));
+    for (const VectorXd& eve : eves) result.sinr_eve = std::fmax(result.sinr_eve, sinr(eve));
   }
-  result.secrecy_rate = std::max(0.0, rate - leaked);
-  result.see = result.secrecy_rate / watts;
+  result.ee = result.rate_bob / result.power_w;
+  result.see = result.secrecy_rate / result.power_w;
   return result;
 }
 

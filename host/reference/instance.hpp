@@ -1,10 +1,12 @@
-// One realization as the paper states it. A design is X = [v w_1 … w_M], in units of Δ.
+// One realization as the paper states it. A design is X = [v_1 … v_B w_1 … w_M], in units of Δ.
 #pragma once
 
 #include <vector>
 
 #include "host/reference/smooth.hpp"
-#include "kernels/model.hpp"
+#include "luxveil/problem.hpp"
+#include "luxveil/results.hpp"
+#include "luxveil/scenario.hpp"
 
 namespace luxveil::reference {
 
@@ -16,37 +18,74 @@ struct Point {
   [[nodiscard]] Eigen::Index variables() const { return derivatives ? design.size() : 0; }
   /// gᵀx of one column.
   [[nodiscard]] Smooth heard(const VectorXd& gains, Eigen::Index column) const;
-  /// Σ (gᵀx)² over the columns from `first`: S + J from 0, and J from 1.
-  [[nodiscard]] Smooth heard_power(const VectorXd& gains, Eigen::Index first) const;
+  /// Σ (gᵀx)² over the columns from `first`, but for one that is left out.
+  [[nodiscard]] Smooth heard_power(const VectorXd& gains, Eigen::Index first,
+                                   Eigen::Index left_out = -1) const;
   /// ‖X‖² over the columns from `first`.
   [[nodiscard]] Smooth swing(Eigen::Index first) const;
 };
 
-/// Δ h / σ̄, at the noise level of the rate bounds.
-VectorXd normalised(const kernels::Model& model, const double* gains);
+/// Worked out from what the user said.
+struct Constants : Problem {
+  Constants(const Leds& lamp, const Receiver& photodiode, const Problem& problem, int led_count);
 
-Smooth bob_rate(const Point& at, const VectorXd& gains);  // C_B
-Smooth eve_rate(const Point& at, const VectorXd& gains);  // C_E
+  /// Δ h / σ̄, at the noise level of the rate bounds.
+  [[nodiscard]] VectorXd normalised(const VectorXd& gains) const;
+
+  int leds;
+  Receiver receiver;
+  double conversion;       // η
+  double bias;             // I_DC
+  double amplitude_limit;  // Δ
+  double static_power;
+  double swing_resistance;  // ζ
+  double sinr_noise;        // The 1 in S / (J + 1), at the noise level of the rate bounds
+  double sinr_floor = 0;
+  double an_power_floor = 0;
+};
+
+Smooth bob_rate(const Point& at, const VectorXd& gains, Eigen::Index message = 0);  // C_B
+Smooth eve_rate(const Point& at, const VectorXd& gains, Eigen::Index message = 0);  // C_E
+
+/// One case of a mean.
+struct Sample {
+  VectorXd bob;
+  std::vector<VectorXd> eves;
+};
 
 struct Instance {
-  Instance(const kernels::Model& constants, const double* gains);
+  /// The DC gains have a column for each user.
+  Instance(const Constants& constants, const MatrixXd& bob_gains, const MatrixXd& eve_gains);
 
+  [[nodiscard]] Eigen::Index messages() const { return std::ssize(bobs); }
+  /// 1 for each LED that may carry this column, else 0.
+  [[nodiscard]] const VectorXd& carries(Eigen::Index column) const {
+    return column < messages() ? signal_leds[column] : carries_noise;
+  }
+  /// C_E of a message for each Eve, or once for all of them if they collude.
+  [[nodiscard]] std::vector<Smooth> leaks(const Point& at, Eigen::Index message) const;
+  /// The peak swing at which a plain beam at Bob is most efficient.
+  [[nodiscard]] double natural_swing() const;
   [[nodiscard]] Smooth power(const Point& at) const;  // P, in watts
   /// Positive where Bob reaches his SINR floor.
   [[nodiscard]] Smooth sinr_margin(const Point& at) const;
   [[nodiscard]] double noise_floor() const;  // P_th / Δ²
-  /// Bob's rate at full swing, which no design exceeds.
+  /// The Bobs' rates at full swing, which no design exceeds.
   [[nodiscard]] double highest_rate() const;
   /// Orthonormal columns that span the designs which the scheme and ZF allow.
   [[nodiscard]] MatrixXd allowed(Eigen::Index columns) const;
+  [[nodiscard]] BobRates rates(const MatrixXd& design, Eigen::Index message) const;
   [[nodiscard]] Score score(const MatrixXd& design) const;
   /// The largest relative violation of any constraint.
   [[nodiscard]] double violation(const MatrixXd& design) const;
 
-  kernels::Model model;
-  VectorXd bob;
+  Constants model;
+  bool valid;  // No gain is negative or not finite
+  std::vector<VectorXd> bobs;
   std::vector<VectorXd> eves;
-  VectorXd carries_signal;  // 1 or 0 for each LED
+  std::vector<VectorXd> signal_leds;
+  VectorXd bob;             // The first
+  VectorXd carries_signal;  // His
   VectorXd carries_noise;
 };
 

@@ -1,16 +1,22 @@
-// DC gains by plain summation, to check the tabulated ones.
+// DC gains by plain geometry and by following rays, to check the tabulated ones.
 #pragma once
 
 #include <Eigen/Core>
 
-#include "kernels/site_layout.hpp"
 #include "luxveil/scenario.hpp"
 
 namespace luxveil::reference {
 
-Eigen::VectorXd direct_gains(const Scenario& scenario, const kernels::Pose& pose);
+/// Of a receiver, in metres and radians.
+struct Stance {
+  double x, y, tilt, azimuth;
+};
 
-/// Follows rays from the receiver to the surfaces, where the fast path sums surface patches.
-Eigen::VectorXd first_bounce_gains(const Scenario& scenario, const kernels::Pose& pose);
+/// `people` holds x and y of each blocker.
+Eigen::VectorXd direct_gains(const Scenario& scenario, const Stance& stance,
+                             const std::vector<double>& people = {});
+
+/// Follows paths from the receiver, where the fast path solves for surface patches.
+Eigen::VectorXd reflected_gains(const Scenario& scenario, const Stance& stance, int paths = 20000);
 
 }  // namespace luxveil::reference

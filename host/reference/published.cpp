@@ -12,6 +12,8 @@ using Eigen::Index;
 
 constexpr double pi_e = std::numbers::pi * std::numbers::e;
 constexpr double tolerance = 1e-3;
+/// Where the whole objective is small, this share of it counts instead.
+constexpr double relative_tolerance = 1.0 / 32;
 constexpr int ccp_limit = 50;
 constexpr int outer_limit = 30;
 /// The barrier lists 2^columns faces for each LED.
@@ -96,7 +98,9 @@ Answer dinkelbach(const Instance& instance, Iterations& iterations) {
     }
     const Score score = instance.score(design);
     iterations.outer_errors.push_back(score.rate_bob - level * score.power_w);
-    if (iterations.outer_errors.back() <= tolerance) return {Status::converged, design};
+    if (iterations.outer_errors.back() <=
+        std::min(tolerance, std::abs(score.rate_bob) * relative_tolerance))
+      return {Status::converged, design};
     level = score.ee;
   }
   return {Status::iteration_limit, design};
@@ -104,14 +108,15 @@ Answer dinkelbach(const Instance& instance, Iterations& iterations) {
 
 MatrixXd known_start(const Instance& instance) {
   const bool quiet = instance.model.an == ArtificialNoise::none;
-  const int streams = quiet ? 0 : std::min(instance.model.eves, most_streams);
+  const int streams = quiet ? 0 : std::min(static_cast<int>(instance.eves.size()), most_streams);
+  const double peak = std::min(instance.natural_swing(), 0.5);
   MatrixXd design(instance.model.leds, 1 + streams);
-  design.col(0) = with_peak(instance.bob.cwiseProduct(instance.carries_signal), 0.5);
+  design.col(0) = with_peak(instance.bob.cwiseProduct(instance.carries_signal), peak);
   const VectorXd leak = instance.bob.cwiseProduct(instance.carries_noise).normalized();
   for (int m = 0; m < streams; ++m) {
     const VectorXd eve = instance.eves[m].cwiseProduct(instance.carries_noise);
     const VectorXd unheard = eve - leak * leak.dot(eve);
-    design.col(1 + m) = with_peak(unheard, unheard.norm() > 1e-5 * eve.norm() ? 0.5 / streams : 0);
+    design.col(1 + m) = with_peak(unheard, unheard.norm() > 1e-5 * eve.norm() ? peak / streams : 0);
   }
   return design;
 }
@@ -122,6 +127,7 @@ Answer bisect(const Instance& instance, Iterations& iterations) {
   if (instance.highest_rate() == 0) return {Status::optimal, incumbent * 0};
   double low = 0;
   double high = instance.highest_rate() / instance.model.static_power;
+  const double enough = std::min(tolerance, high * relative_tolerance);
   do {
     const double level = (low + high) / 2;  // t
     MatrixXd design = incumbent;
@@ -139,7 +145,7 @@ Answer bisect(const Instance& instance, Iterations& iterations) {
     if (feasible) incumbent = design;
     (feasible ? low : high) = level;
     iterations.outer_errors.push_back(high - low);
-  } while (high - low > tolerance);
+  } while (high - low > enough);
   const bool usable = instance.score(incumbent).see > 0;
   return {Status::converged, usable ? incumbent : incumbent * 0};
 }
@@ -169,15 +175,16 @@ Program known_subproblem(const Instance& instance, const MatrixXd& anchor, doubl
     std::vector<Smooth> margins;
     margins.reserve(instance.eves.size());
     for (const VectorXd& eve : instance.eves)
-      margins.push_back(kept - eve_upper_bound(at, anchor, eve));
+      margins.push_back((kept - eve_upper_bound(at, anchor, eve)) *
+                        (1 / std::min(instance.highest_rate(), 1.0)));
     return margins;
   };
   return {instance.allowed(anchor.cols()), goals};
 }
 
 Answer solve_as_published(const Instance& instance, Iterations& iterations) {
-  return instance.model.csi == Csi::known ? bisect(instance, iterations)
-                                          : dinkelbach(instance, iterations);
+  return instance.model.csi != Csi::unknown ? bisect(instance, iterations)
+                                            : dinkelbach(instance, iterations);
 }
 
 }  // namespace luxveil::reference

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <random>
 
+#include <bit>
 #include "host/reference/barrier.hpp"
 #include "host/reference/zero_forcing.hpp"
 
@@ -15,28 +16,42 @@ using Eigen::Index;
 /// The same sequence for every realization, so that none depends on its neighbours.
 class Starts {
  public:
-  explicit Starts(const Instance& instance) : instance_(instance) {}
+  explicit Starts(const Instance& instance)
+      : instance_(instance), swing_(instance.natural_swing()) {}
 
-  /// A regularised zero-forcing beam that avoids some of these Eves, and AN that misses Bob.
-  MatrixXd next(Index columns, const std::vector<VectorXd>& eves) {
+  /// Regularised zero-forcing beams that avoid some of these Eves, or all, and AN that misses Bob.
+  MatrixXd next(Index columns, const std::vector<VectorXd>& eves, bool avoids_all = false) {
     const Index leds = instance_.model.leds;
     MatrixXd avoided = MatrixXd::Identity(leds, leds);
-    for (const VectorXd& eve : eves) {
-      const VectorXd direction = eve.normalized();
-      avoided += std::pow(10, 1 + 2.5 * signed_unit()) * direction * direction.transpose();
-    }
+    const auto outer = [](const VectorXd& gains) -> MatrixXd {
+      return gains.normalized() * gains.normalized().transpose();
+    };
+    for (const VectorXd& eve : eves)
+      avoided += std::pow(10, avoids_all ? 9 : 1 + 2.5 * signed_unit()) * outer(eve);
+    for (Index b = 0; b < instance_.messages() && instance_.messages() > 1; ++b)
+      avoided += 30 * outer(instance_.bobs[b]);
     MatrixXd design(leds, columns);
-    design.col(0) = instance_.model.scheme == Scheme::miso ? avoided.llt().solve(instance_.bob)
-                                                           : instance_.carries_signal;
-    design.col(0) *= (0.55 + 0.35 * signed_unit()) / design.col(0).cwiseAbs().maxCoeff();
+    for (Index b = 0; b < instance_.messages(); ++b) {
+      design.col(b) = instance_.model.scheme == Scheme::miso
+                          ? avoided.llt().solve(instance_.bobs[b])
+                          : instance_.carries(b);
+      design.col(b) *=
+          (0.55 + 0.35 * signed_unit()) / std::max(design.col(b).cwiseAbs().maxCoeff(), 1e-300);
+    }
     const VectorXd leak = instance_.bob.cwiseProduct(instance_.carries_noise).normalized();
-    for (Index m = 1; m < columns; ++m) {
+    for (Index m = instance_.messages(); m < columns; ++m) {
       VectorXd noise(leds);
       for (double& entry : noise) entry = signed_unit();
       noise = noise.cwiseProduct(instance_.carries_noise);
       design.col(m) = (noise - leak * leak.dot(noise)) * (0.55 + 0.45 * signed_unit());
     }
-    return design;
+    return design * swing_;
+  }
+
+  /// Each bit marks a Bob who is served. Up to three Bobs, every set comes in turn.
+  unsigned next_set(int start) {
+    const unsigned sets = (1U << instance_.bobs.size()) - 1;
+    return 1 + (instance_.messages() <= 3 ? start : random_() & random_()) % sets;
   }
 
   /// AN near a corner of its box, and a beam in the room that is left.
@@ -47,13 +62,14 @@ class Starts {
       design(n, 1) = std::copysign(std::sqrt(std::abs(draw)), draw) * instance_.carries_noise[n];
       design(n, 0) = (1 - std::abs(design(n, 1))) * instance_.carries_signal[n];
     }
-    return design;
+    return design * std::clamp(2 * std::sqrt(instance_.noise_floor()), swing_, 1.0);
   }
 
  private:
   double signed_unit() { return static_cast<double>(random_()) * 0x1p-31 - 1; }
 
   const Instance& instance_;
+  double swing_;
   std::mt19937 random_{1};
 };
 
@@ -70,9 +86,40 @@ Smooth efficiency(const Instance& instance, const Point& at, Smooth rate) {
          (instance.model.static_power / instance.highest_rate());
 }
 
+/// P8 for the Bobs whose bits are set.
+Program secrecy_program(const Instance& instance, Index columns, unsigned served) {
+  const auto goals = [&instance, served](const Point& at) {
+    std::vector<Smooth> margins;
+    for (Index b = 0; b < instance.messages(); ++b) {
+      if ((served >> b & 1U) == 0) continue;
+      const Smooth bob = bob_rate(at, instance.bobs[b], b);
+      for (const Smooth& leak : instance.leaks(at, b))
+        margins.push_back(efficiency(instance, at, bob - leak));
+    }
+    return margins;
+  };
+  return {.allowed = instance.allowed(columns),
+          .goals = goals,
+          .groups = std::popcount(served),
+          .scale = instance.natural_swing()};
+}
+
+Smooth mean_secrecy(const std::vector<Sample>& samples, const Point& at) {
+  const Point value_only{at.design, false};
+  Smooth sum = constant(0, at.variables());
+  for (const auto& [bob, eves] : samples) {
+    const auto rate = [&](const VectorXd& eve) { return eve_rate(value_only, eve).value; };
+    const VectorXd& worst = *std::ranges::max_element(eves, {}, rate);
+    if (rate(worst) < bob_rate(value_only, bob).value)
+      sum = std::move(sum) + bob_rate(at, bob) - eve_rate(at, worst);
+  }
+  return std::move(sum) * (1 / static_cast<double>(samples.size()));
+}
+
 Functions blind_limits(const Instance& instance) {
   return [&instance](const Point& at) {
-    std::vector<Smooth> limits{instance.sinr_margin(at)};
+    std::vector<Smooth> limits;
+    if (instance.model.sinr_floor > 0) limits.push_back(instance.sinr_margin(at));
     const double floor = instance.noise_floor();
     if (floor > 0) limits.push_back(at.swing(1) * (1 / floor) + -1);
     return limits;
@@ -94,29 +141,38 @@ void settle_signs(const Instance& instance, MatrixXd& design) {
 }  // namespace
 
 Answer design_for_known_eves(const Instance& instance, int effort) {
-  const MatrixXd idle = MatrixXd::Zero(instance.model.leds, 1);
+  const Index bobs = instance.messages();
+  const MatrixXd idle = MatrixXd::Zero(instance.model.leds, bobs);
   if (instance.highest_rate() == 0) return {Status::optimal, idle};
-  const auto secrecy = [&](const Point& at) {
-    const Smooth bob = bob_rate(at, instance.bob);
-    std::vector<Smooth> goals;
-    goals.reserve(instance.eves.size());
-    for (const VectorXd& eve : instance.eves) {
-      goals.push_back(efficiency(instance, at, bob - eve_rate(at, eve)));
-    }
-    return goals;
-  };
-  const int streams =
-      instance.model.an == ArtificialNoise::none ? 0 : std::min(instance.model.eves, 2);
+  const auto eves = static_cast<int>(instance.eves.size());
+  const int streams = instance.model.an == ArtificialNoise::none ? 0 : std::min(eves, 2);
+  const int sets = std::min((1 << bobs) - 1, 7);
   Starts starts(instance);
   std::optional<Optimum> best;
-  for (Index columns = 1; columns <= 1 + streams; ++columns) {
-    const Program program{instance.allowed(columns), secrecy};
-    const int count = effort * (columns == 2 ? 8 + 4 * std::min(instance.model.eves, 5) : 6);
+  for (Index used = 0; used <= streams; ++used) {
+    const int count = effort * (bobs > 1 ? 4 * sets : (used == 1 ? 8 + 4 * std::min(eves, 5) : 6));
     for (int start = 0; start < count; ++start) {
-      keep_better(best, maximise(program, starts.next(columns, instance.eves)));
+      const unsigned served = starts.next_set(start);
+      const bool nulls = start < sets && used == 0;
+      MatrixXd design = starts.next(bobs + used, instance.eves, nulls);
+      for (Index b = 0; b < bobs; ++b) design.col(b) *= (served >> b & 1U) != 0 ? 1 : 0.1;
+      // A beam that nulls the Eves may have so little secrecy that the first barriers would drown
+      // it.
+      keep_better(best, maximise(secrecy_program(instance, bobs + used, served), design,
+                                 nulls ? Start::near_an_optimum : Start::anywhere));
     }
   }
   return {Status::converged, best && best->value > 0 ? best->design : idle};
+}
+
+MatrixXd polish(const Instance& instance, const MatrixXd& design) {
+  unsigned served = 0;
+  for (Index b = 0; b < instance.messages(); ++b)
+    served |= instance.rates(design, b).secrecy_rate > 0 ? 1U << b : 0U;
+  if (served == 0) return design;
+  return maximise(secrecy_program(instance, design.cols(), served), design, Start::near_an_optimum)
+      .value()
+      .design;
 }
 
 Answer design_for_unknown_eves(const Instance& instance, int effort) {
@@ -135,32 +191,29 @@ Answer design_for_unknown_eves(const Instance& instance, int effort) {
   return {Status::converged, best->design};
 }
 
-Answer design_for_zone(const Instance& instance, const std::vector<std::vector<VectorXd>>& samples,
-                       int effort) {
+double mean_see(const Instance& instance, const std::vector<Sample>& samples,
+                const MatrixXd& design) {
+  return mean_secrecy(samples, {design, false}).value / instance.power({design, false}).value;
+}
+
+Answer design_for_samples(const Instance& instance, const std::vector<Sample>& samples,
+                          int effort) {
   if (!floors_can_be_met(instance)) return {Status::infeasible, {}};
-  const auto mean_secrecy = [&](const Point& at) {
-    const Point value_only{at.design, false};
-    const Smooth bob = bob_rate(at, instance.bob);
-    Smooth leaked = constant(0, at.variables());
-    double secure = 0;
-    for (const std::vector<VectorXd>& eves : samples) {
-      const auto rate = [&](const VectorXd& eve) { return eve_rate(value_only, eve).value; };
-      const VectorXd& worst = *std::ranges::max_element(eves, {}, rate);
-      if (rate(worst) >= bob.value) continue;
-      leaked = std::move(leaked) + eve_rate(at, worst);
-      ++secure;
-    }
-    const double share = 1 / static_cast<double>(samples.size());
-    return std::vector{efficiency(instance, at, (bob * secure - leaked) * share)};
+  if (instance.highest_rate() == 0)
+    return {Status::converged, MatrixXd::Zero(instance.model.leds, 1)};
+  const auto goal = [&](const Point& at) {
+    return std::vector{efficiency(instance, at, mean_secrecy(samples, at))};
   };
   const Index columns = instance.model.an == ArtificialNoise::none ? 1 : 2;
-  const Program program{instance.allowed(columns), mean_secrecy, blind_limits(instance)};
+  const Program program{instance.allowed(columns), goal, blind_limits(instance), 1,
+                        instance.natural_swing()};
   Starts starts(instance);
   std::optional<Optimum> best;
   for (int start = 0; start < 4 * columns * effort; ++start) {
-    keep_better(
-        best,
-        maximise(program, starts.next(columns, samples[start * std::size_t{37} % samples.size()])));
+    const std::vector<VectorXd>& eves = instance.model.csi == Csi::zone
+                                            ? samples[start * std::size_t{37} % samples.size()].eves
+                                            : instance.eves;
+    keep_better(best, maximise(program, starts.next(columns, eves)));
   }
   return best ? Answer{Status::converged, best->design} : Answer{Status::no_feasible_point, {}};
 }

@@ -54,6 +54,15 @@ inline Smooth operator-(Smooth x, const Smooth& y) {
   return x;
 }
 
+inline Smooth operator*(Smooth x, const Smooth& y) {
+  x.hessian = x.hessian * y.value + y.hessian * x.value;
+  x.hessian.noalias() += x.gradient * y.gradient.transpose();
+  x.hessian.noalias() += y.gradient * x.gradient.transpose();
+  x.gradient = x.gradient * y.value + y.gradient * x.value;
+  x.value *= y.value;
+  return x;
+}
+
 inline Smooth operator/(Smooth x, const Smooth& y) {
   x.value /= y.value;
   x.gradient = (x.gradient - x.value * y.gradient) / y.value;

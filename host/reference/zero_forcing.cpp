@@ -59,7 +59,7 @@ std::optional<VectorXd> silent_edge(const Instance& instance) {
 
 bool floors_can_be_met(const Instance& instance) {
   const double loudest = instance.bob.dot(instance.carries_signal);
-  return loudest * loudest >= instance.model.sinr_floor * instance.model.rate_snr_factor &&
+  return loudest * loudest >= instance.model.sinr_floor * instance.model.sinr_noise &&
          instance.noise_floor() <= instance.carries_noise.sum() * (1 + 1e-12);
 }
 

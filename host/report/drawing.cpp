@@ -10,6 +10,7 @@
 #include <cerrno>
 #include <fstream>
 #include <system_error>
+#include "host/formats/seal.hpp"
 
 namespace luxveil {
 namespace {
@@ -84,7 +85,7 @@ std::string gnuplot_text(const std::string& text) {
 
 std::string gnuplot_script(const std::string& name, const std::string& commands,
                            double height_share) {
-  return fmt::format(
+  return sealed(fmt::format(
       "# To draw it again, run `gnuplot {0}.gp` in this folder.\n"
       "set encoding utf8\n"
       "set datafile separator ','\n"
@@ -95,14 +96,24 @@ std::string gnuplot_script(const std::string& name, const std::string& commands,
       "set terminal pdfcairo size 6in,{3:.2f}in noenhanced font 'Helvetica,12'\n"
       "set output '{0}.pdf'\n"
       "replot\n",
-      name, commands, 720 * height_share, 6 * height_share);
+      name, commands, 720 * height_share, 6 * height_share));
 }
 
-FileSet draw(const std::vector<Drawing>& drawings, const Notify& notify) {
+FileSet draw(std::vector<Drawing> drawings, const Notify& notify,
+             const std::filesystem::path& earlier) {
   FileSet files;
   const Easel easel;
   Drawn drawn = Drawn::yes;
-  for (const Drawing& drawing : drawings) {
+  for (Drawing& drawing : drawings) {
+    const std::filesystem::path path = earlier / (drawing.name + ".gp");
+    const std::string script =
+        !earlier.empty() && is_regular_file(path) ? read_file(path, SIZE_MAX) : "";
+    if (seal_of(script) == Seal::broken && script != drawing.script) {
+      notify(fmt::format(
+          "note: {} is edited, so it is kept and draws the new data; delete it to get a new one",
+          path.string()));
+      drawing.script = script;
+    }
     files[drawing.name + ".csv"] = drawing.csv;
     files[drawing.name + ".gp"] = drawing.script;
     if (drawn != Drawn::no_gnuplot) drawn = easel.add_pictures(drawing, files);

@@ -25,6 +25,8 @@ std::string gnuplot_script(const std::string& name, const std::string& commands,
 std::string gnuplot_text(const std::string& text);
 
 /// Each drawing's data, script and pictures. Without gnuplot there are no pictures.
-FileSet draw(const std::vector<Drawing>& drawings, const Notify& notify);
+/// A script that the user has edited in the folder `earlier` takes the place of the drawing's own.
+FileSet draw(std::vector<Drawing> drawings, const Notify& notify,
+             const std::filesystem::path& earlier = {});
 
 }  // namespace luxveil

@@ -16,18 +16,61 @@ constexpr std::size_t most_series = 9;
 constexpr std::size_t most_sheets = 8;
 
 struct Axis {
-  const char* key;
-  const char* label;
-  const char* format;
-  double (*of)(const Combination&);
+  std::string key;
+  std::string label;
+  std::string format;
+  std::function<double(const Combination&)> of;
+  std::vector<double> values{};
+  std::function<std::string(const Combination&)> text{};  // If it is not just the number
 };
 
-constexpr std::array axes{
-    Axis{"power_dbm", power_label, "{} dBm",
-         [](const Combination& one) { return one.problem.power_dbm; }},
-    Axis{"rho", rho_label, "ρ {}", [](const Combination& one) { return one.problem.rho; }},
-    Axis{"eves", eves_label, "{} Eve(s)",
-         [](const Combination& one) { return static_cast<double>(one.eves); }}};
+/// On an axis of bounces, "all" stands a little past the highest count.
+double place_on_axis(const Sweep& sweep, const std::string& value) {
+  if (value != "all") return std::stod(value);
+  double highest = 0;
+  for (const std::string& other : sweep.values)
+    highest = std::max(highest, other == "all" ? 0 : std::stod(other));
+  return highest + 2;
+}
+
+std::vector<Axis> axes_of(const Study& study, const std::vector<Combination>& combinations) {
+  std::vector<Axis> axes{
+      {"power_dbm", power_label, "{} dBm",
+       [](const Combination& one) { return one.problem.power_dbm; }},
+      {"rho", rho_label, "ρ {}", [](const Combination& one) { return one.problem.rho; }},
+      {"eves", eves_label, "{} Eve(s)", [](const Combination& one) { return one.eves; }}};
+  if (study.most_bobs() > 1)
+    axes.push_back(
+        {"bobs", "Number of Bobs", "{} Bob(s)", [](const Combination& one) { return one.bobs; }});
+  for (const Sweep& sweep : study.sweeps) {
+    if (sweep.is_list) continue;
+    const std::string all = std::ranges::count(sweep.values, "all") > 0
+                                ? fmt::format(" (all at {})", place_on_axis(sweep, "all"))
+                                : "";
+    axes.push_back({sweep.name, sweep.name + all, sweep.name + " {}",
+                    [&study, &sweep](const Combination& one) {
+                      return place_on_axis(sweep, study.swept_value(sweep, one));
+                    }});
+    axes.back().text = [&study, &sweep](const Combination& one) {
+      return study.swept_value(sweep, one);
+    };
+  }
+  for (Axis& axis : axes) {
+    std::ranges::transform(combinations, std::back_inserter(axis.values), axis.of);
+    std::ranges::sort(axis.values);
+    axis.values.erase(std::unique(axis.values.begin(), axis.values.end()), axis.values.end());
+  }
+  return axes;
+}
+
+/// All that the plots are made from.
+struct Results {
+  const Study& study;
+  const Totals& totals;
+  bool finished;
+  std::vector<Combination> combinations = study.combinations();
+  std::vector<Axis> axes = axes_of(study, combinations);
+};
 
 struct Measure {
   const char* key;
@@ -44,41 +87,42 @@ Estimate share_estimate(std::uint64_t part, std::uint64_t whole) {
 constexpr std::array measures{
     Measure{"see", see_label, see_estimate},
     Measure{"ee", ee_label,
-            [](const Combination& /*one*/, const Tally& tally) {
-              return tally.ee.mean_of(tally.realizations());
-            }},
+            [](const Combination& /*one*/, const Tally& tally) { return tally.mean(&Sums::ee); }},
     Measure{"feasible", feasible_label, [](const Combination& /*one*/, const Tally& tally) {
-              return share_estimate(tally.feasible(), tally.realizations());
+              const Interval interval = tally.share(&Sums::feasible);
+              return Estimate{
+                  share_estimate(tally.count(&Sums::feasible), tally.realizations()).mean,
+                  (interval.high - interval.low) / 2};
             }}};
-
-std::vector<double> values_on(const Axis& axis, const Agenda& agenda) {
-  std::vector<double> values(agenda.combinations.size());
-  std::ranges::transform(agenda.combinations, values.begin(), axis.of);
-  std::ranges::sort(values);
-  values.erase(std::unique(values.begin(), values.end()), values.end());
-  return values;
-}
 
 class Labeller {
  public:
   /// `x` is the axis that runs along the plot, if any.
-  Labeller(const Study& study, const Agenda& agenda, const Axis* x)
-      : several_csi_(study.csis.size() > 1) {
-    for (const Axis& axis : axes) {
-      if (&axis != x) (values_on(axis, agenda).size() > 1 ? varying_ : fixed_).push_back(&axis);
+  Labeller(const Results& results, const Axis* x)
+      : results_(results),
+        several_csi_(results.study.csis.size() > 1),
+        several_models_(results.study.eve_models.size() > 1) {
+    for (const Axis& axis : results.axes) {
+      if (&axis != x) (axis.values.size() > 1 ? varying_ : fixed_).push_back(&axis);
     }
   }
 
   [[nodiscard]] std::string series(const Combination& one) const {
     return design_label(one.problem.scheme, one.problem.an) +
-           (several_csi_ ? ", " + word_for(one.problem.csi) : "") + numbers(varying_, one);
+           (several_csi_ ? ", " + word_for(one.problem.csi) : "") +
+           (several_models_ ? ", " + word_for(one.problem.eve_model) : "") + numbers(varying_, one);
   }
-  [[nodiscard]] std::string title(const Combination& one) const {
+  [[nodiscard]] std::string title() const {
+    const Combination& one = results_.combinations[0];
+    const bool colluding = !several_models_ && one.problem.eve_model == EveModel::colluding;
     return (several_csi_ ? "CSI as labelled" : "CSI " + word_for(one.problem.csi)) +
-           numbers(fixed_, one);
+           numbers(fixed_, one) + (colluding ? ", colluding" : "") +
+           (results_.finished ? ""
+                              : fmt::format(" (partial: {} realizations)",
+                                            results_.totals.tallies[0].realizations()));
   }
   [[nodiscard]] LineStyle style(const Combination& one, std::size_t place) const {
-    if (!several_csi_ && varying_.empty())
+    if (!several_csi_ && !several_models_ && varying_.empty())
       return {static_cast<int>(one.problem.scheme), static_cast<int>(one.problem.an)};
     return {static_cast<int>(place % 3), static_cast<int>(place / 3 % 3)};
   }
@@ -87,11 +131,14 @@ class Labeller {
   static std::string numbers(const std::vector<const Axis*>& listed, const Combination& one) {
     std::string text;
     for (const Axis* axis : listed)
-      text += ", " + fmt::format(fmt::runtime(axis->format), axis->of(one));
+      text += ", " + fmt::format(fmt::runtime(axis->format),
+                                 axis->text ? axis->text(one) : fmt::to_string(axis->of(one)));
     return text;
   }
 
+  const Results& results_;
   bool several_csi_;
+  bool several_models_;
   std::vector<const Axis*> varying_;
   std::vector<const Axis*> fixed_;
 };
@@ -109,41 +156,38 @@ void add_sheets(const Chart& chart, std::vector<Drawing>& drawings) {
   }
 }
 
-Chart chart_along(const Axis& axis, const Measure& measure, const Study& study,
-                  const Agenda& agenda, const Totals& totals) {
-  const Labeller labeller(study, agenda, &axis);
+Chart chart_along(const Axis& axis, const Measure& measure, const Results& results) {
+  const Labeller labeller(results, &axis);
   Chart chart{fmt::format("{}_vs_{}", measure.key, axis.key),
-              labeller.title(agenda.combinations[0]),
+              labeller.title(),
               axis.label,
               measure.label,
-              values_on(axis, agenda),
+              axis.values,
               {}};
   std::map<std::string, std::size_t> places;
-  for (std::size_t i = 0; i < agenda.combinations.size(); ++i) {
-    const Combination& one = agenda.combinations[i];
+  for (std::size_t i = 0; i < results.combinations.size(); ++i) {
+    const Combination& one = results.combinations[i];
     const auto [place, is_new] = places.emplace(labeller.series(one), places.size());
     if (is_new)
       chart.series.push_back({place->first, labeller.style(one, place->second),
                               std::vector<Estimate>(chart.x.size())});
     chart.series[place->second].points[std::ranges::find(chart.x, axis.of(one)) - chart.x.begin()] =
-        measure.of(one, totals.tallies[i]);
+        measure.of(one, results.totals.tallies[i]);
   }
   return chart;
 }
 
-Chart distribution_chart(const Study& study, const Agenda& agenda, const Totals& totals) {
+Chart distribution_chart(const Results& results) {
   constexpr int points = 96;
-  const Labeller labeller(study, agenda, nullptr);
-  Chart chart{"see_cdf", labeller.title(agenda.combinations[0]),
-              see_label, "Share of realizations at or below",
-              {},        {}};
-  double highest = 1e-9;
-  for (const Tally& tally : totals.tallies)
+  const Labeller labeller(results, nullptr);
+  Chart chart{"see_cdf", labeller.title(), see_label, "Share of realizations at or below", {}, {}};
+  double highest = 1e-30;
+  for (const Tally& tally : results.totals.tallies)
     highest = std::max(highest, tally.see_spread.steps().back().high);
   for (int i = 0; i <= points; ++i) chart.x.push_back(highest * i / points);
-  for (std::size_t i = 0; i < agenda.combinations.size(); ++i) {
-    const Combination& one = agenda.combinations[i];
-    const std::vector<Histogram::Step> steps = totals.tallies[i].see_spread.steps();
+  for (std::size_t i = 0; i < results.combinations.size(); ++i) {
+    const Combination& one = results.combinations[i];
+    const std::vector<Histogram::Step> steps = results.totals.tallies[i].see_spread.steps();
     Series& series =
         chart.series.emplace_back(Series{labeller.series(one), labeller.style(one, i), {}});
     for (const double x : chart.x) {
@@ -157,23 +201,32 @@ Chart distribution_chart(const Study& study, const Agenda& agenda, const Totals&
 
 }  // namespace
 
-std::vector<Drawing> sweep_plots(const Study& study, const Agenda& agenda, const Totals& totals) {
+std::vector<Drawing> sweep_plots(const Study& study, const Totals& totals, bool finished) {
+  const Results results{study, totals, finished};
   const bool has_eves = study.most_eves() > 0;
-  const bool always_feasible = std::ranges::all_of(
-      totals.tallies, [](const Tally& tally) { return tally.feasible() == tally.realizations(); });
+  const bool always_feasible = std::ranges::all_of(totals.tallies, [](const Tally& tally) {
+    return tally.count(&Sums::feasible) == tally.realizations();
+  });
   std::vector<Drawing> drawings;
-  for (const Axis& axis : axes) {
-    if (values_on(axis, agenda).size() == 1) continue;
+  for (const Axis& axis : results.axes) {
+    if (axis.values.size() == 1) continue;
     for (const Measure& measure : measures) {
       const std::string_view key = measure.key;
       if ((key == "see" && !has_eves) || (key == "feasible" && always_feasible)) continue;
-      add_sheets(chart_along(axis, measure, study, agenda, totals), drawings);
+      add_sheets(chart_along(axis, measure, results), drawings);
     }
   }
-  if (agenda.groups.size() == 1 && agenda.combinations.size() > 1 && has_eves) {
-    add_sheets(distribution_chart(study, agenda, totals), drawings);
-  }
+  if (results.combinations.size() == study.design_count() && has_eves)
+    add_sheets(distribution_chart(results), drawings);
   return drawings;
+}
+
+std::function<FileSet(const Totals&, bool)> illustrator(const Study& study,
+                                                        const std::filesystem::path& folder,
+                                                        const Notify& notify) {
+  return [&study, folder, notify](const Totals& totals, bool finished) {
+    return draw(sweep_plots(study, totals, finished), notify, folder);
+  };
 }
 
 }  // namespace luxveil

@@ -2,11 +2,16 @@
 #pragma once
 
 #include "host/report/drawing.hpp"
-#include "host/study/agenda.hpp"
+#include "host/settings/study.hpp"
+#include "host/study/tally.hpp"
 
 namespace luxveil {
 
 /// Means against each swept number; if only designs differ, the distribution of their SEE.
-std::vector<Drawing> sweep_plots(const Study& study, const Agenda& agenda, const Totals& totals);
+std::vector<Drawing> sweep_plots(const Study& study, const Totals& totals, bool finished);
+
+/// Draws those for a study's folder, with any scripts that were edited there.
+std::function<FileSet(const Totals&, bool finished)> illustrator(
+    const Study& study, const std::filesystem::path& folder, const Notify& notify);
 
 }  // namespace luxveil

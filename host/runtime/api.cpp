@@ -16,15 +16,15 @@ template <class Measure>
 auto measure_designs(const Scenario& scenario, const Problem& problem, const Channels& channels,
                      const Precoders& precoders, Measure measure) {
   const ChannelView view = view_of(channels);
-  const std::size_t size = static_cast<std::size_t>(view.leds) * (1 + precoders.streams);
-  if (precoders.leds != view.leds || precoders.streams < 0 ||
+  const std::size_t size = static_cast<std::size_t>(view.leds) * (view.bobs + precoders.streams);
+  if (precoders.leds != view.leds || precoders.streams < 0 || precoders.bobs != view.bobs ||
       precoders.amperes.size() != view.count() * size) {
     throw InputError(fmt::format(
         "precoders: {} values for {} LEDs and {} AN streams do not match {} realizations of {} "
         "LEDs",
         precoders.amperes.size(), precoders.leds, precoders.streams, view.count(), view.leds));
   }
-  kernels::Model model = make_model(scenario, problem, view.leds, view.eves);
+  kernels::Model model = make_model(scenario, problem, view.leds, view.eves, view.bobs);
   model.streams = precoders.streams;
   std::vector<decltype(measure(model, nullptr, nullptr))> results;
   results.reserve(view.count());
@@ -46,20 +46,30 @@ std::string_view name(Status status) {
 
 Channels draw_channels(const Scenario& scenario, int eves, std::size_t count, std::uint64_t seed,
                        std::uint64_t first) {
+  return draw_realizations(scenario, 1, eves, count, Sampling::random, seed, first);
+}
+
+Channels draw_realizations(const Scenario& scenario, int bobs, int eves, std::size_t count,
+                           Sampling sampling, std::uint64_t seed, std::uint64_t first) {
   Crew crew(choose_engine({.backend = BackendKind::cpu}, 0));
-  return draw_batch(crew, make_site(scenario, eves, crew.backend()), {seed, first, count, eves});
+  return draw_batch(crew, make_site(scenario, eves, crew.backend(), bobs),
+                    {seed, first, count, eves, bobs, sampling});
 }
 
 Designs solve(const Scenario& scenario, const Problem& problem, const Channels& channels,
               const SolverSettings& settings) {
   const ChannelView view = view_of(channels);
   const auto count = static_cast<double>(view.count());
-  return BatchSolver(scenario, problem, settings, view.leds, view.eves, count).solve(view);
+  return std::move(BatchSolver(scenario, {problem}, settings, view, count).solve(view)[0]);
 }
 
 std::vector<Score> score(const Scenario& scenario, const Problem& problem, const Channels& channels,
                          const Precoders& precoders) {
-  return measure_designs(scenario, problem, channels, precoders, score_any_design);
+  return measure_designs(
+      scenario, problem, channels, precoders,
+      [](const kernels::Model& model, const double* gains, const double* design) {
+        return score_any_design(model, gains, design);
+      });
 }
 
 std::vector<double> violation(const Scenario& scenario, const Problem& problem,
@@ -69,6 +79,7 @@ std::vector<double> violation(const Scenario& scenario, const Problem& problem,
 
 std::vector<ExactRates> exact_rates(const Scenario& scenario, const Problem& problem,
                                     const Channels& channels, const Precoders& precoders) {
+  require_exact_rates(make_model(scenario, problem, channels.leds, channels.eves, channels.bobs));
   return measure_designs(scenario, problem, channels, precoders, exact_rates_of);
 }
 

@@ -4,67 +4,120 @@
 
 #include <algorithm>
 
+#include <map>
+#include <mutex>
 #include "host/model/information.hpp"
 #include "host/model/model.hpp"
 #include "host/model/site.hpp"
+#include "host/model/sobol.hpp"
 #include "host/model/validate.hpp"
-#include "kernels/plan.hpp"
+#include "kernels/stages/layout.hpp"
 
 namespace luxveil {
 namespace {
 
 class BatchInParts {
  public:
-  BatchInParts(const Job& job, const ChannelView& channels, std::size_t chunk)
+  /// Puts a part of the batch in a back end.
+  using Fill = std::function<void(Backend& backend, std::size_t first, std::size_t count)>;
+
+  BatchInParts(const Job& job, std::size_t count, std::size_t chunk, Fill fill)
       : job_(job),
-        channels_(channels),
         chunk_(chunk),
-        size_(static_cast<std::size_t>(channels.leds) * (1 + job.model.streams)) {
-    const std::size_t count = channels.count();
-    designs = {std::vector<Status>(count),
-               std::vector<Score>(count),
-               {channels.leds, job.model.streams, std::vector<double>(count * size_)}};
+        fill_(std::move(fill)),
+        designs_{std::vector<Status>(count),
+                 std::vector<Score>(count),
+                 {job.model.leds, job.model.streams,
+                  std::vector<double>(job.keep_designs ? count * job.model.design_size() : 0),
+                  job.model.bobs},
+                 std::vector<BobRates>(count * job.bobs_apart())} {}
+
+  Designs solve_on(Backend& backend) {
+    Solved part;
+    for (std::size_t chunk = 0; chunk < chunks(); ++chunk) solve(chunk, backend, part);
+    return std::move(designs_);
   }
 
-  [[nodiscard]] std::size_t chunks() const { return (channels_.count() + chunk_ - 1) / chunk_; }
+  Designs solve_on(Crew& crew, const Watcher& watcher) {
+    std::vector<Solved> parts(crew.size());
+    crew.run(
+        chunks(),
+        [&](std::size_t chunk, int worker) { solve(chunk, crew.backend(worker), parts[worker]); },
+        watcher);
+    return std::move(designs_);
+  }
+
+ private:
+  [[nodiscard]] std::size_t chunks() const {
+    return (designs_.status.size() + chunk_ - 1) / chunk_;
+  }
 
   void solve(std::size_t index, Backend& backend, Solved& part) {
     const std::size_t first = index * chunk_;
-    backend.load(channels_.at(first), std::min(chunk_, channels_.count() - first), channels_.leds,
-                 channels_.eves);
+    fill_(backend, first, std::min(chunk_, designs_.status.size() - first));
     backend.solve(job_, part);
-    std::ranges::copy(part.status, designs.status.data() + first);
-    std::ranges::copy(part.scores, designs.scores.data() + first);
-    std::ranges::copy(part.designs, designs.precoders.amperes.data() + first * size_);
+    std::ranges::copy(part.status, designs_.status.data() + first);
+    std::ranges::copy(part.scores, designs_.scores.data() + first);
+    std::ranges::copy(part.bob_rates, designs_.bob_rates.data() + first * job_.bobs_apart());
+    if (job_.keep_designs)
+      std::ranges::copy(part.designs,
+                        designs_.precoders.amperes.data() + first * job_.model.design_size());
   }
 
-  Designs designs;
-
- private:
   const Job& job_;
-  const ChannelView& channels_;
   std::size_t chunk_;
-  std::size_t size_;
+  Fill fill_;
+  Designs designs_;
 };
+
+BatchInParts::Fill loading(const ChannelView& channels) {
+  return [&channels](Backend& backend, std::size_t first, std::size_t count) {
+    backend.load(channels.at(first), count, channels.leds, channels.eves, channels.bobs);
+  };
+}
+
+/// A study may have thousands of jobs, and few shapes.
+std::shared_ptr<const std::vector<double>> shared_deviates(int users, int leds) {
+  static std::mutex mutex;
+  static std::map<std::pair<int, int>, std::shared_ptr<const std::vector<double>>> made;
+  const std::scoped_lock lock(mutex);
+  auto& deviates = made[{users, leds}];
+  if (!deviates) deviates = even_deviates(users, leds);
+  return deviates;
+}
+
+void require_support(const Problem& problem, Method method, int bobs) {
+  const bool colluding = problem.eve_model == EveModel::colluding;
+  if (colluding && problem.csi == Csi::estimated) {
+    throw InputError("eve_model: colluding is not supported with csi = estimated");
+  }
+  const auto require_fast = [&](bool needed, const char* what) {
+    if (needed && method == Method::paper)
+      throw InputError(fmt::format("method: the paper has no method for {}; use fast", what));
+  };
+  require_fast(problem.csi == Csi::zone, "csi = zone");
+  require_fast(problem.csi == Csi::estimated, "csi = estimated");
+  require_fast(colluding && problem.csi == Csi::known, "eve_model = colluding with csi = known");
+  require_fast(bobs > 1, "several Bobs");
+}
 
 }  // namespace
 
 ChannelView view_of(const Channels& channels) {
-  validate_sizes(channels.leds, channels.eves);
-  const ChannelView view{channels.gains, channels.leds, channels.eves};
+  validate_sizes(channels.leds, channels.eves, channels.bobs);
+  const ChannelView view{channels.gains, channels.leds, channels.eves, channels.bobs};
   if (channels.gains.size() % view.stride() != 0) {
     throw InputError(fmt::format("channels: {} gains are not whole realizations of {} × {}",
-                                 channels.gains.size(), 1 + channels.eves, channels.leds));
+                                 channels.gains.size(), channels.bobs + channels.eves,
+                                 channels.leds));
   }
   return view;
 }
 
 Job make_job(const Scenario& scenario, const Problem& problem, const SolverSettings& settings,
-             int leds, int eves) {
+             int leds, int eves, int bobs) {
   validate(settings);
-  if (problem.csi == Csi::zone && settings.method == Method::paper) {
-    throw InputError("method: the paper has no method for csi = zone; use fast");
-  }
+  require_support(problem, settings.method, bobs);
   if (problem.csi == Csi::zone && leds != led_count(scenario)) {
     throw InputError(
         fmt::format("csi: the zone lies in a room with {} LEDs, but the channels have {}; give "
@@ -72,7 +125,15 @@ Job make_job(const Scenario& scenario, const Problem& problem, const SolverSetti
                     led_count(scenario), leds));
   }
   Job job;
-  job.model = make_model(scenario, problem, leds, eves);
+  job.model = make_model(scenario, problem, leds, eves, bobs);
+  job.statement = {scenario.leds, scenario.receiver, problem};
+  job.statement.leds.pattern = {};
+  job.errors = scenario.errors;
+  if (problem.csi == Csi::estimated && has_errors(scenario.errors)) {
+    job.deviates = shared_deviates(1 + eves, leds);
+  } else if (problem.csi == Csi::estimated) {
+    job.model.csi = Csi::known;
+  }
   job.method = settings.method;
   job.effort = settings.effort;
   job.zone_eves = std::max(eves, 1);
@@ -83,56 +144,83 @@ void add_zone(Job& job, const Scenario& scenario, const Site& site) {
   if (job.model.csi == Csi::zone) job.zone = sample_zone(scenario, site, job.zone_eves);
 }
 
+void require_no_positions(const ChannelErrors& errors) {
+  if (errors.bob_position == 0 && errors.eve_position == 0) return;
+  throw InputError(
+      fmt::format("{}_position_error: given channels have no positions, so only a study takes it; "
+                  "use a gain error here",
+                  errors.bob_position > 0 ? "bob" : "eve"));
+}
+
 double work_of(const Job& job, double realizations) {
-  return kernels::estimated_work(job) * realizations;
+  return kernels::cost_of(job).work * realizations;
 }
 
-BatchSolver::BatchSolver(const Scenario& scenario, const Problem& problem,
-                         const SolverSettings& settings, int leds, int eves, double realizations,
-                         std::function<void(const std::string&)> on_loss)
-    : job_(make_job(scenario, problem, settings, leds, eves)),
-      crew_(choose_engine(settings, work_of(job_, realizations)), std::move(on_loss)) {
-  if (problem.csi == Csi::zone) add_zone(job_, scenario, *make_site(scenario, 0, crew_.backend()));
+BatchSolver::BatchSolver(const Scenario& scenario, const std::vector<Problem>& problems,
+                         const SolverSettings& settings, const ChannelView& shape,
+                         double realizations, std::function<void(const std::string&)> on_loss)
+    : jobs_{make_job(scenario, problems[0], settings, shape.leds, shape.eves, shape.bobs)},
+      crew_(choose_engine(settings, work_of(jobs_[0], realizations)), std::move(on_loss)) {
+  require_no_positions(scenario.errors);
+  if (problems[0].csi == Csi::zone)
+    add_zone(jobs_[0], scenario, *make_site(scenario, 0, crew_.backend()));
+  for (const Problem& problem : std::span(problems).subspan(1)) {
+    jobs_.push_back(make_job(scenario, problem, settings, shape.leds, shape.eves, shape.bobs));
+    jobs_.back().zone = jobs_[0].zone;
+  }
 }
 
-Designs BatchSolver::solve(const ChannelView& channels, const Watcher& watcher) {
-  return solve_batch(crew_, job_, channels, watcher);
+std::vector<Designs> BatchSolver::solve(const ChannelView& channels, const Watcher& watcher) {
+  std::vector<Designs> designs;
+  designs.reserve(jobs_.size());
+  const Watcher overall = [&](double done) {
+    if (watcher)
+      watcher((static_cast<double>(designs.size()) + done) / static_cast<double>(jobs_.size()));
+  };
+  for (const Job& job : jobs_) designs.push_back(solve_batch(crew_, job, channels, overall));
+  return designs;
 }
 
 Designs solve_in_chunks(Backend& backend, const Job& job, const ChannelView& channels) {
-  BatchInParts batch(job, channels, backend.chunk_size(job));
-  Solved part;
-  for (std::size_t chunk = 0; chunk < batch.chunks(); ++chunk) batch.solve(chunk, backend, part);
-  return std::move(batch.designs);
+  return BatchInParts(job, channels.count(), backend.chunk_size(job), loading(channels))
+      .solve_on(backend);
 }
 
 Designs solve_batch(Crew& crew, const Job& job, const ChannelView& channels,
                     const Watcher& watcher) {
-  BatchInParts batch(job, channels, crew.chunk_for(job, channels.count()));
-  std::vector<Solved> parts(crew.size());
-  const auto solve_chunk = [&](std::size_t chunk, int worker) {
-    batch.solve(chunk, crew.backend(worker), parts[worker]);
+  return BatchInParts(job, channels.count(), crew.chunk_for(job, channels.count()),
+                      loading(channels))
+      .solve_on(crew, watcher);
+}
+
+Designs solve_drawn(Crew& crew, const Job& job, const std::shared_ptr<const Site>& site,
+                    const DrawRange& range, const Watcher& watcher) {
+  const auto draw = [&](Backend& backend, std::size_t first, std::size_t count) {
+    backend.draw(site, range.part(first, count));
   };
-  crew.run(batch.chunks(), solve_chunk, watcher);
-  return std::move(batch.designs);
+  return BatchInParts(job, range.count, crew.chunk_for(job, range.count), draw)
+      .solve_on(crew, watcher);
 }
 
 std::vector<ExactRates> score_exactly(const kernels::Model& model, const ChannelView& channels,
                                       std::span<const double> designs, int threads) {
-  const std::size_t size = static_cast<std::size_t>(model.leds) * (1 + model.streams);
+  kernels::Model placed = model;
+  placed.first_eve = channels.bobs;
   std::vector<ExactRates> rates(channels.count());
   for_each_row(rates.size(), threads, [&](std::size_t row) {
-    rates[row] = exact_rates_of(model, channels.at(row), &designs[row * size]);
+    rates[row] = exact_rates_of(placed, channels.at(row), &designs[row * model.design_size()]);
   });
   return rates;
 }
 
 Channels draw_batch(Crew& crew, const std::shared_ptr<const Site>& site, const DrawRange& range,
                     const Watcher& watcher) {
-  const std::size_t stride = static_cast<std::size_t>(site->layout.leds) * (1 + range.eves);
-  const std::size_t chunk =
-      std::clamp<std::size_t>(crew.backend().memory_share() / (stride * sizeof(double)), 1, 4096);
-  Channels channels{site->layout.leds, range.eves, {}};
+  const std::size_t stride =
+      static_cast<std::size_t>(site->layout.leds) * (range.bobs + range.eves);
+  const std::size_t chunk = std::clamp<std::size_t>(
+      crew.backend().memory_share() / (2 * (stride + site->layout.blockers) * sizeof(double)), 1,
+      4096);
+  Channels channels{site->layout.leds, range.eves, {}, range.bobs};
   if (range.count > channels.gains.max_size() / stride) {
     throw InputError(fmt::format("realizations: {} do not fit in memory", range.count));
   }
@@ -141,8 +229,7 @@ Channels draw_batch(Crew& crew, const std::shared_ptr<const Site>& site, const D
   const auto draw_chunk = [&](std::size_t task, int worker) {
     const std::size_t first = task * chunk;
     Backend& backend = crew.backend(worker);
-    backend.draw(
-        site, {range.seed, range.first + first, std::min(chunk, range.count - first), range.eves});
+    backend.draw(site, range.part(first, std::min(chunk, range.count - first)));
     backend.read_gains(parts[worker]);
     std::ranges::copy(parts[worker], channels.gains.data() + first * stride);
   };

@@ -13,8 +13,11 @@ struct ChannelView {
   std::span<const double> gains;
   int leds;
   int eves;
+  int bobs = 1;
 
-  [[nodiscard]] std::size_t stride() const { return static_cast<std::size_t>(leds) * (1 + eves); }
+  [[nodiscard]] std::size_t stride() const {
+    return static_cast<std::size_t>(leds) * (bobs + eves);
+  }
   [[nodiscard]] std::size_t count() const { return gains.size() / stride(); }
   [[nodiscard]] const double* at(std::size_t row) const { return gains.data() + row * stride(); }
 };
@@ -24,25 +27,28 @@ ChannelView view_of(const Channels& channels);
 
 /// For Csi::zone the job still needs `add_zone`.
 Job make_job(const Scenario& scenario, const Problem& problem, const SolverSettings& settings,
-             int leds, int eves);
+             int leds, int eves, int bobs = 1);
 void add_zone(Job& job, const Scenario& scenario, const Site& site);
+
+/// Refuses errors of position, which channels from a file or an array cannot have.
+void require_no_positions(const ChannelErrors& errors);
 
 double work_of(const Job& job, double realizations);
 
-/// One design problem, ready to solve any number of batches of one shape.
+/// Problems that differ only in their power, ready to solve any number of batches of one shape.
 class BatchSolver {
  public:
   /// `realizations` is the number expected in all, which tells `auto` whether a GPU pays.
-  BatchSolver(const Scenario& scenario, const Problem& problem, const SolverSettings& settings,
-              int leds, int eves, double realizations,
+  BatchSolver(const Scenario& scenario, const std::vector<Problem>& problems,
+              const SolverSettings& settings, const ChannelView& shape, double realizations,
               std::function<void(const std::string&)> on_loss = {});
 
-  [[nodiscard]] const Job& job() const { return job_; }
+  [[nodiscard]] const Job& job(std::size_t problem = 0) const { return jobs_[problem]; }
   Crew& crew() { return crew_; }
-  Designs solve(const ChannelView& channels, const Watcher& watcher = {});
+  std::vector<Designs> solve(const ChannelView& channels, const Watcher& watcher = {});
 
  private:
-  Job job_;
+  std::vector<Job> jobs_;
   Crew crew_;
 };
 
@@ -51,6 +57,10 @@ Designs solve_in_chunks(Backend& backend, const Job& job, const ChannelView& cha
 
 Designs solve_batch(Crew& crew, const Job& job, const ChannelView& channels,
                     const Watcher& watcher = {});
+
+/// Solves realizations where they are drawn, so that the job knows where everyone stands.
+Designs solve_drawn(Crew& crew, const Job& job, const std::shared_ptr<const Site>& site,
+                    const DrawRange& range, const Watcher& watcher = {});
 
 std::vector<ExactRates> score_exactly(const kernels::Model& model, const ChannelView& channels,
                                       std::span<const double> designs, int threads);

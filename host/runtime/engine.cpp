@@ -7,7 +7,7 @@
 #include <cstdlib>
 
 #include "host/model/validate.hpp"
-#include "host/reference/backend.hpp"
+#include "host/runtime/reference_backend.hpp"
 
 namespace luxveil {
 namespace {

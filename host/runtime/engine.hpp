@@ -26,7 +26,7 @@ struct Engine {
 /// The widest that runs here, unless LUXVEIL_SIMD names another.
 InstructionSet chosen_instruction_set();
 
-/// `work` is the whole task's, in the units of kernels::estimated_work.
+/// `work` is the whole task's, in the units of `work_of`.
 Engine choose_engine(const SolverSettings& settings, double work, const NodeShare& node = {});
 
 }  // namespace luxveil

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "host/formats/table.hpp"
 #include "luxveil/problem.hpp"
 #include "luxveil/scenario.hpp"
 
@@ -12,7 +13,10 @@ namespace luxveil {
 using Words = std::vector<std::string>;
 
 inline Words words_for(Scheme /*kind*/) { return {"selective-siso", "fixed-siso", "miso"}; }
-inline Words words_for(Csi /*kind*/) { return {"unknown", "known", "zone"}; }
+inline Words words_for(Csi /*kind*/) { return {"unknown", "known", "zone", "estimated"}; }
+inline Words words_for(EveModel /*kind*/) { return {"separate", "colluding"}; }
+inline Words words_for(Sampling /*kind*/) { return {"random", "sobol"}; }
+inline Words words_for(GainUnit /*kind*/) { return {"linear", "db", "db20"}; }
 inline Words words_for(ArtificialNoise /*kind*/) { return {"general", "zf", "none"}; }
 inline Words words_for(RateNoise /*kind*/) { return {"paper", "physical"}; }
 inline Words words_for(Method /*kind*/) { return {"fast", "paper"}; }

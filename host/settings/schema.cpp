@@ -1,5 +1,6 @@
 #include "host/settings/schema.hpp"
 
+#include "host/settings/sweeps.hpp"
 #include "host/settings/values.hpp"
 
 namespace luxveil {
@@ -13,16 +14,33 @@ struct Setting {
   std::function<Json(const Study&)> write;
 };
 
+template <class Value>
+constexpr bool holds_a_list = std::is_same_v<Value, std::vector<double>> ||
+                              std::is_same_v<Value, std::vector<int>> || requires(Value list) {
+                                word_for(list[0]);
+                                requires std::is_enum_v<typename Value::value_type>;
+                              };
+
+template <class Value, class... Kinds>
+constexpr bool is_one_of = (std::is_same_v<Value, Kinds> || ...);
+
 template <class Member>
 Setting setting(const char* key, const char* flag, Topic topic, const char* help, Member member) {
-  const bool is_switch = std::is_same_v<decltype(member(std::declval<Study&>())), bool&>;
-  return {{key, flag, topic, help, is_switch},
-          [member](Study& study, const Json& value) { values::read(value, member(study)); },
-          [member](const Study& study) { return values::written(member(study)); }};
+  using Value = std::remove_cvref_t<decltype(member(std::declval<Study&>()))>;
+  constexpr bool is_number =
+      is_one_of<Value, double, int, std::uint64_t, std::optional<double>, std::vector<double>,
+                std::vector<int>, std::array<double, 6>, values::Bounces, values::EachLed>;
+  return {
+      {key, flag, topic, help, std::is_same_v<Value, bool>, holds_a_list<Value>, is_number},
+      [member](Study& study, const Json& value) { values::read(value, member(study)); },
+      // The member is only read.
+      [member](const Study& study) { return values::written(member(const_cast<Study&>(study))); }};
 }
 
-// NOLINTNEXTLINE(bugprone-macro-parentheses): `path` names a member
-#define AT(path) [](auto& study) -> auto& { return study.path; }
+// NOLINTBEGIN(bugprone-macro-parentheses): `path` names a member
+#define AT(path) [](Study& study) -> auto& { return study.path; }
+#define AS(Kind, path) [](Study& study) { return values::Kind{study.path}; }
+// NOLINTEND(bugprone-macro-parentheses)
 
 std::vector<Setting> list_settings() {
   using enum Topic;
@@ -32,9 +50,21 @@ std::vector<Setting> list_settings() {
   return {
       setting("scheme", "scheme", design, "selective-siso (default), fixed-siso or miso",
               AT(schemes)),
-      setting("csi", "csi", design, "What is known of the Eves: unknown (default), known or zone",
-              AT(csis)),
+      setting("csi", "csi", design,
+              "What is known of the Eves: unknown (default), known, zone or estimated", AT(csis)),
       setting("an", "an", design, "Artificial noise: general (default), zf or none", AT(ans)),
+      setting("eve_model", "eve-model", design,
+              "separate (default), or colluding: the Eves pool what they receive", AT(eve_models)),
+      setting("bobs", "bobs", users, "Number of Bobs, each with his own message (1)", AT(bobs)),
+      setting("bob_gain_error", "bob-gain-error", design, "Relative error of Bob's gains (0)",
+              AT(scenario.errors.bob_gain)),
+      setting("eve_gain_error", "eve-gain-error", design, "Relative error of the Eves' gains (0)",
+              AT(scenario.errors.eve_gain)),
+      setting("bob_position_error", "bob-position-error", design,
+              "Error of Bob's position, in metres on each axis (0)",
+              AT(scenario.errors.bob_position)),
+      setting("eve_position_error", "eve-position-error", design,
+              "Error of the Eves' positions (0)", AT(scenario.errors.eve_position)),
       setting("power_dbm", "power-dbm", design, "Optical power of each LED (26)", AT(powers_dbm)),
       setting("rho", "rho", design, "Sets the floor on AN power with unknown CSI (0.2)", AT(rhos)),
       setting("sinr_floor_db", "sinr-floor-db", design,
@@ -51,6 +81,8 @@ std::vector<Setting> list_settings() {
       setting("eves", "eves", draws, "Number of eavesdroppers (1)", AT(eves)),
       setting("realizations", "realizations", draws, "Number of random draws", AT(realizations)),
       setting("seed", "seed", draws, "Seed of the draws (1)", AT(seed)),
+      setting("sampling", "sampling", draws, "random (default), or sobol for narrower intervals",
+              AT(sampling)),
       setting("first_realization", "first-realization", draws, "Index of the first draw (0)",
               AT(first_realization)),
       setting("chunk", "chunk", statistics, "Most realizations solved at once; changes no result",
@@ -65,8 +97,14 @@ std::vector<Setting> list_settings() {
               AT(exact_rates)),
       setting("gain_table", "gain-table", input,
               "File of gains, one receiver position a row, in place of the room", AT(gain_table)),
-      setting("input.variable", "variable", input, "The array to read from a .mat file",
-              AT(input.variable)),
+      setting("input.variable", "variable", input,
+              "The array to read, such as H or ch.H; or several, Bob's first", AT(input.variable)),
+      setting("input.sheet", "sheet", input, "The sheet of a workbook, by name or number",
+              AT(input.sheet)),
+      setting("input.axes", "axes", input,
+              "The order of an array's dimensions (realizations,users,leds)", AT(input.axes)),
+      setting("input.gain_unit", "gain-unit", input, "linear (default), db (10 log10) or db20",
+              AT(input.unit)),
       setting("input.columns", "columns", input,
               "The columns that hold gains: names, or numbers from 1, such as 2:5",
               AT(input.columns)),
@@ -78,8 +116,20 @@ std::vector<Setting> list_settings() {
               AT(input.leds)),
       setting("input.decimal", "decimal", input, "point or comma, where a text file leaves it open",
               AT(input.decimal)),
-      setting("room.reflectance", "reflectance", room, "Of the walls, for the first bounce (0)",
+      setting("room.reflectance", "reflectance", room,
+              "Of the walls (0), or six: the walls, floor and ceiling",
               AT(scenario.room.reflectance)),
+      setting("room.bounces", "bounces", room, "Reflections that count: 0 to 16, or all (1)",
+              AS(Bounces, scenario.room.bounces)),
+      setting("blockers", "blockers", room, "People who stand in the room (0)",
+              AT(scenario.blockers.count)),
+      setting("leds.pattern", "led-pattern", room, "An IES or CSV file of intensity against angle",
+              AT(led_pattern)),
+      in_file("blocker.radius", AT(scenario.blockers.radius)),
+      in_file("blocker.height", AT(scenario.blockers.height)),
+      in_file("leds.tilt_deg", AS(EachLed, scenario.leds.tilt_deg)),
+      in_file("leds.azimuth_deg", AS(EachLed, scenario.leds.azimuth_deg)),
+      in_file("leds.turn_deg", AS(EachLed, scenario.leds.turn_deg)),
       setting("receiver.posture", "posture", room,
               "fixed (default), or hand-held: sitting or walking", AT(scenario.receiver.posture)),
       setting("receiver.tilt_deg", "tilt-deg", room, "Fixed tilt from straight up (0)",
@@ -121,6 +171,7 @@ std::vector<Setting> list_settings() {
 }
 
 #undef AT
+#undef AS
 
 const std::vector<Setting>& settings() {
   static const std::vector<Setting> list = list_settings();
@@ -144,6 +195,17 @@ std::string suggestion(const std::string& key) {
   return sectioned ? whole : keys[std::ranges::find(words, word) - words.begin()];
 }
 
+const Setting& setting_named(const std::string& name, const std::string& origin) {
+  std::string flag = name;
+  std::ranges::replace(flag, '_', '-');
+  const auto found = std::ranges::find_if(settings(), [&](const Setting& one) {
+    return one.info.key == name || (!flag.empty() && one.info.flag == flag);
+  });
+  if (found != settings().end()) return *found;
+  throw InputError(fmt::format("{}{}unknown key {}; did you mean '{}'?", origin,
+                               origin.empty() ? "" : ": ", shown(name), suggestion(name)));
+}
+
 }  // namespace
 
 const std::vector<SettingInfo>& all_settings() {
@@ -155,33 +217,42 @@ const std::vector<SettingInfo>& all_settings() {
   return infos;
 }
 
+const SettingInfo& find_setting(const std::string& name, const std::string& origin) {
+  return setting_named(name, origin).info;
+}
+
+bool is_section(const std::string& name) {
+  return is_sweep_key(name) || std::ranges::any_of(settings(), [&](const Setting& one) {
+           return one.info.key.starts_with(name + ".");
+         });
+}
+
 void apply_setting(Study& study, const std::string& key, const Json& value,
                    const std::string& origin) {
   if (value.is_object()) {
+    if (!is_section(key)) setting_named(key, origin);
     for (const auto& [inner, part] : value.items())
       apply_setting(study, fmt::format("{}.{}", key, inner), part, origin);
     return;
   }
-  std::string flag = key;
-  std::ranges::replace(flag, '_', '-');
-  const auto found = std::ranges::find_if(settings(), [&](const Setting& one) {
-    return one.info.key == key || (!flag.empty() && one.info.flag == flag);
-  });
-  if (found == settings().end()) {
-    throw InputError(fmt::format("{}{}unknown key {}; did you mean '{}'?", origin,
-                                 origin.empty() ? "" : ": ", shown(key), suggestion(key)));
-  }
-  study.origins[found->info.key] = origin;
+  if (is_sweep_key(key)) return add_sweeps(study, key, value, origin);
+  const Setting& found = setting_named(key, origin);
+  const std::string& own = found.info.key;
+  study.claim(own, origin);
   try {
-    found->read(study, value);
+    found.read(study, value);
+    for (const std::string& note : found.info.is_number ? values::range_notes(value) : Words()) {
+      study.notes.push_back(study.with_origin(fmt::format("{}: {}", own, note)));
+    }
   } catch (const InputError& error) {
-    throw InputError(study.with_origin(fmt::format("{}: {}", found->info.key, error.what())));
+    throw InputError(study.with_origin(fmt::format("{}: {}", own, error.what())));
   }
 }
 
 Json describe(const Study& study) {
   Json all = Json::object();
   for (const Setting& one : settings()) all[one.info.key] = one.write(study);
+  all["sweep"] = describe_sweeps(study);
   return all;
 }
 

@@ -10,7 +10,17 @@
 namespace luxveil {
 
 /// What a setting is about, so that each command offers only the flags that it uses.
-enum class Topic : std::uint8_t { design, solver, machine, draws, statistics, room, input, exact };
+enum class Topic : std::uint8_t {
+  design,
+  solver,
+  machine,
+  draws,
+  statistics,
+  room,
+  input,
+  exact,
+  users
+};
 
 struct SettingInfo {
   std::string key;
@@ -18,11 +28,19 @@ struct SettingInfo {
   Topic topic;
   std::string help;
   bool is_switch;
+  bool is_list;    // Given twice as a flag, its values are joined
+  bool is_number;  // A sweep can set it
 };
 
 const std::vector<SettingInfo>& all_settings();
 
-/// `key` may also be a flag's name, with underscores. A table sets the keys inside it.
+/// By its key, or by its flag's name with dashes or underscores.
+const SettingInfo& find_setting(const std::string& name, const std::string& origin);
+
+/// Whether keys lie under this name.
+bool is_section(const std::string& name);
+
+/// A table sets the keys inside it.
 void apply_setting(Study& study, const std::string& key, const nlohmann::json& value,
                    const std::string& origin);
 

@@ -5,10 +5,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include <fmt/ranges.h>
+#include <ranges>
+#include <utility>
 #include "host/formats/array_table.hpp"
 #include "host/formats/gains.hpp"
+#include "host/formats/photometry.hpp"
 #include "host/model/validate.hpp"
 #include "host/settings/names.hpp"
+#include "host/settings/sweeps.hpp"
 
 namespace luxveil {
 namespace {
@@ -48,8 +53,10 @@ void place_leds(Study& study) {
 
 /// A table's rows stand for positions, poses and reflections, so settings for those would be lost.
 void require_no_geometry(const Study& study) {
-  for (const char* key : {"room.reflectance", "receiver.posture", "receiver.tilt_deg", "bob.region",
-                          "bob.points", "eve.region", "eve.points", "zone.region", "zone.points"}) {
+  for (const char* key :
+       {"room.reflectance", "receiver.posture", "receiver.tilt_deg", "bob.region", "bob.points",
+        "eve.region", "eve.points", "zone.region", "zone.points", "room.bounces", "blockers",
+        "leds.pattern", "leds.tilt_deg", "leds.azimuth_deg", "leds.turn_deg"}) {
     require(!study.given(key),
             fmt::format("{}: has no effect with a gain table; leave out one of them", key));
   }
@@ -65,12 +72,6 @@ void require_no_file_settings(const Study& study) {
 }
 
 void check(const Study& study) {
-  const std::size_t combinations =
-      element_count({study.schemes.size(), study.csis.size(), study.ans.size(),
-                     study.powers_dbm.size(), study.rhos.size(), study.eves.size()});
-  require(combinations <= most_combinations,
-          fmt::format("the lists make {} combinations, and the limit is {}", combinations,
-                      most_combinations));
   require(study.realizations >= 1 && study.realizations <= most_realizations,
           "realizations: must be from 1 to 1e15");
   require(study.first_realization <= UINT64_MAX - most_realizations,
@@ -87,13 +88,99 @@ void check(const Study& study) {
   require(decimal.empty() || decimal == "point" || decimal == "comma",
           "input.decimal: must be point or comma");
   for (const int eves : study.eves) validate_sizes(min_leds, eves);
+  for (const int bobs : study.bobs) validate_sizes(min_leds, 0, bobs);
+  require(study.led_pattern.empty() || !study.given("leds.semi_angle_deg"),
+          "leds.semi_angle_deg: has no effect with an LED pattern; leave out one of them");
   validate(study.solver);
   validate_hardware(study.scenario);
+}
+
+void note_surfaces(const Study& study, const Notify& notify) {
+  const auto& shares = study.scenario.room.reflectance;
+  if (shares == std::array{shares[0], shares[0], shares[0], shares[0], 0.0, 0.0}) return;
+  notify(
+      fmt::format("note: the six reflectances are six surfaces: walls {} (-x), {} (+x), {} (-y) "
+                  "and {} (+y), floor {}, ceiling {}",
+                  shares[0], shares[1], shares[2], shares[3], shares[4], shares[5]));
+}
+
+/// `earlier` is a point of the same sweep, whose files need not be read again.
+void complete_point(Study& study, const Notify& notify, bool has_channel_file,
+                    const Study* earlier) {
+  Scenario& scenario = study.scenario;
+  if (!scenario.eves.region && scenario.eves.points.empty())
+    scenario.eves.region = scenario.zone.region;
+  study.naming_origins([&] {
+    place_leds(study);
+    check(study);
+    if (!study.gain_table.empty()) require_no_geometry(study);
+    if (study.gain_table.empty() && !has_channel_file) require_no_file_settings(study);
+  });
+  if (earlier != nullptr) scenario.leds.pattern = earlier->scenario.leds.pattern;
+  if (earlier == nullptr && !study.led_pattern.empty())
+    scenario.leds.pattern = read_led_pattern(study.led_pattern, notify);
+  if (study.gain_table.empty()) return;
+  scenario.gain_table =
+      earlier != nullptr && earlier->input.scale == study.input.scale
+          ? earlier->scenario.gain_table
+          : read_gain_table(
+                study.open_gain_table
+                    ? GainReader(study.gain_table, study.open_gain_table, GainFile::table,
+                                 study.input, notify)
+                    : GainReader(study.gain_table, GainFile::table, study.input, notify));
+}
+
+/// A sweep of one of the usual columns has that column.
+bool adds_a_column(const Sweep& sweep) { return !sweep.is_list || sweep.name != sweep.key; }
+
+bool lists_bobs(const Study& study) {
+  return study.most_bobs() > 1 || std::ranges::count(study.sweeps, "bobs", &Sweep::name) > 0;
 }
 
 }  // namespace
 
 int Study::most_eves() const { return std::ranges::max(eves); }
+int Study::most_bobs() const { return std::ranges::max(bobs); }
+
+void Study::claim(const std::string& key, const std::string& origin, bool sweeps_it) {
+  const auto from_file = [](const std::string& where) {
+    return !where.empty() && !where.starts_with("--");
+  };
+  if (given(key) && from_file(origins.at(key)) == from_file(origin)) {
+    const std::string twice =
+        origin.empty() ? key + ": is given twice"
+                       : fmt::format("{}: {} is already set by {}", origin, key, origins.at(key));
+    require(!sweeps_it && !origin.starts_with("--") &&
+                std::ranges::count(sweeps, key, &Sweep::key) == 0,
+            twice);
+    notes.push_back(twice + ", and this value counts");
+  }
+  std::erase_if(sweeps, [&](const Sweep& sweep) { return sweep.key == key; });
+  origins[key] = origin;
+}
+
+std::size_t Study::point_count() const {
+  std::vector<std::size_t> sizes;
+  sizes.reserve(sweeps.size());
+  for (const Sweep& sweep : sweeps) sizes.push_back(sweep.is_list ? 1 : sweep.values.size());
+  return element_count(sizes);
+}
+
+std::string Study::swept_value(const Sweep& sweep, const Combination& one) const {
+  if (sweep.key == "power_dbm") return fmt::to_string(one.problem.power_dbm);
+  if (sweep.key == "rho") return fmt::to_string(one.problem.rho);
+  if (sweep.is_list) return std::to_string(sweep.key == "eves" ? one.eves : one.bobs);
+  std::size_t point = one.point;
+  for (auto later = sweeps.rbegin(); later->key != sweep.key; ++later)
+    point /= later->is_list ? 1 : later->values.size();
+  return sweep.values[point % sweep.values.size()];
+}
+
+ReadOptions Study::channel_file_options() const {
+  ReadOptions options = gain_table.empty() ? input : ReadOptions{};
+  options.bobs = given("bobs") ? most_bobs() : 0;
+  return options;
+}
 
 std::vector<Combination> Study::combinations() const {
   std::vector<Combination> all{{{.sinr_floor_db = sinr_floor_db, .rate_noise = rate_noise}, 0}};
@@ -110,9 +197,14 @@ std::vector<Combination> Study::combinations() const {
   expand(schemes, [](Combination& one) -> auto& { return one.problem.scheme; });
   expand(csis, [](Combination& one) -> auto& { return one.problem.csi; });
   expand(ans, [](Combination& one) -> auto& { return one.problem.an; });
+  expand(eve_models, [](Combination& one) -> auto& { return one.problem.eve_model; });
   expand(powers_dbm, [](Combination& one) -> auto& { return one.problem.power_dbm; });
   expand(rhos, [](Combination& one) -> auto& { return one.problem.rho; });
   expand(eves, [](Combination& one) -> auto& { return one.eves; });
+  expand(bobs, [](Combination& one) -> auto& { return one.bobs; });
+  expand(std::views::iota(std::size_t{0}, point_count()),
+         [](Combination& one) -> auto& { return one.point; });
+  for (Combination& one : all) one.problem.sinr_floor_db = at(one.point).sinr_floor_db;
   return all;
 }
 
@@ -121,11 +213,14 @@ Combination Study::single() const {
                                    {"csi", csis.size()},
                                    {"an", ans.size()},
                                    {"power_dbm", powers_dbm.size()},
-                                   {"rho", rhos.size()}}) {
+                                   {"rho", rhos.size()},
+                                   {"eve_model", eve_models.size()},
+                                   {"bobs", bobs.size()},
+                                   {"sweep", point_count()}}) {
     require(count == 1,
             with_origin(fmt::format("{}: takes one value here; `run` takes lists", key)));
   }
-  return {combinations().front().problem, most_eves()};
+  return {combinations().front().problem, most_eves(), most_bobs()};
 }
 
 std::string Study::with_origin(const std::string& message) const {
@@ -138,17 +233,36 @@ std::string Study::with_origin(const std::string& message) const {
 void complete(Study& study, const Notify& notify, bool has_channel_file) {
   // With a stopping rule, the number of realizations is only a cap.
   if (study.precision > 0 && !study.given("realizations")) study.realizations = 1'000'000'000;
-  Scenario& scenario = study.scenario;
-  if (!scenario.eves.region && scenario.eves.points.empty())
-    scenario.eves.region = scenario.zone.region;
-  study.naming_origins([&] {
-    place_leds(study);
-    check(study);
-    if (!study.gain_table.empty()) require_no_geometry(study);
-    if (study.gain_table.empty() && !has_channel_file) require_no_file_settings(study);
-  });
-  if (!study.gain_table.empty())
-    scenario.gain_table = read_gain_table(study.gain_table, study.input, notify);
+  const std::size_t combinations =
+      element_count({study.design_count(), study.powers_dbm.size(), study.rhos.size(),
+                     study.eves.size(), study.bobs.size(), study.point_count()});
+  require(combinations <= most_combinations,
+          fmt::format("the lists make {} combinations, and the limit is {}", combinations,
+                      most_combinations));
+  for (const std::string& note : std::exchange(study.notes, {})) notify("note: " + note);
+  note_surfaces(study, notify);
+  const Study given = study;
+  complete_point(study, notify, has_channel_file, nullptr);
+  for (std::size_t point = 0; point < given.point_count() && given.point_count() > 1; ++point) {
+    auto own = std::make_shared<Study>(study_at(given, point));
+    complete_point(*own, notify, has_channel_file, &study);
+    study.points.push_back(std::move(own));
+  }
+}
+
+std::string later_header(const Study& study) {
+  std::string header = study.has_collusion() ? ",eve_model" : "";
+  if (lists_bobs(study)) header += ",bobs";
+  for (const Sweep& sweep : study.sweeps) header += adds_a_column(sweep) ? "," + sweep.name : "";
+  return header;
+}
+
+std::string later_cells(const Study& study, const Combination& combination) {
+  std::string cells = study.has_collusion() ? "," + word_for(combination.problem.eve_model) : "";
+  if (lists_bobs(study)) cells += fmt::format(",{}", combination.bobs);
+  for (const Sweep& sweep : study.sweeps)
+    cells += adds_a_column(sweep) ? "," + study.swept_value(sweep, combination) : "";
+  return cells;
 }
 
 std::string design_cells(const Problem& problem) {

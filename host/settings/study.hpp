@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include <memory>
 #include "host/formats/table.hpp"
 #include "luxveil/problem.hpp"
 #include "luxveil/results.hpp"
@@ -18,17 +19,29 @@ inline constexpr std::size_t most_combinations = 10'000;
 inline constexpr std::uint64_t most_realizations = 1'000'000'000'000'000;
 
 struct Combination {
-  Problem problem;
-  int eves;
+  Problem problem{};
+  int eves = 0;
+  int bobs = 1;
+  std::size_t point = 0;  // Of the sweeps, the last of which changes fastest
+};
+
+struct Sweep {
+  std::string name;  // As it was typed
+  std::string key;
+  std::vector<std::string> values;
+  bool is_list;  // Its setting takes a list anyway, so it adds no points
 };
 
 struct Study {
   std::vector<Scheme> schemes{Scheme::selective_siso};
   std::vector<Csi> csis{Csi::unknown};
   std::vector<ArtificialNoise> ans{ArtificialNoise::general};
+  std::vector<EveModel> eve_models{EveModel::separate};
   std::vector<double> powers_dbm{26};
   std::vector<double> rhos{0.2};
   std::vector<int> eves{1};
+  std::vector<int> bobs{1};
+  std::vector<Sweep> sweeps;
   double sinr_floor_db = 0;
   RateNoise rate_noise = RateNoise::paper;
   SolverSettings solver;
@@ -37,6 +50,7 @@ struct Study {
   std::uint64_t realizations = 2000;
   std::uint64_t seed = 1;
   std::uint64_t first_realization = 0;
+  Sampling sampling = Sampling::random;
   double precision = 0;  // 0 never stops early
   std::vector<double> outage_rates{0.5, 1};
   bool per_realization = false;
@@ -46,18 +60,37 @@ struct Study {
   std::optional<std::array<int, 2>> led_grid;
   std::optional<double> led_spacing;
   std::string gain_table;
+  std::function<std::unique_ptr<Table>(const ReadOptions&)>
+      open_gain_table;  // Set if it is no file
+  std::string led_pattern;
   ReadOptions input;
 
   /// For each key that was given, where: "study.toml, line 3" or "--rho".
   std::map<std::string, std::string> origins;
+  std::vector<std::string> notes;  // On how the settings were read, until `complete` tells them
+  /// With sweeps, `complete` leaves a whole study here for each point.
+  std::vector<std::shared_ptr<const Study>> points;
 
+  /// Records where a key is set. A flag overrides a study file, but neither a flag nor a sweep may
+  /// repeat a key.
+  void claim(const std::string& key, const std::string& origin, bool sweeps_it = false);
+  [[nodiscard]] const Study& at(std::size_t point) const {
+    return points.empty() ? *this : *points[point];
+  }
+  [[nodiscard]] std::size_t point_count() const;
+  [[nodiscard]] std::string swept_value(const Sweep& sweep, const Combination& one) const;
+  [[nodiscard]] int most_bobs() const;
+  [[nodiscard]] bool has_collusion() const { return eve_models != std::vector{EveModel::separate}; }
+  /// The designs that are compared on the same draws.
+  [[nodiscard]] std::size_t design_count() const {
+    return schemes.size() * csis.size() * ans.size() * eve_models.size();
+  }
   [[nodiscard]] bool given(const std::string& key) const { return origins.contains(key); }
   [[nodiscard]] int most_eves() const;
   /// Beside a gain table, the settings for files describe the table.
-  [[nodiscard]] ReadOptions channel_file_options() const {
-    return gain_table.empty() ? input : ReadOptions{};
-  }
-  /// In the order of the summary's rows: the number of Eves changes fastest, the scheme slowest.
+  [[nodiscard]] ReadOptions channel_file_options() const;
+  /// In the order of the summary's rows: the scheme changes slowest, and the Eves, the Bobs and the
+  /// sweeps fastest.
   [[nodiscard]] std::vector<Combination> combinations() const;
   /// Refuses lists, for the commands that solve one design.
   [[nodiscard]] Combination single() const;
@@ -80,5 +113,9 @@ void complete(Study& study, const Notify& notify, bool has_channel_file = false)
 inline constexpr std::string_view combination_header = "scheme,csi,an,power_dbm,rho,eves";
 std::string design_cells(const Problem& problem);
 std::string combination_cells(const Combination& combination);
+
+/// The columns that follow a table's own, where the study uses them. Each begins with its comma.
+std::string later_header(const Study& study);
+std::string later_cells(const Study& study, const Combination& combination);
 
 }  // namespace luxveil

@@ -9,6 +9,7 @@
 
 #include "host/formats/files.hpp"
 #include "host/formats/lines.hpp"
+#include "host/formats/words.hpp"
 #include "host/settings/schema.hpp"
 
 namespace luxveil {
@@ -17,6 +18,7 @@ namespace {
 using Json = nlohmann::json;
 
 constexpr int study_format_version = 1;
+constexpr int deepest_key = 8;
 constexpr std::size_t largest_study = std::size_t{4} << 20U;
 
 Json to_json(const toml::node& node) {
@@ -39,6 +41,11 @@ void apply_table(Study& study, const toml::table& table, const std::string& pref
   for (const auto& [name, node] : table) {
     const std::string key = prefix + std::string(name.str());
     if (const toml::table* inner = node.as_table()) {
+      if (!is_section(key)) {
+        const std::string origin = fmt::format("{}, line {}", file, node.source().begin.line);
+        throw InputError(
+            fmt::format("{}: {} is not a table", origin, find_setting(key, origin).key));
+      }
       apply_table(study, *inner, key + ".", file);
     } else if (key != "format_version") {
       apply_setting(study, key, to_json(node),
@@ -60,15 +67,46 @@ std::string cleaned(std::string_view text) {
   return clean;
 }
 
+/// The parser follows a dotted name to any depth, so a deep one must not reach it.
+void require_shallow_keys(const std::string& text, const std::string& file) {
+  int dots = 0;
+  int line = 1;
+  char quote = 0;
+  std::size_t start = 0;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const char letter = text[at];
+    if (letter == '\n') {
+      ++line;
+      quote = 0;
+    }
+    if (quote != 0) {
+      if (letter == '\\' && quote == '"') ++at;
+      if (letter == quote) quote = 0;
+    } else if (letter == '"' || letter == '\'') {
+      quote = letter;
+    } else if (std::string_view("\n,=[]{}").find(letter) != std::string_view::npos) {
+      std::tie(dots, start) = std::pair(0, at + 1);
+    } else if (letter == '.' && ++dots >= deepest_key) {
+      throw InputError(fmt::format("{}, line {}: unknown key {}; none has more than {} parts", file,
+                                   line, shown(text.substr(start, 100)), deepest_key));
+    }
+  }
+}
+
 toml::table parse(std::string_view text, const std::string& file) {
+  std::string clean;
   try {
-    return toml::parse(cleaned(text));
+    clean = cleaned(text);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", file, error.what()));
+  }
+  require_shallow_keys(clean, file);
+  try {
+    return toml::parse(clean);
   } catch (const toml::parse_error& error) {
     const toml::source_position at = error.source().begin;
     throw InputError(
         fmt::format("{}, line {}, column {}: {}", file, at.line, at.column, error.description()));
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", file, error.what()));
   }
 }
 
@@ -82,8 +120,9 @@ void apply_study_text(Study& study, std::string_view text, const std::filesystem
                                  study_format_version));
   }
   apply_table(study, table, "", path.string());
-  if (!study.gain_table.empty())
-    study.gain_table = (path.parent_path() / study.gain_table).string();
+  for (std::string* file : {&study.gain_table, &study.led_pattern}) {
+    if (!file->empty()) *file = (path.parent_path() / *file).string();
+  }
 }
 
 void apply_study_file(Study& study, const std::filesystem::path& path) {

@@ -10,13 +10,40 @@
 namespace luxveil::values {
 namespace {
 
-void expand_range(const std::string& text, std::vector<Json>& items) {
+/// Of a range whose ends are included; 0 if the step leads away.
+double count_of(double first, double last, double step) {
+  const double steps = (last - first) / step;
+  return steps >= 0 && std::isfinite(steps) ? std::floor(steps + 1e-9) + 1 : 0;
+}
+
+std::array<double, 3> range_numbers(const std::string& text) {
   const std::vector<std::string> parts = split(text, ':');
   std::array<double, 3> numbers{0, 0, 1};
   if (parts.size() > numbers.size()) refuse(text, "a range first:last:step");
   for (std::size_t i = 0; i < parts.size(); ++i) read(parts[i], numbers.at(i));
-  const auto [first, last, step] = numbers;
+  return numbers;
+}
+
+/// MATLAB's order is first:step:last.
+double count_in_matlab(const std::string& text) {
+  const auto [first, step, last] = range_numbers(text);
+  return split(text, ':').size() == 3 ? count_of(first, last, step) : 0;
+}
+
+std::string from_matlab(const std::string& text) {
+  const std::vector<std::string> parts = split(text, ':');
+  return fmt::format("for MATLAB's {0}:{1}:{2} write {0}:{2}:{1}", parts[0], parts[1], parts[2]);
+}
+
+void expand_range(const std::string& text, std::vector<Json>& items) {
+  const std::vector<std::string> parts = split(text, ':');
+  const auto [first, last, step] = range_numbers(text);
   const double steps = (last - first) / step;
+  if (count_of(first, last, step) <= 1 && count_in_matlab(text) > 1) {
+    throw InputError(fmt::format("{} gives {}, since a range is first:last:step; {}", shown(text),
+                                 count_of(first, last, step) == 0 ? "no value" : "only one value",
+                                 from_matlab(text)));
+  }
   if (!(steps >= 0 && std::isfinite(steps)))
     refuse(text, "a range first:last:step whose step leads from first to last");
   if (parts.size() == 2 && std::abs(steps - std::round(steps)) > 1e-9)
@@ -70,10 +97,46 @@ std::vector<Json> items_of(const Json& value) {
   return items;
 }
 
+std::vector<std::string> range_notes(const Json& value) {
+  std::vector<std::string> notes;
+  for (const Json& part : value.is_array() ? value : Json::array({value})) {
+    for (const std::string& word : split(part.is_string() ? part.get<std::string>() : "", ',')) {
+      if (split(word, ':').size() != 3 || word.find(';') != std::string::npos) continue;
+      const auto [first, last, step] = range_numbers(word);
+      if (count_in_matlab(word) == 0 || last == step) continue;
+      notes.push_back(fmt::format("{} is read as {} value(s), from {} to {} in steps of {}; {}",
+                                  word, count_of(first, last, step), first, last, step,
+                                  from_matlab(word)));
+    }
+  }
+  return notes;
+}
+
+void read(const Json& value, Bounces target) {
+  if (value.is_string() && lower_case(value.get<std::string>()) == "all") {
+    target.count = all_bounces;
+    return;
+  }
+  const bool number =
+      value.is_number() || (value.is_string() && parse_number(value.get<std::string>()));
+  if (number) read(value, target.count);
+  if (!number || target.count < 0) refuse(value, "a count from 0 to 16, or all");
+}
+
+void read(const Json& value, EachLed target) {
+  target.numbers.clear();
+  for (const Json& item : items_of(value)) read(item, target.numbers.emplace_back());
+}
+
 void read(const Json& value, double& target) {
   target = value.is_number() ? value.get<double>() : NAN;
   if (value.is_string()) target = parse_number(trimmed(value.get<std::string>())).value_or(NAN);
-  if (!std::isfinite(target)) refuse(value, "a finite number");
+  if (std::isfinite(target)) return;
+  const bool several =
+      value.is_array() ||
+      (value.is_string() && value.get<std::string>().find_first_of(":,") != std::string::npos);
+  refuse(value,
+         several ? "one finite number; `run --sweep KEY=LIST` takes several" : "a finite number");
 }
 
 void read(const Json& value, int& target) {
@@ -98,8 +161,8 @@ void read(const Json& value, std::uint64_t& target) {
 }
 
 void read(const Json& value, bool& target) {
-  if (!value.is_boolean()) refuse(value, "true or false");
-  target = value.get<bool>();
+  if (!value.is_boolean() && value != "true" && value != "false") refuse(value, "true or false");
+  target = value == true || value == "true";
 }
 
 void read(const Json& value, std::string& target) {
@@ -116,7 +179,8 @@ void read(const Json& value, std::array<double, 6>& target) {
   const std::vector<Json> items = items_of(value);
   if (items.size() != 1 && items.size() != target.size()) {
     refuse(value,
-           "one number for the walls, or six: the walls at -x, +x, -y and +y, floor, ceiling");
+           "one number for the walls, or six: the walls at -x, +x, -y and +y, floor, ceiling. `run "
+           "--sweep reflectance=LIST` tries several");
   }
   target = {};
   for (std::size_t i = 0; i < std::max<std::size_t>(4, items.size()); ++i)

@@ -22,6 +22,21 @@ using Json = nlohmann::json;
 /// The items of an array, or of "a,b,c"; anything else is one item. Ranges "a:b:step" are expanded.
 std::vector<Json> items_of(const Json& value);
 
+/// How each range in the value was read, where MATLAB would have read it otherwise.
+std::vector<std::string> range_notes(const Json& value);
+
+/// A count, or "all".
+struct Bounces {
+  int& count;
+};
+/// One number for all the LEDs, or one for each.
+struct EachLed {
+  std::vector<double>& numbers;
+};
+
+void read(const Json& value, Bounces target);
+void read(const Json& value, EachLed target);
+
 void read(const Json& value, double& target);
 void read(const Json& value, int& target);
 void read(const Json& value, std::uint64_t& target);
@@ -67,6 +82,11 @@ template <class Item>
 void read(const Json& value, std::optional<Item>& target) {
   read(value, target.emplace());
 }
+
+inline Json written(const Bounces& bounces) {
+  return bounces.count == all_bounces ? Json("all") : Json(bounces.count);
+}
+inline Json written(const EachLed& each) { return each.numbers; }
 
 template <class Item>
 Json written(const Item& item) {

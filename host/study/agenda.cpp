@@ -2,22 +2,81 @@
 
 #include <map>
 
+#include <nlohmann/json.hpp>
+#include "host/model/information.hpp"
 #include "host/model/model.hpp"
 #include "host/model/site.hpp"
 #include "host/model/validate.hpp"
+#include "host/settings/schema.hpp"
 
 namespace luxveil {
 
+namespace {
+
+/// All that a site's tables depend on.
+std::string optics_of(const Study& study) {
+  const nlohmann::json settings = describe(study);
+  std::string optics;
+  for (const char* key :
+       {"input.scale", "room.size", "room.reflectance", "room.bounces", "leds.positions",
+        "leds.semi_angle_deg", "leds.tilt_deg", "leds.azimuth_deg", "leds.turn_deg",
+        "receiver.height", "receiver.area", "receiver.field_of_view_deg", "receiver.filter_gain",
+        "receiver.refractive_index", "receiver.tilt_deg", "receiver.azimuth_deg"}) {
+    optics += settings.at(key).dump() + ";";
+  }
+  return optics;
+}
+
+/// Points whose optics are the same share the work of preparing them.
+std::vector<std::shared_ptr<const Site>> make_sites(const Study& study, Backend& backend) {
+  int most_people = 0;
+  for (std::size_t point = 0; point < study.point_count(); ++point)
+    most_people = std::max(most_people, study.at(point).scenario.blockers.count);
+  std::map<std::string, std::shared_ptr<const Site>> prepared;
+  std::vector<std::shared_ptr<const Site>> sites;
+  for (std::size_t point = 0; point < study.point_count(); ++point) {
+    const Study& own = study.at(point);
+    auto& shared = prepared[optics_of(own)];
+    if (!shared) {
+      Scenario crowded = own.scenario;
+      crowded.blockers.count = most_people;
+      shared = make_site(crowded, own.most_eves(), backend, own.most_bobs());
+    }
+    auto site = std::make_shared<Site>(*shared);
+    set_chances(own.scenario, site->layout);
+    sites.push_back(std::move(site));
+  }
+  return sites;
+}
+
+}  // namespace
+
+DrawRange draws_of(const Study& study, std::uint64_t skipped, std::size_t count) {
+  return {
+      study.seed,    study.first_realization + skipped, count, study.most_eves(), study.most_bobs(),
+      study.sampling};
+}
+
+DrawRange scored_draws_of(const Study& study, std::uint64_t skipped, std::size_t count) {
+  DrawRange range = draws_of(study, skipped, count);
+  range.with_truth = has_errors(study.scenario.errors);
+  return range;
+}
+
 Agenda::Agenda(const Study& study)
-    : combinations(study.combinations()),
-      groups(study.powers_dbm.size() * study.rhos.size() * study.eves.size()) {
+    : combinations(study.combinations()), groups(combinations.size() / study.design_count()) {
   study.naming_origins([&] {
-    validate_geometry(study.scenario, study.most_eves());
+    for (std::size_t point = 0; point < study.point_count(); ++point) {
+      validate_geometry(study.at(point).scenario, study.most_eves(), study.most_bobs());
+    }
     for (const Combination& one : combinations) {
+      const Study& own = study.at(one.point);
       groups[jobs.size() % groups.size()].members.push_back(jobs.size());
-      jobs.push_back(
-          make_job(study.scenario, one.problem, study.solver, led_count(study.scenario), one.eves));
-      jobs.back().keep_designs = study.exact_rates;
+      Job& job = jobs.emplace_back(make_job(own.scenario, one.problem, own.solver,
+                                            led_count(own.scenario), one.eves, one.bobs));
+      job.keep_designs = study.exact_rates;
+      job.each_bob = study.most_bobs() > 1;
+      if (study.exact_rates) require_exact_rates(job.model);
     }
   });
   for (Group& group : groups) {
@@ -30,13 +89,14 @@ Agenda::Agenda(const Study& study)
 }
 
 void Agenda::furnish(const Study& study, Backend& backend) {
-  site = make_site(study.scenario, study.most_eves(), backend);
-  std::map<int, std::shared_ptr<const std::vector<double>>> zones;
-  for (Job& job : jobs) {
-    if (job.model.csi != Csi::zone) continue;
-    auto& zone = zones[job.zone_eves];
-    if (!zone) zone = sample_zone(study.scenario, *site, job.zone_eves);
-    job.zone = zone;
+  sites = make_sites(study, backend);
+  std::map<std::pair<std::size_t, int>, std::shared_ptr<const std::vector<double>>> zones;
+  for (std::size_t i = 0; i < jobs.size(); ++i) {
+    if (jobs[i].model.csi != Csi::zone) continue;
+    const std::size_t point = combinations[i].point;
+    auto& zone = zones[{point, jobs[i].zone_eves}];
+    if (!zone) zone = sample_zone(study.at(point).scenario, *sites[point], jobs[i].zone_eves);
+    jobs[i].zone = zone;
   }
 }
 

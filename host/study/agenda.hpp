@@ -13,7 +13,7 @@ struct Pair {
   std::size_t second;
 };
 
-/// The combinations that share a power, a ρ and a number of Eves.
+/// The combinations that share everything but the design.
 struct Group {
   std::vector<std::size_t> members;
   std::size_t first_pair = 0;
@@ -23,7 +23,7 @@ struct Agenda {
   /// Refuses a study with any impossible combination.
   explicit Agenda(const Study& study);
 
-  /// Builds the site and the zones, which takes a back end.
+  /// Builds the sites and the zones, which takes a back end.
   void furnish(const Study& study, Backend& backend);
   [[nodiscard]] double work_each() const;
   [[nodiscard]] Totals empty_totals() const;
@@ -31,8 +31,13 @@ struct Agenda {
   std::vector<Combination> combinations;
   std::vector<Job> jobs;
   std::vector<Group> groups;
-  std::vector<Pair> pairs;  // Group by group
-  std::shared_ptr<const Site> site;
+  std::vector<Pair> pairs;                         // Group by group
+  std::vector<std::shared_ptr<const Site>> sites;  // For each point of the sweeps
 };
+
+/// The study's own draws, from this many after its first.
+DrawRange draws_of(const Study& study, std::uint64_t skipped, std::size_t count);
+/// The same, with the truths that `run` scores on.
+DrawRange scored_draws_of(const Study& study, std::uint64_t skipped, std::size_t count);
 
 }  // namespace luxveil

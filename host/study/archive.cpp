@@ -3,7 +3,6 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 
-#include "host/report/sweep.hpp"
 #include "host/settings/schema.hpp"
 #include "host/study/round.hpp"
 #include "host/study/tables.hpp"
@@ -12,7 +11,11 @@ namespace luxveil {
 
 Archive::Archive(const Study& study, const Agenda& agenda, const Destination& destination,
                  Checkpoint& state, Notify notify)
-    : study_(study), agenda_(agenda), notify_(std::move(notify)), folder_(destination.folder) {
+    : study_(study),
+      agenda_(agenda),
+      destination_(destination),
+      notify_(std::move(notify)),
+      folder_(destination.folder, notify_) {
   // A job script can pass --resume every time: with nothing to resume, the study starts.
   if (destination.resume && folder_.holds_results()) {
     restore(state);
@@ -48,6 +51,14 @@ void Archive::restore(Checkpoint& state) const {
   state.done = stored.done;
   state.row_bytes = stored.row_bytes;
   state.seconds = stored.seconds;
+  state.solvers = stored.solvers;
+  for (const auto& [solver, count] : state.solvers) {
+    if (solver == solver_version || count == 0) continue;
+    notify_(
+        fmt::format("note: {} earlier realizations came from another version of the solver ({}; "
+                    "this is {}); --overwrite starts again",
+                    count, solver, solver_version));
+  }
 }
 
 void Archive::begin(const Checkpoint& state, const nlohmann::json& engines) {
@@ -77,16 +88,28 @@ void Archive::save(const Checkpoint& state) {
   write_file(folder_ / checkpoint_name, checkpoint_bytes(state));
 }
 
-void Archive::publish(const Checkpoint& state, bool finished) {
+void Archive::publish(const Checkpoint& state) {
+  if (state.done > 0)
+    folder_.add(result_tables(study_, agenda_, state.totals), manifest(state, false));
+}
+
+void Archive::conclude(const Checkpoint& state, bool finished) {
   if (state.done == 0) return;
   FileSet files = result_tables(study_, agenda_, state.totals);
-  if (finished) files.merge(draw(sweep_plots(study_, agenda_, state.totals), notify_));
+  if (destination_.illustrate) files.merge(destination_.illustrate(state.totals, finished));
   folder_.add(std::move(files), manifest(state, finished));
   if (finished) remove(folder_ / partial_name);
 }
 
 nlohmann::json Archive::manifest(const Checkpoint& state, bool finished) const {
+  nlohmann::json earlier = nlohmann::json::array();
+  for (const auto& [solver, count] : state.solvers) {
+    if (solver != solver_version && count > 0)
+      earlier.push_back({{"solver_version", solver}, {"realizations", count}});
+  }
   return {{"command", "run"},
+          {"solver_version", solver_version},
+          {"realizations_from_other_solver_versions", earlier},
           {"status", finished ? "complete" : "partial"},
           {"seed", study_.seed},
           {"realizations_done", state.done},

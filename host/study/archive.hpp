@@ -13,6 +13,8 @@ struct Destination {
   std::filesystem::path folder;  // Empty keeps a study in memory
   bool resume = false;
   bool overwrite = false;
+  /// Gives more files, such as plots, whenever the study ends or stops.
+  std::function<FileSet(const Totals& totals, bool finished)> illustrate{};
 };
 
 class Archive {
@@ -25,8 +27,10 @@ class Archive {
   void begin(const Checkpoint& state, const nlohmann::json& engines);
   void add_rows(const std::string& rows, Checkpoint& state);
   void save(const Checkpoint& state);
-  /// The tables and the manifest; for a finished study also the plots.
-  void publish(const Checkpoint& state, bool finished);
+  /// The tables and the manifest.
+  void publish(const Checkpoint& state);
+  /// The same with the illustrations, at the end of a run.
+  void conclude(const Checkpoint& state, bool finished);
 
  private:
   void restore(Checkpoint& state) const;
@@ -34,6 +38,7 @@ class Archive {
 
   const Study& study_;
   const Agenda& agenda_;
+  const Destination& destination_;
   Notify notify_;
   ResultFolder folder_;
   std::optional<OpenFile> rows_;

@@ -3,9 +3,8 @@
 
 #include <fmt/format.h>
 
-#include <boost/crc.hpp>
-
 #include "host/formats/files.hpp"
+#include "host/formats/seal.hpp"
 #include "host/formats/words.hpp"
 #include "host/settings/schema.hpp"
 
@@ -15,12 +14,24 @@ namespace {
 using Json = nlohmann::json;
 
 constexpr std::string_view magic = "luxveil-checkpoint";
-constexpr std::string_view format_version = "1";
+constexpr std::string_view format_version = "2";
 
-std::string checksum(std::string_view bytes) {
-  boost::crc_32_type crc;
-  crc.process_bytes(bytes.data(), bytes.size());
-  return fmt::format("{:08x}", crc.checksum());
+std::string checksum_of(const std::vector<std::vector<double>>& rows) {
+  std::string bytes;
+  for (const std::vector<double>& row : rows) {
+    bytes.append(reinterpret_cast<const char*>(row.data()), row.size() * sizeof(double))
+        .append("\n");
+  }
+  return checksum(bytes);
+}
+
+/// Version 1 had random draws, one Bob, and the first solver.
+void migrate_from_version_1(Json& json) {
+  json["solvers"] = std::map<int, std::uint64_t>{{1, json.at("done")}};
+  for (Json& tally : json.at("totals").at("tallies")) {
+    tally["bobs"] = Json::array();
+    tally["parts"] = Json::array({tally});
+  }
 }
 
 }  // namespace
@@ -33,13 +44,13 @@ Json identity_of(const Study& study) {
   }
   for (const char* key : {"chunk", "realizations", "precision", "leds.grid", "leds.spacing"})
     identity.erase(key);
-  // A table counts by its gains, wherever its file lies now.
-  std::string gains;
-  for (const std::vector<double>& row : study.scenario.gain_table) {
-    gains.append(reinterpret_cast<const char*>(row.data()), row.size() * sizeof(double))
-        .append("\n");
-  }
-  identity["gain_table"] = gains.empty() ? "none" : "gains with checksum " + checksum(gains);
+  // A file counts by its numbers, wherever it lies now.
+  const auto& table = study.scenario.gain_table;
+  const auto& [polar, azimuths, intensity] = study.scenario.leds.pattern;
+  identity["gain_table"] = table.empty() ? "none" : "gains with checksum " + checksum_of(table);
+  identity["leds.pattern"] =
+      intensity.empty() ? "none"
+                        : "a pattern with checksum " + checksum_of({polar, azimuths, intensity});
   return identity;
 }
 
@@ -61,7 +72,8 @@ std::string checkpoint_bytes(const Checkpoint& checkpoint) {
                  {"done", checkpoint.done},
                  {"row_bytes", checkpoint.row_bytes},
                  {"seconds", checkpoint.seconds},
-                 {"totals", checkpoint.totals}},
+                 {"totals", checkpoint.totals},
+                 {"solvers", checkpoint.solvers}},
                 body);
   return fmt::format("{} {} {}\n", magic, format_version, checksum(body)) + body;
 }
@@ -77,17 +89,18 @@ Checkpoint load_checkpoint(const std::filesystem::path& path) {
       split(bytes.substr(0, std::min<std::size_t>(line_end, 100)), ' ');
   if (line_end == std::string::npos || head.size() < 3 || head[0] != magic)
     throw damaged("its first line is wrong");
-  if (head[1] != format_version) {
+  if (head[1] != format_version && head[1] != "1") {
     throw InputError(
-        fmt::format("{}: the checkpoint has format version {}, and this luxveil reads {}",
+        fmt::format("{}: the checkpoint has format version {}, and this luxveil reads up to {}",
                     path.string(), shown(head[1]), format_version));
   }
   const std::string_view body = std::string_view(bytes).substr(line_end + 1);
   if (head[2] != checksum(body)) throw damaged("its checksum does not match");
   try {
-    const Json json = Json::from_cbor(body);
-    return {json.at("identity"), json.at("done"), json.at("row_bytes"), json.at("seconds"),
-            json.at("totals")};
+    Json json = Json::from_cbor(body);
+    if (head[1] == "1") migrate_from_version_1(json);
+    return {json.at("identity"), json.at("done"),   json.at("row_bytes"),
+            json.at("seconds"),  json.at("totals"), json.at("solvers")};
   } catch (const std::exception& error) {
     throw damaged(error.what());
   }

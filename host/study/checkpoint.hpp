@@ -15,6 +15,8 @@ struct Checkpoint {
   std::uint64_t row_bytes = 0;  // Of realizations.csv
   double seconds = 0;           // Over all the runs so far
   Totals totals;
+  /// For each version of the solver that has worked on it, how many realizations it solved.
+  std::map<int, std::uint64_t> solvers{};
 };
 
 /// The settings that decide the results. Threads, back end and the number of realizations do not.

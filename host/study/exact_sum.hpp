@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <nlohmann/json_fwd.hpp>
 
-#include "kernels/counts.hpp"
+#include "kernels/stages/counts.hpp"
 
 namespace luxveil {
 

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "host/formats/seal.hpp"
 #include "luxveil/luxveil.hpp"
 
 namespace luxveil {
@@ -17,7 +18,7 @@ using Json = nlohmann::json;
 constexpr std::array telltale_files{"manifest.json",    "summary.csv", "checkpoint.bin",
                                     "realizations.csv", "report.html", "statistics.csv",
                                     "quantiles.csv",    "cdf.csv",     "outage.csv",
-                                    "differences.csv",  "PARTIAL"};
+                                    "differences.csv",  "bobs.csv",    "PARTIAL"};
 
 fs::path created(const fs::path& path) {
   std::error_code error;
@@ -29,21 +30,23 @@ fs::path created(const fs::path& path) {
 }
 
 /// The manifest's list is what `clear` may remove later. It leaves out a study's working files.
-FileSet with_manifest(FileSet files, Json manifest) {
+FileSet with_manifest(FileSet files, Json manifest, std::set<std::string> names) {
+  for (const auto& [name, bytes] : files) {
+    if (name != checkpoint_name && name != partial_name) names.insert(name);
+  }
   manifest["format_version"] = 1;
   manifest["version"] = version();
-  manifest["files"] = Json::array();
-  for (const auto& [name, bytes] : files) {
-    if (name != checkpoint_name && name != partial_name) manifest["files"].push_back(name);
-  }
+  manifest["files"] = names;
   files["manifest.json"] = manifest.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
   return files;
 }
 
 }  // namespace
 
-ResultFolder::ResultFolder(const fs::path& path)
-    : path_(created(path)), lock_(path_ / ".lock", O_RDWR | O_CREAT, path.string()) {
+ResultFolder::ResultFolder(const fs::path& path, Notify notify)
+    : path_(created(path)),
+      notify_(std::move(notify)),
+      lock_(path_ / ".lock", O_RDWR | O_CREAT, path.string()) {
   if (!lock_.try_lock())
     throw InputError(fmt::format("{}: another run is using this folder", path.string()));
   // A run that was killed leaves its drafts.
@@ -66,24 +69,53 @@ void ResultFolder::require_free(bool overwrite, std::string_view advice) const {
   }
 }
 
-void ResultFolder::clear() const {
-  if (exists(path_ / "manifest.json")) {
-    const Json manifest =
-        Json::parse(read_file(path_ / "manifest.json", 1U << 26U), nullptr, false);
-    for (const Json& file : manifest.is_object() ? manifest.value("files", Json()) : Json()) {
-      const fs::path name = file.is_string() ? fs::path(file.get<std::string>()).filename() : "";
-      if (is_regular_file(path_ / name)) fs::remove(path_ / name);
-    }
+Json ResultFolder::manifest() const {
+  if (!exists(path_ / "manifest.json")) return Json::object();
+  const auto shallow = [](int depth, Json::parse_event_t /*event*/, Json& /*value*/) {
+    return depth < 16;
+  };
+  const Json stored = Json::parse(read_file(path_ / "manifest.json", 1U << 24U), shallow, false);
+  return stored.is_object() ? stored : Json::object();
+}
+
+std::set<std::string> ResultFolder::listed_files() const {
+  std::set<std::string> names;
+  for (const Json& file : manifest().value("files", Json())) {
+    const fs::path name = file.is_string() ? fs::path(file.get<std::string>()).filename() : "";
+    if (is_regular_file(path_ / name)) names.insert(name);
   }
+  return names;
+}
+
+void ResultFolder::save_edits(const std::set<std::string>& names, const FileSet& files) const {
+  std::set<std::string> at_risk = names;
+  for (const auto& entry : files) at_risk.insert(entry.first);
+  for (const std::string& name : at_risk) {
+    if (!name.ends_with(".gp") || !is_regular_file(path_ / name)) continue;
+    const std::string script = read_file(path_ / name, SIZE_MAX);
+    if (seal_of(script) == Seal::intact || (files.contains(name) && files.at(name) == script))
+      continue;
+    fs::path copy = path_ / (name + ".kept");
+    for (int number = 2; exists(copy); ++number)
+      copy = path_ / fmt::format("{}.kept{}", name, number);
+    write_file(copy, script);
+    notify_(fmt::format("note: {} may hold your edits, so it is kept as {}", name, copy.string()));
+  }
+}
+
+void ResultFolder::clear() const {
+  for (const std::string& name : listed_files()) fs::remove(path_ / name);
   for (const char* name : telltale_files) fs::remove(path_ / name);
 }
 
 void ResultFolder::add(FileSet files, Json manifest) const {
-  write_files(path_, with_manifest(std::move(files), std::move(manifest)));
+  save_edits({}, files);
+  write_files(path_, with_manifest(std::move(files), std::move(manifest), listed_files()));
 }
 
 void ResultFolder::replace(FileSet files, Json manifest) const {
-  write_files(path_, with_manifest(std::move(files), std::move(manifest)), [this] { clear(); });
+  save_edits(listed_files(), files);
+  write_files(path_, with_manifest(std::move(files), std::move(manifest), {}), [this] { clear(); });
 }
 
 }  // namespace luxveil

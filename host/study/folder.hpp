@@ -4,7 +4,9 @@
 #include <nlohmann/json_fwd.hpp>
 #include <vector>
 
+#include <set>
 #include "host/formats/files.hpp"
+#include "host/formats/table.hpp"
 
 namespace luxveil {
 
@@ -15,7 +17,7 @@ inline constexpr const char* partial_name = "PARTIAL";
 class ResultFolder {
  public:
   /// Creates and locks it.
-  explicit ResultFolder(const std::filesystem::path& path);
+  ResultFolder(const std::filesystem::path& path, Notify notify);
 
   [[nodiscard]] std::filesystem::path operator/(const std::string& name) const {
     return path_ / name;
@@ -23,18 +25,26 @@ class ResultFolder {
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] bool holds_results() const;
 
+  /// An empty object if there is none, or it is damaged.
+  [[nodiscard]] nlohmann::json manifest() const;
+  /// Those in the manifest that are there.
+  [[nodiscard]] std::set<std::string> listed_files() const;
+
   /// Refuses, with this advice, to start over earlier results unless `overwrite`.
   void require_free(bool overwrite, std::string_view advice) const;
 
-  /// Writes these files and a manifest that lists them, all or none.
+  /// Writes these files and a manifest that lists them with the earlier ones, all or none. A plot
+  /// script that a user may have edited is first copied aside.
   void add(FileSet files, nlohmann::json manifest) const;
   /// The same, and removes what earlier commands wrote here, and nothing else.
   void replace(FileSet files, nlohmann::json manifest) const;
 
  private:
+  void save_edits(const std::set<std::string>& names, const FileSet& files) const;
   void clear() const;
 
   std::filesystem::path path_;
+  Notify notify_;
   OpenFile lock_;
 };
 

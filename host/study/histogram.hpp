@@ -8,7 +8,7 @@
 #include <nlohmann/json_fwd.hpp>
 #include <vector>
 
-#include "kernels/counts.hpp"
+#include "kernels/stages/counts.hpp"
 
 namespace luxveil {
 

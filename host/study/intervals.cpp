@@ -10,6 +10,23 @@ namespace {
 
 constexpr double tail = 0.025;
 
+Interval beta_interval(double hits, double misses) {
+  // The beta function is slow with this many of both, and the normal limit agrees to 1e-7.
+  if (std::min(hits, misses) > 1e7) {
+    const double spread = 1 + student_factor(static_cast<std::uint64_t>(hits + misses)) *
+                                  std::sqrt(hits * misses / (hits + misses));
+    return {(hits - spread) / (hits + misses), (hits + spread) / (hits + misses)};
+  }
+  return {hits == 0 ? 0 : boost::math::ibeta_inv(hits, misses + 1, tail),
+          misses == 0 ? 1 : boost::math::ibetac_inv(hits + 1, misses, tail)};
+}
+
+Part whole_of(std::span<const Part> parts) {
+  Part whole{0, 0};
+  for (const Part& part : parts) whole = {whole.sum + part.sum, whole.count + part.count};
+  return whole;
+}
+
 }  // namespace
 
 double student_factor(std::uint64_t degrees_of_freedom) {
@@ -27,15 +44,36 @@ Estimate estimate_mean(long double sum, long double sum_of_squares, std::uint64_
 }
 
 Interval share_interval(std::uint64_t events, std::uint64_t trials) {
-  const auto hits = static_cast<double>(events);
-  const auto misses = static_cast<double>(trials - events);
-  // The beta function is slow with this many of both, and the normal limit agrees to 1e-7.
-  if (std::min(hits, misses) > 1e7) {
-    const double spread = 1 + student_factor(trials) * std::sqrt(hits * misses / (hits + misses));
-    return {(hits - spread) / (hits + misses), (hits + spread) / (hits + misses)};
+  return beta_interval(static_cast<double>(events), static_cast<double>(trials - events));
+}
+
+Estimate estimate_mean(std::span<const Part> parts) {
+  const Part whole = whole_of(parts);
+  if (whole.count == 0) return {NAN, NAN};
+  const long double mean = whole.sum / whole.count;
+  long double squares = 0;
+  std::uint64_t filled = 0;
+  for (const Part& part : parts) {
+    squares += std::pow(part.sum - mean * part.count, 2);
+    filled += part.count > 0 ? 1 : 0;
   }
-  return {events == 0 ? 0 : boost::math::ibeta_inv(hits, misses + 1, tail),
-          events == trials ? 1 : boost::math::ibetac_inv(hits + 1, misses, tail)};
+  if (filled == 1) return {static_cast<double>(mean), NAN};
+  return {static_cast<double>(mean),
+          student_factor(filled - 1) *
+              static_cast<double>(std::sqrt(squares * filled / (filled - 1)) / whole.count)};
+}
+
+Interval share_interval(std::span<const Part> parts) {
+  const Part whole = whole_of(parts);
+  const auto trials = static_cast<double>(whole.count);
+  const auto [share, half_width] = estimate_mean(parts);
+  if (share == 0 || share == 1 || whole.count <= parts.size())
+    return beta_interval(share * trials, (1 - share) * trials);
+  // Whole counts may agree by chance, so their variance is taken as no less than that of rounding.
+  const double variance = std::max(std::pow(half_width / student_factor(whole.count - 1), 2),
+                                   static_cast<double>(parts.size()) / (12 * trials * trials));
+  const double effective = share * (1 - share) / variance;
+  return beta_interval(share * effective, (1 - share) * effective);
 }
 
 }  // namespace luxveil

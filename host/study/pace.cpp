@@ -1,6 +1,7 @@
 #include "host/study/pace.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <numeric>
 
@@ -33,7 +34,10 @@ void Pace::observe(int rank, std::uint64_t count, double seconds) {
   if (count > 0) counts_[rank] = std::clamp(in_a_second, least, counts_[rank] * fastest_growth);
 }
 
-std::uint64_t next_precision_test(std::uint64_t after) {
+std::uint64_t next_precision_test(std::uint64_t after, Sampling sampling) {
+  // Sobol's points are most even at powers of two. And an interval from 16 scramblings is itself
+  // uncertain, so frequent tests would stop on a lucky one.
+  if (sampling == Sampling::sobol) return std::max<std::uint64_t>(1024, std::bit_ceil(after + 1));
   std::uint64_t count = 1000;
   while (count <= after) count += count / 4;
   return count;

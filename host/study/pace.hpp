@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <vector>
+#include "luxveil/problem.hpp"
 
 namespace luxveil {
 
@@ -22,6 +23,6 @@ class Pace {
 };
 
 /// The rule is tested at fixed counts, so that where a study stops does not depend on timing.
-std::uint64_t next_precision_test(std::uint64_t after);
+std::uint64_t next_precision_test(std::uint64_t after, Sampling sampling);
 
 }  // namespace luxveil

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "host/formats/files.hpp"
+#include "kernels/channels/sampling.hpp"
 #include "luxveil/luxveil.hpp"
 
 namespace luxveil {
@@ -22,7 +23,7 @@ struct Record {
 struct Bench {
   std::vector<Solved> solved;
   std::vector<double> gains;
-  std::uint64_t drawn = UINT64_MAX;
+  std::pair<std::uint64_t, std::size_t> drawn{UINT64_MAX, 0};  // Its offset and its point
 };
 
 class Round {
@@ -38,7 +39,9 @@ class Round {
         totals_(agenda.empty_totals()),
         locks_(agenda.groups.size()),
         benches_(crew.size()),
-        records_(study.per_realization ? count * agenda.jobs.size() : 0) {
+        records_(study.per_realization ? count * agenda.jobs.size() : 0),
+        bobs_(study.most_bobs() > 1 ? study.most_bobs() : 0),
+        bob_records_(records_.size() * bobs_, {NAN, NAN}) {
     // With few combinations the workers would queue for one tally, so each gets its own.
     if (agenda.groups.size() < 2 * benches_.size()) own_totals_.assign(benches_.size(), totals_);
   }
@@ -58,10 +61,11 @@ class Round {
     const Group& group = agenda_.groups[index];
     Backend& backend = crew_.backend(worker);
     Bench& bench = benches_[worker];
-    if (std::exchange(bench.drawn, offset) != offset) {
-      backend.draw(agenda_.site,
-                   {study_.seed, first_ + offset, std::min<std::size_t>(chunk_, count_ - offset),
-                    study_.most_eves()});
+    const std::size_t point = agenda_.combinations[group.members[0]].point;
+    const DrawRange range = scored_draws_of(study_.at(point), first_ + offset,
+                                            std::min<std::size_t>(chunk_, count_ - offset));
+    if (std::exchange(bench.drawn, {offset, point}) != std::pair(offset, point)) {
+      backend.draw(agenda_.sites[point], range);
       if (study_.exact_rates) backend.read_gains(bench.gains);
     }
     bench.solved.resize(group.members.size());
@@ -74,32 +78,27 @@ class Round {
            study_.per_realization || study_.exact_rates},
           bench.solved[i]);
       if (study_.exact_rates) {
-        exact[i] = score_exactly(job.model, {bench.gains, job.model.leds, study_.most_eves()},
+        exact[i] = score_exactly(job.model, {bench.gains, job.model.leds, range.eves, range.bobs},
                                  bench.solved[i].designs, crew_.engine().cores_for_a_worker());
       }
       if (study_.per_realization) keep_records(offset, group.members[i], bench.solved[i], exact[i]);
     }
     std::unique_lock lock(locks_[index], std::defer_lock);
     if (own_totals_.empty()) lock.lock();
-    count_in(group, bench.solved, exact, own_totals_.empty() ? totals_ : own_totals_[worker]);
+    count_in(group, range.first, bench.solved, exact,
+             own_totals_.empty() ? totals_ : own_totals_[worker]);
   }
 
-  void count_in(const Group& group, const std::vector<Solved>& solved,
+  void count_in(const Group& group, std::uint64_t first, const std::vector<Solved>& solved,
                 const std::vector<std::vector<ExactRates>>& exact, Totals& totals) const {
     std::size_t pair = group.first_pair;
     for (std::size_t a = 0; a < solved.size(); ++a) {
-      Tally& tally = totals.tallies[group.members[a]];
       const bool counted = !solved[a].counters.empty();
-      if (counted) {
-        tally.add_counted(layout_at(a), solved[a].counters.data());
-      } else {
-        tally.add(solved[a].status, solved[a].scores, study_.outage_rates);
-      }
-      for (std::size_t i = 0; i < exact[a].size(); ++i)
-        tally.add_exact(exact[a][i], solved[a].scores[i]);
+      totals.tallies[group.members[a]].add(layout_at(group, a), first, solved[a], exact[a],
+                                           study_.outage_rates);
       for (std::size_t b = a + 1; b < solved.size(); ++b, ++pair) {
         if (counted) {
-          totals.pairs[pair].add_counted(layout_at(b), solved[b].counters.data(),
+          totals.pairs[pair].add_counted(layout_at(group, b), solved[b].counters.data(),
                                          static_cast<int>(a));
         } else {
           totals.pairs[pair].add(solved[a].scores, solved[b].scores);
@@ -108,36 +107,47 @@ class Round {
     }
   }
 
-  [[nodiscard]] kernels::CountLayout layout_at(std::size_t place) const {
-    return {static_cast<int>(study_.outage_rates.size()), static_cast<int>(place)};
+  [[nodiscard]] kernels::CountLayout layout_at(const Group& group, std::size_t place) const {
+    return {static_cast<int>(study_.outage_rates.size()), static_cast<int>(place),
+            agenda_.jobs[group.members[place]].bobs_apart(),
+            study_.sampling == Sampling::sobol ? kernels::scramblings : 1};
   }
 
   void keep_records(std::uint64_t offset, std::size_t combination, const Solved& solved,
                     const std::vector<ExactRates>& exact) {
     for (std::size_t i = 0; i < solved.status.size(); ++i) {
-      records_[(offset + i) * agenda_.jobs.size() + combination] = {
-          solved.status[i], solved.scores[i], exact.empty() ? ExactRates{} : exact[i]};
+      const std::size_t place = (offset + i) * agenda_.jobs.size() + combination;
+      const std::size_t bobs = agenda_.jobs[combination].bobs_apart();
+      records_[place] = {solved.status[i], solved.scores[i],
+                         exact.empty() ? ExactRates{} : exact[i]};
+      std::copy_n(solved.bob_rates.data() + i * bobs, bobs, bob_records_.data() + place * bobs_);
     }
   }
 
   [[nodiscard]] std::string format_records() const {
     std::string text;
     if (records_.empty()) return text;
-    std::vector<std::string> labels;
+    std::vector<std::pair<std::string, std::string>> labels;
     labels.reserve(agenda_.combinations.size());
-    for (const Combination& one : agenda_.combinations)
-      labels.push_back(fmt::format(",{},", combination_cells(one)));
+    for (const Combination& one : agenda_.combinations) {
+      labels.emplace_back(fmt::format(",{},", combination_cells(one)), later_cells(study_, one));
+    }
     const auto add_cells = [&](std::initializer_list<double> values) {
       for (const double value : values) append_number(text += ',', value);
     };
     for (std::size_t i = 0; i < records_.size(); ++i) {
       const auto& [status, score, exact] = records_[i];
-      text.append(std::to_string(first_ + i / labels.size()))
-          .append(labels[i % labels.size()])
+      const std::size_t combination = i % labels.size();
+      const std::uint64_t first =
+          study_.at(agenda_.combinations[combination].point).first_realization + first_;
+      text.append(std::to_string(first + i / labels.size()))
+          .append(labels[combination].first)
           .append(name(status));
       add_cells({score.ee, score.see, score.secrecy_rate, score.rate_bob, score.power_w});
       if (study_.exact_rates) add_cells({exact.rate_bob, exact.secrecy_rate});
-      text += '\n';
+      for (const BobRates& rates : std::span(bob_records_).subspan(i * bobs_, bobs_))
+        add_cells({rates.rate, rates.secrecy_rate});
+      text.append(labels[combination].second) += '\n';
     }
     return text;
   }
@@ -153,6 +163,8 @@ class Round {
   std::vector<std::mutex> locks_;
   std::vector<Bench> benches_;
   std::vector<Record> records_;
+  std::size_t bobs_;  // Who have columns of their own
+  std::vector<BobRates> bob_records_;
 };
 
 }  // namespace
@@ -166,9 +178,12 @@ std::size_t choose_chunk(const Study& study, const Agenda& agenda, Crew& crew,
 }
 
 std::string realization_header(const Study& study) {
-  return "realization," + std::string(combination_header) +
-         ",status,ee,see,secrecy_rate,rate_bob,power_w" +
-         (study.exact_rates ? ",exact_rate_bob,exact_secrecy_rate\n" : "\n");
+  std::string header =
+      fmt::format("realization,{},status,ee,see,secrecy_rate,rate_bob,power_w", combination_header);
+  if (study.exact_rates) header += ",exact_rate_bob,exact_secrecy_rate";
+  for (int bob = 1; bob <= study.most_bobs() && study.most_bobs() > 1; ++bob)
+    header += fmt::format(",rate_bob{0},secrecy_rate_bob{0}", bob);
+  return header + later_header(study) + "\n";
 }
 
 RoundResult solve_round(const Study& study, const Agenda& agenda, Crew& crew, std::uint64_t first,

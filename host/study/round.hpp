@@ -15,6 +15,7 @@ std::size_t choose_chunk(const Study& study, const Agenda& agenda, Crew& crew, s
 
 std::string realization_header(const Study& study);
 
+/// `first` counts from the study's first realization.
 RoundResult solve_round(const Study& study, const Agenda& agenda, Crew& crew, std::uint64_t first,
                         std::uint64_t count);
 

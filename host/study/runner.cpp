@@ -47,7 +47,8 @@ class Member {
     });
   }
 
-  /// An order lists each rank's first realization and count. Rank 0's own totals stay in `own`.
+  /// An order lists how many realizations each rank skips, and solves. Rank 0's own totals stay in
+  /// `own`.
   Json solve(const Json& order) {
     return exchange([&] {
       const Stopwatch watch;
@@ -158,7 +159,7 @@ class Leader {
       while (!finished() && run_round(pace)) keep();
       if (archive_) {
         archive_->save(state_);
-        archive_->publish(state_, finished());
+        archive_->conclude(state_, finished());
       }
     } catch (const std::runtime_error& error) {
       if (!archive_) throw;
@@ -171,6 +172,12 @@ class Leader {
       throw;
     }
     const bool complete = finished();
+    if (complete && study_.precision > 0 &&
+        !precise_enough(agenda_, state_.totals, study_.precision)) {
+      observer_.notify(
+          "warning: the study reached --realizations before --precision; --resume with more "
+          "continues it");
+    }
     return {std::move(state_.totals), state_.done, complete};
   }
 
@@ -178,7 +185,7 @@ class Leader {
   [[nodiscard]] bool finished() const {
     if (state_.done >= study_.realizations) return true;
     return study_.precision > 0 && state_.done > 0 &&
-           next_precision_test(state_.done - 1) == state_.done &&
+           next_precision_test(state_.done - 1, study_.sampling) == state_.done &&
            precise_enough(agenda_, state_.totals, study_.precision);
   }
 
@@ -186,7 +193,7 @@ class Leader {
     constexpr std::uint64_t most_rows = 200'000;
     std::uint64_t limit = study_.realizations - state_.done;
     if (study_.precision > 0)
-      limit = std::min(limit, next_precision_test(state_.done) - state_.done);
+      limit = std::min(limit, next_precision_test(state_.done, study_.sampling) - state_.done);
     return study_.per_realization ? std::min(limit, most_rows / agenda_.jobs.size()) : limit;
   }
 
@@ -197,7 +204,7 @@ class Leader {
     Json order = Json::array();
     std::uint64_t reached = state_.done;
     for (const std::uint64_t share : shares) {
-      order.push_back({study_.first_realization + reached, share});
+      order.push_back({reached, share});
       reached += share;
     }
     const Json replies = member_.solve(member_.pass_order(order));
@@ -213,6 +220,7 @@ class Leader {
     }
     if (archive_) archive_->add_rows(round.rows, state_);
     state_.totals.merge(round.totals);
+    state_.solvers[solver_version] += reached - state_.done;
     state_.done = reached;
     state_.seconds += watch.seconds();
     return observer_.carry_on(state_.done) && !stop;
@@ -227,7 +235,7 @@ class Leader {
     save_seconds_ = std::min(since_saved_.seconds(), 0.1);
     if (since_published_.seconds() < std::max(5.0, 100 * publish_seconds_)) return;
     since_published_ = {};
-    archive_->publish(state_, false);
+    archive_->publish(state_);
     publish_seconds_ = since_published_.seconds();
   }
 
@@ -235,7 +243,7 @@ class Leader {
     if (!archive_) return;
     try {
       archive_->save(state_);
-      archive_->publish(state_, false);
+      archive_->publish(state_);
     } catch (const std::exception& error) {
       observer_.notify(fmt::format("the last seconds of work are not saved: {}", error.what()));
     }

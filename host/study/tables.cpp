@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "host/formats/files.hpp"
+#include "host/settings/names.hpp"
 #include "luxveil/luxveil.hpp"
 
 namespace luxveil {
@@ -26,13 +27,13 @@ double share(std::uint64_t part, std::uint64_t whole) {
 std::string summary_row(const Combination& one, const Tally& tally) {
   const std::uint64_t count = tally.realizations();
   return fmt::format("{},{}{}{}{}\n", combination_cells(one), count,
-                     cells({share(tally.feasible(), count)}), cells(tally.ee.mean_of(count)),
-                     cells(see_estimate(one, tally)));
+                     cells({share(tally.count(&Sums::feasible), count)}),
+                     cells(tally.mean(&Sums::ee)), cells(see_estimate(one, tally)));
 }
 
 std::string statistics_header(const Study& study) {
   std::string header = fmt::format("{},realizations", combination_header);
-  for (std::size_t status = 0; status < Tally{}.statuses.size(); ++status) {
+  for (std::size_t status = 0; status < Sums{}.statuses.size(); ++status) {
     header += fmt::format(",{}", name(static_cast<Status>(status)));
   }
   header += ",feasible_low,feasible_high";
@@ -49,33 +50,60 @@ std::string statistics_header(const Study& study) {
 }
 
 std::string statistics_row(const Study& study, const Combination& one, const Tally& tally) {
-  const std::uint64_t count = tally.realizations();
-  const Interval feasible = share_interval(tally.feasible(), count);
-  const auto with_eves = [&](const Moments& moments, std::uint64_t terms) {
-    return cells(one.eves > 0 ? moments.mean_of(terms) : absent);
+  const auto with_eves = [&](Moments Sums::* which, Tally::Terms terms) {
+    return cells(one.eves > 0 ? tally.mean(which, terms) : absent);
   };
-  std::string row =
-      fmt::format("{},{},{}", combination_cells(one), count, fmt::join(tally.statuses, ",")) +
-      cells({feasible.low, feasible.high}) + with_eves(tally.secrecy_rate, count) +
-      cells(tally.ee.mean_of(tally.feasible())) + with_eves(tally.see, tally.feasible()) +
-      with_eves(tally.secrecy_rate, tally.feasible());
+  std::string row = fmt::format("{},{}", combination_cells(one), tally.realizations());
+  for (std::size_t status = 0; status < Sums{}.statuses.size(); ++status) {
+    row += fmt::format(",{}", tally.count([&](const Sums& sums) { return sums.statuses[status]; }));
+  }
+  const Interval feasible = tally.share(&Sums::feasible);
+  row += cells({feasible.low, feasible.high}) +
+         with_eves(&Sums::secrecy_rate, &Sums::realizations) +
+         cells(tally.mean(&Sums::ee, &Sums::feasible)) + with_eves(&Sums::see, &Sums::feasible) +
+         with_eves(&Sums::secrecy_rate, &Sums::feasible);
   if (study.exact_rates) {
-    row += fmt::format(",{}", tally.exactly_scored) +
-           with_eves(tally.exact_secrecy_rate, tally.exactly_scored) +
-           with_eves(tally.exact_surplus, tally.exactly_scored);
+    row += fmt::format(",{}", tally.count(&Sums::scored_exactly)) +
+           with_eves(&Sums::exact_secrecy_rate, &Sums::scored_exactly) +
+           with_eves(&Sums::exact_surplus, &Sums::scored_exactly);
   }
   return row + "\n";
 }
 
-std::string outage_rows(const Study& study, const Combination& one, const Tally& tally) {
+/// Bob -1 is the sum over them.
+std::string outage_rows(const Study& study, const std::string& label, const Tally& tally, int bob) {
   std::string rows;
-  for (std::size_t i = 0; i < tally.outages.size(); ++i) {
-    const Interval interval = share_interval(tally.outages[i], tally.realizations());
+  for (std::size_t i = 0; i < study.outage_rates.size(); ++i) {
+    const auto outages = [&](const Sums& sums) {
+      return (bob < 0 ? sums.outages : sums.bobs.at(bob).outages).at(i);
+    };
+    const Interval interval = tally.share(outages);
     rows += fmt::format(
-        "{},{},{}{}\n", combination_cells(one), study.outage_rates.at(i), tally.outages[i],
-        cells({share(tally.outages[i], tally.realizations()), interval.low, interval.high}));
+        "{},{},{}{}\n", label, study.outage_rates[i], tally.count(outages),
+        cells({share(tally.count(outages), tally.realizations()), interval.low, interval.high}));
   }
   return rows;
+}
+
+std::string bob_rows(const Study& study, const Combination& one, const Tally& tally) {
+  std::string rows;
+  for (int bob = 0; bob < one.bobs; ++bob) {
+    const auto mean = [&](Moments BobSums::* which) {
+      return cells(
+          tally.mean([&](const Sums& sums) -> const Moments& { return sums.bobs.at(bob).*which; }));
+    };
+    const std::string label = fmt::format("{},{}{}{}", combination_cells(one), bob + 1,
+                                          mean(&BobSums::rate), mean(&BobSums::secrecy_rate));
+    rows += outage_rows(study, label, tally, bob);
+  }
+  return rows;
+}
+
+/// Puts these cells at the end of every line.
+std::string extended(const std::string& lines, const std::string& later) {
+  std::string text;
+  for (const char letter : lines) (text += letter == '\n' ? later : "") += letter;
+  return text;
 }
 
 void add_distribution(const std::string& label, const Histogram& histogram, std::string& quantiles,
@@ -94,52 +122,64 @@ void add_distribution(const std::string& label, const Histogram& histogram, std:
   }
 }
 
-std::string difference_row(const Agenda& agenda, const Totals& totals, std::size_t index) {
+std::string difference_row(const Study& study, const Agenda& agenda, const Totals& totals,
+                           std::size_t index) {
   const auto [first, second] = agenda.pairs[index];
   const Tally& a = totals.tallies[first];
   const Tally& b = totals.tallies[second];
-  const auto difference = [&](const Moments Tally::* moments, const ExactSum& squares) {
-    return estimate_mean((a.*moments).sum.value() - (b.*moments).sum.value(), squares.value(),
-                         a.realizations());
-  };
   const Combination& other = agenda.combinations[second];
   return fmt::format(
-      "{},{}{}{}\n", combination_cells(agenda.combinations[first]), design_cells(other.problem),
-      cells(difference(&Tally::ee, totals.pairs[index].ee)),
-      cells(other.eves > 0 ? difference(&Tally::see, totals.pairs[index].see) : absent));
+      "{},{}{}{}{}{}\n", combination_cells(agenda.combinations[first]), design_cells(other.problem),
+      cells(a.lead_over(b, &Sums::ee, totals.pairs[index].ee)),
+      cells(other.eves > 0 ? a.lead_over(b, &Sums::see, totals.pairs[index].see) : absent),
+      study.has_collusion() ? "," + word_for(other.problem.eve_model) : "",
+      later_cells(study, agenda.combinations[first]));
 }
 
 }  // namespace
 
 Estimate see_estimate(const Combination& combination, const Tally& tally) {
-  return combination.eves > 0 ? tally.see.mean_of(tally.realizations()) : absent;
+  return combination.eves > 0 ? tally.mean(&Sums::see) : absent;
 }
 
 std::map<std::string, std::string> result_tables(const Study& study, const Agenda& agenda,
                                                  const Totals& totals) {
   const std::string keys(combination_header);
-  std::string summary = keys + ",realizations,feasible_share,ee_mean,ee_ci95,see_mean,see_ci95\n";
-  std::string statistics = statistics_header(study);
-  std::string outage = keys + ",target_rate,outages,probability,low,high\n";
-  std::string quantiles = keys + ",quantity,level,value\n";
-  std::string cdf = keys + ",quantity,value,probability\n";
-  std::string differences =
-      keys + ",minus_scheme,minus_csi,minus_an,ee_mean,ee_ci95,see_mean,see_ci95\n";
+  const std::string outage_columns = ",target_rate,outages,probability,low,high\n";
+  FileSet tables{
+      {"summary.csv", keys + ",realizations,feasible_share,ee_mean,ee_ci95,see_mean,see_ci95\n"},
+      {"statistics.csv", statistics_header(study)},
+      {"outage.csv", keys + outage_columns},
+      {"quantiles.csv", keys + ",quantity,level,value\n"},
+      {"cdf.csv", keys + ",quantity,value,probability\n"},
+      {"differences.csv",
+       fmt::format("{},minus_scheme,minus_csi,minus_an,ee_mean,ee_ci95,see_mean,see_ci95{}\n", keys,
+                   study.has_collusion() ? ",minus_eve_model" : "")}};
+  if (study.most_bobs() > 1)
+    tables["bobs.csv"] =
+        keys + ",bob,rate_mean,rate_ci95,secrecy_rate_mean,secrecy_rate_ci95" + outage_columns;
+  for (auto& [name, text] : tables) text = extended(text, later_header(study));
   for (std::size_t i = 0; i < agenda.combinations.size(); ++i) {
     const Combination& one = agenda.combinations[i];
     const Tally& tally = totals.tallies[i];
-    summary += summary_row(one, tally);
-    statistics += statistics_row(study, one, tally);
+    const auto add = [&](const char* name, const std::string& rows) {
+      tables[name] += extended(rows, later_cells(study, one));
+    };
+    add("summary.csv", summary_row(one, tally));
+    add("statistics.csv", statistics_row(study, one, tally));
     if (one.eves == 0) continue;
-    outage += outage_rows(study, one, tally);
+    add("outage.csv", outage_rows(study, combination_cells(one), tally, -1));
+    if (study.most_bobs() > 1) add("bobs.csv", bob_rows(study, one, tally));
+    std::string quantiles;
+    std::string cdf;
     add_distribution(combination_cells(one) + ",see", tally.see_spread, quantiles, cdf);
     add_distribution(combination_cells(one) + ",secrecy_rate", tally.rate_spread, quantiles, cdf);
+    add("quantiles.csv", quantiles);
+    add("cdf.csv", cdf);
   }
   for (std::size_t i = 0; i < agenda.pairs.size(); ++i)
-    differences += difference_row(agenda, totals, i);
-  return {{"summary.csv", summary}, {"statistics.csv", statistics},
-          {"outage.csv", outage},   {"quantiles.csv", quantiles},
-          {"cdf.csv", cdf},         {"differences.csv", differences}};
+    tables["differences.csv"] += difference_row(study, agenda, totals, i);
+  return tables;
 }
 
 bool precise_enough(const Agenda& agenda, const Totals& totals, double precision) {
@@ -148,7 +188,7 @@ bool precise_enough(const Agenda& agenda, const Totals& totals, double precision
   for (std::size_t i = 0; i < totals.tallies.size(); ++i) {
     const Tally& tally = totals.tallies[i];
     const auto [mean, half_width] =
-        (agenda.combinations[i].eves > 0 ? tally.see : tally.ee).mean_of(tally.realizations());
+        tally.mean(agenda.combinations[i].eves > 0 ? &Sums::see : &Sums::ee);
     const bool met =
         mean == 0 ? tally.realizations() >= enough_zeros : half_width <= precision * std::abs(mean);
     if (!met) return false;

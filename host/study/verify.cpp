@@ -2,52 +2,46 @@
 
 #include <algorithm>
 
+#include <utility>
+#include "host/model/site.hpp"
 #include "host/reference/instance.hpp"
 #include "host/reference/optics.hpp"
+#include "host/reference/search.hpp"
 #include "host/study/tally.hpp"
-#include "kernels/draw.hpp"
 
 namespace luxveil {
 namespace {
 
 using Eigen::MatrixXd;
 
-MatrixXd design_at(const Job& job, const Designs& designs, std::size_t row) {
-  const Eigen::Index columns = 1 + job.model.streams;
-  return Eigen::Map<const MatrixXd>(&designs.precoders.amperes[row * columns * job.model.leds],
-                                    job.model.leds, columns) /
-         job.model.amplitude_limit;
+MatrixXd design_at(const Job& job, const reference::Instance& instance, const Designs& designs,
+                   std::size_t row) {
+  return Eigen::Map<const MatrixXd>(&designs.precoders.amperes[row * job.model.design_size()],
+                                    job.model.leds, job.model.columns()) /
+         instance.model.amplitude_limit;
 }
 
 /// What the design was meant to maximise, by the reference's formulas.
-double objective(const Job& job, const double* gains, const Designs& designs, std::size_t row) {
+double objective(const Job& job, const reference::Chunk& channels, const Designs& designs,
+                 std::size_t row) {
   if (!kernels::has_design(designs.status[row])) return 0;
-  const MatrixXd design = design_at(job, designs, row);
-  reference::Instance instance(job.model, gains);
-  if (job.model.csi != Csi::zone) {
-    const Score score = instance.score(design);
-    return job.model.csi == Csi::known ? score.see : score.ee;
-  }
-  double total = 0;
-  const double* eve = job.zone->data();
-  instance.eves.resize(job.zone_eves);
-  for (int sample = 0; sample < zone_samples; ++sample) {
-    for (Eigen::VectorXd& gains_of_eve : instance.eves) {
-      gains_of_eve = reference::normalised(job.model, eve);
-      eve += job.model.leds;
-    }
-    total += instance.score(design).see;
-  }
-  return total / zone_samples;
+  const reference::Instance instance = channels.estimate(job, row);
+  const MatrixXd design = design_at(job, instance, designs, row);
+  const std::vector<reference::Sample> samples = channels.samples(job, row);
+  if (!samples.empty()) return reference::mean_see(instance, samples, design);
+  return job.model.sees_eves() ? instance.score(design).see : instance.score(design).ee;
 }
 
-double score_error(const Score& reported, const Score& true_score) {
+/// Rates are measured against 1 bit, or against the most that these channels carry if that is less.
+double score_error(const Score& reported, const Score& true_score, double highest_rate) {
   double worst = 0;
   for (const auto member :
        {&Score::ee, &Score::see, &Score::secrecy_rate, &Score::rate_bob, &Score::power_w}) {
     if (std::isnan(reported.*member) != std::isnan(true_score.*member)) return INFINITY;
+    const bool per_watt = member == &Score::ee || member == &Score::see;
+    const double scale = std::min(highest_rate, 1.0) / (per_watt ? true_score.power_w : 1) + 1e-300;
     worst = std::max(worst, or_zero(std::abs(reported.*member - true_score.*member) /
-                                    (1 + std::abs(true_score.*member))));
+                                    (scale + std::abs(true_score.*member))));
   }
   return worst;
 }
@@ -59,31 +53,35 @@ bool Comparison::passes(double tolerance) const {
          score_error <= score_tolerance && false_statuses == 0;
 }
 
-Comparison compare(const Job& job, const ChannelView& channels, const Designs& designs,
+Comparison compare(const Job& job, const reference::Chunk& channels, const Designs& designs,
                    const Designs& reference) {
   Comparison result;
-  double total = 0;
+  std::vector<double> bests;
+  double total = 1e-300;
+  for (std::size_t row = 0; row < channels.count(); ++row)
+    total += std::abs(bests.emplace_back(objective(job, channels, reference, row)));
   for (std::size_t row = 0; row < channels.count(); ++row) {
-    const double best = objective(job, channels.at(row), reference, row);
-    const double shortfall = best - objective(job, channels.at(row), designs, row);
-    total += std::abs(best);
-    result.mean_shortfall += std::max(shortfall, 0.0);
-    result.gaps.push_back(shortfall / std::max({std::abs(best), std::abs(best - shortfall), 1e-5}));
-    if (shortfall <= std::max(0.01 * best, 1e-5)) ++result.share_within;
+    const double own = objective(job, channels, designs, row);
+    const double least = least_row_share * total / static_cast<double>(channels.count());
+    result.mean_shortfall += std::max(bests[row] - own, 0.0);
+    result.gaps.push_back((bests[row] - own) /
+                          std::max({std::abs(bests[row]), std::abs(own), least}));
+    if (result.gaps.back() <= 0.01) ++result.share_within;
 
     const Status status = designs.status[row];
     const bool denied = status == Status::infeasible || status == Status::numerical_error;
     if (denied && kernels::has_design(reference.status[row])) ++result.false_statuses;
     if (!kernels::has_design(status)) continue;
-    const reference::Instance instance(job.model, channels.at(row));
-    const MatrixXd design = design_at(job, designs, row);
+    const reference::Instance instance = channels.estimate(job, row);
+    const MatrixXd design = design_at(job, instance, designs, row);
     result.violation =
         std::max(result.violation, design.allFinite() ? instance.violation(design) : INFINITY);
     result.score_error =
-        std::max(result.score_error, score_error(designs.scores[row], instance.score(design)));
+        std::max(result.score_error,
+                 score_error(designs.scores[row], instance.score(design), instance.highest_rate()));
   }
   std::ranges::sort(result.gaps);
-  result.mean_shortfall /= std::max(total, 1e-300);
+  result.mean_shortfall /= total;
   result.share_within /= static_cast<double>(channels.count());
   return result;
 }
@@ -93,14 +91,20 @@ double channel_error(const Scenario& scenario, const Site& site, const DrawRange
   double error = 0;
   double total = 1e-300;
   const double* drawn = channels.gains.data();
-  for (std::size_t row = 0; row < std::min<std::size_t>(range.count, 100); ++row) {
-    for (int user = 0; user <= range.eves; ++user, drawn += channels.leds) {
-      const kernels::Pose pose =
-          kernels::draw_pose(site.layout, site.data.data(), {range.seed, range.first + row}, user);
-      Eigen::VectorXd gains = reference::direct_gains(scenario, pose);
-      if (site.layout.reflects) gains += reference::first_bounce_gains(scenario, pose);
+  // Following rays is slow, so fewer receivers are checked where there are many bounces or LEDs.
+  const bool many_bounces = site.layout.reflects && scenario.room.bounces != 1;
+  const int receivers =
+      site.layout.reflects ? std::max((many_bounces ? 80 : 400) / channels.leds, 6) : 400;
+  for (std::size_t row = 0;
+       row < range.count && std::cmp_less(row * (range.bobs + range.eves), receivers); ++row) {
+    for (const auto& [x, y, tilt, azimuth] : poses_in(site, range, row)) {
+      Eigen::VectorXd gains =
+          reference::direct_gains(scenario, {x, y, tilt, azimuth}, people_in(site, range.key(row)));
+      if (site.layout.reflects)
+        gains += reference::reflected_gains(scenario, {x, y, tilt, azimuth});
       error += (gains - Eigen::Map<const Eigen::VectorXd>(drawn, channels.leds)).lpNorm<1>();
       total += gains.sum();
+      drawn += channels.leds;
     }
   }
   return error / total;

@@ -18,6 +18,10 @@ std::string_view name(Status status);
 Channels draw_channels(const Scenario& scenario, int eves, std::size_t count,
                        std::uint64_t seed = 1, std::uint64_t first = 0);
 
+/// The same, with several Bobs or Sobol's points.
+Channels draw_realizations(const Scenario& scenario, int bobs, int eves, std::size_t count,
+                           Sampling sampling, std::uint64_t seed = 1, std::uint64_t first = 0);
+
 /// One design for each realization. One with a negative or non-finite gain gets
 /// Status::numerical_error and leaves the others alone.
 Designs solve(const Scenario& scenario, const Problem& problem, const Channels& channels,

@@ -6,10 +6,14 @@ namespace luxveil {
 inline constexpr int min_leds = 2;
 inline constexpr int max_leds = 64;
 inline constexpr int max_eves = 16;
+inline constexpr int max_bobs = 8;
 
 enum class Scheme { selective_siso, fixed_siso, miso };
-/// What the transmitter knows of the Eves: nothing, their channels, or the zone they are in.
-enum class Csi { unknown, known, zone };
+/// What the transmitter knows of the Eves: nothing, their channels, the zone they are in, or
+/// everyone's channels but for Scenario::errors.
+enum class Csi { unknown, known, zone, estimated };
+/// Colluding Eves pool what they receive.
+enum class EveModel { separate, colluding };
 enum class ArtificialNoise { general, zf, none };
 /// The noise level in the rate bounds: the paper's σ̄², or the true one, a third of that.
 enum class RateNoise { paper, physical };
@@ -22,7 +26,11 @@ struct Problem {
   double rho = 0.2;          ///< Sets the floor on AN power for Csi::unknown
   double sinr_floor_db = 0;  ///< δ_B, for Csi::unknown and Csi::zone
   RateNoise rate_noise = RateNoise::paper;
+  EveModel eve_model = EveModel::separate;
 };
+
+/// Scrambled Sobol points give a mean with less variance than random ones, but are not independent.
+enum class Sampling { random, sobol };
 
 enum class Method { fast, paper };
 enum class BackendKind { automatic, cuda, cpu, reference };

@@ -17,17 +17,20 @@ class InputError : public std::runtime_error {
 struct Channels {
   int leds = 0;
   int eves = 0;
-  std::vector<double> gains;  ///< realizations × (1 + eves) × leds, Bob first
+  std::vector<double> gains;  ///< realizations × (bobs + eves) × leds, the Bobs first
+  int bobs = 1;
 
   [[nodiscard]] std::size_t realizations() const {
-    return leds > 0 && eves >= 0 ? gains.size() / (static_cast<std::size_t>(leds) * (1 + eves)) : 0;
+    if (leds <= 0 || eves < 0 || bobs <= 0) return 0;
+    return gains.size() / (static_cast<std::size_t>(leds) * (bobs + eves));
   }
 };
 
 struct Precoders {
   int leds = 0;
   int streams = 0;              ///< Of artificial noise, M
-  std::vector<double> amperes;  ///< realizations × (1 + streams) × leds, the signal's first
+  std::vector<double> amperes;  ///< realizations × (bobs + streams) × leds, the signals first
+  int bobs = 1;
 };
 
 /// The first three come with a feasible design.
@@ -41,7 +44,8 @@ enum class Status : std::uint8_t {
 };
 
 /// Rates are in bit/s/Hz, efficiencies in bit/s/Hz/W. NaN marks what does not exist: everything
-/// without a design, and what concerns the Eves without any.
+/// without a design, and what concerns the Eves without any. With several Bobs, the first
+/// four are sums over them, and the SINRs are the highest of any message.
 struct Score {
   double ee;
   double see;
@@ -52,10 +56,16 @@ struct Score {
   double sinr_eve;  ///< The highest among the Eves
 };
 
+struct BobRates {
+  double rate;
+  double secrecy_rate;
+};
+
 struct Designs {
   std::vector<Status> status;
   std::vector<Score> scores;
   Precoders precoders;
+  std::vector<BobRates> bob_rates{};  ///< realizations × bobs; empty with one Bob
 };
 
 /// Mutual information of uniform inputs at the true noise level, in bit/s/Hz.

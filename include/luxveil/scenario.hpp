@@ -8,14 +8,24 @@
 
 namespace luxveil {
 
+inline constexpr int all_bounces = -1;
+
 /// The origin is the centre of the floor.
 struct Room {
   std::array<double, 3> size{5, 5, 3};
-  /// Of the walls at -x, +x, -y and +y, the floor and the ceiling. Only the first bounce counts.
+  /// Of the walls at -x, +x, -y and +y, the floor and the ceiling.
   std::array<double, 6> reflectance{};
+  int bounces = 1;  ///< That count: 0 to 16, or all_bounces
 };
 
-/// Luminaires, all facing down.
+/// Intensity against angle, in any unit. It is interpolated linearly, and is 0 outside its angles.
+struct LedPattern {
+  std::vector<double> polar_deg;    ///< From the LED's axis, rising
+  std::vector<double> azimuth_deg;  ///< From +x towards +y: one, or rising over one whole turn
+  std::vector<double> intensity;    ///< azimuths × polar angles
+};
+
+/// Luminaires. Each of the three angles of aim is given for none, once for all, or for each.
 struct Leds {
   std::vector<std::array<double, 3>> positions{{-std::numbers::sqrt2, -std::numbers::sqrt2, 3},
                                                {std::numbers::sqrt2, -std::numbers::sqrt2, 3},
@@ -28,6 +38,10 @@ struct Leds {
   std::optional<double> max_current;  ///< I_max; unset never limits the swing
   double circuit_power = 8;           ///< P_circuit
   double swing_resistance = 2;        ///< ζ, W/A²
+  LedPattern pattern{};               ///< If not empty, it replaces the Lambertian one
+  std::vector<double> tilt_deg{};     ///< From straight down
+  std::vector<double> azimuth_deg{};  ///< Of the tilt, from +x towards +y
+  std::vector<double> turn_deg{};     ///< Of the pattern about its axis, from +x towards +y
 };
 
 /// `sitting` and `walking` draw a hand-held tilt for each receiver.
@@ -54,6 +68,21 @@ struct Placement {
   std::vector<std::array<double, 2>> points;
 };
 
+/// How far the truth lies from the channels that a design is given, as standard deviations.
+struct ChannelErrors {
+  double bob_gain = 0;  ///< Relative to each gain
+  double eve_gain = 0;
+  double bob_position = 0;  ///< On each axis
+  double eve_position = 0;
+};
+
+/// People who stand anywhere in the room, as upright cylinders that cut direct links.
+struct Blockers {
+  int count = 0;
+  double radius = 0.2;
+  double height = 1.7;
+};
+
 struct Scenario {
   Room room;
   Leds leds;
@@ -63,6 +92,8 @@ struct Scenario {
   Placement zone;  ///< Where a design with Csi::zone assumes the Eves are
   /// DC gains, one row a receiver position. If not empty it replaces the geometry above.
   std::vector<std::vector<double>> gain_table;
+  ChannelErrors errors{};
+  Blockers blockers{};
 };
 
 }  // namespace luxveil

@@ -1,5 +1,5 @@
 #include "kernels/cpu/executor.hpp"
-#include "kernels/pipeline.hpp"
+#include "kernels/stages/pipeline.hpp"
 
 namespace luxveil {
 namespace {

@@ -10,7 +10,7 @@
 #include "kernels/backend.hpp"
 #include "kernels/cpu/launch.hpp"
 #include "kernels/cpu/product.hpp"
-#include "kernels/plan.hpp"
+#include "kernels/stages/layout.hpp"
 
 #if defined(__x86_64__)
 #include <xmmintrin.h>
@@ -97,6 +97,12 @@ class CpuExecutor {
 
   /// Repeats a launch on each listed realization while it is working, in packs filled anew.
   void repeat(const Launch& one_round, const Scaled& problem, const Workspace& work, int rounds) {
+    if (one_round.kernel == Kernel::estimated) {
+      // Gathering every sample of the truth would cost more than idle lanes do.
+      Launch all_rounds = one_round;
+      all_rounds.count = rounds;
+      return launch(all_rounds, problem, work);
+    }
     const float* reached = work.row(Workspace::progress);
     for (int round = 0; round < rounds && !items_.empty(); ++round) {
       launch(one_round, problem, work);
@@ -117,6 +123,7 @@ class CpuExecutor {
       scratch_.resize(needed / sizeof(Line) + 1);
     }
     const double steps = static_cast<double>(launch.steps) * launch.count;
+    use_.work += (launch.steps + 2.0) * launch.count * count * step_work(launch.kernel, problem);
     const int packs = (count + device_.lanes - 1) / device_.lanes;
     use_.useful += steps * count;
     use_.issued += steps * packs * device_.lanes;

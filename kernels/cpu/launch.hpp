@@ -3,7 +3,8 @@
 
 #include <cstddef>
 
-#include "kernels/workspace.hpp"
+#include "kernels/objectives/scaled.hpp"
+#include "kernels/search/workspace.hpp"
 
 namespace luxveil::kernels {
 

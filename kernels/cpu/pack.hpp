@@ -7,31 +7,101 @@
 #include <xsimd/xsimd.hpp>
 
 #include "kernels/cpu/launch.hpp"
-#include "kernels/dispatch.hpp"
+#include "kernels/stages/dispatch.hpp"
 
 namespace luxveil::kernels {
+
+#if defined(__AVX2__)
+/// Transposes the 4 × 4 blocks in the lower and in the upper halves.
+LUXVEIL_INLINE void transpose_halves(__m256* rows) {
+  const __m256 low_ab = _mm256_unpacklo_ps(rows[0], rows[1]);
+  const __m256 high_ab = _mm256_unpackhi_ps(rows[0], rows[1]);
+  const __m256 low_cd = _mm256_unpacklo_ps(rows[2], rows[3]);
+  const __m256 high_cd = _mm256_unpackhi_ps(rows[2], rows[3]);
+  rows[0] = _mm256_shuffle_ps(low_ab, low_cd, 0x44);
+  rows[1] = _mm256_shuffle_ps(low_ab, low_cd, 0xEE);
+  rows[2] = _mm256_shuffle_ps(high_ab, high_cd, 0x44);
+  rows[3] = _mm256_shuffle_ps(high_ab, high_cd, 0xEE);
+}
+#endif
 
 template <class Arch>
 struct LaneOps<xsimd::batch<float, Arch>> {
   using Pack = xsimd::batch<float, Arch>;
   using Mask = xsimd::batch_bool<float, Arch>;
   static constexpr int width = Pack::size;
+  static constexpr int run_length = longest_run;
 
   /// The realizations in a pack. The last one is repeated to fill a short pack.
   struct Items {
     alignas(64) int index[width];
     bool consecutive;
 
-    LUXVEIL_INLINE Pack load(const float* row) const {
+    // A kernel has hundreds of these. Inlined, they would take most of the build's time.
+    [[gnu::noinline]] Pack load(const float* row) const {
       return consecutive ? Pack::load_unaligned(row + index[0]) : gather(row);
     }
 
-    LUXVEIL_INLINE void store(float* row, const Pack& value, const Mask& where) const {
+    LUXVEIL_INLINE Pack load_often(const float* row) const {
+      return __builtin_expect(consecutive, 1) ? Pack::load_unaligned(row + index[0]) : load(row);
+    }
+
+    [[gnu::noinline]] void store(float* row, Pack value, Mask where) const {
       if (consecutive) {
-        xsimd::select(where, value, load(row)).store_unaligned(row + index[0]);
+        xsimd::select(where, value, Pack::load_unaligned(row + index[0]))
+            .store_unaligned(row + index[0]);
       } else {
         scatter(row, value, where);
       }
+    }
+
+    [[gnu::noinline]] void load_run(const float* first, Pack* run) const {
+#if defined(__AVX2__)
+      if constexpr (width == 8) {
+        for (int half = 0; half < run_length; half += 4) {
+          __m256 rows[4];
+          for (int i = 0; i < 4; ++i)
+            rows[i] = _mm256_loadu2_m128(first + index[i + 4] + half, first + index[i] + half);
+          transpose_halves(rows);
+          for (int i = 0; i < 4; ++i) run[half + i] = rows[i];
+        }
+        return;
+      }
+#endif
+      for (int i = 0; i < run_length; ++i) run[i] = gather(first + i);
+    }
+
+    [[gnu::noinline]] void store_run(float* first, const Pack* run) const {
+#if defined(__AVX2__)
+      if constexpr (width == 8) {
+        for (int half = 0; half < run_length; half += 4) {
+          __m256 rows[4] = {run[half], run[half + 1], run[half + 2], run[half + 3]};
+          transpose_halves(rows);
+          for (int i = 0; i < 4; ++i)
+            _mm256_storeu2_m128(first + index[i + 4] + half, first + index[i] + half, rows[i]);
+        }
+        return;
+      }
+#endif
+      for (int i = 0; i < run_length; ++i) scatter(first + i, run[i], Mask(true));
+    }
+
+    [[nodiscard]] LUXVEIL_INLINE Items moved(int factor, const Pack& blocks, int block_size) const {
+      using Indices = xsimd::batch<std::int32_t, Arch>;
+      Items result{};
+      (Indices::load_aligned(index) * factor + xsimd::to_int(blocks) * block_size)
+          .store_aligned(result.index);
+      return result;
+    }
+
+    static LUXVEIL_INLINE Items of(const int* items, int first, int count) {
+      Items result{};
+      for (int lane = 0; lane < width; ++lane) {
+        result.index[lane] = items[first + lane < count ? first + lane : count - 1];
+      }
+      result.consecutive =
+          first + width <= count && result.index[width - 1] == result.index[0] + width - 1;
+      return result;
     }
 
     LUXVEIL_INLINE Pack gather(const float* row) const {
@@ -52,7 +122,7 @@ struct LaneOps<xsimd::batch<float, Arch>> {
       }
 #endif
       alignas(64) float values[width];
-      xsimd::select(where, value, gather(row)).store_aligned(values);
+      (xsimd::all(where) ? value : xsimd::select(where, value, gather(row))).store_aligned(values);
       for (int lane = 0; lane < width; ++lane) row[index[lane]] = values[lane];
     }
   };
@@ -97,17 +167,10 @@ struct LaneOps<xsimd::batch<float, Arch>> {
 
 template <class Pack, class Chosen>
 __attribute__((flatten)) void run_packs(const PackLaunch& call) {
-  constexpr int width = Pack::size;
-  for (int first = 0; first < call.count; first += width) {
-    Items<Pack> items{};
-    for (int lane = 0; lane < width; ++lane) {
-      const int place = first + lane < call.count ? first + lane : call.count - 1;
-      items.index[lane] = call.items[place];
-    }
-    items.consecutive =
-        first + width <= call.count && items.index[width - 1] == items.index[0] + width - 1;
-    run_kernel<Pack, Chosen>(call.launch, call.problem, call.work, items,
-                             static_cast<Pack*>(call.scratch));
+  for (int first = 0; first < call.count; first += LaneOps<Pack>::width) {
+    run_kernel<Pack, Chosen>(call.launch, call.problem, call.work,
+                             Items<Pack>::of(call.items, first, call.count),
+                             {.far = static_cast<Pack*>(call.scratch)});
   }
 }
 
@@ -116,7 +179,7 @@ std::size_t launch_packs(const PackLaunch& call) {
   using Pack = xsimd::batch<float, Arch>;
   std::size_t needed = 0;
   dispatch<FixedShapes>(call.launch.kernel, call.problem, [&]<class Chosen>(Chosen /*unused*/) {
-    needed = sizeof(Pack) * scratch_size<Pack, Chosen>(call.problem);
+    needed = sizeof(Pack) * scratch_use<Pack, Chosen>(call.problem, -1).far_used;
     if (needed <= call.scratch_bytes) run_packs<Pack, Chosen>(call);
   });
   return needed;

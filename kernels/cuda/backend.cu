@@ -1,5 +1,5 @@
 #include "kernels/cuda/executor.cuh"
-#include "kernels/pipeline.hpp"
+#include "kernels/stages/pipeline.hpp"
 
 namespace luxveil {
 

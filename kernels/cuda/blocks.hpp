@@ -1,29 +1,41 @@
-// How a launch is cut into blocks of threads.
+// How a launch is cut into blocks of threads, and where each thread's scratch memory lies.
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
+
+#include "kernels/lanes/array.hpp"
 
 namespace luxveil::kernels {
 
-struct Blocks {
-  int count;
-  int threads;
-  int scratch_stride;  // Floats from one thread's shared memory to the next
+inline constexpr int block_threads = 128;
+/// The floats of shared memory that a thread may take: two blocks then fit in 100 KiB, and one in
+/// the 48 KiB that every architecture allows.
+inline constexpr int most_near_floats = 96;
+
+inline int blocks_for(int items) { return (items + block_threads - 1) / block_threads; }
+
+/// A large shape keeps its small arrays in shared memory and the rest in global memory, so every
+/// warp is full whatever the size of the room.
+struct ScratchPlan {
+  int near_floats;
+  int far_floats;
+  float* far;
 
   [[nodiscard]] std::size_t shared_bytes() const {
-    return sizeof(float) * threads * static_cast<std::size_t>(scratch_stride);
+    return sizeof(float) * block_threads * near_floats;
+  }
+
+  [[nodiscard]] LUXVEIL_INLINE Scratch<float> of_thread(float* shared, int in_block,
+                                                        int in_launch) const {
+    return {shared + offset(in_block, near_floats), far + offset(in_launch, far_floats),
+            near_floats};
+  }
+
+ private:
+  static LUXVEIL_INLINE std::ptrdiff_t offset(int thread, int floats) {
+    constexpr int warp = scratch_stride<float>;
+    return std::ptrdiff_t{thread - thread % warp} * floats + (floats > 0 ? thread % warp : 0);
   }
 };
-
-/// Large shapes keep their arrays in shared memory, so fewer threads fit in a block.
-inline Blocks cut_into_blocks(int items, int scratch_floats) {
-  constexpr int shared_floats = 48 * 1024 / int{sizeof(float)};  // What every architecture allows
-  // An odd stride puts the threads of a warp on different banks.
-  const int stride = scratch_floats > 0 ? scratch_floats + (scratch_floats + 1) % 2 : 0;
-  int threads = stride > 0 ? std::clamp(shared_floats / stride, 1, 128) : 128;
-  if (threads > 32) threads -= threads % 32;
-  return {(items + threads - 1) / threads, threads, stride};
-}
 
 }  // namespace luxveil::kernels

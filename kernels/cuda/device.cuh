@@ -17,15 +17,15 @@ namespace luxveil::kernels {
 
 /// Asking for only one block on each multiprocessor lets the compiler use every register.
 template <class Thread>
-__global__ void __launch_bounds__(128, 1)
-    solver_kernel(Thread thread, int scratch_stride, int count) {
+__global__ void __launch_bounds__(block_threads, 1)
+    solver_kernel(Thread thread, ScratchPlan scratch, int count) {
   extern __shared__ float shared[];
   const int place = static_cast<int>(blockIdx.x * blockDim.x + threadIdx.x);
-  if (place < count) thread(place, shared + static_cast<size_t>(threadIdx.x) * scratch_stride);
+  if (place < count) thread(place, scratch.of_thread(shared, static_cast<int>(threadIdx.x), place));
 }
 
 template <class Stage>
-__global__ void __launch_bounds__(128) stage_kernel(Stage stage, int count) {
+__global__ void __launch_bounds__(block_threads) stage_kernel(Stage stage, int count) {
   const int item = static_cast<int>(blockIdx.x * blockDim.x + threadIdx.x);
   if (item < count) stage(item);
 }
@@ -101,16 +101,14 @@ class Device {
 
   template <class Stage>
   void for_each(int count, const Stage& stage) const {
-    const Blocks blocks = cut_into_blocks(count, 0);
-    stage_kernel<<<blocks.count, blocks.threads, 0, stream_>>>(stage, count);
+    stage_kernel<<<blocks_for(count), block_threads, 0, stream_>>>(stage, count);
     check(cudaGetLastError(), "launching a stage");
   }
 
   template <class Thread>
-  void launch(const Thread& thread, int scratch_floats, int count) const {
-    const Blocks blocks = cut_into_blocks(count, scratch_floats);
-    solver_kernel<<<blocks.count, blocks.threads, blocks.shared_bytes(), stream_>>>(
-        thread, blocks.scratch_stride, count);
+  void launch(const Thread& thread, const ScratchPlan& scratch, int count) const {
+    solver_kernel<<<blocks_for(count), block_threads, scratch.shared_bytes(), stream_>>>(
+        thread, scratch, count);
     check(cudaGetLastError(), "launching a solver");
   }
 

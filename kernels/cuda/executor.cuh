@@ -10,8 +10,8 @@
 #include "kernels/backend.hpp"
 #include "kernels/cuda/buffer.cuh"
 #include "kernels/cuda/worklist.hpp"
-#include "kernels/dispatch.hpp"
-#include "kernels/plan.hpp"
+#include "kernels/stages/dispatch.hpp"
+#include "kernels/stages/layout.hpp"
 
 #ifdef __CUDACC__
 #include "kernels/cuda/device.cuh"
@@ -42,7 +42,7 @@ struct SolverThread {
   WorklistWriter unfinished;
   int rounds;
 
-  LUXVEIL_INLINE void operator()(int place, float* scratch) const {
+  LUXVEIL_INLINE void operator()(int place, const Scratch<float>& scratch) const {
     unfinished.begin(place);
     const int item = list.at(place);
     if (item < 0) return;
@@ -71,13 +71,10 @@ class ThrustExecutor {
   /// A launch lasts as long as its longest thread, times the turns that its blocks must take.
   [[nodiscard]] std::size_t chunk_size(const ChunkCost& cost) const {
     constexpr double most_work = 1e11;
-    int scratch = 0;
-    dispatch<true>(cost.kernel, cost.problem, [&](auto chosen) {
-      scratch = scratch_size<float, decltype(chosen)>(cost.problem);
-    });
-    const double at_once = device_.multiprocessors() * cut_into_blocks(1, scratch).threads;
+    const double at_once = device_.multiprocessors() * block_threads;
     const double turns = std::max(1.0, std::floor(2 * most_thread_work / cost.longest_launch));
-    const std::size_t bytes = cost.bytes + 2 * sizeof(double) * Counting::largest_group;
+    const std::size_t bytes = cost.bytes + 2 * sizeof(double) * Counting::largest_group +
+                              sizeof(float) * plan_scratch(cost.kernel, cost.problem).far_floats;
     const std::size_t count =
         std::min(static_cast<std::size_t>(std::min(at_once * turns, most_work / cost.work)),
                  memory_share() / bytes);
@@ -135,9 +132,10 @@ class ThrustExecutor {
   /// first launches are short, and each lists what is left to fill the warps of the next.
   void repeat(const Launch& launch, const Scaled& problem, const Workspace& work, int rounds) {
     constexpr int launches_unseen = 16;
-    const int most = repeats_in_a_launch(problem, launch.steps);
+    const int most = repeats_in_a_launch(launch, problem);
     for (int done = 0, launches = 1; done < rounds && count_ > 0; ++launches) {
-      const int now = std::min({std::max(1, 2 * done), most, rounds - done});
+      const int wanted = done < 12 ? std::max(launch.slots, done) + 1 : rounds;
+      const int now = std::min({wanted, most, rounds - done});
       const WorklistWriter unfinished = next_list();
       run(launch, problem, work, unfinished, now);
       list_ = {unfinished.items, unfinished.length};
@@ -201,11 +199,24 @@ class ThrustExecutor {
   void run(const Launch& launch, const Scaled& problem, const Workspace& work,
            const WorklistWriter& unfinished, int rounds) {
     if (count_ == 0) return;
+    ScratchPlan scratch = plan_scratch(launch.kernel, problem);
+    reserve(far_,
+            static_cast<std::size_t>(blocks_for(count_)) * block_threads * scratch.far_floats);
+    scratch.far = far_.data();
     dispatch<true>(launch.kernel, problem, [&](auto chosen) {
-      using Chosen = decltype(chosen);
-      device_.launch(SolverThread<Chosen>{launch, problem, work, list_, unfinished, rounds},
-                     scratch_size<float, Chosen>(problem), count_);
+      device_.launch(
+          SolverThread<decltype(chosen)>{launch, problem, work, list_, unfinished, rounds}, scratch,
+          count_);
     });
+  }
+
+  static ScratchPlan plan_scratch(Kernel kernel, const Scaled& problem) {
+    ScratchPlan plan{};
+    dispatch<true>(kernel, problem, [&](auto chosen) {
+      const Scratch<float> use = scratch_use<float, decltype(chosen)>(problem, most_near_floats);
+      plan = {use.near_used, use.far_used, nullptr};
+    });
+    return plan;
   }
 
   Device device_;
@@ -214,6 +225,7 @@ class ThrustExecutor {
   int lists_made_ = 0;
   std::array<Buffer<int>, 2> items_;
   Buffer<int> lengths_;
+  Buffer<float> far_;
   Buffer<float> left_;
   Buffer<float> right_;
   Buffer<float> product_;

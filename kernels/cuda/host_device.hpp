@@ -31,18 +31,15 @@ class Device {
 
   template <class Stage>
   static void for_each(int count, const Stage& stage) {
-    launch([&](int item, float* /*scratch*/) { stage(item); }, 0, count);
+    for (int item = 0; item < count; ++item) stage(item);
   }
 
   template <class Thread>
-  static void launch(const Thread& thread, int scratch_floats, int count) {
-    const Blocks blocks = cut_into_blocks(count, scratch_floats);
-    for (int block = 0; block < blocks.count; ++block) {
-      std::vector<float> shared(blocks.shared_bytes() / sizeof(float), NAN);
-      for (int index = 0; index < blocks.threads; ++index) {
-        const int place = block * blocks.threads + index;
-        if (place < count)
-          thread(place, shared.data() + std::ptrdiff_t{index} * blocks.scratch_stride);
+  static void launch(const Thread& thread, const ScratchPlan& scratch, int count) {
+    for (int first = 0; first < count; first += block_threads) {
+      std::vector<float> shared(scratch.shared_bytes() / sizeof(float), NAN);
+      for (int index = 0; index < block_threads && first + index < count; ++index) {
+        thread(first + index, scratch.of_thread(shared.data(), index, first + index));
       }
     }
   }

@@ -2,7 +2,7 @@
 // thread for the whole chunk, and those past the end of the list return at once.
 #pragma once
 
-#include "kernels/portable.hpp"
+#include "kernels/lanes/portable.hpp"
 
 namespace luxveil::kernels {
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._convert import PathLike, as_channels, as_json, as_path, as_precoders
+from ._convert import Channels, PathLike, as_channels, as_path, as_precoders, as_request
 from ._core import InputError
 from ._results import Designs, Floats, Scores, StudyResult, parse_table
 
@@ -21,6 +21,7 @@ __all__ = [
     "Scores",
     "StudyResult",
     "draw_channels",
+    "draw_positions",
     "run",
     "score",
     "solve",
@@ -31,25 +32,39 @@ __version__: str = _core.version()
 def draw_channels(
     realizations: int | None = None, *, study: PathLike | None = None, **settings: object
 ) -> Floats:
-    """The DC gains that `run` would draw: realizations × (1 + Eves) × LEDs, Bob first."""
-    return _core.draw(as_path(study), as_json({**settings, "realizations": realizations}))
+    """The DC gains that `run` would draw: realizations × (Bobs + Eves) × LEDs, the Bobs first."""
+    return _core.draw(as_request(study, {**settings, "realizations": realizations}), False)[0]
 
 
-def solve(channels: ArrayLike, *, study: PathLike | None = None, **settings: object) -> Designs:
-    """One design for each realization. For exact rates, pass the designs to `score`."""
+def draw_positions(
+    realizations: int | None = None, *, study: PathLike | None = None, **settings: object
+) -> Floats:
+    """Where everyone stands in those draws: realizations × (Bobs + Eves + blockers) × (x, y)."""
+    return _core.draw(as_request(study, {**settings, "realizations": realizations}), True)[1]
+
+
+def solve(channels: Channels, *, study: PathLike | None = None, **settings: object) -> Designs:
+    """One design for each realization. For exact rates, pass the designs to `score`.
+
+    `channels` is an array, a file, or ``{"bob": hB, "eves": hE}``. With several powers, every
+    result has them as a first dimension.
+    """
     if settings.get("exact_rates"):
         raise InputError("exact_rates: pass it to score, with the designs that solve returns")
-    status, scores, precoders = _core.solve(
-        as_channels(channels), as_path(study), as_json(settings)
+    request = as_request(study, settings)
+    powers = _core.solve(*as_channels(channels, settings, request), request)
+    status, scores, precoders, each = (
+        powers[0] if len(powers) == 1 else map(np.stack, zip(*powers, strict=True))
     )
-    ee, see, secrecy_rate, rate_bob, power_w, _, _ = scores.T
-    return Designs(
-        ee, see, secrecy_rate, rate_bob, power_w, precoders[:, 0], precoders[:, 1:], status
-    )
+    ee, see, secrecy_rate, rate_bob, power_w, _, _ = np.moveaxis(scores, -1, 0)
+    bobs = max(each.shape[-2], 1)
+    v = precoders[..., :bobs, :] if bobs > 1 else precoders[..., 0, :]
+    w = precoders[..., bobs:, :]
+    return Designs(ee, see, secrecy_rate, rate_bob, power_w, v, w, status, _each_bob=each)
 
 
 def score(
-    channels: ArrayLike,
+    channels: Channels,
     v: ArrayLike,
     w: ArrayLike | None = None,
     *,
@@ -58,12 +73,17 @@ def score(
 ) -> Scores:
     """Scores your own precoders, in amperes, as they are.
 
-    `v` is realizations × LEDs. `w` is realizations × streams × LEDs, or like `v` for one stream.
+    `v` is realizations × Bobs × LEDs, and `w` realizations × streams × LEDs. With one Bob or one
+    stream, that dimension may be left out.
     `violation` is against the problem that the settings name, so give its `scheme` and `csi`.
     """
-    gains = as_channels(channels)
-    rows = _core.score(gains, as_precoders(v, w, gains), as_path(study), as_json(settings))
-    return Scores(*np.ascontiguousarray(rows.T))
+    request = as_request(study, settings)
+    gains, bobs = as_channels(channels, settings, request)
+    precoders, signals = as_precoders(v, w, gains)
+    if bobs not in (0, signals):
+        raise InputError(f"v: it holds {signals} signal(s), but the channels have {bobs} Bob(s)")
+    rows, each = _core.score(gains, precoders, signals, bobs > 0, request)
+    return Scores(*np.ascontiguousarray(rows.T), _each_bob=each)
 
 
 def run(
@@ -77,7 +97,7 @@ def run(
     """A Monte Carlo study. With `out` it also fills that folder, as the command line does."""
     if out is None and (resume or settings.get("per_realization")):
         raise InputError("resume and per_realization need a folder: pass out")
-    tables = _core.run(as_path(study), as_json(settings), as_path(out), resume, overwrite)
+    tables = _core.run(as_request(study, settings), as_path(out), resume, overwrite)
     return StudyResult(
         **{name.removesuffix(".csv"): parse_table(text) for name, text in tables.items()}
     )

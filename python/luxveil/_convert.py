@@ -5,15 +5,21 @@ from __future__ import annotations
 import json
 import math
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _core
 from ._core import InputError
 from ._results import Floats
 
 PathLike = str | os.PathLike[str]
+Channels = ArrayLike | PathLike | Mapping[str, ArrayLike]
+
+_APART = '; to give Bob and the Eves apart, pass {"bob": hB, "eves": hE}'
+_READING = {"axes", "gain_unit", "scale", "transpose", "leds", "columns", "input"}
 
 
 def as_path(path: PathLike | None) -> str:
@@ -37,37 +43,72 @@ def _plain(key: str, value: object) -> object:
     raise InputError(f"{key}: a {type(value).__name__} is not a number, text or list")
 
 
-def as_json(settings: Mapping[str, object]) -> str:
+def as_request(study: PathLike | None, settings: Mapping[str, object]) -> _core.Request:
     """None leaves a setting as it is."""
-    return json.dumps(_plain("settings", settings))
+    table = settings.get("gain_table")
+    if table is None or isinstance(table, str | os.PathLike):
+        return _core.Request(as_path(study), json.dumps(_plain("settings", settings)), None)
+    others = json.dumps(_plain("settings", {**settings, "gain_table": None}))
+    return _core.Request(as_path(study), others, _real_array("gain_table", table))
 
 
-def _real_array(name: str, values: ArrayLike) -> Floats:
+def _real_array(name: str, values: object, advice: str = "") -> Floats:
     try:
         array = np.asarray(values)
     except ValueError as error:
-        raise InputError(f"{name}: not an array: {error}") from error
+        raise InputError(f"{name}: not an array: {error}{advice}") from error
     if array.dtype.kind not in "fiu":
         raise InputError(f"{name}: needs real numbers, not {array.dtype}")
     return np.ascontiguousarray(array, dtype=np.float64)
 
 
-def as_channels(channels: ArrayLike) -> Floats:
-    gains = _real_array("channels", channels)
+def _describes_a_reading(settings: Mapping[str, object]) -> bool:
+    # `leds` is also the section that describes the luminaires.
+    given = {key: value for key, value in settings.items() if value is not None}
+    if isinstance(given.get("leds"), Mapping):
+        del given["leds"]
+    named = any(key in _READING or key.startswith("input.") for key in given)
+    return named and "gain_table" not in given
+
+
+def as_channels(
+    channels: Channels, settings: Mapping[str, object], request: _core.Request
+) -> tuple[Floats, int]:
+    """The gains, and how many Bobs they hold; 0 if they are taken as they are."""
+    if isinstance(channels, str | os.PathLike):
+        return _core.read(os.fspath(channels), [], request)
+    if isinstance(channels, Mapping):
+        if "bob" not in channels or set(channels) - {"bob", "eves"}:
+            raise InputError('channels: a dict must have the key "bob", and may have "eves"')
+        parts = [_real_array(key, channels[key]) for key in ("bob", "eves") if key in channels]
+        return _core.read("", [p[:, None] if len(parts) == 1 and p.ndim == 2 else p for p in parts], request)
+    gains = _real_array("channels", channels, _APART)
+    if _describes_a_reading(settings):
+        return _core.read("", [gains], request)
     if gains.ndim != 3:
         raise InputError(
             f"channels: the shape must be realizations × (1 + Eves) × LEDs, not {gains.shape}"
         )
-    return gains
+    if isinstance(channels, list | tuple) and len(channels) == 2 and hasattr(channels[0], "shape"):
+        reading = f"channels: a list of two is read as 2 realizations of {gains.shape[1]} users"
+        if gains.shape[1] > 24:
+            raise InputError(reading + _APART)
+        warnings.warn(reading + _APART, stacklevel=3)
+    return gains, 0
 
 
-def as_precoders(v: ArrayLike, w: ArrayLike | None, gains: Floats) -> Floats:
+def as_precoders(v: ArrayLike, w: ArrayLike | None, gains: Floats) -> tuple[Floats, int]:
+    """The signals and then the AN, and how many signals there are."""
     count, _, leds = gains.shape
-    signal = _real_array("v", v)
-    if signal.shape != (count, leds):
-        raise InputError(f"v: the shape must be {(count, leds)}, not {signal.shape}")
-    noise = np.zeros((count, 0, leds)) if w is None else _real_array("w", w)
-    streams = noise[:, None] if noise.ndim == 2 else noise
-    if streams.ndim != 3 or (streams.shape[0], streams.shape[2]) != (count, leds):
-        raise InputError(f"w: the shape must be ({count}, streams, {leds}), not {noise.shape}")
-    return np.concatenate([signal[:, None], streams], axis=1)
+
+    def columns(name: str, values: ArrayLike, what: str) -> Floats:
+        given = _real_array(name, values)
+        array = given[:, None] if given.ndim == 2 else given
+        if array.ndim != 3 or (array.shape[0], array.shape[2]) != (count, leds):
+            wanted = f"{(count, leds)} or ({count}, {what}, {leds})"
+            raise InputError(f"{name}: the shape must be {wanted}, not {given.shape}")
+        return array
+
+    signals = columns("v", v, "Bobs")
+    noise = np.zeros((count, 0, leds)) if w is None else columns("w", w, "streams")
+    return np.concatenate([signals, noise], axis=1), signals.shape[1]

@@ -17,7 +17,8 @@ Table = dict[str, NDArray[Any]]
 
 _STATUS_NAMES = np.array([_core.status_name(code) for code in range(6)])
 _WORDS = {"scheme", "csi", "an", "minus_scheme", "minus_csi", "minus_an", "quantity"}
-_COUNTS = {"eves", "realizations", "outages", "exactly_scored", *_STATUS_NAMES.tolist()}
+_WORDS |= {"eve_model", "minus_eve_model"}
+_COUNTS = {"eves", "bobs", "bob", "realizations", "outages", "exactly_scored", *_STATUS_NAMES.tolist()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,16 @@ class _Figures:
     secrecy_rate: Floats
     rate_bob: Floats
     power_w: Floats
+    _each_bob: Floats = field(default_factory=lambda: np.empty(0), repr=False, kw_only=True)
+
+    @property
+    def rate_by_bob(self) -> Floats:
+        """Bobs in a last dimension"""
+        return self._each_bob[..., 0] if self._each_bob.size else self.rate_bob[..., None]
+
+    @property
+    def secrecy_rate_by_bob(self) -> Floats:
+        return self._each_bob[..., 1] if self._each_bob.size else self.secrecy_rate[..., None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +45,7 @@ class Designs(_Figures):
     """NaN where there is no design, and in the secrecy figures without Eves."""
 
     v: Floats
-    """realizations × LEDs, in amperes"""
+    """realizations × LEDs, in amperes; with several Bobs, realizations × Bobs × LEDs"""
     w: Floats
     """realizations × streams × LEDs, in amperes"""
     _status_codes: NDArray[np.uint8] = field(repr=False)
@@ -68,6 +79,8 @@ class StudyResult:
     cdf: Table
     outage: Table
     differences: Table
+    bobs: Table = field(default_factory=dict)
+    """Each Bob's rates and outage, if there are several"""
 
 
 def _column(name: str, cells: list[str]) -> NDArray[Any]:
@@ -75,7 +88,7 @@ def _column(name: str, cells: list[str]) -> NDArray[Any]:
         return np.array(cells, dtype=np.str_)
     if name in _COUNTS:
         return np.array([int(cell) for cell in cells], dtype=np.int64)
-    return np.array([float(cell or "nan") for cell in cells])
+    return np.array([float("inf" if cell == "all" else cell or "nan") for cell in cells])
 
 
 def parse_table(text: str) -> Table:

@@ -1,7 +1,7 @@
 // Channels and settings at the edges.
 #include <cmath>
 
-#include "kernels/model.hpp"
+#include "kernels/channels/model.hpp"
 #include "tests/support/backends.hpp"
 #include "tests/support/support.hpp"
 

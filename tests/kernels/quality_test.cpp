@@ -3,7 +3,7 @@
 #include "host/reference/published.hpp"
 #include "host/settings/schema.hpp"
 #include "host/settings/values.hpp"
-#include "kernels/workspace.hpp"
+#include "kernels/search/workspace.hpp"
 #include "tests/support/backends.hpp"
 #include "tests/support/support.hpp"
 

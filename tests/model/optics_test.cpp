@@ -5,7 +5,7 @@
 
 #include "host/model/site.hpp"
 #include "host/study/verify.hpp"
-#include "kernels/draw.hpp"
+#include "kernels/channels/draw.hpp"
 #include "tests/support/backends.hpp"
 #include "tests/support/support.hpp"
 

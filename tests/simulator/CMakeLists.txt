@@ -19,7 +19,7 @@ function(luxveil_simulated target objects name)
     OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 endfunction()
 
-luxveil_simulated(luxveil_simulated luxveil_cli luxveil-simulated)
+luxveil_simulated(luxveil_simulated luxveil_main luxveil-simulated)
 if(TARGET luxveil_mpi)
   add_dependencies(luxveil_simulated luxveil_mpi)
 endif()

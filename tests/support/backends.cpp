@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "host/reference/backend.hpp"
+#include "host/runtime/reference_backend.hpp"
 
 namespace luxveil::test {
 

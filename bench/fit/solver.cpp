@@ -1,0 +1,91 @@
+// The solver with its fitted constants as variables, for fit.py to call through ctypes.
+#include <map>
+#include <string>
+
+namespace {
+
+std::map<std::string, float*>& constants() {
+  static std::map<std::string, float*> by_name;
+  return by_name;
+}
+
+float enlist(const char* name, float* variable, float value) noexcept {
+  constants()[name] = variable;
+  return value;
+}
+
+}  // namespace
+
+// NOLINTNEXTLINE(bugprone-macro-parentheses): `name` is declared here
+#define LUXVEIL_FITTED(name, value) static float name = enlist(#name, &(name), value)
+
+#include "host/model/model.hpp"
+#include "host/model/site.hpp"
+#include "host/model/sobol.hpp"
+#include "kernels/cpu/executor.hpp"
+#include "kernels/cpu/pack.hpp"
+#include "kernels/stages/pipeline.hpp"
+
+namespace {
+
+using namespace luxveil;
+
+struct Case {
+  int scheme, csi, an, eve_model, method, side, bobs, eves, effort, seed, rows;
+  double power_dbm, rho, gain_scale;
+  ChannelErrors errors;
+};
+
+Scenario room_of(const Case& one) {
+  Scenario room;
+  room.errors = one.errors;
+  room.receiver.filter_gain = one.gain_scale;
+  if (one.side <= 2) return room;
+  room.room.size = {2.5 * one.side, 2.5 * one.side, 3};
+  room.leds.positions.clear();
+  for (int i = 0; i < one.side * one.side; ++i) {
+    const auto along = [&](int index) { return 2.5 * (index - (one.side - 1) / 2.0); };
+    room.leds.positions.push_back({along(i % one.side), along(i / one.side), 3});
+  }
+  return room;
+}
+
+}  // namespace
+
+extern "C" void set_constant(const char* name, float value) { *constants().at(name) = value; }
+
+/// Fills in each row's objective and status. Returns roughly the arithmetic for a row.
+extern "C" double solve_case(const Case* one, double* objectives, int* statuses) {
+  using Arch = xsimd::default_arch;
+  kernels::Pipeline<kernels::CpuExecutor> backend(
+      kernels::CpuDevice{kernels::launch_packs<Arch, true>, xsimd::batch<float, Arch>::size});
+  const Scenario room = room_of(*one);
+  Problem problem{Scheme(one->scheme), Csi(one->csi), ArtificialNoise(one->an), one->power_dbm,
+                  one->rho};
+  problem.eve_model = EveModel(one->eve_model);
+  Job job;
+  job.model = make_model(room, problem, led_count(room), one->eves, one->bobs);
+  job.method = Method(one->method);
+  job.effort = one->effort;
+  job.errors = room.errors;
+  job.keep_designs = false;
+  job.zone_eves = one->eves;
+  const auto site = make_site(room, one->eves, backend);
+  if (problem.csi == Csi::zone) job.zone = sample_zone(room, *site, one->eves);
+  if (problem.csi == Csi::estimated) job.deviates = even_deviates(1 + one->eves, job.model.leds);
+  const std::size_t chunk = backend.chunk_size(job);
+  const auto rows = static_cast<std::size_t>(one->rows);
+  Solved solved;
+  for (std::size_t first = 0; first < rows; first += chunk) {
+    backend.draw(site, {static_cast<std::uint64_t>(one->seed), first, std::min(chunk, rows - first),
+                        one->eves, one->bobs, Sampling::random,
+                        room.errors.eve_gain + room.errors.eve_position > 0});
+    backend.solve(job, solved);
+    for (std::size_t i = 0; i < solved.scores.size(); ++i) {
+      objectives[first + i] = kernels::or_zero(problem.csi == Csi::unknown ? solved.scores[i].ee
+                                                                           : solved.scores[i].see);
+      statuses[first + i] = static_cast<int>(solved.status[i]);
+    }
+  }
+  return backend.lane_use().work / static_cast<double>(rows);
+}

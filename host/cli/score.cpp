@@ -1,0 +1,148 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "host/cli/commands.hpp"
+#include "host/cli/console.hpp"
+#include "host/formats/designs.hpp"
+#include "host/formats/writers.hpp"
+#include "host/model/information.hpp"
+#include "host/model/model.hpp"
+#include "host/settings/names.hpp"
+#include "host/study/scoring.hpp"
+#include "luxveil/luxveil.hpp"
+
+namespace luxveil::cli {
+namespace {
+
+/// Scores rows of designs against a file of channels that it reads on as they ask.
+class Scorer {
+ public:
+  Scorer(const Study& study, const Arguments& arguments)
+      : study_(study),
+        problem_(problems_by_power(study)[0]),
+        channels_(open_channels(study, arguments)),
+        designs_(arguments.designs, channels_.leds(), channels_.bobs()),
+        columns{channels_.leds(),
+                designs_.streams(),
+                channels_.bobs(),
+                study.exact_rates,
+                {"violation"}} {
+    if (designs_.has_powers()) columns.further.insert(columns.further.begin(), "power_dbm");
+    if (!designs_.has_powers()) std::ignore = study.single();
+    if (study.exact_rates)
+      study.naming_origins([&] { require_exact_rates(model_at(problem_.power_dbm)); });
+  }
+
+  /// Appends the next row; false at the end.
+  bool score_next(std::vector<RowLabel>& labels, std::vector<double>& values) {
+    if (!designs_.read(row_)) {
+      if (channels_.read(1).gains.empty()) return false;
+      throw InputError(fmt::format("{}: the designs end here, but {} has more than {} realizations",
+                                   designs_.place(), channels_.name(), read_));
+    }
+    find_channel();
+    const double power = row_.power_dbm.value_or(problem_.power_dbm);
+    if (study_.given("power_dbm") && std::ranges::count(study_.powers_dbm, power) == 0) {
+      throw InputError(
+          fmt::format("{}: this design is for {} dBm, and the settings ask for another power",
+                      designs_.place(), power));
+    }
+    Designs design{{},
+                   {},
+                   {columns.leds, columns.streams, row_.amperes, columns.bobs},
+                   std::vector<BobRates>(columns.bobs)};
+    const Judged judged = judge_design(model_at(power), held_.gains.data(), row_.amperes.data(),
+                                       study_.exact_rates, design.bob_rates.data());
+    design.scores = {judged.score};
+    columns.append(design, 0, judged.exact, values);
+    if (designs_.has_powers()) values.push_back(power);
+    values.push_back(judged.violation);
+    labels.push_back({read_ - 1, status_word()});
+    ++scored;
+    violations += judged.violation > 1e-6 ? 1 : 0;
+    other_hardware =
+        other_hardware || std::abs(row_.power_w.value_or(NAN) / judged.score.power_w - 1) > 1e-4;
+    return true;
+  }
+
+ private:
+  void find_channel() {
+    const double wanted = row_.realization.value_or(static_cast<double>(read_));
+    if (read_ > 0 && wanted == static_cast<double>(read_ - 1)) return;
+    if (wanted != static_cast<double>(read_)) {
+      throw InputError(
+          fmt::format("{}: realization {} stands where {} should; they count from 0, in order",
+                      designs_.place(), wanted, read_));
+    }
+    held_ = channels_.read(1);
+    if (held_.gains.empty())
+      throw InputError(fmt::format("{}: {} has only {} realizations", designs_.place(),
+                                   channels_.name(), read_));
+    ++read_;
+  }
+
+  const kernels::Model& model_at(double power) {
+    if (power != model_power_) {
+      Problem problem = problem_;
+      problem.power_dbm = power;
+      model_ = study_.naming_origins([&] {
+        return make_model(study_.scenario, problem, columns.leds, channels_.eves(), columns.bobs);
+      });
+      model_.streams = columns.streams;
+      model_power_ = power;
+    }
+    return model_;
+  }
+
+  /// Only our own words are passed on.
+  [[nodiscard]] std::string_view status_word() const {
+    for (int code = 0; code <= static_cast<int>(Status::numerical_error); ++code) {
+      if (name(static_cast<Status>(code)) == row_.status) return name(static_cast<Status>(code));
+    }
+    return "";
+  }
+
+  const Study& study_;
+  Problem problem_;
+  GainReader channels_;
+  DesignReader designs_;
+  DesignRow row_;
+  Channels held_;
+  std::uint64_t read_ = 0;
+  kernels::Model model_{};
+  double model_power_ = NAN;
+
+ public:
+  DesignColumns columns;
+  std::uint64_t scored = 0;
+  std::uint64_t violations = 0;
+  bool other_hardware = false;
+};
+
+}  // namespace
+
+int score_command(Study& study, const Arguments& arguments) {
+  Scorer scorer(study, arguments);
+  const std::unique_ptr<RowWriter> writer = open_writer(arguments.out, scorer.columns.layout());
+  catch_stop_signals();
+  for (bool more = true; more;) {
+    std::vector<RowLabel> labels;
+    std::vector<double> values;
+    while (more && values.size() < 1U << 18U) more = scorer.score_next(labels, values);
+    writer->add(labels, values);
+    throw_if_stopped();
+  }
+  writer->finish();
+  if (scorer.other_hardware)
+    say("warning: the file's power_w differs from that found here; were the designs made for "
+        "another --power-dbm or study?");
+  say(
+      fmt::format("{}: {} designs; {} violate the constraints of --scheme {} --csi {} --an {} by "
+                  "more than 1e-6",
+                  arguments.out, scorer.scored, scorer.violations, word_for(study.schemes[0]),
+                  word_for(study.csis[0]), word_for(study.ans[0])));
+  return 0;
+}
+
+}  // namespace luxveil::cli

@@ -1,0 +1,154 @@
+#include "host/runtime/reference_backend.hpp"
+
+#include <algorithm>
+
+#include "host/reference/published.hpp"
+#include "host/reference/search.hpp"
+#include "kernels/search/workspace.hpp"
+
+namespace luxveil::reference {
+namespace {
+
+Answer solve_one(const Job& job, const Instance& instance, const std::vector<Sample>& samples,
+                 Iterations& iterations) {
+  if (!instance.valid) return {Status::numerical_error, {}};
+  if (!samples.empty()) return design_for_samples(instance, samples, job.effort);
+  if (job.method == Method::paper) return solve_as_published(instance, iterations);
+  return job.model.sees_eves() ? design_for_known_eves(instance, job.effort)
+                               : design_for_unknown_eves(instance, job.effort);
+}
+
+void store_trace(const Iterations& iterations, std::size_t item, std::vector<float>& trace) {
+  namespace rows = kernels::trace;
+  const auto store = [&](std::size_t row, double value) {
+    trace[row * (trace.size() / rows::size) + item] = static_cast<float>(value);
+  };
+  const auto store_errors = [&](std::size_t first_row, const std::vector<double>& errors) {
+    for (std::size_t i = 0; i < errors.size() && i < kernels::trace_length; ++i) {
+      store(first_row + i, errors[i]);
+    }
+  };
+  store(rows::outer_iterations, static_cast<double>(iterations.outer_errors.size()));
+  store(rows::ccp_iterations, iterations.subproblems);
+  store_errors(rows::outer_errors, iterations.outer_errors);
+  store_errors(rows::ccp_errors, iterations.ccp_errors);
+}
+
+class ReferenceBackend final : public Backend {
+ public:
+  [[nodiscard]] std::size_t chunk_size(const Job& /*job*/) const override { return 2; }
+
+  void draw(const std::shared_ptr<const Site>& site, const DrawRange& range) override {
+    chunk_.draw(site, range);
+  }
+  void load(const double* gains, std::size_t count, int leds, int eves, int bobs) override {
+    chunk_.load(gains, count, leds, eves, bobs);
+  }
+  void read_gains(std::vector<double>& gains) override { gains = chunk_.truths(); }
+
+  void solve(const Job& job, Solved& solved) override {
+    const bool traced = job.method == Method::paper && job.keep_designs;
+    solved = {};
+    solved.trace.resize(traced ? chunk_.count() * kernels::trace::size : 0);
+    for (std::size_t item = 0; item < chunk_.count(); ++item) {
+      const Instance instance = chunk_.estimate(job, item);
+      Iterations iterations;
+      const Answer answer = solve_one(job, instance, chunk_.samples(job, item), iterations);
+      const bool found = answer.design.size() > 0;
+      MatrixXd design = MatrixXd::Constant(job.model.leds, job.model.columns(), found ? 0 : NAN);
+      if (found) design.leftCols(answer.design.cols()) = answer.design;
+      for (Eigen::Index c = 0; c < design.cols(); ++c)
+        design.col(c).array() *= instance.carries(c).array();
+      const Instance truth = chunk_.truth(job, item);
+      solved.status.push_back(answer.status);
+      solved.scores.push_back(found ? truth.score(design)
+                                    : Score{NAN, NAN, NAN, NAN, NAN, NAN, NAN});
+      for (int bob = 0; bob < job.bobs_apart(); ++bob) {
+        solved.bob_rates.push_back(found ? truth.rates(design, bob) : BobRates{NAN, NAN});
+      }
+      if (traced) store_trace(iterations, item, solved.trace);
+      if (!job.keep_designs) continue;
+      for (const double entry : design.reshaped())
+        solved.designs.push_back(entry * instance.model.amplitude_limit);
+    }
+  }
+
+  void multiply(const std::vector<float>& left, const std::vector<float>& right, int depth,
+                std::vector<float>& product) override {
+    const auto columns = [depth](const std::vector<float>& values) {
+      return Eigen::Map<const Eigen::MatrixXf>(values.data(), depth, std::ssize(values) / depth);
+    };
+    const MatrixXd exact = columns(right).cast<double>().transpose() * columns(left).cast<double>();
+    product.resize(exact.size());
+    Eigen::Map<Eigen::MatrixXf>(product.data(), exact.rows(), exact.cols()) = exact.cast<float>();
+  }
+
+ private:
+  Chunk chunk_;
+};
+
+}  // namespace
+
+void Chunk::draw(const std::shared_ptr<const Site>& site, const DrawRange& range) {
+  site_ = site;
+  bobs_ = range.bobs;
+  stride_ = static_cast<std::size_t>(site->layout.leds) * (range.bobs + range.eves);
+  gains_.resize(range.count * stride_);
+  truths_.resize(range.with_truth ? gains_.size() : 0);
+  people_.resize(2 * range.count * site->layout.blockers);
+  origin_ = {range.layout_in(*site), site->data.data(), range.key(0), people_.data()};
+  const kernels::Draw draw_one{origin_.site,
+                               origin_.data,
+                               origin_.first,
+                               range.bobs,
+                               range.eves,
+                               gains_.data(),
+                               range.with_truth ? truths_.data() : nullptr,
+                               people_.data()};
+  for (std::size_t item = 0; item < range.count; ++item) draw_one(static_cast<int>(item));
+}
+
+void Chunk::load(const double* gains, std::size_t count, int leds, int eves, int bobs) {
+  bobs_ = bobs;
+  stride_ = static_cast<std::size_t>(leds) * (bobs + eves);
+  gains_.assign(gains, gains + count * stride_);
+  truths_.clear();
+}
+
+Instance Chunk::instance(const Job& job, const double* gains) const {
+  const auto& [leds, receiver, problem] = job.statement;
+  const Eigen::Map<const MatrixXd> users(gains, job.model.leds, bobs_ + job.model.eves);
+  return {Constants(leds, receiver, problem, job.model.leds), users.leftCols(job.model.bobs),
+          users.rightCols(job.model.eves)};
+}
+
+std::vector<Sample> Chunk::samples(const Job& job, std::size_t item) const {
+  const Instance own = estimate(job, item);
+  const std::ptrdiff_t leds = job.model.leds;
+  std::vector<Sample> all;
+  for (int sample = 0; job.zone && sample < zone_samples; ++sample) {
+    std::vector<VectorXd>& eves = all.emplace_back(Sample{own.bob, {}}).eves;
+    for (int k = 0; k < job.zone_eves; ++k) {
+      eves.push_back(own.model.normalised(Eigen::Map<const VectorXd>(
+          job.zone->data() + (sample * job.zone_eves + k) * leds, leds)));
+    }
+  }
+  if (!job.deviates) return all;
+  all.resize(kernels::truth_samples);
+  VectorXd gains(leds);
+  for (int user = 0; user < job.model.users(); ++user) {
+    const kernels::TruthSampler sampler(origin_, job.errors, static_cast<int>(item), user);
+    const double* estimated = &gains_[item * stride_ + (user == 0 ? 0 : bobs_ + user - 1) * leds];
+    for (int sample = 0; sample < kernels::truth_samples; ++sample) {
+      sampler.sample(estimated, job.model.leds,
+                     job.deviates->data() + (sample * job.model.users() + user) * (2 + leds),
+                     gains.data());
+      (user == 0 ? all[sample].bob : all[sample].eves.emplace_back()) = own.model.normalised(gains);
+    }
+  }
+  return all;
+}
+
+std::unique_ptr<Backend> make_backend() { return std::make_unique<ReferenceBackend>(); }
+
+}  // namespace luxveil::reference

@@ -1,0 +1,46 @@
+// The reference path behind the back-end interface. It is handed the other back ends' draws, and
+// shares nothing else with them.
+#pragma once
+
+#include <memory>
+
+#include "host/reference/instance.hpp"
+#include "kernels/backend.hpp"
+#include "kernels/channels/truths.hpp"
+
+namespace luxveil::reference {
+
+/// Realizations on the host, as the reference's problems.
+class Chunk {
+ public:
+  void draw(const std::shared_ptr<const Site>& site, const DrawRange& range);
+  void load(const double* gains, std::size_t count, int leds, int eves, int bobs);
+
+  [[nodiscard]] std::size_t count() const { return gains_.size() / stride_; }
+  [[nodiscard]] const std::vector<double>& truths() const {
+    return truths_.empty() ? gains_ : truths_;
+  }
+  [[nodiscard]] Instance estimate(const Job& job, std::size_t item) const {
+    return instance(job, &gains_[item * stride_]);
+  }
+  [[nodiscard]] Instance truth(const Job& job, std::size_t item) const {
+    return instance(job, &truths()[item * stride_]);
+  }
+  /// What the job takes a mean over: a zone, the errors, or nothing.
+  [[nodiscard]] std::vector<Sample> samples(const Job& job, std::size_t item) const;
+
+ private:
+  [[nodiscard]] Instance instance(const Job& job, const double* gains) const;
+
+  std::shared_ptr<const Site> site_;
+  kernels::Origin origin_{};
+  std::vector<double> gains_;
+  std::vector<double> truths_;
+  std::vector<double> people_;
+  std::size_t stride_ = 1;
+  int bobs_ = 1;
+};
+
+std::unique_ptr<Backend> make_backend();
+
+}  // namespace luxveil::reference

@@ -1,0 +1,158 @@
+// Where everyone stands in a realization, their channels, and how the truth differs from those.
+#pragma once
+
+#include "kernels/channels/optics.hpp"
+
+namespace luxveil::kernels {
+
+/// Soltani et al. (2019): Laplace when sitting, Gaussian when walking, cut to [0°, 90°]. A tilt
+/// outside is drawn again.
+LUXVEIL_INLINE double hand_held_tilt(Posture posture, DrawKey key, int user, Uniforms draw) {
+  constexpr double laplace_scale = 7.68 / 1.4142135623730951;
+  for (Word attempt = 2;; ++attempt) {
+    const double exponential = -log(draw.first);
+    const double tilt = posture == Posture::sitting
+                            ? 41.39 + laplace_scale * copysign(exponential, draw.second - 0.5)
+                            : 29.67 + 7.78 * sqrt(2 * exponential) * cosine(2 * pi * draw.second);
+    if (tilt >= 0 && tilt <= 90) return tilt * degree;
+    draw = uniforms(key, user, attempt);
+  }
+}
+
+LUXVEIL_INLINE bool is_bob(int user) {
+  return user == 0 || (user > max_eves && user < source::receivers);
+}
+
+LUXVEIL_INLINE Uniforms position_numbers(const SiteLayout& site, const double* data, DrawKey key,
+                                         int user) {
+  return key.sampling == Sampling::sobol
+             ? sobol_uniforms(data + site.directions_at, key, dimension::position(user), 2)
+             : uniforms(key, user);
+}
+
+/// `user` is a source of numbers.
+LUXVEIL_INLINE Pose draw_pose(const SiteLayout& site, const double* data, DrawKey key, int user) {
+  const Uniforms draw = position_numbers(site, data, key, user);
+  const Area area = is_bob(user) ? site.bob : site.eves;
+  Pose pose{area.x_min + draw.first * (area.x_max - area.x_min),
+            area.y_min + draw.second * (area.y_max - area.y_min), site.tilt,
+            site.random_azimuth ? 2 * pi * draw.third : site.azimuth};
+  if (area.points > 0) {
+    const auto point = static_cast<std::size_t>(is_bob(user) ? draw.first * area.points : user - 1);
+    pose.x = data[area.points_at + 2 * point];
+    pose.y = data[area.points_at + 2 * point + 1];
+  }
+  if (site.pin.holds && user == 0) {
+    pose.x = site.pin.x;
+    pose.y = site.pin.y;
+  }
+  if (site.posture == Posture::fixed && (site.tilt == 0 || key.sampling == Sampling::random))
+    return pose;
+  const bool sobol = key.sampling == Sampling::sobol;
+  const Uniforms turn =
+      sobol ? sobol_uniforms(data + site.directions_at, key, dimension::orientation(user), 3)
+            : uniforms(key, user, 1);
+  if (sobol && site.random_azimuth) pose.azimuth = 2 * pi * turn.third;
+  if (site.posture != Posture::fixed) pose.tilt = hand_held_tilt(site.posture, key, user, turn);
+  return pose;
+}
+
+/// `people` gets x and y of each.
+LUXVEIL_INLINE void draw_blockers(const SiteLayout& site, const double* data, DrawKey key,
+                                  double* people) {
+  for (int i = 0; i < site.blockers; ++i, people += 2) {
+    const Uniforms draw =
+        key.sampling == Sampling::sobol
+            ? sobol_uniforms(data + site.directions_at, key, dimension::blocker(i), 2)
+            : uniforms(key, source::first_blocker + i);
+    people[0] = (2 * draw.first - 1) * site.half_width;
+    people[1] = (2 * draw.second - 1) * site.half_depth;
+  }
+}
+
+/// Each user takes one of the rows that those before left (a Lehmer code, decoded backwards). The
+/// further Bobs come after all the Eves that the table has room for, so that none moves another.
+LUXVEIL_INLINE int distinct_row(const SiteLayout& site, const double* data, DrawKey key, int user,
+                                int eves) {
+  const int rows = site.table_rows;
+  const int room = rows - max_bobs < max_eves ? rows - max_bobs : max_eves;
+  const int last_eve = room > eves ? room : eves;
+  const auto choice = [&](int place) {
+    const int own = place > last_eve ? place - last_eve + max_eves : place;
+    return static_cast<int>(position_numbers(site, data, key, own).first * (rows - place));
+  };
+  const int place = user > max_eves ? user - max_eves + last_eve : user;
+  int row = choice(place);
+  for (int earlier = place - 1; earlier >= 0; --earlier) row += row >= choice(earlier) ? 1 : 0;
+  return row;
+}
+
+/// A step away, but no further than the walls.
+LUXVEIL_INLINE Pose stepped(const SiteLayout& site, Pose pose, double x, double y) {
+  const auto within = [](double at, double half) {
+    return fabs(at) < half ? at : copysign(half, at);
+  };
+  pose.x = within(pose.x + x, site.half_width);
+  pose.y = within(pose.y + y, site.half_depth);
+  return pose;
+}
+
+LUXVEIL_INLINE double gain_factor(double error, double deviate) {
+  return error * deviate > -1 ? 1 + error * deviate : 0;
+}
+
+struct Draw {
+  SiteLayout site;
+  const double* data;
+  DrawKey first;
+  int bobs;
+  int eves;
+  double* gains;
+  double* truths;  // Null if no truth is drawn
+  double* people;  // For each realization, x and y of each blocker
+
+  LUXVEIL_INLINE void operator()(int item) const {
+    const DrawKey key{first.seed, first.realization + item, first.sampling};
+    double* own_people =
+        site.blockers > 0 ? people + std::ptrdiff_t{2} * site.blockers * item : nullptr;
+    draw_blockers(site, data, key, own_people);
+    for (int place = 0; place < bobs + eves; ++place) {
+      const int user = place < bobs ? source::bob(place) : source::eve(place - bobs);
+      const std::size_t first_gain =
+          (static_cast<std::size_t>(item) * (bobs + eves) + place) * site.leds;
+      const double step = place < bobs ? site.errors.bob_position : site.errors.eve_position;
+      const bool moves = truths != nullptr && step > 0;
+      if (site.table_rows > 0) {
+        const std::size_t row = distinct_row(site, data, key, user, eves);
+        for (int n = 0; n < site.leds; ++n)
+          gains[first_gain + n] = data[site.table_at + row * site.leds + n];
+      } else {
+        Pose pose = draw_pose(site, data, key, user);
+        LUXVEIL_KEEP_LOOP
+        for (int pass = 0; pass < (moves ? 2 : 1); ++pass) {
+          if (pass == 1) {
+            const Uniforms draw = uniforms(key, user, first_error);
+            pose = stepped(site, pose, step * normal_of(draw.first, draw.second),
+                           step * normal_of(draw.third, draw.fourth));
+          }
+          gains_at(site, data, pose, (pass == 0 ? gains : truths) + first_gain, own_people);
+        }
+      }
+      if (truths == nullptr) continue;
+      const double error = place < bobs ? site.errors.bob_gain : site.errors.eve_gain;
+      for (int n = 0; n < site.leds; ++n) {
+        double gain = (moves ? truths : gains)[first_gain + n];
+        if (error > 0) {
+          const Uniforms draw = uniforms(key, user, first_error + 1 + n);
+          gain *= gain_factor(error, normal_of(draw.first, draw.second));
+        }
+        truths[first_gain + n] = gain;
+      }
+    }
+  }
+
+ private:
+  static constexpr Word first_error = 0x80000000U;  // Far above any attempt at a tilt
+};
+
+}  // namespace luxveil::kernels

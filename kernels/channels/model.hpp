@@ -1,0 +1,68 @@
+// One problem's constants, and each receiver's noise.
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+
+#include "kernels/lanes/portable.hpp"
+#include "luxveil/problem.hpp"
+
+namespace luxveil::kernels {
+
+struct Model {
+  int leds;
+  int eves;
+  int streams;  // M, as reported; streams that a design does not use are 0
+  Scheme scheme;
+  Csi csi;
+  ArtificialNoise an;
+  double amplitude_limit;   // Δ
+  double static_power;      // P_circuit + N U I_DC
+  double swing_resistance;  // ζ
+  double noise_floor;       // σ̄² = noise_floor + noise_per_gain Σh
+  double noise_per_gain;
+  double rate_snr_factor;  // Of S and J in the rate bounds: 1, or 3 at the physical noise level
+  double sinr_floor;       // δ_B
+  double an_power_floor;   // P_th
+  EveModel eve_model = EveModel::separate;
+  int bobs = 1;
+  int first_eve = 1;  // Among a realization's users, which may hold more Bobs than this problem's
+
+  [[nodiscard]] LUXVEIL_INLINE bool siso() const { return scheme != Scheme::miso; }
+  [[nodiscard]] LUXVEIL_INLINE bool sees_eves() const {
+    return csi == Csi::known || csi == Csi::estimated;
+  }
+  [[nodiscard]] LUXVEIL_INLINE int users() const { return bobs + eves; }
+  [[nodiscard]] LUXVEIL_INLINE int columns() const { return bobs + streams; }
+  [[nodiscard]] LUXVEIL_INLINE std::size_t design_size() const {
+    return static_cast<std::size_t>(leds) * columns();
+  }
+  /// Counts the Bobs, and then the Eves.
+  [[nodiscard]] LUXVEIL_INLINE int place_of(int user) const {
+    return user < bobs ? user : user - bobs + first_eve;
+  }
+  [[nodiscard]] LUXVEIL_INLINE const double* user(const double* gains, int index) const {
+    return gains + std::ptrdiff_t{leds} * place_of(index);
+  }
+};
+
+LUXVEIL_INLINE double dot(const double* a, const double* b, int count) {
+  double sum = 0;
+  for (int n = 0; n < count; ++n) sum += a[n] * b[n];
+  return sum;
+}
+
+/// σ̄² of the user with these DC gains.
+LUXVEIL_INLINE double noise_variance(const Model& model, const double* gains) {
+  double total = 0;
+  for (int n = 0; n < model.leds; ++n) total += gains[n];
+  return model.noise_floor + model.noise_per_gain * total;
+}
+
+/// Turns a user's DC gains into those for which (gᵀx)², with x in units of Δ, is S in the rate
+/// bounds.
+LUXVEIL_INLINE double gain_scale(const Model& model, const double* gains) {
+  return model.amplitude_limit * sqrt(model.rate_snr_factor / noise_variance(model, gains));
+}
+
+}  // namespace luxveil::kernels

@@ -1,0 +1,71 @@
+// A chunk's single-precision state: one row a quantity, one column a realization, so that
+// neighbouring GPU threads and SIMD lanes read neighbouring addresses.
+#pragma once
+
+#include <cstddef>
+
+#include "kernels/lanes/lane.hpp"
+
+namespace luxveil::kernels {
+
+struct Rows {
+  float* data;
+  std::size_t stride;
+
+  [[nodiscard]] LUXVEIL_INLINE float* row(int index) const {
+#ifdef __CUDA_ARCH__
+    // Otherwise every row's address is worked out in advance and held in registers, which spill.
+    asm volatile("" : "+r"(index));
+#endif
+    return data + index * stride;
+  }
+};
+
+/// The columns that one thread or pack works on.
+template <class Lane>
+struct Cells {
+  const Rows& rows;
+  Items<Lane> items;
+
+  [[nodiscard]] LUXVEIL_INLINE Lane load(int row) const { return items.load(rows.row(row)); }
+  /// The same, for an inner loop.
+  [[nodiscard]] LUXVEIL_INLINE Lane load_often(int row) const {
+    return items.load_often(rows.row(row));
+  }
+  LUXVEIL_INLINE void store(int row, const Lane& value, const Mask<Lane>& where) const {
+    items.store(rows.row(row), value, where);
+  }
+  LUXVEIL_INLINE void store(int row, const Lane& value) const {
+    store(row, value, every_lane<Lane>());
+  }
+  /// Each lane goes down by its own number of blocks of rows.
+  [[nodiscard]] LUXVEIL_INLINE Cells below(const Lane& blocks, int rows_each) const {
+    return {rows, items.moved(1, blocks, rows_each * static_cast<int>(rows.stride))};
+  }
+};
+
+template <class Lane>
+struct RowReader {
+  const Cells<Lane>& cells;
+  int row;
+
+  LUXVEIL_INLINE void operator()(Lane& value) { value = cells.load(row++); }
+};
+
+template <class Lane>
+struct RowWriter {
+  const Cells<Lane>& cells;
+  int row;
+  Mask<Lane> where = every_lane<Lane>();
+
+  LUXVEIL_INLINE void operator()(const Lane& value) { cells.store(row++, value, where); }
+};
+
+template <class Values, class Visit>
+LUXVEIL_INLINE void visit_each(Values& values, int count, Visit& visit) {
+  LUXVEIL_FOR (i, 0, count) {
+    visit(values[i]);
+  }
+}
+
+}  // namespace luxveil::kernels

@@ -1,0 +1,65 @@
+// Small symmetric systems, factored without pivoting or branches.
+#pragma once
+
+#include "kernels/lanes/array.hpp"
+#include "kernels/lanes/lane.hpp"
+
+namespace luxveil::kernels {
+
+/// Where a row begins in a packed lower triangle.
+LUXVEIL_INLINE constexpr int triangle(int row) { return row * (row + 1) / 2; }
+
+template <class Lane, int Size>
+class SymmetricSystem {
+ public:
+  LUXVEIL_INLINE SymmetricSystem(Scratch<Lane>& scratch, int size)
+      : row_(scratch, size), factors_(scratch, triangle(size)) {}
+
+  /// L D Lᵀ of a semidefinite matrix, `entry(i, j)` for j ≤ i, plus the diagonal `added(i)`.
+  /// `report(i, d)` is told each pivot less what was added, which keeps a small one's digits.
+  template <class Entry, class Added, class Report>
+  LUXVEIL_INLINE void factor(int size, Entry entry, Added added, Report report) {
+    LUXVEIL_FOR (i, 0, size) {
+      const Lane diagonal = entry(i, i);
+      Lane pivot = diagonal;
+      LUXVEIL_FOR (j, 0, i) {
+        Lane sum = entry(i, j);
+        LUXVEIL_FOR (k, 0, j) {
+          sum -= row_[k] * factors_[triangle(j) + k];
+        }
+        row_[j] = sum;
+        factors_[triangle(i) + j] = sum * factors_[triangle(j) + j];
+        pivot -= sum * factors_[triangle(i) + j];
+      }
+      report(i, pivot);
+      // Equal rows make the matrix singular; rounding must not make it indefinite.
+      factors_[triangle(i) + i] = inverse(greater(pivot + added(i), diagonal * 1e-6F + tiny));
+    }
+  }
+
+  template <class Vector>
+  LUXVEIL_INLINE void solve(int size, Vector& x) const {
+    LUXVEIL_FOR (i, 1, size) {
+      Lane sum = x[i];
+      LUXVEIL_FOR (j, 0, i) {
+        sum -= factors_[triangle(i) + j] * x[j];
+      }
+      x[i] = sum;
+    }
+    LUXVEIL_FOR (done, 0, size) {
+      const int i = size - 1 - done;
+      Lane sum = x[i] * factors_[triangle(i) + i];
+      LUXVEIL_FOR (back, 0, done) {
+        const int j = size - 1 - back;
+        sum -= factors_[triangle(j) + i] * x[j];
+      }
+      x[i] = sum;
+    }
+  }
+
+ private:
+  Array<Lane, Size> row_;
+  Array<Lane, triangle(Size)> factors_;  // With D⁻¹ on the diagonal
+};
+
+}  // namespace luxveil::kernels

@@ -1,0 +1,148 @@
+// Eves who pool what they receive. With Y the amplitudes at all of them,
+//   2 ln2 C_E = ln det(I + YᵀY / 3) − ln det(I + YᵀY / (πe/2)), the second without the message.
+// The first logarithm's tangent has the curvature (3I + YYᵀ)⁻¹ in each column, so its inverse,
+// which the fit needs, costs no factorisation.
+#pragma once
+
+#include "kernels/objectives/fitted.hpp"
+#include "kernels/objectives/links.hpp"
+#include "kernels/objectives/rates.hpp"
+
+namespace luxveil::kernels {
+
+template <class Lane, class Shape>
+class ColludingEves {
+  using Signals = Links<Lane, Shape>;
+  using PerColumn = Array<Lane, Shape::fixed_columns>;
+
+ public:
+  LUXVEIL_INLINE ColludingEves(Scratch<Lane>& scratch, Signals& links)
+      : links_(links),
+        row_(scratch, columns()),
+        other_row_(scratch, columns()),
+        pivots_(scratch, columns()),
+        whole_(scratch, columns()),
+        rest_(scratch, columns()),
+        overlap_(scratch, triangle(columns())),
+        slopes_(scratch, columns() * eves()),
+        spread_(scratch, triangle(eves())) {}
+
+  LUXVEIL_INLINE void restart() {}
+
+  /// 2^(2 C_E) − 1 for one message.
+  LUXVEIL_INLINE Lane listen(const typename Signals::Responses& received, int message) {
+    if (message == 0) factor_whole(received);
+    Lane excess(0);
+    rest_.factor(
+        columns(),
+        [&](int i, int j) {
+          return i == message || j == message ? Lane(0) : overlap_[triangle(i) + j];
+        },
+        [](int /*column*/) { return Lane(half_pi_e); },
+        [&](int c, const Lane& pivot) {
+          const Lane rest = at_least(pivot, 0);
+          const Lane share = (pivots_[c] * (half_pi_e / 3) - rest) * inverse(rest + half_pi_e);
+          excess = at_most(excess + share + excess * share, 1e20F);
+        });
+    return excess;
+  }
+
+  [[nodiscard]] LUXVEIL_INLINE Lane expected(int /*message*/, const Lane& excess) const {
+    return excess;
+  }
+
+  /// After `listen`: counts this message's leak `care` times.
+  LUXVEIL_INLINE void linearise(int message, const Lane& /*excess*/, const Lane& care,
+                                const Lane& /*exposure*/) {
+    care_ = message == 0 ? care : care_ + care;
+    LUXVEIL_FOR (k, 0, eves()) {
+      LUXVEIL_FOR (c, 0, columns()) {
+        row_[c] = heard(links_.response, k, c);
+        other_row_[c] = c == message ? Lane(0) : row_[c];
+      }
+      LUXVEIL_FOR (j, 0, message == 0 ? k + 1 : 0) {
+        Lane sum(j == k ? 3.0F : 0.0F);
+        LUXVEIL_FOR (c, 0, columns()) {
+          sum += row_[c] * heard(links_.response, j, c);
+        }
+        spread_[triangle(k) + j] = sum;
+      }
+      whole_.solve(columns(), row_);
+      rest_.solve(columns(), other_row_);
+      LUXVEIL_FOR (c, 0, columns()) {
+        const Lane slope = (row_[c] - other_row_[c]) * care;
+        slopes_[c * eves() + k] = message == 0 ? slope : slopes_[c * eves() + k] + slope;
+      }
+    }
+  }
+
+  /// Adds the Eves' model of a column to the Bobs', and fits it.
+  LUXVEIL_INLINE void fit(int column, const Lane& half_stiffness) {
+    const int bobs = links_.bobs();
+    const bool jams = column > 0 || bobs > 1;
+    const Lane compliance =
+        inverse(care_ * (jams ? fitted::pooled_jamming_curvature : fitted::pooled_curvature));
+    LUXVEIL_FOR (k, 0, eves()) {
+      Lane move(0);
+      LUXVEIL_FOR (j, 0, eves()) {
+        move += spread_[j <= k ? triangle(k) + j : triangle(j) + k] * slopes_[column * eves() + j];
+      }
+      links_.slack[bobs + k] = Lane(0);
+      links_.target[bobs + k] = heard(links_.response, k, column) - move * compliance;
+    }
+    const Lane looseness = half_stiffness * compliance;
+    links_.fit(column, [&](int i, int j) {
+      return j < bobs ? Lane(0) : spread_[j < bobs ? 0 : triangle(i - bobs) + j - bobs] * looseness;
+    });
+  }
+
+  /// One stream hides nothing from Eves who can cancel it together, so more may pay wherever they
+  /// hear well.
+  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams() const {
+    Lane reach(0);
+    LUXVEIL_FOR (k, 0, eves()) {
+      reach += links_.reach(links_.bobs() + k);
+    }
+    return reach > Lane(10);
+  }
+
+  template <class Visit>
+  LUXVEIL_INLINE void visit_state(Visit& /*visit*/) {}
+
+ private:
+  [[nodiscard]] LUXVEIL_INLINE int eves() const { return links_.eves(); }
+  [[nodiscard]] LUXVEIL_INLINE int columns() const { return links_.columns(); }
+  [[nodiscard]] LUXVEIL_INLINE Lane heard(const typename Signals::Responses& received, int eve,
+                                          int column) const {
+    return received[column * links_.users() + links_.bobs() + eve];
+  }
+
+  LUXVEIL_INLINE void factor_whole(const typename Signals::Responses& received) {
+    LUXVEIL_FOR (i, 0, columns()) {
+      LUXVEIL_FOR (j, 0, i + 1) {
+        Lane sum(0);
+        LUXVEIL_FOR (k, 0, eves()) {
+          sum += heard(received, k, i) * heard(received, k, j);
+        }
+        overlap_[triangle(i) + j] = sum;
+      }
+    }
+    whole_.factor(
+        columns(), [&](int i, int j) { return overlap_[triangle(i) + j]; },
+        [](int /*column*/) { return Lane(3); },
+        [&](int c, const Lane& pivot) { pivots_[c] = at_least(pivot, 0); });
+  }
+
+  Signals& links_;
+  PerColumn row_;
+  PerColumn other_row_;
+  PerColumn pivots_;
+  SymmetricSystem<Lane, Shape::fixed_columns> whole_;    // 3I + YᵀY
+  SymmetricSystem<Lane, Shape::fixed_columns> rest_;     // πe/2 I + YᵀY, without the message
+  Array<Lane, triangle(Shape::fixed_columns)> overlap_;  // YᵀY
+  Array<Lane, Shape::fixed_columns * Shape::fixed_eves> slopes_;
+  Array<Lane, triangle(Shape::fixed_eves)> spread_;  // 3I + YYᵀ
+  Lane care_ = Lane(1);
+};
+
+}  // namespace luxveil::kernels

@@ -1,0 +1,217 @@
+// Estimated channels: maximise the mean SEE over a sample of the truth. The gradient is the
+// sample's own. The curvature is taken along the estimated gains, and what the errors add to it is
+// taken in every direction.
+#pragma once
+
+#include "kernels/objectives/known_starts.hpp"
+
+namespace luxveil::kernels {
+
+template <class Lane, class Shape>
+class Estimated {
+  using Signals = Links<Lane, Shape>;
+  using Precoder = typename Signals::Precoder;
+
+ public:
+  LUXVEIL_INLINE Estimated(Scratch<Lane>& scratch, const Scaled& problem)
+      : links(scratch, problem),
+        heard_(scratch, links.columns() * links.users()),
+        total_(scratch, links.users()),
+        barrier_(scratch, links.users()),
+        excess_(scratch, links.users()),
+        curvature_(scratch, 2 * links.users()),
+        at_(scratch, links.entries()),
+        gradient_(scratch, links.entries()),
+        previous_(scratch, links.entries()),
+        served_(scratch, 1) {}
+
+  static constexpr float least_useful_score = 0;
+
+  /// Start 0 is the design that trusts the estimate. A start's first steps see few samples.
+  LUXVEIL_INLINE void start(const Cells<Lane>& cells, int index) {
+    if (index == 0) {
+      links.load_best(cells);
+    } else {
+      KnownStarts<Lane, Shape>(links).make(cells, index, served_);
+    }
+    links.project();
+    LUXVEIL_FOR (i, 0, links.entries()) {
+      previous_[i] = links.design[i];
+    }
+    young_ = true;
+  }
+
+  LUXVEIL_INLINE Pull<Lane> linearise(const Cells<Lane>& cells, bool update_level) {
+    LUXVEIL_FOR (i, 0, links.entries()) {
+      at_[i] =
+          links.point[i] + (links.point[i] - previous_[i]) * fminf(fitted::sampled_momentum, 0.9F);
+      previous_[i] = links.point[i];
+      gradient_[i] = Lane(0);
+    }
+    LUXVEIL_FOR (i, 0, 2 * links.users()) {
+      curvature_[i] = Lane(0);
+    }
+    signal_proximal_ = noise_proximal_ = Lane(0);
+    const int samples = links.problem.samples / (young_ ? 4 : 1);
+    const float share = 1 / static_cast<float>(samples);
+    Lane secrecy(0);
+    Lane scale(0);
+    LUXVEIL_KEEP_LOOP
+    for (int sample = 0; sample < samples; ++sample) {
+      const Lane worst = listen(cells, at_, sample);
+      const Lane over_worst = inverse(worst + 1.0F);
+      const Lane margin = (excess_[0] - worst) * over_worst;
+      if (update_level) secrecy += log_one_plus(at_least(margin, 0));
+      // A truth without secrecy counts a little, and so as to turn the design, not to shrink it.
+      const Lane strength = (total_[0] + 1e-18F) * inverse(total_[0] + half_pi_e);
+      const Lane over_strength = inverse(strength);
+      const Lane weight =
+          at_most(at_least(margin * over_strength * 20.0F + 0.5F, 0.003F), 1) * share;
+      const Lane care = choose(margin > Lane(0), Lane(1),
+                               strength * inverse(greater(strength, worst * over_worst)));
+      scale += weight * strength;
+      add_bob(cells, sample, weight);
+      add_eves(cells, sample, worst, weight * care, over_worst * over_strength, over_strength);
+    }
+    const Lane norm = links.norm(links.design);
+    if (update_level) level_ = secrecy * share * inverse(norm * links.problem.swing_cost + 1.0F);
+    return {scale * inverse(norm + 1e-15F) * (3 * fitted::sampled_penalty), level_, 1.2F};
+  }
+
+  LUXVEIL_INLINE void fit(int column, const Lane& stiffness) {
+    const Lane proximal =
+        (column == 0 ? signal_proximal_ : noise_proximal_) * (2 * fitted::sampled_proximal);
+    const Lane half_stiffness = links.add_term(column, stiffness, gradient_, proximal, at_) * 0.5F;
+    LUXVEIL_FOR (u, 0, links.users()) {
+      const Lane curvature = curvature_[2 * u + (column == 0 ? 0 : 1)] * fitted::sampled_curvature;
+      links.set_model(u, links.hears(u, at_, column), Lane(0), curvature + 1e-12F, half_stiffness);
+    }
+    if (column > 0 && links.problem.zero_forcing) links.silence(0);
+    links.fit(column);
+  }
+
+  LUXVEIL_INLINE Standing<Lane> judge(const Cells<Lane>& cells, const Lane& /*toll*/,
+                                      bool /*mature*/) {
+    Lane secrecy(0);
+    LUXVEIL_KEEP_LOOP
+    for (int sample = 0; sample < links.problem.samples; ++sample) {
+      const Lane worst = listen(cells, links.design, sample);
+      secrecy += at_least(secrecy_of(excess_[0], worst), 0);
+    }
+    Lane score =
+        secrecy * inverse(links.power(links.design) * static_cast<float>(links.problem.samples));
+    LUXVEIL_FOR (c, 1, links.problem.zero_forcing ? links.columns() : 0) {
+      score -= score * magnitude(links.hears(0, links.design, c)) *
+               inverse(root(links.reach(0) * links.norm(links.design)) + tiny);
+    }
+    return {score, score, score};
+  }
+
+  /// Errors spread the Eves over more directions than one stream covers.
+  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams() const {
+    return links.column_norm(links.design, links.columns() - 1) > links.norm(links.design) * 0.1F;
+  }
+
+  template <class Visit>
+  LUXVEIL_INLINE void visit_state(Visit& visit) {
+    visit_each(links.point, links.entries(), visit);
+    visit_each(previous_, links.entries(), visit);
+  }
+
+  Signals links;
+
+ private:
+  /// Of a user's gains in a sample, which their squared distance from the estimate follows.
+  [[nodiscard]] LUXVEIL_INLINE int row_of(int sample, int user) const {
+    return links.problem.truths_row + (sample * links.users() + user) * (links.leds() + 1);
+  }
+
+  /// Returns the worst Eve's 2^(2 C_E) − 1.
+  LUXVEIL_INLINE Lane listen(const Cells<Lane>& cells, const Precoder& design, int sample) {
+    Lane worst(0);
+    LUXVEIL_FOR (u, 0, links.users()) {
+      LUXVEIL_FOR (n, 0, links.leds()) {
+        const Lane gain = cells.load_often(row_of(sample, u) + n);
+        LUXVEIL_FOR (c, 0, links.columns()) {
+          const Lane part = gain * design[c * links.leds() + n];
+          heard_[c * links.users() + u] = n == 0 ? part : heard_[c * links.users() + u] + part;
+        }
+      }
+      const Lane jamming = links.jamming(heard_, u, 0);
+      total_[u] = heard_[u] * heard_[u] + jamming;
+      barrier_[u] = inverse(jamming + (u == 0 ? 3 : half_pi_e));
+      excess_[u] = (total_[u] * (u == 0 ? 3 / half_pi_e : half_pi_e / 3) - jamming) * barrier_[u];
+      if (u > 0) worst = greater(worst, excess_[u]);
+    }
+    return worst;
+  }
+
+  LUXVEIL_INLINE void add_bob(const Cells<Lane>& cells, int sample, const Lane& weight) {
+    const Lane whole = inverse(total_[0] + half_pi_e);
+    const Lane pull = heard_[0] * whole;
+    add_user(cells, sample, 0, {-whole * weight, (barrier_[0] - whole) * weight},
+             {pull * pull * weight, barrier_[0] * weight});
+  }
+
+  /// Eves close to the worst one share her weight, which rounds the corner between them.
+  LUXVEIL_INLINE void add_eves(const Cells<Lane>& cells, int sample, const Lane& worst,
+                               const Lane& weight, const Lane& over_scale,
+                               const Lane& over_strength) {
+    Lane sum(0);
+    LUXVEIL_FOR (u, 1, links.users()) {
+      excess_[u] =
+          at_least((excess_[u] - worst) * over_scale * (1 / fitted::sampled_softness) + 1.0F, 0);
+      sum += excess_[u];
+    }
+    const Lane over_sum = inverse(sum + 1e-9F);
+    LUXVEIL_FOR (u, 1, links.users()) {
+      const Lane part = excess_[u] * over_sum;
+      const Lane whole = inverse(total_[u] + 3.0F);
+      const Lane counted = part * weight;
+      const Lane pull = heard_[u] * whole;
+      const Lane corner =
+          (1.0F - part) * pull * pull * over_strength * (10 * fitted::sampled_damping);
+      add_user(cells, sample, u, {whole * counted, (whole - barrier_[u]) * counted},
+               {(whole + corner) * counted, (barrier_[u] + corner) * counted});
+    }
+  }
+
+  struct ByColumn {
+    Lane signal, noise;
+  };
+
+  /// Takes half the slope over the amplitude, and half the curvature.
+  LUXVEIL_INLINE void add_user(const Cells<Lane>& cells, int sample, int user,
+                               const ByColumn& slope, const ByColumn& curvature) {
+    LUXVEIL_FOR (c, 0, links.columns()) {
+      heard_[c * links.users() + user] *= (c == 0 ? slope.signal : slope.noise) * 2.0F;
+    }
+    LUXVEIL_FOR (n, 0, links.leds()) {
+      const Lane gain = cells.load_often(row_of(sample, user) + n);
+      LUXVEIL_FOR (c, 0, links.columns()) {
+        gradient_[c * links.leds() + n] += gain * heard_[c * links.users() + user];
+      }
+    }
+    const Lane distance = cells.load_often(row_of(sample, user) + links.leds());
+    curvature_[2 * user] += curvature.signal;
+    curvature_[2 * user + 1] += curvature.noise;
+    signal_proximal_ += curvature.signal * distance;
+    noise_proximal_ += curvature.noise * distance;
+  }
+
+  typename Signals::Responses heard_;
+  typename Signals::PerUser total_;
+  typename Signals::PerUser barrier_;
+  typename Signals::PerUser excess_;
+  Array<Lane, 2 * Shape::fixed_users> curvature_;  // For the signal and for the AN
+  Precoder at_;
+  Precoder gradient_;
+  Precoder previous_;
+  Array<Lane, Shape::fixed_bobs> served_;
+  Lane signal_proximal_ = Lane(0);
+  Lane noise_proximal_ = Lane(0);
+  Lane level_ = Lane(0);
+  bool young_ = false;
+};
+
+}  // namespace luxveil::kernels

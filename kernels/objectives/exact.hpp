@@ -1,0 +1,135 @@
+// The scores of a design, in double precision.
+#pragma once
+
+#include <cmath>
+
+#include "kernels/channels/model.hpp"
+#include "kernels/lanes/symmetric_system.hpp"
+#include "luxveil/results.hpp"
+
+namespace luxveil::kernels {
+
+/// πe/2. With it, 2 ln2 C_B = ln[(1 + (S + J)/bound_noise) / (1 + J/3)], and C_E swaps the two.
+inline constexpr double bound_noise = 4.269867111336783;
+inline constexpr double bits_per_double_nat = 0.7213475204444817;  // 1 / (2 ln 2)
+
+LUXVEIL_INLINE bool has_design(Status status) { return status <= Status::iteration_limit; }
+
+/// The LED that carries a Bob's signal in a SISO scheme.
+LUXVEIL_INLINE int signal_led(const Model& model, const double* gains, int bob = 0) {
+  if (model.scheme == Scheme::fixed_siso) return bob;
+  const double* own = model.user(gains, bob);
+  int chosen = 0;
+  for (int n = 1; n < model.leds; ++n) chosen = own[n] > own[chosen] ? n : chosen;
+  return chosen;
+}
+
+struct Reception {
+  double signal;   // S
+  double jamming;  // J: the AN, and the other Bobs' messages
+
+  [[nodiscard]] LUXVEIL_INLINE double sinr() const { return signal / (jamming + 1); }
+};
+
+LUXVEIL_INLINE Reception receive(const Model& model, const double* user, const double* design,
+                                 int message = 0) {
+  const double scale = 1 / noise_variance(model, user);
+  Reception heard{0, 0};
+  for (int c = 0; c < model.columns(); ++c, design += model.leds) {
+    const double amplitude = dot(user, design, model.leds);
+    heard.signal += c == message ? amplitude * amplitude : 0;
+    heard.jamming += c == message ? 0 : amplitude * amplitude;
+  }
+  return {heard.signal * scale, heard.jamming * scale};
+}
+
+/// 2^(2 C) − 1 for a bound with these two noise levels. Unlike the ratio itself, it keeps its
+/// digits at low SNR.
+LUXVEIL_INLINE double excess_of(const Model& model, Reception at, double upper, double lower) {
+  const double jamming = at.jamming * model.rate_snr_factor;
+  return ((at.signal * model.rate_snr_factor + jamming) * (lower / upper) - jamming) /
+         (lower + jamming);
+}
+LUXVEIL_INLINE double excess_at_bob(const Model& model, Reception at) {
+  return excess_of(model, at, bound_noise, 3);
+}
+LUXVEIL_INLINE double excess_at_eve(const Model& model, Reception at) {
+  return excess_of(model, at, 3, bound_noise);
+}
+
+LUXVEIL_INLINE double secrecy_rate(double at_bob, double at_eve) {
+  return at_bob <= at_eve ? 0 : bits_per_double_nat * log1p((at_bob - at_eve) / (1 + at_eve));
+}
+
+/// The doubles that scoring needs beside the design.
+LUXVEIL_INLINE int spare_size(const Model& model) {
+  return model.eve_model == EveModel::colluding ? triangle(model.eves) + model.eves : 0;
+}
+
+/// ln det(I + Y Yᵀ / noise) over all the Eves, without one column of the design, or with all.
+LUXVEIL_INLINE double pooled_rate(const Model& model, const double* gains, const double* design,
+                                  int left_out, double noise, double* spare) {
+  double* heard = spare + triangle(model.eves);
+  for (int i = 0; i < triangle(model.eves); ++i) spare[i] = 0;
+  for (int c = 0; c < model.columns(); ++c, design += model.leds) {
+    if (c == left_out || dot(design, design, model.leds) == 0) continue;
+    for (int k = 0; k < model.eves; ++k) {
+      const double* eve = model.user(gains, model.bobs + k);
+      heard[k] = dot(eve, design, model.leds) *
+                 sqrt(model.rate_snr_factor / (noise * noise_variance(model, eve)));
+      for (int j = 0; j <= k; ++j) spare[triangle(k) + j] += heard[k] * heard[j];
+    }
+  }
+  double excess = 0;
+  for (int k = 0; k < model.eves; ++k) {
+    const double pivot = fmax(spare[triangle(k) + k], 0.0);
+    excess += pivot + excess * pivot;
+    for (int i = k + 1; i < model.eves; ++i) {
+      const double factor = spare[triangle(i) + k] / (1 + pivot);
+      for (int j = k + 1; j <= i; ++j) spare[triangle(i) + j] -= factor * spare[triangle(j) + k];
+    }
+  }
+  return log1p(excess);
+}
+
+LUXVEIL_INLINE Score no_score() {
+  const double none = NAN;
+  return {none, none, none, none, none, none, none};
+}
+
+/// `each`, if given, gets every Bob's rates.
+LUXVEIL_INLINE Score score_design(const Model& model, const double* gains, const double* design,
+                                  double* spare = nullptr, BobRates* each = nullptr) {
+  const double none = model.eves == 0 ? NAN : 0;
+  const bool pooled = model.eve_model == EveModel::colluding && model.eves > 1;
+  const double pooled_total = pooled ? pooled_rate(model, gains, design, -1, 3, spare) : 0;
+  Score score{0, none, none, 0, 0, 0, none};
+  for (int b = 0; b < model.bobs; ++b) {
+    const Reception bob = receive(model, model.user(gains, b), design, b);
+    const double at_bob = excess_at_bob(model, bob);
+    double at_eve = 0;
+    for (int k = 0; k < model.eves; ++k) {
+      const Reception eve = receive(model, model.user(gains, model.bobs + k), design, b);
+      const double excess = excess_at_eve(model, eve);
+      const double sinr = eve.sinr();
+      at_eve = excess <= at_eve ? at_eve : excess;
+      score.sinr_eve = sinr <= score.sinr_eve ? score.sinr_eve : sinr;
+    }
+    if (pooled) {
+      at_eve = expm1(pooled_total - pooled_rate(model, gains, design, b, bound_noise, spare));
+    }
+    const BobRates rates{bits_per_double_nat * log1p(at_bob),
+                         model.eves == 0 ? NAN : secrecy_rate(at_bob, at_eve)};
+    if (each != nullptr) each[b] = rates;
+    score.rate_bob += rates.rate;
+    score.secrecy_rate += rates.secrecy_rate;
+    score.sinr_bob = bob.sinr() <= score.sinr_bob ? score.sinr_bob : bob.sinr();
+  }
+  score.power_w = model.static_power +
+                  model.swing_resistance * dot(design, design, model.leds * model.columns());
+  score.ee = score.rate_bob / score.power_w;
+  score.see = score.secrecy_rate / score.power_w;
+  return score;
+}
+
+}  // namespace luxveil::kernels

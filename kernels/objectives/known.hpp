@@ -1,0 +1,151 @@
+// Known CSI: minimise Σ_b (C_E,b − C_B,b) + t P over the Bobs who are served, where t is the SEE
+// achieved. `EvesOf` says how the Eves listen.
+#pragma once
+
+#include "kernels/objectives/known_starts.hpp"
+
+namespace luxveil::kernels {
+
+template <template <class, class> class EvesOf, class Lane, class Shape>
+class Known {
+  using Signals = Links<Lane, Shape>;
+  using PerBob = Array<Lane, Shape::fixed_bobs>;
+
+ public:
+  LUXVEIL_INLINE Known(Scratch<Lane>& scratch, const Scaled& problem)
+      : links(scratch, problem),
+        eves_(scratch, links),
+        served_(scratch, bobs()),
+        tangent_(scratch, bobs()),
+        barrier_(scratch, bobs()),
+        of_design_(scratch, links.columns() * links.users()) {}
+
+  /// No design needs to do worse than an idle one.
+  static constexpr float least_useful_score = 0;
+
+  LUXVEIL_INLINE void start(const Cells<Lane>& cells, int index) {
+    KnownStarts<Lane, Shape>(links).make(cells, index, served_);
+    eves_.restart();
+  }
+
+  LUXVEIL_INLINE Pull<Lane> linearise(const Cells<Lane>& /*cells*/, bool update_level) {
+    const Lane norm = links.norm(links.design);
+    Lane scale(0);
+    Lane secrecy(0);
+    LUXVEIL_FOR (b, 0, bobs()) {
+      const Lane amplitude = links.response[b * links.users() + b];
+      const Lane jamming = links.jamming(links.response, b, b);
+      const Lane total = amplitude * amplitude + jamming;
+      tangent_[b] = inverse(jamming + 3.0F);
+      barrier_[b] = inverse(total + half_pi_e);
+      const Lane strength = (total + 1e-18F) * barrier_[b];
+      const Lane bob = (total * (3 / half_pi_e) - jamming) * tangent_[b];
+      const Lane eve = eves_.listen(links.response, b);
+      const Lane over_eve = inverse(eve + 1.0F);
+      const Lane exposure = eve * over_eve;
+      // Without secrecy the way down is to send nothing, which is stationary. So the leak then
+      // counts only so much that the design keeps its size, and turns instead.
+      const Lane faint =
+          greater((total - jamming * (half_pi_e / 3)) * barrier_[b], strength * 0.01F);
+      const Lane care = faint * inverse(greater(faint, exposure)) * (served(b) + 1e-4F);
+      eves_.linearise(b, eve, care, exposure + strength * fitted::weight_rate_floor);
+      scale += strength * served(b) * fitted::penalty_for_bob +
+               exposure * care * fitted::penalty_for_eves;
+      if (update_level) secrecy += log_one_plus(at_least((bob - eve) * over_eve, 0)) * served(b);
+    }
+    if (update_level) level_ = secrecy * inverse(norm * links.problem.swing_cost + 1.0F);
+    return {(scale + level_ * fitted::penalty_for_level) * inverse(norm + 1e-15F) *
+                (links.problem.siso ? fitted::single_led_penalty : 1),
+            level_, 1 + fminf(fitted::over_relaxation, 0.9F)};
+  }
+
+  LUXVEIL_INLINE void fit(int column, const Lane& stiffness) {
+    const Lane half_stiffness = stiffness * 0.5F;
+    LUXVEIL_FOR (b, 0, bobs()) {
+      const Lane at = links.response[column * links.users() + b];
+      const Lane pull = at * barrier_[b];
+      const Lane slope = column == b ? -pull : at * tangent_[b] - pull;
+      const Lane curvature =
+          column == b
+              ? pull * pull * fitted::beam_curvature + barrier_[b] * 1e-3F
+              : tangent_[b] * fitted::leak_curvature + pull * pull * fitted::leak_barrier_curvature;
+      links.set_model(b, at, slope * served(b), curvature * (served(b) + 1e-4F), half_stiffness);
+      if (column >= bobs() && links.problem.zero_forcing) links.silence(b);
+    }
+    eves_.fit(column, half_stiffness);
+  }
+
+  /// `toll` is what the limits on the swing would take from X. Also stops serving a Bob who gains
+  /// nothing, once the candidate is `mature`, and starts serving one who does.
+  LUXVEIL_INLINE Standing<Lane> judge(const Cells<Lane>& /*cells*/, const Lane& toll, bool mature) {
+    links.receive(links.design, of_design_);
+    Lane secrecy(0);
+    Lane nearest(worst_score);
+    Lane rates(0);
+    LUXVEIL_FOR (b, 0, bobs()) {
+      const Lane bob = excess_at(of_design_, b);
+      const Lane own = secrecy_of(bob, eves_.listen(of_design_, b));
+      secrecy += at_least(own, 0);
+      nearest = greater(nearest, own);
+    }
+    Lane promise = -toll;
+    LUXVEIL_FOR (b, 0, bobs()) {
+      const Lane bob = excess_at(links.response, b);
+      const Lane own = secrecy_of(bob, eves_.expected(b, eves_.listen(links.response, b)));
+      promise += bobs() > 1 ? at_least(own, 0) : own;
+      rates += log_one_plus(magnitude(bob)) * served(b);
+      if (bobs() > 1 && mature) {
+        const auto gains_nothing = own <= Lane(0) && nearest > Lane(0);
+        served_[b] = choose(own > Lane(0), Lane(1), choose(gains_nothing, Lane(0), served_[b]));
+      }
+    }
+    if (bobs() > 1) promise += at_most(nearest, 0);
+    secrecy += at_most(nearest, 0);
+    if (links.problem.zero_forcing) secrecy -= rates * leaked_share();
+    const Lane over_power = inverse(links.power(links.design));
+    return {secrecy * over_power, promise * inverse(links.power(links.point)), rates * over_power};
+  }
+
+  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams() const { return eves_.wants_streams(); }
+
+  template <class Visit>
+  LUXVEIL_INLINE void visit_state(Visit& visit) {
+    eves_.visit_state(visit);
+    if (bobs() > 1) visit_each(served_, bobs(), visit);
+  }
+
+  Signals links;
+
+ private:
+  [[nodiscard]] LUXVEIL_INLINE int bobs() const { return links.bobs(); }
+  [[nodiscard]] LUXVEIL_INLINE Lane served(int bob) const {
+    return bobs() > 1 ? served_[bob] : Lane(1);
+  }
+
+  [[nodiscard]] LUXVEIL_INLINE Lane excess_at(const typename Signals::Responses& received,
+                                              int bob) const {
+    const Lane amplitude = received[bob * links.users() + bob];
+    return bob_excess(amplitude * amplitude, links.jamming(received, bob, bob));
+  }
+
+  /// How far the design's AN is from zero forcing, as a share of the design.
+  [[nodiscard]] LUXVEIL_INLINE Lane leaked_share() const {
+    Lane share(0);
+    LUXVEIL_FOR (b, 0, bobs()) {
+      LUXVEIL_FOR (c, bobs(), links.columns()) {
+        const Lane leak = of_design_[c * links.users() + b];
+        share += leak * leak * inverse(links.reach(b) + tiny);
+      }
+    }
+    return root(share * inverse(links.norm(links.design) + tiny));
+  }
+
+  EvesOf<Lane, Shape> eves_;
+  PerBob served_;   // 1 or 0. The column of a Bob who is not served is free to act as noise
+  PerBob tangent_;  // The slope of the logarithm that is replaced by its tangent
+  PerBob barrier_;  // 1 over the argument of the logarithm that is kept
+  typename Signals::Responses of_design_;
+  Lane level_ = Lane(0);  // t
+};
+
+}  // namespace luxveil::kernels

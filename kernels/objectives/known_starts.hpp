@@ -1,0 +1,163 @@
+// Starting points for known CSI. The local optima differ in whom they serve, in which Eves the
+// beams avoid, and in the signs with which the AN reaches the others, so the starts spread over
+// just those choices.
+#pragma once
+
+#include "kernels/objectives/fitted.hpp"
+#include "kernels/objectives/links.hpp"
+#include "kernels/objectives/patterns.hpp"
+#include "kernels/objectives/rates.hpp"
+
+namespace luxveil::kernels {
+
+template <class Lane, class Shape>
+class KnownStarts {
+ public:
+  LUXVEIL_INLINE explicit KnownStarts(Links<Lane, Shape>& links) : links_(links) {}
+
+  /// With one AN stream, variant 0 has no AN and avoids every Eve, and the others list the AN's
+  /// signs. With more, the even ones add streams to the best design so far.
+  template <class Served>
+  LUXVEIL_INLINE void make(const Cells<Lane>& cells, int index, Served& served) {
+    const int bobs = links_.bobs();
+    const bool wide = links_.columns() > bobs + 1;
+    const bool adds = wide && (index % 2 == 0 || index < 2);
+    const int variant = wide ? index + 1 : index / sets_of_bobs();
+    if (adds) links_.load_best(cells);
+    LUXVEIL_FOR (b, 0, bobs) {
+      served[b] = Lane(serves(index, b) ? 1.0F : 0.0F);
+    }
+    find_scales();
+    const Lane noise = links_.problem.quiet || variant == 0 ? Lane(0) : noise_;
+    LUXVEIL_FOR (c, 0, links_.columns()) {
+      if (adds && c <= bobs) {
+        keep_column(c);
+        if (c < bobs) served[c < bobs ? c : 0] = Lane(1);
+        continue;
+      }
+      const bool beam = c < bobs && serves(index, c);
+      if (beam) {
+        aim_beam(c, index, variant);
+      } else {
+        aim_noise(c, c > bobs ? variant + 3 * (c - bobs - 1) : variant - 1);
+      }
+      if (!beam || !links_.single_led(c)) links_.fit(c);
+      links_.adopt(c, size_ * (beam ? 1.0F - noise * (1 - beam_peak(variant))
+                                    : noise_peak(c, variant, noise, adds)));
+    }
+  }
+
+ private:
+  /// Up to three Bobs, every set of them is served in turn. Of more, random sets are.
+  [[nodiscard]] LUXVEIL_INLINE int sets_of_bobs() const {
+    return links_.bobs() <= 3 ? static_cast<int>(1U << static_cast<unsigned>(links_.bobs())) - 1
+                              : 4 * links_.bobs();
+  }
+
+  [[nodiscard]] LUXVEIL_INLINE bool serves(int index, int bob) const {
+    const int set = index % sets_of_bobs();
+    if (links_.bobs() <= 3)
+      return (static_cast<unsigned>(set) >> static_cast<unsigned>(bob) & 1U) == 0;
+    const int room = links_.leds() < links_.bobs() ? links_.leds() : links_.bobs();
+    const int turn = set / links_.bobs();  // One Bob alone, and then ever more with him
+    return set % links_.bobs() == bob ||
+           scatter(index, 128 + bob) * static_cast<float>(3 * links_.bobs()) <
+               static_cast<float>(turn * room);
+  }
+
+  /// The swing that pays for its power, and how far AN can pay at that swing: it helps only against
+  /// an Eve whose S is above πe/2 − 3.
+  LUXVEIL_INLINE void find_scales() {
+    Lane reach(0);
+    Lane heard(0);
+    LUXVEIL_FOR (b, 0, links_.bobs()) {
+      const Lane own = links_.problem.siso ? links_.loudest(b, b) : root(links_.reach(b));
+      reach = greater(reach, own * own);
+      LUXVEIL_FOR (u, links_.bobs(), links_.users()) {
+        heard = greater(heard, links_.loudest(u, b));
+      }
+    }
+    size_ = at_most(root(natural_norm(reach, links_.problem.swing_cost)) * fitted::start_size, 1);
+    heard *= size_;
+    noise_ = at_most(at_least((heard * heard - (half_pi_e - 3)) * (1 / fitted::noise_onset), 0), 1);
+    corner_ = size_ * inverse(heard * heard * (1 / fitted::corner_onset) + 1.0F);
+  }
+
+  [[nodiscard]] LUXVEIL_INLINE float beam_peak(int variant) const {
+    return links_.problem.siso ? fitted::single_led_peak + 0.35F * (scatter(variant, 32) - 0.5F)
+                               : fitted::beam_peak;
+  }
+
+  [[nodiscard]] LUXVEIL_INLINE Lane noise_peak(int column, int variant, const Lane& noise,
+                                               bool adds) const {
+    // An idle Bob's column stands in for AN where there can be none.
+    if (column < links_.bobs()) {
+      const bool needed =
+          links_.problem.siso || links_.problem.quiet || links_.problem.zero_forcing;
+      return needed && variant > 0 ? noise_ * 0.5F : Lane(0);
+    }
+    if (adds) return Lane(fitted::added_noise_peak);
+    if (!links_.problem.siso) return noise * fitted::noise_peak;
+    return noise * (corner_ * fitted::corner_peak + fitted::single_led_noise_peak);
+  }
+
+  LUXVEIL_INLINE void keep_column(int column) {
+    LUXVEIL_FOR (n, 0, links_.leds()) {
+      links_.design[column * links_.leds() + n] *= column < links_.bobs() ? 1 : fitted::kept_noise;
+    }
+  }
+
+  /// v ∝ (I + Σ_k a_k g_k g_kᵀ)⁻¹ g_B. Variant 0 avoids every Eve, 1 none, and the rest some.
+  LUXVEIL_INLINE void aim_beam(int bob, int index, int variant) {
+    LUXVEIL_FOR (n, 0, links_.leds()) {
+      links_.point[bob * links_.leds() + n] =
+          links_.problem.siso ? links_.carries(bob, n) : links_.gains[bob * links_.leds() + n];
+    }
+    LUXVEIL_FOR (u, 0, links_.users()) {
+      const bool avoided = variant > 1 && scatter(variant, u) < fitted::avoided_share;
+      float share = avoided ? fitted::avoided_slack : fitted::exposed_slack;
+      float faint = fitted::faint_eve_slack;
+      if (variant == 0) {
+        share = 1e-5F;
+        faint = 1e-7F;
+      }
+      if (u < links_.bobs()) faint = u != bob && serves(index, u) ? 0.01F : 1e4F;
+      links_.slack[u] =
+          links_.reach(u) * (u < links_.bobs() ? 0 : share) + links_.reach(bob) * faint + tiny;
+      links_.target[u] = Lane(0);
+    }
+  }
+
+  /// AN that misses the Bobs and reaches each Eve with the pattern's sign, the more the better she
+  /// hears.
+  LUXVEIL_INLINE void aim_noise(int column, int pattern) {
+    LUXVEIL_FOR (n, 0, links_.leds()) {
+      links_.point[column * links_.leds() + n] = Lane(0);
+    }
+    Lane floor(tiny);
+    LUXVEIL_FOR (u, 0, links_.users()) {
+      floor += links_.reach(u) * 1e-6F;
+    }
+    LUXVEIL_FOR (u, 0, links_.users()) {
+      const Lane reach = links_.reach(u);
+      const bool eve = u >= links_.bobs();
+      const Lane signal = column > 0 ? magnitude(links_.hears(u, links_.design, 0)) : Lane(0);
+      const Lane need = signal + root(reach) * size_ * fitted::noise_for_reach;
+      const Lane bob_slack = links_.problem.siso
+                                 ? corner_ * fitted::corner_bob_slack + fitted::single_led_bob_slack
+                                 : Lane(fitted::noise_bob_slack);
+      const float eve_slack =
+          links_.problem.siso ? fitted::single_led_eve_slack : fitted::noise_eve_slack;
+      links_.slack[u] = reach * (eve ? Lane(eve_slack) : bob_slack) + floor;
+      links_.target[u] =
+          eve ? need * pattern_sign(pattern < 0 ? 0 : pattern, u - links_.bobs()) : Lane(0);
+    }
+  }
+
+  Links<Lane, Shape>& links_;
+  Lane size_ = Lane(1);
+  Lane noise_ = Lane(0);
+  Lane corner_ = Lane(0);  // At low power, AN at full swing can pay even though Bob hears it
+};
+
+}  // namespace luxveil::kernels

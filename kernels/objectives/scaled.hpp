@@ -1,0 +1,87 @@
+// A problem as the single-precision solvers see it.
+//
+// Amplitudes are in units of Δ, and gains are scaled so that (gᵀx)² is S in the rate bounds. The
+// objective is 2 ln2 × rate over power, with power in units of the static power.
+#pragma once
+
+#include "kernels/lanes/rows.hpp"
+
+namespace luxveil::kernels {
+
+struct Scaled {
+  int leds;
+  int bobs;
+  int users;           // That the design sees: the Bobs, and then the Eves if it knows of them
+  int columns;         // In this launch: the signals, and then the AN streams
+  int design_columns;  // The most in any launch
+  bool siso;
+  bool zero_forcing;
+  bool quiet;            // No AN. A column for it may be there all the same, and stays 0
+  float swing_cost;      // ζ Δ² over the static power
+  float an_power_floor;  // P_th / Δ²
+  float sinr_floor;
+  float sinr_noise;       // The 1 in S / (J + 1), in the units of the gains
+  float efficiency_unit;  // One bit/s/Hz/W in the units of the objective
+  const float* zone;      // samples × zone_eves × LEDs
+  int samples;            // That a mean is taken over, in a zone or of the truth
+  int zone_eves;
+
+  // The first row of each of a realization's own data.
+  int signal_leds_row;  // One for each Bob; -1 in MISO
+  int gains_row;        // users × LEDs; the Eves from the most threatening down
+  int ranks_row;        // LEDs: 1 for Bob's weakest, then -2, 3, -4 and so on
+  int design_row;       // design_columns × LEDs: the best so far
+  int truths_row;       // samples × users × LEDs
+};
+
+/// The sizes of a problem: all fixed at compile time, or all 0 and left to run time.
+template <int Leds, int Users, int Columns, int Bobs = (Leds > 0 ? 1 : 0)>
+class Shape {
+ public:
+  static constexpr int fixed_leds = Leds;
+  static constexpr int fixed_users = Users;
+  static constexpr int fixed_columns = Columns;
+  static constexpr int fixed_bobs = Bobs;
+  static constexpr int fixed_eves = Users - Bobs;
+
+  static bool fits(const Scaled& problem) {
+    return Leds == 0 || (problem.leds == Leds && problem.users == Users &&
+                         problem.columns == Columns && problem.bobs == Bobs);
+  }
+
+  LUXVEIL_INLINE explicit Shape(const Scaled& problem)
+      : leds_(problem.leds),
+        users_(problem.users),
+        columns_(problem.columns),
+        bobs_(problem.bobs) {}
+  [[nodiscard]] LUXVEIL_INLINE int leds() const { return Leds > 0 ? Leds : leds_; }
+  [[nodiscard]] LUXVEIL_INLINE int users() const { return Users > 0 ? Users : users_; }
+  [[nodiscard]] LUXVEIL_INLINE int columns() const { return Columns > 0 ? Columns : columns_; }
+  [[nodiscard]] LUXVEIL_INLINE int bobs() const { return Bobs > 0 ? Bobs : bobs_; }
+  [[nodiscard]] LUXVEIL_INLINE int eves() const { return users() - bobs(); }
+  [[nodiscard]] LUXVEIL_INLINE int entries() const { return columns() * leds(); }
+
+ private:
+  int leds_;
+  int users_;
+  int columns_;
+  int bobs_;
+};
+
+/// What an objective asks of the next step.
+template <class Lane>
+struct Pull {
+  Lane penalty;  // ρ
+  Lane level;    // The efficiency that power is charged at: λ or t
+  float relaxation;
+};
+
+/// How a candidate is doing, in the units of the objective.
+template <class Lane>
+struct Standing {
+  Lane score;    // Of its feasible design
+  Lane promise;  // A better estimate of where it is going, from the Lagrangian
+  Lane scale;    // Of the changes that may still come
+};
+
+}  // namespace luxveil::kernels

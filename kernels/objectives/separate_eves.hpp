@@ -1,0 +1,158 @@
+// Eves who listen alone: the worst one counts. The search minimises Σ_k λ_k C_E,k over the design
+// and maximises it over the weights λ on the simplex, with one set of weights for each message.
+#pragma once
+
+#include "kernels/objectives/fitted.hpp"
+#include "kernels/objectives/links.hpp"
+#include "kernels/objectives/rates.hpp"
+
+namespace luxveil::kernels {
+
+template <class Lane, class Shape>
+class SeparateEves {
+  using Signals = Links<Lane, Shape>;
+  using PerEve = Array<Lane, Shape::fixed_eves>;
+  using PerMessageAndEve = Array<Lane, Shape::fixed_bobs * Shape::fixed_eves>;
+
+ public:
+  LUXVEIL_INLINE SeparateEves(Scratch<Lane>& scratch, Signals& links)
+      : links_(links),
+        sorted_(scratch, eves()),
+        tangent_(scratch, eves()),
+        excess_(scratch, eves()),
+        weights_(scratch, links.bobs() * eves()),
+        barrier_(scratch, links.bobs() * eves()),
+        multipliers_(scratch, links.bobs() * eves()),
+        damping_(scratch, links.bobs()),
+        care_(scratch, links.bobs()) {}
+
+  LUXVEIL_INLINE void restart() {
+    LUXVEIL_FOR (i, 0, links_.bobs() * eves()) {
+      multipliers_[i] = Lane(1.0F / static_cast<float>(eves()));
+    }
+  }
+
+  /// 2^(2 C_E) − 1 for one message.
+  LUXVEIL_INLINE Lane listen(const typename Signals::Responses& received, int message) {
+    Lane worst(0);
+    LUXVEIL_FOR (k, 0, eves()) {
+      const Lane amplitude = received[message * links_.users() + links_.bobs() + k];
+      const Lane jamming = links_.jamming(received, links_.bobs() + k, message);
+      const Lane total = amplitude * amplitude + jamming;
+      const Lane barrier = inverse(jamming + half_pi_e);
+      if (message == 0) tangent_[k] = total;
+      barrier_[message * eves() + k] = barrier;
+      excess_[k] = (total * (half_pi_e / 3) - jamming) * barrier;
+      worst = greater(worst, excess_[k]);
+    }
+    return worst;
+  }
+
+  /// After `listen`: its result as the Lagrangian sees it.
+  [[nodiscard]] LUXVEIL_INLINE Lane expected(int message, const Lane& worst) const {
+    Lane sum(0);
+    LUXVEIL_FOR (k, 0, eves()) {
+      sum += multipliers_[message * eves() + k] * excess_[k];
+    }
+    return worst + (sum - worst) * fminf(fitted::hope_for_weights, 1);
+  }
+
+  /// After `listen`: counts this message's leak `care` times. `exposure` is the scale of its
+  /// changes. An augmented Lagrangian: the step uses Π(λ + σ C_E), and λ follows that slowly.
+  /// Moving λ all the way makes the design circle its optimum.
+  LUXVEIL_INLINE void linearise(int message, const Lane& worst, const Lane& care,
+                                const Lane& exposure) {
+    const int first = message * eves();
+    care_[message] = care;
+    if (message == 0) {
+      LUXVEIL_FOR (k, 0, eves()) {
+        tangent_[k] = inverse(tangent_[k] + 3.0F);
+      }
+    }
+    if (eves() == 1) return;
+    const Lane rate = inverse(exposure) * fitted::weight_rate;
+    damping_[message] = rate * fitted::damping;
+    // Near the worst Eve, a ratio less 1 is as good as its logarithm.
+    const Lane scale = rate * inverse(worst + 1.0F);
+    LUXVEIL_FOR (k, 0, eves()) {
+      sorted_[k] = excess_[k] = multipliers_[first + k] + (excess_[k] - worst) * scale;
+    }
+    const Lane threshold = simplex_threshold<Lane>(sorted_, eves());
+    LUXVEIL_FOR (k, 0, eves()) {
+      const int i = first + k;
+      weights_[i] = at_least(excess_[k] - threshold, 0);
+      multipliers_[i] += (weights_[i] - multipliers_[i]) * fminf(fitted::multiplier_rate, 1);
+    }
+  }
+
+  /// Adds the Eves' models of a column to the Bobs', and fits it.
+  LUXVEIL_INLINE void fit(int column, const Lane& half_stiffness) {
+    LUXVEIL_FOR (k, 0, eves()) {
+      const Lane at = links_.response[column * links_.users() + links_.bobs() + k];
+      Lane total_slope(0);
+      Lane total_curvature(0);
+      LUXVEIL_FOR (b, 0, links_.bobs()) {
+        const Lane barrier = barrier_[b * eves() + k];
+        const Lane gap = tangent_[k] - barrier;
+        const Lane pull = at * barrier;
+        Lane slope = at * (column == b ? tangent_[k] : gap);
+        Lane curvature = column == b ? tangent_[k] * fitted::eve_curvature
+                                     : tangent_[k] * fitted::jamming_curvature +
+                                           pull * pull * fitted::jamming_barrier_curvature +
+                                           magnitude(gap) * fitted::jamming_gap_curvature;
+        if (eves() > 1) {
+          // The damping keeps the design from overshooting while the weights move.
+          const Lane weight = weights_[b * eves() + k];
+          curvature = (weight + fitted::least_weight) * curvature + damping_[b] * slope * slope;
+          slope *= weight;
+        }
+        total_slope = b == 0 ? slope * care_[b] : total_slope + slope * care_[b];
+        total_curvature = b == 0 ? curvature * care_[b] : total_curvature + curvature * care_[b];
+      }
+      links_.set_model(links_.bobs() + k, at, total_slope, total_curvature, half_stiffness);
+    }
+    links_.fit(column);
+  }
+
+  /// A further stream pays only by jamming several Eves that one stream cannot reach together.
+  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams() const {
+    Lane sum(0);
+    Lane squares(1e-9F);
+    Lane jammed(0);
+    LUXVEIL_FOR (k, 0, eves()) {
+      const Lane noise =
+          links_.response[(links_.columns() - 1) * links_.users() + links_.bobs() + k];
+      const Lane share = noise * noise * inverse(noise * noise + fitted::jammed_from);
+      Lane weight(0);
+      LUXVEIL_FOR (b, 0, links_.bobs()) {
+        weight += multipliers_[b * eves() + k];
+      }
+      jammed += share;
+      sum += weight * share;
+      squares += weight * weight * share;
+    }
+    // The first term is in effect the number of Eves who bind and are jammed.
+    return sum * sum * inverse(squares) + jammed * fitted::streams_for_an_eve >
+           Lane(fitted::streams_from);
+  }
+
+  template <class Visit>
+  LUXVEIL_INLINE void visit_state(Visit& visit) {
+    visit_each(multipliers_, links_.bobs() * eves(), visit);
+  }
+
+ private:
+  [[nodiscard]] LUXVEIL_INLINE int eves() const { return links_.eves(); }
+
+  Signals& links_;
+  PerEve sorted_;
+  PerEve tangent_;  // The slope of the logarithm that is replaced by its tangent
+  PerEve excess_;
+  PerMessageAndEve weights_;
+  PerMessageAndEve barrier_;      // 1 over the argument of the logarithm that is kept
+  PerMessageAndEve multipliers_;  // λ
+  Array<Lane, Shape::fixed_bobs> damping_;
+  Array<Lane, Shape::fixed_bobs> care_;
+};
+
+}  // namespace luxveil::kernels

@@ -1,0 +1,262 @@
+// Designs that see Bob alone: minimise λ P − C_B, plus the Eves' mean rate if they have a zone,
+// under Bob's SINR floor and the floor on AN power.
+#pragma once
+
+#include "kernels/objectives/links.hpp"
+#include "kernels/objectives/patterns.hpp"
+#include "kernels/objectives/zone.hpp"
+
+namespace luxveil::kernels {
+
+template <class Lane, class Shape>
+class Blind {
+  using Signals = Links<Lane, Shape>;
+
+ public:
+  LUXVEIL_INLINE Blind(Scratch<Lane>& scratch, const Scaled& problem)
+      : links(scratch, problem),
+        anchor(scratch, links.entries()),
+        zone_(scratch, problem),
+        floor_normal_(scratch, links.leds()) {}
+
+  static constexpr float least_useful_score = worst_score;
+
+  /// AN fills Bob's weakest LEDs first, where it costs him least; the starts differ in its signs.
+  LUXVEIL_INLINE void start(const Cells<Lane>& cells, int index) {
+    const float spread = zoned() ? 0.3F + 0.6F * scatter(index, 0) : 0.37F * scatter(index, 0);
+    const Lane loudest = links.loudest(0, 0);
+    const Lane reach = links.problem.siso ? loudest * loudest : links.reach(0);
+    const Lane size = at_most(greater(root(natural_norm(reach, links.problem.swing_cost)),
+                                      least_signal(Lane(0)) * inverse(root(reach))),
+                              1);
+    // Against a zone, AN pays only at a good SNR.
+    const Lane wanted =
+        zoned() ? size * at_most(reach * size * size * 0.3F, index == 0 ? 0.05F : 1) : Lane(1);
+    LUXVEIL_FOR (n, 0, links.leds()) {
+      const Lane signed_rank = cells.load(links.problem.ranks_row + n);
+      const Lane rank = magnitude(signed_rank) - 1.0F;
+      Lane sign = with_sign(Lane(1), signed_rank);
+      LUXVEIL_FOR (low, 1, 5) {
+        sign = choose(rank == lane_of<Lane>(low), sign * pattern_sign(index, low), sign);
+      }
+      const Lane swing =
+          greater(root(at_most(at_least(noise_floor() - rank, 0), 1)), wanted * (spread + 0.02F));
+      links.point[n] = links.gains[n] * links.carries(0, n) * inverse(loudest);
+      if (zoned() && index % 3 == 2) links.point[n] *= links.point[n] * links.point[n];
+      if (has_noise()) links.design[noise() + n] = swing * sign * links.carries(1, n);
+    }
+    links.adopt(0, size * (zoned() ? 0.8F : 1.0F));
+    if (has_noise()) {
+      LUXVEIL_FOR (n, 0, links.leds()) {
+        links.design[n] = lesser(links.design[n], 1.02F - magnitude(links.design[noise() + n]));
+      }
+    }
+    links.project();
+    restart();
+  }
+
+  /// Begins from the design in `links`.
+  LUXVEIL_INLINE void restart() {
+    move_anchor();
+    sinr_price_ = floor_price_ = Lane(0);
+  }
+
+  LUXVEIL_INLINE void move_anchor() {
+    LUXVEIL_FOR (i, 0, links.entries()) {
+      anchor[i] = links.design[i];
+    }
+  }
+
+  LUXVEIL_INLINE Pull<Lane> linearise(const Cells<Lane>& /*cells*/, bool update_level) {
+    if (!anchored) follow(update_level);
+    const Lane signal = links.response[0];
+    const Lane leak = leak_of(links.response);
+    anchor_signal_ = anchored ? links.hears(0, anchor, 0) : signal;
+    anchor_leak_ = anchored ? leak_of_design(anchor) : leak;
+    const Lane heard = anchor_signal_ * anchor_signal_ + anchor_leak_ * anchor_leak_;
+    const Lane tangent = (anchor_signal_ * signal + anchor_leak_ * leak) * 2.0F - heard;
+    barrier_ = inverse(kept_in_domain(tangent, heard) + half_pi_e);
+    const Lane strength = strength_of(heard);
+
+    // An augmented Lagrangian holds the SINR floor, as a cone: gᵀv ≥ √(δ_B (J + 1)).
+    const Lane least = least_signal(leak);
+    const Lane firmness = inverse(least * least + heard) * (strength * 6.0F + sinr_price_ * least);
+    sinr_price_ = at_most(at_least(sinr_price_ + firmness * (least - signal), 0), 1e3F);
+    held_ = choose(sinr_price_ > Lane(0), firmness * 2.0F, Lane(0));
+    cone_curvature_ = inverse(least) * links.problem.sinr_floor;
+    cone_slope_ = leak * cone_curvature_;
+
+    // With an anchor that moves at every step, the floor on AN power needs a far stiffer penalty.
+    const float stiffer = anchored ? 3.0F : 24.0F;
+    const Lane penalty = (strength + sinr_price_ * least) *
+                             inverse(links.norm(links.design) + 1e-15F) *
+                             (zoned() ? 1.0F : stiffer) +
+                         floor_price_ * (anchored ? 4.0F : 90.0F);
+    return {penalty, level, zoned() ? 1.0F : 1.6F};
+  }
+
+  LUXVEIL_INLINE void fit(int column, Lane stiffness) {
+    if (zoned()) {
+      stiffness =
+          links.add_term(column, stiffness, zone_.gradient, zone_.curvature * 0.5F, zone_.at);
+    }
+    const Lane at = column == 0 ? links.response[0] : leak_of(links.response);
+    const Lane weight = zone_.secure_share * 2.0F;
+    const Lane convex = inverse(anchor_leak_ * anchor_leak_ + 3.0F) * weight;
+    const Lane pull = (column == 0 ? anchor_signal_ : anchor_leak_) * barrier_;
+    Lane slope = -pull * weight;
+    Lane curvature = pull * pull * weight * 2.0F + barrier_ * 1e-3F;
+    slope += column == 0 ? -sinr_price_ : at * convex + sinr_price_ * cone_slope_;
+    curvature += column == 0
+                     ? held_
+                     : convex + sinr_price_ * cone_curvature_ + held_ * cone_slope_ * cone_slope_;
+    links.set_model(0, at, slope, curvature, stiffness);
+    if (column > 0 && links.problem.zero_forcing) links.silence(0);
+    links.fit(column);
+    if (column > 0 && has_floor()) lift_to_floor(stiffness);
+  }
+
+  /// Bob's 2 ln2 C_B.
+  [[nodiscard]] LUXVEIL_INLINE Lane rate() const { return log_one_plus(excess_of(links.design)); }
+
+  /// The objective, less what a repair would cost. Well short of the SINR floor, which no repair
+  /// may reach, only the distance counts.
+  LUXVEIL_INLINE Standing<Lane> judge(const Cells<Lane>& /*cells*/, const Lane& /*toll*/,
+                                      bool /*mature*/) {
+    const Lane signal = links.hears(0, links.design, 0);
+    const Lane leak = leak_of_design(links.design);
+    const Lane sinr_miss = at_least(1.0F - signal * inverse(least_signal(leak)), 0);
+    Lane miss = sinr_miss * 3.2F;
+    if (has_floor()) {
+      miss += at_least(
+          1.0F - links.column_norm(links.design, links.columns() - 1) * (1 / noise_floor()), 0);
+    }
+    if (links.problem.zero_forcing) {
+      miss += magnitude(leak) *
+              inverse(root(links.reach(0) * at_most(links.norm(links.design), 1)) + tiny);
+    }
+    const Lane own = rate();
+    Lane gain = own;
+    if (zoned()) {
+      LUXVEIL_FOR (i, 0, links.entries()) {
+        zone_.at[i] = links.design[i];
+      }
+      zone_.evaluate(excess_of(links.design), 0);
+      gain = zone_.secrecy;
+    }
+    const Lane over_power = inverse(links.power(links.design));
+    const Lane scale = (magnitude(gain) + strength_of(signal * signal)) * over_power;
+    const Lane efficiency = gain * over_power - miss * scale * 0.4F;
+    const auto near = sinr_miss < Lane(0.06F);
+    const Lane score = choose(near, efficiency, -10.0F - miss);
+    return {score, score, choose(near, scale * (zoned() ? 1.0F : 0.5F), Lane(20))};
+  }
+
+  [[nodiscard]] static LUXVEIL_INLINE Mask<Lane> wants_streams() { return Lane(1) < Lane(0); }
+
+  template <class Visit>
+  LUXVEIL_INLINE void visit_state(Visit& visit) {
+    visit_each(anchor, links.entries(), visit);
+    visit(sinr_price_);
+    visit(floor_price_);
+  }
+
+  Signals links;
+  typename Signals::Precoder anchor;
+  Lane level = Lane(0);   // λ
+  bool anchored = false;  // The paper's method keeps the anchor and the level for a subproblem
+
+ private:
+  /// The floors are a little tight here, so that rounding leaves the true ones within reach.
+  static constexpr float margin = 1.0001F;
+
+  [[nodiscard]] LUXVEIL_INLINE bool zoned() const { return links.problem.samples > 0; }
+  [[nodiscard]] LUXVEIL_INLINE bool has_noise() const { return links.columns() > 1; }
+  [[nodiscard]] LUXVEIL_INLINE bool has_floor() const { return has_noise() && noise_floor() > 0; }
+  [[nodiscard]] LUXVEIL_INLINE int noise() const { return (links.columns() - 1) * links.leds(); }
+  [[nodiscard]] LUXVEIL_INLINE float noise_floor() const { return links.problem.an_power_floor; }
+  [[nodiscard]] LUXVEIL_INLINE Lane leak_of(const typename Signals::Responses& received) const {
+    return has_noise() ? received[links.columns() - 1] : Lane(0);
+  }
+  [[nodiscard]] LUXVEIL_INLINE Lane leak_of_design(const typename Signals::Precoder& design) const {
+    return has_noise() ? links.hears(0, design, links.columns() - 1) : Lane(0);
+  }
+  [[nodiscard]] LUXVEIL_INLINE Lane least_signal(const Lane& leak) const {
+    return root((leak * leak + links.problem.sinr_noise) *
+                (links.problem.sinr_floor * margin * margin)) +
+           tiny;
+  }
+  [[nodiscard]] LUXVEIL_INLINE Lane excess_of(const typename Signals::Precoder& design) const {
+    const Lane signal = links.hears(0, design, 0);
+    const Lane leak = leak_of_design(design);
+    return bob_excess(signal * signal, leak * leak);
+  }
+
+  /// The fast method: the anchor moves at every step, and λ is the efficiency achieved.
+  LUXVEIL_INLINE void follow(bool update_level) {
+    if (zoned()) {
+      LUXVEIL_FOR (i, 0, links.entries()) {
+        zone_.at[i] = links.design[i] + (links.design[i] - anchor[i]) * 0.7F;
+      }
+      zone_.evaluate(excess_of(zone_.at), 0.01F);
+      level = at_least(zone_.secrecy, 0) * inverse(links.power(links.design));
+    } else if (update_level) {
+      level = at_least(rate(), 0) * inverse(links.power(links.design));
+    }
+    move_anchor();
+    if (has_floor()) raise_anchor_to_floor();
+  }
+
+  /// The floor's tangent at a point short of it may miss the box altogether. So the anchor's AN is
+  /// scaled up to the floor, on the LEDs that are not yet at full swing.
+  LUXVEIL_INLINE void raise_anchor_to_floor() {
+    LUXVEIL_FOR (pass, 0, 3) {
+      Lane needed(noise_floor());
+      Lane free_power(1e-20F);
+      LUXVEIL_FOR (n, 0, links.leds()) {
+        const Lane power = anchor[noise() + n] * anchor[noise() + n];
+        const auto full = power >= Lane(1);
+        needed -= one_where<Lane>(full);
+        free_power += choose(full, Lane(0), power);
+      }
+      const Lane scale = root(at_least(needed * inverse(free_power), 1));
+      LUXVEIL_FOR (n, 0, links.leds()) {
+        anchor[noise() + n] = clip_to_unit(anchor[noise() + n] * scale);
+      }
+    }
+  }
+
+  /// Moves the fitted AN column on to the tangent of the floor, 2 w̄ᵀw ≥ P_th + ‖w̄‖², if it is
+  /// short.
+  LUXVEIL_INLINE void lift_to_floor(const Lane& stiffness) {
+    const Lane along = leak_of_design(anchor) * inverse(links.reach(0) + links.slack[0] + tiny);
+    Lane shortfall(noise_floor() * 0.5F);
+    Lane reach(0);
+    Lane size(tiny);
+    LUXVEIL_FOR (n, 0, links.leds()) {
+      const Lane at = anchor[noise() + n];
+      floor_normal_[n] = at - links.gains[n] * links.carries(1, n) * along;
+      shortfall += at * (at * 0.5F - links.point[noise() + n]);
+      reach += at * floor_normal_[n];
+      size += at * at;
+    }
+    const Lane lift = at_least(shortfall, 0) * inverse(greater(reach, size * 1e-3F));
+    LUXVEIL_FOR (n, 0, links.leds()) {
+      links.point[noise() + n] += floor_normal_[n] * lift;
+    }
+    floor_price_ += (at_most(lift * stiffness, 1e3F) - floor_price_) * 0.015F;
+  }
+
+  ZoneTerm<Lane, Shape> zone_;
+  Array<Lane, Shape::fixed_leds> floor_normal_;
+  Lane sinr_price_ = Lane(0);
+  Lane floor_price_ = Lane(0);
+  Lane anchor_signal_ = Lane(0);
+  Lane anchor_leak_ = Lane(0);
+  Lane barrier_ = Lane(0);
+  Lane held_ = Lane(0);
+  Lane cone_curvature_ = Lane(0);
+  Lane cone_slope_ = Lane(0);
+};
+
+}  // namespace luxveil::kernels

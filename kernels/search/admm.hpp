@@ -1,0 +1,93 @@
+// The one ADMM step, and the one CCP loop around it. It splits X = Z: X minimises the objective's
+// quadratic model, and Z keeps each LED within its limit.
+//
+// An objective has `links`, and
+//   linearise(cells, update_level)          its surrogate at this iterate, and the step's Pull
+//   fit(column, stiffness)                  moves a column of X to the least of its model
+//   start(cells, index), judge(cells, toll, mature), wants_streams(), visit_state(visit)
+#pragma once
+
+#include "kernels/objectives/links.hpp"
+
+namespace luxveil::kernels {
+
+template <class Lane, class Objective>
+class Admm {
+ public:
+  LUXVEIL_INLINE Admm(Scratch<Lane>& scratch, const Scaled& problem)
+      : objective(scratch, problem), dual(scratch, objective.links.entries()) {}
+
+  /// Makes the objective's design a fresh starting point.
+  LUXVEIL_INLINE void restart() {
+    auto& links = objective.links;
+    links.project();
+    LUXVEIL_FOR (i, 0, links.entries()) {
+      dual[i] = Lane(0);
+      links.point[i] = links.design[i];
+    }
+    links.receive(links.design, links.response);
+  }
+
+  /// The convex-concave procedure. An objective of the fast method moves its anchor at every step;
+  /// one of the paper's keeps it, so that these steps solve one convex subproblem.
+  LUXVEIL_INLINE void iterate(const Cells<Lane>& cells, int steps, const Lane& caution) {
+    LUXVEIL_KEEP_LOOP
+    for (int done = 0; done < steps; ++done) {
+      Pull<Lane> pull = objective.linearise(cells, done % 4 == 0);
+      pull.penalty *= caution;
+      step(pull);
+    }
+  }
+
+  /// ωᵀ(X − Z): to first order, what making X feasible costs.
+  [[nodiscard]] LUXVEIL_INLINE Lane toll() const {
+    Lane sum(0);
+    LUXVEIL_FOR (i, 0, objective.links.entries()) {
+      sum += dual[i] * (objective.links.point[i] - objective.links.design[i]);
+    }
+    return sum;
+  }
+
+  /// Calls `visit` on every number that must survive between launches, the design first.
+  template <class Visit>
+  LUXVEIL_INLINE void visit_state(Visit& visit) {
+    auto& links = objective.links;
+    visit_each(links.design, links.entries(), visit);
+    visit_each(dual, links.entries(), visit);
+    visit_each(links.response, links.columns() * links.users(), visit);
+    objective.visit_state(visit);
+  }
+
+  Objective objective;
+  typename decltype(Objective::links)::Precoder dual;  // ω
+
+ private:
+  LUXVEIL_INLINE void step(const Pull<Lane>& pull) {
+    auto& links = objective.links;
+    const Lane stiffness = pull.penalty + pull.level * (2 * links.problem.swing_cost);
+    const Lane inverse_stiffness = inverse(stiffness);
+    const Lane inverse_penalty = inverse(pull.penalty);
+    LUXVEIL_FOR (c, 0, links.columns()) {
+      // Where the penalty and the cost of power alone would put X: (ρZ − ω) / μ
+      LUXVEIL_FOR (i, c * links.leds(), (c + 1) * links.leds()) {
+        links.point[i] = (pull.penalty * links.design[i] - dual[i]) * inverse_stiffness;
+      }
+      objective.fit(c, stiffness);
+      LUXVEIL_FOR (u, 0, links.users()) {
+        links.response[c * links.users() + u] = links.hears(u, links.point, c);
+      }
+    }
+    // Z ← Π(X + ω/ρ) and ω ← ω + ρ(X − Z), with X over-relaxed
+    LUXVEIL_FOR (i, 0, links.entries()) {
+      links.design[i] +=
+          (links.point[i] - links.design[i]) * pull.relaxation + dual[i] * inverse_penalty;
+      dual[i] = links.design[i];
+    }
+    links.project();
+    LUXVEIL_FOR (i, 0, links.entries()) {
+      dual[i] = (dual[i] - links.design[i]) * pull.penalty;
+    }
+  }
+};
+
+}  // namespace luxveil::kernels

@@ -1,0 +1,206 @@
+// The fast method. Every start takes a few steps, and the most promising are kept as candidates.
+// Then, round by round, the candidate with the highest hope goes further, until none can hope to
+// beat the best design. So losing starts cost little, and an easy realization ends early.
+#pragma once
+
+#include "kernels/lanes/records.hpp"
+#include "kernels/objectives/fitted.hpp"
+#include "kernels/search/admm.hpp"
+#include "kernels/search/workspace.hpp"
+
+namespace luxveil::kernels {
+
+/// What a candidate carries beside the solver's state.
+template <class Lane>
+struct History {
+  Lane promise;  // A round ago
+  Lane youth;    // The share of its scale that it may gain for being untried
+  Lane caution;  // Multiplies its penalty
+};
+
+template <template <class, class> class ObjectiveOf, class ShapeOf>
+struct Tournament {
+  using Shape = ShapeOf;
+  template <class Lane>
+  using State = Admm<Lane, ObjectiveOf<Lane, Shape>>;
+
+  template <class Lane>
+  static LUXVEIL_INLINE void run(State<Lane>& solver, const Launch& launch, const Workspace& work,
+                                 const Cells<Lane>& cells) {
+    solver.objective.links.load(cells);
+    if (launch.opens && !launch.continues) {
+      for (int i = 0; i < launch.slots; ++i) {
+        cells.store(work.hope(i), Lane(worst_score));
+        cells.store(work.promise(i), Lane(worst_score));
+      }
+    }
+    LUXVEIL_KEEP_LOOP
+    for (int turn = 0; turn < launch.count; ++turn) {
+      const auto working = cells.load(Workspace::progress) == Lane(progress::working);
+      if (!any_lane<Lane>(working)) return;
+      Lane place = launch.opens ? Lane(0) : cells.load(Workspace::next_slot);
+      History<Lane> history{Lane(0), Lane(0), Lane(launch.opens ? fitted::first_caution : 1)};
+      Run<Lane> run;
+      if (launch.opens) {
+        solver.objective.start(cells, launch.first + turn);
+        solver.restart();
+      } else {
+        const Items<Lane> records = records_at(place, work, cells);
+        RecordReader<Lane> read(work.row(work.slots), records, run);
+        visit_candidate(solver, history, read);
+      }
+      solver.iterate(cells, launch.steps, history.caution);
+      const Standing<Lane> now = sane(solver.objective.judge(cells, solver.toll(), !launch.opens));
+      const auto leads = keep_if_best(solver, now, cells, working);
+      Lane hope = greater(now.promise, now.score);
+      if (launch.opens) {
+        place = admit(now, launch, work, cells);
+        history = {now.promise, Lane(launch.first_hope), Lane(1)};
+        hope += now.scale * launch.first_hope +
+                magnitude(now.promise - now.score) * fitted::first_hope_for_gap;
+      } else {
+        hope += review(solver, now, history, leads, cells, working);
+      }
+      cells.below(place, 1).store(work.hope(0), hope);
+      const Items<Lane> records = records_at(place, work, cells);
+      RecordWriter<Lane> write(work.row(work.slots), records, run);
+      visit_candidate(solver, history, write);
+      write.finish();
+      if (!launch.opens || turn + 1 == launch.count)
+        choose_next<Lane>(launch, work, cells, working);
+    }
+  }
+
+ private:
+  template <class Lane>
+  static LUXVEIL_INLINE Items<Lane> records_at(const Lane& place, const Workspace& work,
+                                               const Cells<Lane>& cells) {
+    return cells.items.moved(work.slot_count * work.slot_size, place, work.slot_size);
+  }
+
+  template <class Lane, class Visit>
+  static LUXVEIL_INLINE void visit_candidate(State<Lane>& solver, History<Lane>& history,
+                                             Visit& visit) {
+    visit(history.promise);
+    visit(history.youth);
+    visit(history.caution);
+    solver.visit_state(visit);
+  }
+
+  template <class Lane>
+  static LUXVEIL_INLINE Standing<Lane> sane(const Standing<Lane>& raw) {
+    const auto finite = magnitude(raw.score) + magnitude(raw.promise) + raw.scale < Lane(1e29F);
+    return {choose(finite, raw.score, Lane(worst_score)),
+            choose(finite, raw.promise, Lane(worst_score)), choose(finite, raw.scale, Lane(0))};
+  }
+
+  template <class Lane>
+  static LUXVEIL_INLINE Mask<Lane> keep_if_best(State<Lane>& solver, const Standing<Lane>& now,
+                                                const Cells<Lane>& cells,
+                                                const Mask<Lane>& working) {
+    const auto& links = solver.objective.links;
+    const auto leads = now.score > cells.load(Workspace::best_score) && working;
+    if (!any_lane<Lane>(leads)) return leads;
+    links.store_best(cells, leads);
+    for (int i = links.entries(); i < links.problem.design_columns * links.leds(); ++i) {
+      cells.store(links.problem.design_row + i, Lane(0), leads);
+    }
+    cells.store(Workspace::best_score, now.score, leads);
+    cells.store(Workspace::unsettled, Lane(0), leads);
+    if (links.columns() < links.problem.design_columns) {
+      cells.store(Workspace::wants_streams, one_where<Lane>(solver.objective.wants_streams()),
+                  leads);
+    }
+    return leads;
+  }
+
+  /// A start takes the slot of the least promising candidate, where it is better. Two that promise
+  /// the same are almost surely one optimum found twice, which would crowd out the others.
+  template <class Lane>
+  static LUXVEIL_INLINE Lane admit(const Standing<Lane>& now, const Launch& launch,
+                                   const Workspace& work, const Cells<Lane>& cells) {
+    const Lane no_slot = lane_of<Lane>(work.slot_count - 1);
+    Lane lowest = now.promise;
+    Lane place = no_slot;
+    Lane nearest(1e29F);
+    LUXVEIL_KEEP_LOOP
+    for (int i = 0; i < launch.slots; ++i) {
+      const Lane rival = cells.load_often(work.promise(i));
+      place = choose(rival < lowest, lane_of<Lane>(i), place);
+      lowest = lesser(lowest, rival);
+      nearest = lesser(nearest, magnitude(rival - now.promise));
+    }
+    place = choose(nearest > magnitude(now.promise) * fitted::same_optimum, place, no_slot);
+    cells.below(place, 1).store(work.promise(0), now.promise);
+    return place;
+  }
+
+  /// What a candidate may still gain follows from how it has moved. One that has come to the best
+  /// design from another start adds nothing, and one that loses ground is circling and must slow
+  /// down. One that does not settle even so is given up, and the best design's status says so.
+  template <class Lane>
+  static LUXVEIL_INLINE Lane review(const State<Lane>& solver, const Standing<Lane>& now,
+                                    History<Lane>& history, const Mask<Lane>& leads,
+                                    const Cells<Lane>& cells, const Mask<Lane>& working) {
+    constexpr float most_caution = 30;
+    const Lane change = now.promise - history.promise;
+    const Lane moving = magnitude(change) * fitted::hope_for_change +
+                        magnitude(now.promise - now.score) * fitted::hope_for_gap;
+    const Lane novelty = at_most(distance_to_best(solver, cells) * (1 / fitted::same_design), 1);
+    const auto circling = change < magnitude(now.score) * -1e-4F;
+    const auto stalled = history.caution > Lane(most_caution);
+    if (any_lane<Lane>(stalled))
+      cells.store(Workspace::unsettled, Lane(1), stalled && working && novelty < Lane(1));
+    history.promise = now.promise;
+    history.youth *= fminf(fitted::hope_decay, 0.9F);
+    history.caution *=
+        choose(circling, Lane(1 + fitted::caution_on_loss), Lane(1 + fitted::caution_with_age));
+    const Lane rival =
+        moving * (novelty + fitted::hope_of_twin) + now.scale * history.youth * novelty;
+    return choose(stalled, Lane(worst_score),
+                  choose(leads, moving * fitted::hope_of_leader, rival));
+  }
+
+  /// Squared, relative to the design, and whatever each column's sign.
+  template <class Lane>
+  static LUXVEIL_INLINE Lane distance_to_best(const State<Lane>& solver, const Cells<Lane>& cells) {
+    const auto& links = solver.objective.links;
+    Lane sum(0);
+    Lane overlap(0);
+    LUXVEIL_FOR (c, 0, links.columns()) {
+      Lane along(0);
+      LUXVEIL_FOR (i, c * links.leds(), (c + 1) * links.leds()) {
+        const Lane best = cells.load(links.problem.design_row + i);
+        sum += best * best + links.design[i] * links.design[i];
+        along += best * links.design[i];
+      }
+      overlap += magnitude(along);
+    }
+    return 1.0F - overlap * inverse(sum + tiny) * 2.0F;
+  }
+
+  template <class Lane>
+  static LUXVEIL_INLINE void choose_next(const Launch& launch, const Workspace& work,
+                                         const Cells<Lane>& cells, const Mask<Lane>& working) {
+    Lane highest(worst_score);
+    Lane place(0);
+    LUXVEIL_KEEP_LOOP
+    for (int i = 0; i < launch.slots; ++i) {
+      const Lane hope = cells.load_often(work.hope(i));
+      place = choose(hope > highest, lane_of<Lane>(i), place);
+      highest = greater(highest, hope);
+    }
+    cells.store(Workspace::next_slot, place);
+    if (launch.opens) {
+      cells.store(Workspace::progress, Lane(progress::stopped),
+                  working && highest <= Lane(worst_score));
+      return;
+    }
+    const Lane best =
+        at_least(cells.load(Workspace::best_score), ObjectiveOf<Lane, Shape>::least_useful_score);
+    cells.store(Workspace::progress, Lane(progress::converged),
+                working && highest <= best + magnitude(best) * fitted::hope_needed);
+  }
+};
+
+}  // namespace luxveil::kernels

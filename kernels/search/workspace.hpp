@@ -1,0 +1,76 @@
+// The rows that a search keeps between launches, and what one launch does.
+#pragma once
+
+#include "kernels/lanes/rows.hpp"
+
+namespace luxveil::kernels {
+
+/// Values of the progress row.
+namespace progress {
+inline constexpr float working = 0;
+inline constexpr float converged = 1;
+inline constexpr float optimal = 2;
+inline constexpr float stopped = 3;  // Stalled, or at an iteration limit
+inline constexpr float infeasible = 4;
+inline constexpr float not_found = 5;
+inline constexpr float bad_input = 6;
+}  // namespace progress
+
+/// The paper's method records the errors of this many iterations.
+inline constexpr int trace_length = 12;
+
+/// Offsets from Workspace::trace.
+namespace trace {
+inline constexpr int outer_iterations = 0;
+inline constexpr int ccp_iterations = 1;  // Over all outer iterations
+inline constexpr int outer_errors = 2;
+inline constexpr int ccp_errors = outer_errors + trace_length;  // In the second outer iteration
+inline constexpr int size = ccp_errors + trace_length;
+}  // namespace trace
+
+struct Workspace : Rows {
+  static constexpr int progress = 0;
+  static constexpr int best_score = 1;
+  static constexpr int unsettled = 2;      // 1 if the best design's candidate was still moving
+  static constexpr int wants_streams = 3;  // 1 where more AN streams may help the best design
+  static constexpr int next_slot = 4;
+  static constexpr int searched = 5;  // 1 unless the realization was settled without a search
+  static constexpr int own_rows = 6;
+
+  int trace;
+  int standings;  // For each slot, its candidate's hope, and then for each its promise
+  int slots;      // The rows from here hold each realization's candidates as records
+  int slot_size;
+  int slot_count;  // The last takes what is not kept
+
+  [[nodiscard]] LUXVEIL_INLINE int slot(int index) const { return slots + index * slot_size; }
+  [[nodiscard]] LUXVEIL_INLINE int hope(int index) const { return standings + index; }
+  [[nodiscard]] LUXVEIL_INLINE int promise(int index) const {
+    return standings + slot_count + index;
+  }
+};
+
+enum class Kernel {
+  separate_eves,
+  colluding_eves,
+  estimated,
+  blind,
+  best_signal,
+  known_paper,
+  blind_paper
+};
+
+/// One bounded piece of work on every listed realization.
+struct Launch {
+  Kernel kernel;
+  bool opens = false;  // Makes starts, instead of taking candidates further
+  int first = 0;       // Start
+  int count = 1;       // Starts, or rounds
+  int steps = 0;       // ADMM steps for each
+  int slots = 1;
+  float first_hope = 0;    // The share of its scale that a start may gain
+  bool continues = false;  // The slots already hold earlier starts
+  float level = -1;        // If not negative, the paper's λ or t for a single subproblem
+};
+
+}  // namespace luxveil::kernels

@@ -1,0 +1,33 @@
+// A chunk as the double-precision stages see it. Each stage handles one realization a call.
+#pragma once
+
+#include <cstddef>
+
+#include "kernels/objectives/exact.hpp"
+#include "kernels/objectives/scaled.hpp"
+#include "kernels/search/workspace.hpp"
+
+namespace luxveil::kernels {
+
+struct Batch {
+  Model model;
+  Scaled problem;
+  Workspace work;
+  const double* all_gains;
+  std::size_t gains_stride;
+  double* designs;
+
+  [[nodiscard]] LUXVEIL_INLINE const double* gains(int item) const {
+    return all_gains + item * gains_stride;
+  }
+  [[nodiscard]] LUXVEIL_INLINE double* design(int item) const {
+    return designs + item * model.design_size();
+  }
+  [[nodiscard]] LUXVEIL_INLINE float& cell(int row, int item) const { return work.row(row)[item]; }
+  /// P_th / Δ².
+  [[nodiscard]] LUXVEIL_INLINE double unit_floor() const {
+    return model.an_power_floor / (model.amplitude_limit * model.amplitude_limit);
+  }
+};
+
+}  // namespace luxveil::kernels

@@ -1,0 +1,209 @@
+// A back end: a chunk's buffers, and its stages from the draws to the statistics. An Executor
+// supplies the buffers and runs the stages: loops and SIMD packs on a CPU, launches on a GPU.
+#pragma once
+
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "kernels/backend.hpp"
+#include "kernels/stages/count.hpp"
+#include "kernels/stages/finish.hpp"
+#include "kernels/stages/sample_truths.hpp"
+#include "kernels/stages/schedule.hpp"
+
+namespace luxveil::kernels {
+
+template <class Executor>
+class Pipeline final : public Backend {
+  template <class T>
+  using Buffer = typename Executor::template Buffer<T>;
+
+ public:
+  template <class Device>
+  explicit Pipeline(Device device) : executor_(std::move(device)) {}
+  Pipeline(const Pipeline&) = delete;
+  Pipeline& operator=(const Pipeline&) = delete;
+  Pipeline(Pipeline&&) = delete;
+  Pipeline& operator=(Pipeline&&) = delete;
+  ~Pipeline() override { executor_.prepare_to_free(); }
+
+  [[nodiscard]] std::size_t chunk_size(const Job& job) const override {
+    return executor_.chunk_size(cost_of(job));
+  }
+  [[nodiscard]] std::size_t memory_share() const override { return executor_.memory_share(); }
+
+  void draw(const std::shared_ptr<const Site>& site, const DrawRange& range) override {
+    executor_.activate();
+    if (site != site_) executor_.upload(site->data.data(), site->data.size(), site_data_);
+    site_ = site;
+    hold(range.count, site->layout.leds, range.eves, range.bobs);
+    has_truths_ = range.with_truth;
+    executor_.reserve(gains_, range.count * gains_stride_);
+    executor_.reserve(truths_, has_truths_ ? range.count * gains_stride_ : 0);
+    executor_.reserve(people_, 2 * range.count * site->layout.blockers);
+    origin_ = {range.layout_in(*site), site_data_.data(), range.key(0), people_.data()};
+    executor_.for_each(count_,
+                       Draw{origin_.site, origin_.data, origin_.first, range.bobs, range.eves,
+                            gains_.data(), has_truths_ ? truths_.data() : nullptr, people_.data()});
+  }
+
+  void load(const double* gains, std::size_t count, int leds, int eves, int bobs) override {
+    executor_.activate();
+    hold(count, leds, eves, bobs);
+    has_truths_ = false;
+    origin_ = {};
+    executor_.upload(gains, count * gains_stride_, gains_);
+  }
+
+  void read_gains(std::vector<double>& gains) override {
+    executor_.activate();
+    fetch(truths(), count_ * gains_stride_, gains);
+    executor_.wait();
+  }
+
+  void solve(const Job& job, Solved& solved) override {
+    run_stages(job);
+    fetch_rows(job, solved);
+    executor_.wait();
+  }
+
+  void solve_and_count(const Job& job, const Counting& counting, Solved& solved) override {
+    if constexpr (Executor::counts_on_device) {
+      run_stages(job);
+      fetch_counters(job, counting, solved);
+      if (counting.keep_rows) fetch_rows(job, solved);
+      executor_.wait();
+    } else {
+      solve(job, solved);
+    }
+  }
+
+  void multiply(const std::vector<float>& left, const std::vector<float>& right, int depth,
+                std::vector<float>& product) override {
+    executor_.activate();
+    executor_.multiply(left, right, depth, product);
+  }
+
+  [[nodiscard]] LaneUse lane_use() const override { return executor_.lane_use(); }
+
+ private:
+  void hold(std::size_t count, int leds, int eves, int bobs) {
+    count_ = static_cast<int>(count);
+    bobs_ = bobs;
+    gains_stride_ = static_cast<std::size_t>(leds) * (bobs + eves);
+  }
+
+  [[nodiscard]] const double* truths() const {
+    return has_truths_ ? truths_.data() : gains_.data();
+  }
+
+  /// The values arrive at the next wait.
+  template <class T>
+  void fetch(const T* values, std::size_t count, std::vector<T>& host) {
+    host.resize(count);
+    executor_.download(values, count, host.data());
+  }
+
+  Batch allocate(const Job& job) {
+    const auto count = static_cast<std::size_t>(count_);
+    const Model& model = job.model;
+    Layout layout = lay_out(job, count);
+    executor_.reserve(workspace_, layout.rows * layout.work.stride);
+    executor_.reserve(designs_, count * model.design_size());
+    executor_.reserve(status_, count);
+    executor_.reserve(scores_, count);
+    executor_.reserve(bob_rates_, count * job.bobs_apart());
+    executor_.reserve(spare_,
+                      count * std::max(finish_size(model),
+                                       plans_on_samples(job) ? model.users() * model.leds : 0));
+    layout.work.data = workspace_.data();
+    work_ = layout.work;
+    if (model.csi == Csi::zone) {
+      const std::vector<float> zone = scale_zone(job);
+      executor_.upload(zone.data(), zone.size(), zone_);
+      layout.problem.zone = zone_.data();
+    }
+    Batch batch{model, layout.problem, work_, gains_.data(), gains_stride_, designs_.data()};
+    batch.model.first_eve = bobs_;
+    return batch;
+  }
+
+  void run_stages(const Job& job) {
+    executor_.activate();
+    const Batch batch = allocate(job);
+    executor_.select(count_, Prepare{batch, job.method == Method::paper});
+    if (plans_on_samples(job)) {
+      executor_.upload(job.deviates->data(), job.deviates->size(), deviates_);
+      executor_.for_each(
+          count_ * job.model.users(),
+          SampleTruths{batch, origin_, job.errors, deviates_.data(), spare_.data(), count_});
+    }
+    Schedule(executor_, job, batch, count_).run();
+    executor_.for_each(
+        count_, Finish{batch, truths(), job.probe != Probe::off, status_.data(), scores_.data(),
+                       job.bobs_apart() > 0 ? bob_rates_.data() : nullptr, spare_.data()});
+  }
+
+  void fetch_rows(const Job& job, Solved& solved) {
+    const auto count = static_cast<std::size_t>(count_);
+    fetch(status_.data(), count, solved.status);
+    fetch(scores_.data(), count, solved.scores);
+    fetch(bob_rates_.data(), count * job.bobs_apart(), solved.bob_rates);
+    fetch(designs_.data(), job.keep_designs ? count * job.model.design_size() : 0, solved.designs);
+    const bool traced = job.method == Method::paper && job.keep_designs;
+    solved.trace.resize(traced ? trace::size * count : 0);
+    for (int i = 0; i < trace::size && traced; ++i) {
+      executor_.download(work_.row(work_.trace + i), count, solved.trace.data() + i * count);
+    }
+  }
+
+  void fetch_counters(const Job& job, const Counting& counting, Solved& solved) {
+    const auto targets = static_cast<int>(counting.target_rates.size());
+    const int parts = origin_.first.sampling == Sampling::sobol ? scramblings : 1;
+    const CountLayout layout{targets, counting.place, job.bobs_apart(), parts};
+    const bool paired = counting.group_size > 1;
+    executor_.upload(counting.target_rates.data(), targets, target_rates_);
+    executor_.reserve(efficiencies_, paired ? std::size_t{2} * counting.group_size * count_ : 0);
+    executor_.reserve(counters_,
+                      CountLayout{targets, counting.group_size, layout.bobs, parts}.size());
+    executor_.for_each(layout.size(), ClearCounters{counters_.data()});
+    const Count count{layout,
+                      count_,
+                      static_cast<int>(origin_.first.realization % parts),
+                      status_.data(),
+                      scores_.data(),
+                      bob_rates_.data(),
+                      target_rates_.data(),
+                      paired ? efficiencies_.data() : nullptr,
+                      counters_.data()};
+    executor_.for_each(count.calls(), count);
+    fetch(counters_.data(), layout.size(), solved.counters);
+  }
+
+  Executor executor_;
+  std::shared_ptr<const Site> site_;
+  Buffer<double> site_data_;
+  Buffer<double> gains_;
+  Buffer<double> truths_;
+  Buffer<double> people_;
+  Buffer<double> deviates_;
+  Buffer<double> spare_;
+  Buffer<BobRates> bob_rates_;
+  Buffer<double> designs_;
+  Buffer<float> workspace_;
+  Buffer<float> zone_;
+  Buffer<Status> status_;
+  Buffer<Score> scores_;
+  Buffer<double> target_rates_;
+  Buffer<double> efficiencies_;
+  Buffer<std::uint64_t> counters_;
+  std::size_t gains_stride_ = 0;
+  int count_ = 0;
+  Workspace work_{};
+  Origin origin_{};
+  int bobs_ = 1;
+  bool has_truths_ = false;
+};
+
+}  // namespace luxveil::kernels

@@ -1,0 +1,20 @@
+function designs = solve(channels, varargin)
+% LUXVEIL.SOLVE  One design for each realization of the channels.
+%   designs = luxveil.solve(H, 'scheme', 'miso', 'csi', 'known')
+%   designs = luxveil.solve({hB, hE}, ...)
+%
+%   H holds DC gains as realizations x users x LEDs, Bob first; 'axes' names another order, such
+%   as 'users,leds,realizations'. It may also be the name of a file.
+%
+%   designs has a row for each realization (and for each power, if 'power_dbm' is a list): status,
+%   ee, see, secrecy_rate, rate_bob, power_w, v (rows x LEDs) and w (rows x streams x LEDs).
+%   Precoders are in amperes, and realization counts from 0.
+%
+%   Options are name-value pairs: any key of a study file, or any flag with underscores, and
+%   'study' for a study file. See also luxveil.score, luxveil.run, luxveil.channels.
+  [folder, cleanup] = scratch_folder(); %#ok<ASGLU>
+  out = fullfile(folder, 'designs.mat');
+  call_luxveil([{'solve'}, channel_words(channels, folder), {['--out=' out]}, ...
+                option_words(varargin, '--study=')]);
+  designs = load_rows(out);
+end

@@ -1,0 +1,47 @@
+% Run by ctest in Octave, in a scratch folder, with the package on the path and LUXVEIL set.
+function test_package(source)
+  known = {'scheme', 'miso', 'csi', 'known'};
+  [H, positions] = luxveil.channels(20, 'eves', 2, 'blockers', 1, 'room', struct('size', [6 5 3]));
+  assert(size(H), [20 3 4]);
+  assert(size(positions), [20 4 2]);
+
+  designs = luxveil.solve(H, known{:});
+  assert(all(ismember(designs.status, {'optimal', 'converged'})));
+  assert(luxveil.solve({squeeze(H(:, 1, :)), H(:, 2:3, :)}, known{:}).see, designs.see);
+  assert(luxveil.solve(permute(H, [2 3 1]), 'axes', 'users,leds,realizations', known{:}).see, designs.see);
+  assert(luxveil.solve(H, 'power_dbm', [20 26], known{:}).see(2:2:end), designs.see);
+  scores = luxveil.score(H, designs, known{:});
+  assert(scores.see, designs.see, 1e-12);
+  assert(max(scores.violation) < 1e-9);
+  assert(max(luxveil.score(H, 3 * designs.v, designs.w, known{:}).violation) > 0.5);
+
+  odd = 'it''s $(touch run) `touch run` "a" !b; %s \n';
+  tables = luxveil.run('blockers', 1, 'room.size', [6 5 3], 'eves', 2, 'realizations', 20, known{:}, ...
+                       'sweep', struct('tilt_deg', 0:10:20), 'out', odd, 'overwrite', true);
+  assert(exist([odd '/summary.csv'], 'file') == 2 && ~any(strcmp(readdir('.'), 'run')));
+  assert(tables.summary.tilt_deg, [0; 10; 20]);
+  assert(tables.summary.see_mean(1), mean(designs.see), 1e-12);
+  assert(tables.summary.scheme{1}, 'miso');
+  assert(isempty(tables.differences.see_mean));
+
+  expect_error(@() luxveil.solve(H, 'scheme', 'mimo%s'), 'luxveil:input', 'mimo%s');
+  expect_error(@() luxveil.solve(-H), 'luxveil:input', 'negative');
+  expect_error(@() luxveil.run('powr', 3), 'luxveil:input', 'power_dbm');
+  warning('error', 'luxveil:warning');
+  expect_error(@() luxveil.solve(H * 1e8), 'luxveil:warning', 'raw counts');
+  for name = {'solve', 'score', 'run', 'channels'}
+    assert(~isempty(strfind(evalc(['help luxveil.' name{1}]), upper(name{1}))));
+  end
+  assert(~isempty(strfind(evalc('run([source ''/examples/replace_cvx_loop.m''])'), 'mean SEE 0.07')));
+end
+
+function expect_error(work, identifier, words)
+  try
+    work();
+  catch failure
+    assert(failure.identifier, identifier);
+    assert(~isempty(strfind(failure.message, words)), failure.message);
+    return
+  end
+  error('no error with "%s"', words);
+end
