@@ -29,6 +29,7 @@ luxveil_add_folders(luxveil_cli cli)
 target_link_libraries(luxveil_cli PUBLIC luxveil_app)
 # Little time is spent in these, and much in optimising them.
 target_compile_options(luxveil_app PRIVATE $<$<CONFIG:Release>:-O1>)
+target_compile_options(luxveil_core PRIVATE $<$<CONFIG:Release>:-O2>)
 target_compile_options(luxveil_cli PRIVATE $<$<CONFIG:Release>:-O1>)
 add_library(luxveil_main OBJECT main.cpp)
 target_link_libraries(luxveil_main PUBLIC luxveil_cli)

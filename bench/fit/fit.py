@@ -26,7 +26,7 @@ from cases import (
 )
 from numpy.typing import NDArray
 
-SEEDS = 12  # Each generation takes the next, so that no draw is fitted to
+SEEDS = 8  # Each generation takes the next, so that no draw is fitted to
 
 
 @dataclass(frozen=True)
@@ -41,9 +41,12 @@ class Goal:
 
 GOALS = {
     "separate": [
-        Goal(Case(rows=1024), 70e3, 3e-4, 4),
-        Goal(Case(eves=5, rows=512), 300e3, 6e-4, 3),
-        Goal(Case(scheme=SELECTIVE, rows=1024), 55e3, 3e-4, 3),
+        Goal(Case(rows=1024), 45e3, 3e-4, 4),
+        Goal(Case(eves=5, rows=384), 220e3, 6e-4, 3),
+        Goal(Case(scheme=SELECTIVE, rows=1024), 30e3, 3e-4, 4),
+        Goal(Case(scheme=FIXED, eves=1), 60e3, 3e-4),
+        Goal(Case(scheme=SELECTIVE, eves=1), 30e3, 2e-4),
+        Goal(Case(scheme=SELECTIVE, power_dbm=10, rows=256), 60e3, weight=0.5),
         Goal(Case(eves=1), 10e3, 1e-4),
         Goal(Case(eves=1, power_dbm=5), 40e3, weight=0.5),
         Goal(Case(eves=2, power_dbm=19), 60e3),
@@ -52,16 +55,18 @@ GOALS = {
         Goal(Case(eves=4, power_dbm=35, an=ZF, rows=128), 300e3, weight=0.5),
         Goal(Case(eves=5, power_dbm=20, an=NONE, rows=128), 200e3, weight=0.5),
         Goal(Case(scheme=SELECTIVE, eves=2, power_dbm=19), 60e3),
-        Goal(Case(scheme=FIXED, power_dbm=20), 80e3),
-        Goal(Case(scheme=FIXED, power_dbm=45, rows=256), 100e3),
-        Goal(Case(scheme=FIXED, eves=5, rows=192), 350e3),
+        Goal(Case(scheme=FIXED, power_dbm=20, rows=256), 150e3),
+        Goal(Case(scheme=FIXED, eves=2, power_dbm=55, rows=256), 150e3),
+        Goal(Case(scheme=FIXED, eves=5, rows=128), 600e3),
         Goal(Case(side=3, rows=96), 250e3, weight=0.5),
         Goal(Case(side=3, scheme=SELECTIVE, power_dbm=30, rows=96), 250e3, weight=0.5),
     ],
     "colluding": [
         Goal(Case(colluding=1), 100e3),
         Goal(Case(colluding=1, power_dbm=10, rows=256), 100e3),
-        Goal(Case(colluding=1, scheme=SELECTIVE, power_dbm=35, rows=128), 300e3),
+        Goal(Case(colluding=1, scheme=SELECTIVE, power_dbm=35, rows=128), 600e3),
+        Goal(Case(colluding=1, scheme=SELECTIVE, rows=128), 600e3),
+        Goal(Case(colluding=1, scheme=FIXED, eves=4, power_dbm=30, rows=64), 900e3),
         Goal(Case(colluding=1, bobs=2, eves=2, rows=64), 600e3),
     ],
     "estimated": [

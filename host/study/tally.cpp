@@ -24,7 +24,6 @@ void add_counts(std::vector<std::uint64_t>& counts, std::span<const std::uint64_
 
 void count_outages(std::vector<std::uint64_t>& outages, double secrecy_rate,
                    std::span<const double> target_rates) {
-  outages.resize(target_rates.size());
   for (std::size_t i = 0; i < target_rates.size(); ++i)
     outages[i] += is_outage(secrecy_rate, target_rates[i]) ? 1 : 0;
 }

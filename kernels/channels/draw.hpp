@@ -111,6 +111,18 @@ struct Draw {
   double* truths;  // Null if no truth is drawn
   double* people;  // For each realization, x and y of each blocker
 
+  /// Sets the sizes anew if they are the paper's, so that a compiler which sees this knows them.
+  LUXVEIL_INLINE bool fix_usual_sizes() {
+    const bool plain = site.blockers == 0 && site.table_rows == 0 && !site.shaped && truths == nullptr;
+    if (site.leds != 4 || bobs != 1 || !plain) return false;
+    site.leds = 4;
+    bobs = 1;
+    site.blockers = site.table_rows = 0;
+    site.shaped = false;
+    truths = nullptr;
+    return true;
+  }
+
   LUXVEIL_INLINE void operator()(int item) const {
     const DrawKey key{first.seed, first.realization + item, first.sampling};
     double* own_people =

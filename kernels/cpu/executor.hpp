@@ -80,7 +80,9 @@ class CpuExecutor {
 
   template <class Stage>
   static void for_each(int count, const Stage& stage) {
-    for (int item = 0; item < count; ++item) stage(item);
+    in_usual_sizes(stage, [count](const Stage& own) {
+      for (int item = 0; item < count; ++item) own(item);
+    });
   }
 
   void list_all(int count) {
@@ -92,7 +94,7 @@ class CpuExecutor {
   template <class Stage>
   void select(int count, const Stage& stage) {
     list_all(count);
-    keep_listed(stage);
+    in_usual_sizes(stage, [this](const Stage& own) { keep_listed(own); });
   }
 
   /// Repeats a launch on each listed realization while it is working, in packs filled anew.
@@ -140,6 +142,18 @@ class CpuExecutor {
   struct alignas(64) Line {
     std::array<float, 16> values;
   };
+
+  /// Compiles the loop a second time, for sizes that unroll.
+  template <class Stage, class Loop>
+  [[gnu::flatten]] static void in_usual_sizes(Stage stage, Loop loop) {
+    if constexpr (requires { stage.batch; }) {
+      if (stage.batch.fix_usual_sizes()) return loop(stage);
+    }
+    if constexpr (requires { stage.fix_usual_sizes(); }) {
+      if (stage.fix_usual_sizes()) return loop(stage);
+    }
+    loop(stage);
+  }
 
   template <class Test>
   void keep_listed(const Test& test) {

@@ -16,6 +16,8 @@ class ColludingEves {
   using PerColumn = Array<Lane, Shape::fixed_columns>;
 
  public:
+  static constexpr bool can_cancel_noise = true;
+
   LUXVEIL_INLINE ColludingEves(Scratch<Lane>& scratch, Signals& links)
       : links_(links),
         row_(scratch, columns()),

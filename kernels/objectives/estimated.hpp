@@ -32,7 +32,7 @@ class Estimated {
     if (index == 0) {
       links.load_best(cells);
     } else {
-      KnownStarts<Lane, Shape>(links).make(cells, index, served_);
+      KnownStarts<Lane, Shape>(links, false).make(cells, index, served_);
     }
     links.project();
     LUXVEIL_FOR (i, 0, links.entries()) {

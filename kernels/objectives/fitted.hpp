@@ -57,6 +57,10 @@ LUXVEIL_FITTED(single_led_eve_slack, 1.93F);
 LUXVEIL_FITTED(corner_onset, 20.7F);
 LUXVEIL_FITTED(corner_peak, 2.62F);
 LUXVEIL_FITTED(corner_bob_slack, 0.0386F);
+LUXVEIL_FITTED(first_corner, 0.1F);
+LUXVEIL_FITTED(pooled_noise_peak, 0.25F);
+LUXVEIL_FITTED(pooled_mimic_slack, 0.002F);
+LUXVEIL_FITTED(pooled_mimic_bob_slack, 0.05F);
 LUXVEIL_FITTED(kept_noise, 0.946F);
 LUXVEIL_FITTED(added_noise_peak, 0.718F);
 
@@ -78,21 +82,21 @@ LUXVEIL_FITTED(first_caution, 0.558F);
 LUXVEIL_FITTED(hope_decay, 0.0877F);
 LUXVEIL_FITTED(hope_for_change, 1.45F);
 LUXVEIL_FITTED(hope_for_gap, 0.648F);
-LUXVEIL_FITTED(hope_of_leader, 5.93F);
+LUXVEIL_FITTED(hope_of_leader, 3.0F);
 LUXVEIL_FITTED(hope_needed, 0.000297F);
 LUXVEIL_FITTED(hope_for_weights, 1.38F);
 LUXVEIL_FITTED(same_optimum, 0.000208F);
 LUXVEIL_FITTED(same_design, 0.194F);
-LUXVEIL_FITTED(caution_on_loss, 0.181F);
-LUXVEIL_FITTED(caution_with_age, 0.00676F);
+LUXVEIL_FITTED(caution_on_loss, 0.25F);
 
 // The counts of starts and steps.
 LUXVEIL_FITTED(starts, 1.95F);
 LUXVEIL_FITTED(starts_growth, 1.71F);
-LUXVEIL_FITTED(single_led_starts, 2.13F);
-LUXVEIL_FITTED(single_led_starts_growth, 1.24F);
+LUXVEIL_FITTED(single_led_starts, 2.8F);
+LUXVEIL_FITTED(single_led_starts_growth, 1.15F);
 LUXVEIL_FITTED(wide_starts, 0.573F);
 LUXVEIL_FITTED(slots_for_a_start, 0.295F);
+LUXVEIL_FITTED(hard_case_steps, 1.6F);
 LUXVEIL_FITTED(first_steps, 5.51F);
 LUXVEIL_FITTED(first_steps_for_an_eve, 0.79F);
 LUXVEIL_FITTED(single_led_first_steps, 3.34F);

@@ -24,7 +24,7 @@ class Known {
   static constexpr float least_useful_score = 0;
 
   LUXVEIL_INLINE void start(const Cells<Lane>& cells, int index) {
-    KnownStarts<Lane, Shape>(links).make(cells, index, served_);
+    KnownStarts<Lane, Shape>(links, EvesOf<Lane, Shape>::can_cancel_noise).make(cells, index, served_);
     eves_.restart();
   }
 
@@ -93,7 +93,8 @@ class Known {
       const Lane bob = excess_at(links.response, b);
       const Lane own = secrecy_of(bob, eves_.expected(b, eves_.listen(links.response, b)));
       promise += bobs() > 1 ? at_least(own, 0) : own;
-      rates += log_one_plus(magnitude(bob)) * served(b);
+      const Lane amplitude = links.response[b * links.users() + b];
+      rates += log_one_plus(amplitude * amplitude * (1 / half_pi_e)) * served(b);
       if (bobs() > 1 && mature) {
         const auto gains_nothing = own <= Lane(0) && nearest > Lane(0);
         served_[b] = choose(own > Lane(0), Lane(1), choose(gains_nothing, Lane(0), served_[b]));

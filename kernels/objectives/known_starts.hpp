@@ -13,7 +13,9 @@ namespace luxveil::kernels {
 template <class Lane, class Shape>
 class KnownStarts {
  public:
-  LUXVEIL_INLINE explicit KnownStarts(Links<Lane, Shape>& links) : links_(links) {}
+  /// Eves who can cancel AN are fooled only by AN that reaches them just as the signal does. So
+  /// against them the first variants `mimic` it.
+  LUXVEIL_INLINE KnownStarts(Links<Lane, Shape>& links, bool mimic) : links_(links), mimic_(mimic) {}
 
   /// With one AN stream, variant 0 has no AN and avoids every Eve, and the others list the AN's
   /// signs. With more, the even ones add streams to the best design so far.
@@ -28,6 +30,8 @@ class KnownStarts {
       served[b] = Lane(serves(index, b) ? 1.0F : 0.0F);
     }
     find_scales();
+    mimic_ = mimic_ && !wide && variant % 3 != 0;
+    if (variant == 1) corner_ *= fitted::first_corner;
     const Lane noise = links_.problem.quiet || variant == 0 ? Lane(0) : noise_;
     LUXVEIL_FOR (c, 0, links_.columns()) {
       if (adds && c <= bobs) {
@@ -39,7 +43,7 @@ class KnownStarts {
       if (beam) {
         aim_beam(c, index, variant);
       } else {
-        aim_noise(c, c > bobs ? variant + 3 * (c - bobs - 1) : variant - 1);
+        aim_noise(c, c > bobs ? variant + 3 * (c - bobs - 1) : variant - 1, c < bobs);
       }
       if (!beam || !links_.single_led(c)) links_.fit(c);
       links_.adopt(c, size_ * (beam ? 1.0F - noise * (1 - beam_peak(variant))
@@ -92,10 +96,10 @@ class KnownStarts {
                                                bool adds) const {
     // An idle Bob's column stands in for AN where there can be none.
     if (column < links_.bobs()) {
-      const bool needed =
-          links_.problem.siso || links_.problem.quiet || links_.problem.zero_forcing;
-      return needed && variant > 0 ? noise_ * 0.5F : Lane(0);
+      const bool needed = links_.problem.siso || links_.problem.quiet || links_.problem.zero_forcing;
+      return needed && variant > 0 ? noise_ * (0.2F + 0.7F * scatter(variant, 33)) : Lane(0);
     }
+    if (mimic_) return noise * (fitted::pooled_noise_peak * (variant == 1 ? 1 : 1 + 4 * scatter(variant, 34)));
     if (adds) return Lane(fitted::added_noise_peak);
     if (!links_.problem.siso) return noise * fitted::noise_peak;
     return noise * (corner_ * fitted::corner_peak + fitted::single_led_noise_peak);
@@ -130,7 +134,7 @@ class KnownStarts {
 
   /// AN that misses the Bobs and reaches each Eve with the pattern's sign, the more the better she
   /// hears.
-  LUXVEIL_INLINE void aim_noise(int column, int pattern) {
+  LUXVEIL_INLINE void aim_noise(int column, int pattern, bool of_idle_bob) {
     LUXVEIL_FOR (n, 0, links_.leds()) {
       links_.point[column * links_.leds() + n] = Lane(0);
     }
@@ -141,7 +145,16 @@ class KnownStarts {
     LUXVEIL_FOR (u, 0, links_.users()) {
       const Lane reach = links_.reach(u);
       const bool eve = u >= links_.bobs();
-      const Lane signal = column > 0 ? magnitude(links_.hears(u, links_.design, 0)) : Lane(0);
+      Lane heard(0);
+      LUXVEIL_FOR (b, 0, links_.bobs()) {
+        if (!of_idle_bob) heard += links_.hears(u, links_.design, b);
+      }
+      if (mimic_ && !of_idle_bob) {
+        links_.slack[u] = reach * (eve ? fitted::pooled_mimic_slack : fitted::pooled_mimic_bob_slack * scatter(pattern, 35)) + floor;
+        links_.target[u] = eve ? heard : Lane(0);
+        continue;
+      }
+      const Lane signal = magnitude(heard);
       const Lane need = signal + root(reach) * size_ * fitted::noise_for_reach;
       const Lane bob_slack = links_.problem.siso
                                  ? corner_ * fitted::corner_bob_slack + fitted::single_led_bob_slack
@@ -155,6 +168,7 @@ class KnownStarts {
   }
 
   Links<Lane, Shape>& links_;
+  bool mimic_;
   Lane size_ = Lane(1);
   Lane noise_ = Lane(0);
   Lane corner_ = Lane(0);  // At low power, AN at full swing can pay even though Bob hears it

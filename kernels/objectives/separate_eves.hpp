@@ -15,6 +15,8 @@ class SeparateEves {
   using PerMessageAndEve = Array<Lane, Shape::fixed_bobs * Shape::fixed_eves>;
 
  public:
+  static constexpr bool can_cancel_noise = false;
+
   LUXVEIL_INLINE SeparateEves(Scratch<Lane>& scratch, Signals& links)
       : links_(links),
         sorted_(scratch, eves()),

@@ -33,6 +33,7 @@ struct Tournament {
         cells.store(work.hope(i), Lane(worst_score));
         cells.store(work.promise(i), Lane(worst_score));
       }
+      cells.store(Workspace::best_slot, Lane(-1));
     }
     LUXVEIL_KEEP_LOOP
     for (int turn = 0; turn < launch.count; ++turn) {
@@ -51,16 +52,21 @@ struct Tournament {
       }
       solver.iterate(cells, launch.steps, history.caution);
       const Standing<Lane> now = sane(solver.objective.judge(cells, solver.toll(), !launch.opens));
-      const auto leads = keep_if_best(solver, now, cells, working);
+      const Lane best = cells.load(Workspace::best_score);
+      const auto leads = now.score > best && working;
+      keep_best(solver, now, cells, leads);
+      Lane owner = cells.load(Workspace::best_slot);
       Lane hope = greater(now.promise, now.score);
       if (launch.opens) {
-        place = admit(now, launch, work, cells);
+        place = admit(now, now.score - best > magnitude(best) * fitted::same_optimum, launch, work, cells);
+        owner = choose(owner == place, Lane(-1), owner);
         history = {now.promise, Lane(launch.first_hope), Lane(1)};
         hope += now.scale * launch.first_hope +
                 magnitude(now.promise - now.score) * fitted::first_hope_for_gap;
       } else {
-        hope += review(solver, now, history, leads, cells, working);
+        hope += review(solver, now, history, leads || owner == place, cells, working);
       }
+      cells.store(Workspace::best_slot, choose(leads, place, owner));
       cells.below(place, 1).store(work.hope(0), hope);
       const Items<Lane> records = records_at(place, work, cells);
       RecordWriter<Lane> write(work.row(work.slots), records, run);
@@ -95,12 +101,9 @@ struct Tournament {
   }
 
   template <class Lane>
-  static LUXVEIL_INLINE Mask<Lane> keep_if_best(State<Lane>& solver, const Standing<Lane>& now,
-                                                const Cells<Lane>& cells,
-                                                const Mask<Lane>& working) {
+  static LUXVEIL_INLINE void keep_best(State<Lane>& solver, const Standing<Lane>& now, const Cells<Lane>& cells, const Mask<Lane>& leads) {
     const auto& links = solver.objective.links;
-    const auto leads = now.score > cells.load(Workspace::best_score) && working;
-    if (!any_lane<Lane>(leads)) return leads;
+    if (!any_lane<Lane>(leads)) return;
     links.store_best(cells, leads);
     for (int i = links.entries(); i < links.problem.design_columns * links.leds(); ++i) {
       cells.store(links.problem.design_row + i, Lane(0), leads);
@@ -111,16 +114,15 @@ struct Tournament {
       cells.store(Workspace::wants_streams, one_where<Lane>(solver.objective.wants_streams()),
                   leads);
     }
-    return leads;
   }
 
   /// A start takes the slot of the least promising candidate, where it is better. Two that promise
   /// the same are almost surely one optimum found twice, which would crowd out the others.
   template <class Lane>
-  static LUXVEIL_INLINE Lane admit(const Standing<Lane>& now, const Launch& launch,
+  static LUXVEIL_INLINE Lane admit(const Standing<Lane>& now, const Mask<Lane>& is_new, const Launch& launch,
                                    const Workspace& work, const Cells<Lane>& cells) {
     const Lane no_slot = lane_of<Lane>(work.slot_count - 1);
-    Lane lowest = now.promise;
+    Lane lowest = choose(is_new, Lane(1e29F), now.promise);
     Lane place = no_slot;
     Lane nearest(1e29F);
     LUXVEIL_KEEP_LOOP
@@ -130,7 +132,7 @@ struct Tournament {
       lowest = lesser(lowest, rival);
       nearest = lesser(nearest, magnitude(rival - now.promise));
     }
-    place = choose(nearest > magnitude(now.promise) * fitted::same_optimum, place, no_slot);
+    place = choose(is_new || nearest > magnitude(now.promise) * fitted::same_optimum, place, no_slot);
     cells.below(place, 1).store(work.promise(0), now.promise);
     return place;
   }
@@ -140,8 +142,7 @@ struct Tournament {
   /// down. One that does not settle even so is given up, and the best design's status says so.
   template <class Lane>
   static LUXVEIL_INLINE Lane review(const State<Lane>& solver, const Standing<Lane>& now,
-                                    History<Lane>& history, const Mask<Lane>& leads,
-                                    const Cells<Lane>& cells, const Mask<Lane>& working) {
+                                    History<Lane>& history, const Mask<Lane>& owns_best, const Cells<Lane>& cells, const Mask<Lane>& working) {
     constexpr float most_caution = 30;
     const Lane change = now.promise - history.promise;
     const Lane moving = magnitude(change) * fitted::hope_for_change +
@@ -153,12 +154,11 @@ struct Tournament {
       cells.store(Workspace::unsettled, Lane(1), stalled && working && novelty < Lane(1));
     history.promise = now.promise;
     history.youth *= fminf(fitted::hope_decay, 0.9F);
-    history.caution *=
-        choose(circling, Lane(1 + fitted::caution_on_loss), Lane(1 + fitted::caution_with_age));
+    history.caution *= choose(circling, Lane(1 + fitted::caution_on_loss), Lane(1));
     const Lane rival =
         moving * (novelty + fitted::hope_of_twin) + now.scale * history.youth * novelty;
     return choose(stalled, Lane(worst_score),
-                  choose(leads, moving * fitted::hope_of_leader, rival));
+                  choose(owns_best, moving * fitted::hope_of_leader, rival));
   }
 
   /// Squared, relative to the design, and whatever each column's sign.

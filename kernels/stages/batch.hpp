@@ -24,6 +24,14 @@ struct Batch {
     return designs + item * model.design_size();
   }
   [[nodiscard]] LUXVEIL_INLINE float& cell(int row, int item) const { return work.row(row)[item]; }
+  /// Sets the sizes anew if they are the paper's, so that a compiler which sees this knows them.
+  LUXVEIL_INLINE bool fix_usual_sizes() {
+    if (model.leds != 4 || model.first_eve != 1 || model.eve_model != EveModel::separate) return false;
+    model.leds = 4;
+    model.bobs = model.first_eve = 1;
+    model.eve_model = EveModel::separate;
+    return true;
+  }
   /// P_th / Δ².
   [[nodiscard]] LUXVEIL_INLINE double unit_floor() const {
     return model.an_power_floor / (model.amplitude_limit * model.amplitude_limit);
