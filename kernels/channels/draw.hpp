@@ -113,7 +113,8 @@ struct Draw {
 
   /// Sets the sizes anew if they are the paper's, so that a compiler which sees this knows them.
   LUXVEIL_INLINE bool fix_usual_sizes() {
-    const bool plain = site.blockers == 0 && site.table_rows == 0 && !site.shaped && truths == nullptr;
+    const bool plain =
+        site.blockers == 0 && site.table_rows == 0 && !site.shaped && truths == nullptr;
     if (site.leds != 4 || bobs != 1 || !plain) return false;
     site.leds = 4;
     bobs = 1;

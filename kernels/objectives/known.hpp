@@ -24,7 +24,8 @@ class Known {
   static constexpr float least_useful_score = 0;
 
   LUXVEIL_INLINE void start(const Cells<Lane>& cells, int index) {
-    KnownStarts<Lane, Shape>(links, EvesOf<Lane, Shape>::can_cancel_noise).make(cells, index, served_);
+    KnownStarts<Lane, Shape>(links, EvesOf<Lane, Shape>::can_cancel_noise)
+        .make(cells, index, served_);
     eves_.restart();
   }
 

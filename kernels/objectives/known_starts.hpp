@@ -15,7 +15,8 @@ class KnownStarts {
  public:
   /// Eves who can cancel AN are fooled only by AN that reaches them just as the signal does. So
   /// against them the first variants `mimic` it.
-  LUXVEIL_INLINE KnownStarts(Links<Lane, Shape>& links, bool mimic) : links_(links), mimic_(mimic) {}
+  LUXVEIL_INLINE KnownStarts(Links<Lane, Shape>& links, bool mimic)
+      : links_(links), mimic_(mimic) {}
 
   /// With one AN stream, variant 0 has no AN and avoids every Eve, and the others list the AN's
   /// signs. With more, the even ones add streams to the best design so far.
@@ -96,10 +97,13 @@ class KnownStarts {
                                                bool adds) const {
     // An idle Bob's column stands in for AN where there can be none.
     if (column < links_.bobs()) {
-      const bool needed = links_.problem.siso || links_.problem.quiet || links_.problem.zero_forcing;
+      const bool needed =
+          links_.problem.siso || links_.problem.quiet || links_.problem.zero_forcing;
       return needed && variant > 0 ? noise_ * (0.2F + 0.7F * scatter(variant, 33)) : Lane(0);
     }
-    if (mimic_) return noise * (fitted::pooled_noise_peak * (variant == 1 ? 1 : 1 + 4 * scatter(variant, 34)));
+    if (mimic_)
+      return noise *
+             (fitted::pooled_noise_peak * (variant == 1 ? 1 : 1 + 4 * scatter(variant, 34)));
     if (adds) return Lane(fitted::added_noise_peak);
     if (!links_.problem.siso) return noise * fitted::noise_peak;
     return noise * (corner_ * fitted::corner_peak + fitted::single_led_noise_peak);
@@ -150,7 +154,9 @@ class KnownStarts {
         if (!of_idle_bob) heard += links_.hears(u, links_.design, b);
       }
       if (mimic_ && !of_idle_bob) {
-        links_.slack[u] = reach * (eve ? fitted::pooled_mimic_slack : fitted::pooled_mimic_bob_slack * scatter(pattern, 35)) + floor;
+        links_.slack[u] = reach * (eve ? fitted::pooled_mimic_slack
+                                       : fitted::pooled_mimic_bob_slack * scatter(pattern, 35)) +
+                          floor;
         links_.target[u] = eve ? heard : Lane(0);
         continue;
       }

@@ -58,7 +58,8 @@ struct Tournament {
       Lane owner = cells.load(Workspace::best_slot);
       Lane hope = greater(now.promise, now.score);
       if (launch.opens) {
-        place = admit(now, now.score - best > magnitude(best) * fitted::same_optimum, launch, work, cells);
+        place = admit(now, now.score - best > magnitude(best) * fitted::same_optimum, launch, work,
+                      cells);
         owner = choose(owner == place, Lane(-1), owner);
         history = {now.promise, Lane(launch.first_hope), Lane(1)};
         hope += now.scale * launch.first_hope +
@@ -101,7 +102,8 @@ struct Tournament {
   }
 
   template <class Lane>
-  static LUXVEIL_INLINE void keep_best(State<Lane>& solver, const Standing<Lane>& now, const Cells<Lane>& cells, const Mask<Lane>& leads) {
+  static LUXVEIL_INLINE void keep_best(State<Lane>& solver, const Standing<Lane>& now,
+                                       const Cells<Lane>& cells, const Mask<Lane>& leads) {
     const auto& links = solver.objective.links;
     if (!any_lane<Lane>(leads)) return;
     links.store_best(cells, leads);
@@ -119,8 +121,9 @@ struct Tournament {
   /// A start takes the slot of the least promising candidate, where it is better. Two that promise
   /// the same are almost surely one optimum found twice, which would crowd out the others.
   template <class Lane>
-  static LUXVEIL_INLINE Lane admit(const Standing<Lane>& now, const Mask<Lane>& is_new, const Launch& launch,
-                                   const Workspace& work, const Cells<Lane>& cells) {
+  static LUXVEIL_INLINE Lane admit(const Standing<Lane>& now, const Mask<Lane>& is_new,
+                                   const Launch& launch, const Workspace& work,
+                                   const Cells<Lane>& cells) {
     const Lane no_slot = lane_of<Lane>(work.slot_count - 1);
     Lane lowest = choose(is_new, Lane(1e29F), now.promise);
     Lane place = no_slot;
@@ -132,7 +135,8 @@ struct Tournament {
       lowest = lesser(lowest, rival);
       nearest = lesser(nearest, magnitude(rival - now.promise));
     }
-    place = choose(is_new || nearest > magnitude(now.promise) * fitted::same_optimum, place, no_slot);
+    place =
+        choose(is_new || nearest > magnitude(now.promise) * fitted::same_optimum, place, no_slot);
     cells.below(place, 1).store(work.promise(0), now.promise);
     return place;
   }
@@ -142,7 +146,8 @@ struct Tournament {
   /// down. One that does not settle even so is given up, and the best design's status says so.
   template <class Lane>
   static LUXVEIL_INLINE Lane review(const State<Lane>& solver, const Standing<Lane>& now,
-                                    History<Lane>& history, const Mask<Lane>& owns_best, const Cells<Lane>& cells, const Mask<Lane>& working) {
+                                    History<Lane>& history, const Mask<Lane>& owns_best,
+                                    const Cells<Lane>& cells, const Mask<Lane>& working) {
     constexpr float most_caution = 30;
     const Lane change = now.promise - history.promise;
     const Lane moving = magnitude(change) * fitted::hope_for_change +

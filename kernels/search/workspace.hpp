@@ -35,7 +35,8 @@ struct Workspace : Rows {
   static constexpr int wants_streams = 3;  // 1 where more AN streams may help the best design
   static constexpr int next_slot = 4;
   static constexpr int searched = 5;  // 1 unless the realization was settled without a search
-  static constexpr int best_slot = 6;  // Of the candidate that the best design came from; -1 if none
+  static constexpr int best_slot =
+      6;  // Of the candidate that the best design came from; -1 if none
   static constexpr int own_rows = 7;
 
   int trace;

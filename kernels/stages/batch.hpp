@@ -26,7 +26,8 @@ struct Batch {
   [[nodiscard]] LUXVEIL_INLINE float& cell(int row, int item) const { return work.row(row)[item]; }
   /// Sets the sizes anew if they are the paper's, so that a compiler which sees this knows them.
   LUXVEIL_INLINE bool fix_usual_sizes() {
-    if (model.leds != 4 || model.first_eve != 1 || model.eve_model != EveModel::separate) return false;
+    if (model.leds != 4 || model.first_eve != 1 || model.eve_model != EveModel::separate)
+      return false;
     model.leds = 4;
     model.bobs = model.first_eve = 1;
     model.eve_model = EveModel::separate;

@@ -65,17 +65,26 @@ inline Plan plan_known(const Model& model) {
   const int count = whole(starts) * sets;
   // The kernels of a fixed shape are faster even with an idle column.
   const bool idle_column = !quiet || (model.leds == 4 && model.bobs == 1 && model.eves <= 5);
-  // One LED that Bob may hardly see, or that must serve beside others, leaves optima that lie close.
-  const bool hard = model.siso() && (model.scheme == Scheme::fixed_siso || model.bobs > 1 || colludes(model));
+  // One LED that Bob may hardly see, or that must serve beside others, leaves optima that lie
+  // close.
+  const bool hard =
+      model.siso() && (model.scheme == Scheme::fixed_siso || model.bobs > 1 || colludes(model));
   const double longer = hard ? fitted::hard_case_steps : 1;
   const int eves = std::min(model.eves, 6);
-  return {.kernel = colludes(model) ? Kernel::colluding_eves : Kernel::separate_eves,
-          .columns = model.bobs + (idle_column ? 1 : 0),
-          .starts = count,
-          .first_steps = whole(longer * ((model.siso() ? fitted::single_led_first_steps : fitted::first_steps) + fitted::first_steps_for_an_eve * eves)) + 2 * (model.bobs - 1),
-          .slots = std::min({count, 16, whole(1 + longer * fitted::slots_for_a_start * count)}),
-          .round_steps = whole(longer * ((model.siso() ? fitted::single_led_round_steps : fitted::round_steps) + fitted::round_steps_for_an_eve * eves)),
-          .first_hope = static_cast<float>(model.siso() ? longer * fitted::single_led_first_hope : fitted::first_hope)};
+  return {
+      .kernel = colludes(model) ? Kernel::colluding_eves : Kernel::separate_eves,
+      .columns = model.bobs + (idle_column ? 1 : 0),
+      .starts = count,
+      .first_steps =
+          whole(longer * ((model.siso() ? fitted::single_led_first_steps : fitted::first_steps) +
+                          fitted::first_steps_for_an_eve * eves)) +
+          2 * (model.bobs - 1),
+      .slots = std::min({count, 16, whole(1 + longer * fitted::slots_for_a_start * count)}),
+      .round_steps =
+          whole(longer * ((model.siso() ? fitted::single_led_round_steps : fitted::round_steps) +
+                          fitted::round_steps_for_an_eve * eves)),
+      .first_hope = static_cast<float>(model.siso() ? longer * fitted::single_led_first_hope
+                                                    : fitted::first_hope)};
 }
 
 inline Plan plan_blind(const Model& model) {
