@@ -18,7 +18,7 @@ Study make_study(Scheme scheme, Csi csi, int eves, int side) {
     study.scenario.room.size = {2.5 * side, 2.5 * side, 3};
     study.led_grid = {side, side};
   }
-  complete(study, {});
+  complete(study, [](const std::string& /*note*/) {});
   return study;
 }
 
@@ -60,7 +60,10 @@ int main(int argc, char** argv) {
   }
   luxveil::bench::add_peer_benchmarks();
   luxveil::bench::add_scaling_benchmarks();
-  luxveil::bench::add_hot_loop_benchmarks();
+  luxveil::bench::add_open_problem_benchmarks();
+  luxveil::bench::add_sampling_benchmarks();
+  luxveil::bench::add_room_benchmarks();
+  benchmark::AddCustomContext("instruction_set", luxveil::chosen_instruction_set().name);
   benchmark::Initialize(&argc, argv);
   benchmark::RunSpecifiedBenchmarks();
 }

@@ -12,6 +12,8 @@ namespace luxveil::bench {
 /// The paper's room for a side of 2, else a square grid of LEDs 2.5 m apart. One CPU thread.
 Study make_study(Scheme scheme, Csi csi, int eves, int side = 2);
 
+inline Study headline() { return make_study(Scheme::miso, Csi::known, 3); }
+
 /// Wall seconds of the whole study: draws, solves, statistics, checkpoints and result files.
 double time_whole_run(Study study, std::uint64_t realizations);
 
@@ -21,13 +23,12 @@ std::uint64_t realizations_for(const Study& study, double seconds);
 /// Registers a benchmark that runs once and reports through counters.
 void add(const std::string& name, const std::function<void(benchmark::UserCounters&)>& body);
 
-/// Of the ADMM steps, for known-CSI MISO with 3 Eves.
-double operations_per_realization();
-
 void print_subproblems();
 
 void add_peer_benchmarks();
 void add_scaling_benchmarks();
-void add_hot_loop_benchmarks();
+void add_open_problem_benchmarks();
+void add_sampling_benchmarks();
+void add_room_benchmarks();
 
 }  // namespace luxveil::bench

@@ -14,8 +14,6 @@
 namespace luxveil::bench {
 namespace {
 
-Study headline() { return make_study(Scheme::miso, Csi::known, 3); }
-
 void threads(benchmark::UserCounters& counters) {
   constexpr std::uint64_t count = 600'000;
   Study paired = headline();
@@ -54,7 +52,7 @@ double time_bare(const Study& study, Crew& crew, std::uint64_t count) {
   const Stopwatch watch;
   crew.run((count + chunk - 1) / chunk, [&](std::size_t task, int worker) {
     crew.backend(worker).draw(
-        agenda.site, {study.seed, task * chunk, std::min<std::size_t>(chunk, count - task * chunk),
+        agenda.sites[0], {study.seed, task * chunk, std::min<std::size_t>(chunk, count - task * chunk),
                       study.most_eves()});
     crew.backend(worker).solve_and_count(agenda.jobs[0], {study.outage_rates}, solved[worker]);
   });
@@ -71,15 +69,16 @@ void bookkeeping(benchmark::UserCounters& counters) {
   const auto path = std::filesystem::temp_directory_path() / "luxveil-bench-checkpoint";
   const std::size_t chunk = crew.backend().chunk_size(agenda.jobs[0]);
   Solved solved;
+  const kernels::CountLayout layout{static_cast<int>(study.outage_rates.size()), 0};
   double counting = 0;
   double saving = 0;
   const Stopwatch whole;
   for (int second = 1; second <= 10; ++second) {
     for (; whole.seconds() < second; state.done += chunk) {
-      crew.backend().draw(agenda.site, {study.seed, state.done, chunk, study.most_eves()});
+      crew.backend().draw(agenda.sites[0], {study.seed, state.done, chunk, study.most_eves()});
       crew.backend().solve(agenda.jobs[0], solved);
       const Stopwatch watch;
-      state.totals.tallies[0].add(solved.status, solved.scores, study.outage_rates);
+      state.totals.tallies[0].add(layout, state.done, solved, {}, study.outage_rates);
       counting += watch.seconds();
     }
     const Stopwatch watch;
@@ -100,7 +99,7 @@ void host_share(benchmark::UserCounters& counters) {
   const std::vector<double> targets = headline().outage_rates;
   const kernels::CountLayout layout{static_cast<int>(targets.size()), 0};
   std::vector<std::uint64_t> pinned(layout.size());
-  const kernels::Count count{layout,         chunk,   designs.status.data(), designs.scores.data(),
+  const kernels::Count count{layout,         chunk, 0, designs.status.data(), designs.scores.data(), nullptr,
                              targets.data(), nullptr, pinned.data()};
   for (int call = 0; call < count.calls(); ++call) count(call);
   Tally tally;
@@ -108,27 +107,24 @@ void host_share(benchmark::UserCounters& counters) {
   const Stopwatch watch;
   for (int turn = 0; turn < turns; ++turn) {
     solved.counters = pinned;
-    tally.add_counted(layout, solved.counters.data());
+    tally.add(layout, 0, solved, {}, targets);
   }
   counters["from_counters_ns"] = 1e9 * watch.seconds() / turns / chunk;
+  solved = {};
+  solved.status = designs.status;
+  solved.scores = designs.scores;
   const Stopwatch rows;
-  tally.add(designs.status, designs.scores, targets);
+  tally.add(layout, 0, solved, {}, targets);
   counters["from_rows_ns"] = 1e9 * rows.seconds() / chunk;
 }
 
-void reflections(benchmark::UserCounters& counters) {
-  Study reflecting = headline();
-  reflecting.scenario.room.reflectance = {0.8, 0.8, 0.8, 0.8, 0, 0};
-  for (const auto& [count, turns] : {std::pair{2000, 20}, {500'000, 4}}) {
-    double direct = 0;
-    double reflected = 0;
-    for (int turn = 0; turn < turns; ++turn) {
-      direct += time_whole_run(headline(), count);
-      reflected += time_whole_run(reflecting, count);
-    }
-    counters[fmt::format("over_direct_at_{}", count)] = reflected / direct;
-    counters[fmt::format("extra_seconds_at_{}", count)] = (reflected - direct) / turns;
-  }
+void search_steps(benchmark::UserCounters& counters) {
+  constexpr std::uint64_t count = 300'000;
+  Crew crew(choose_engine(headline().solver, 0));
+  time_bare(headline(), crew, count);
+  const LaneUse lanes = crew.backend().lane_use();
+  counters["steps"] = lanes.useful / count;
+  counters["useful_lanes_percent"] = 100 * lanes.useful / lanes.issued;
 }
 
 void zone(benchmark::UserCounters& counters) {
@@ -168,13 +164,7 @@ void gpu(benchmark::UserCounters& counters) {
   }
   counters["overtakes_cpu_at"] = static_cast<double>(overtakes);
   constexpr std::uint64_t count = 10'000'000;
-  const double rate = count / time_bare(study, gpus, count);
-  double peak = 0;
-  for (const Gpu& card : survey_gpus().gpus) peak += card.peak_instruction_rate;
-  counters["per_second"] = rate;
-  // A fused multiply-add is two operations and one instruction, so this is the least it can be.
-  counters["fp32_instruction_percent_at_least"] =
-      100 * rate * operations_per_realization() / 2 / peak;
+  counters["per_second"] = count / time_bare(study, gpus, count);
 }
 
 }  // namespace
@@ -184,7 +174,7 @@ void add_scaling_benchmarks() {
   add("realizations", realizations);
   add("bookkeeping", bookkeeping);
   add("host_share", host_share);
-  add("reflections", reflections);
+  add("search_steps", search_steps);
   add("zone", zone);
   add("library_call", library_call);
   if (survey_gpus().gpus.empty()) {

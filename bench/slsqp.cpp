@@ -9,6 +9,8 @@
 #include <random>
 #include <vector>
 
+#include "kernels/objectives/exact.hpp"
+
 namespace luxveil::bench {
 namespace {
 

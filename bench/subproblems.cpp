@@ -5,6 +5,7 @@
 #include "bench/measure.hpp"
 #include "host/reference/published.hpp"
 #include "host/runtime/batch.hpp"
+#include "host/runtime/reference_backend.hpp"
 #include "luxveil/luxveil.hpp"
 
 namespace luxveil::bench {
@@ -20,12 +21,14 @@ void print_subproblems() {
   const std::vector<double> anchors = solve_batch(crew, job, view_of(channels)).precoders.amperes;
   job.probe = Probe::first_subproblem;
   const std::vector<double> solutions = solve_batch(crew, job, view_of(channels)).precoders.amperes;
+  reference::Chunk chunk;
+  chunk.load(channels.gains.data(), channels.realizations(), channels.leds, eves, 1);
   std::vector<double> margins;
   for (std::size_t row = 0; row < channels.realizations(); ++row) {
     using Design = Eigen::Matrix<double, 4, 1 + eves>;
     const Eigen::MatrixXd anchor =
         Design(&anchors[row * Design::SizeAtCompileTime]) / job.model.amplitude_limit;
-    const reference::Instance instance(job.model, view_of(channels).at(row));
+    const reference::Instance instance = chunk.estimate(job, row);
     const auto optimum =
         reference::maximise(reference::known_subproblem(instance, anchor, job.probe_level), anchor);
     margins.push_back(optimum ? optimum->value : NAN);

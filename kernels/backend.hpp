@@ -161,7 +161,6 @@ struct Gpu {
   std::string name;
   std::string identity;  // The same in every process that sees this card
   std::size_t memory;
-  double peak_instruction_rate;  // FP32 instructions a second
   std::string why_unfit;         // Empty unless it is too old for this build
 
   [[nodiscard]] std::string label() const {

@@ -120,10 +120,10 @@ Drawing room_view(const Scenario& scenario, const std::vector<double>& people) {
   add_placement("Zone", scenario.zone, "linecolor '#009E73' dashtype (2,3)", 6, sketch);
   add_leds(scenario, band, sketch);
   const std::string title = fmt::format(
-      "{} m; floor {}, ceiling {}; {} bounce(s)", fmt::join(room.size, " × "), room.reflectance[4],
+      "{} m; floor {}, ceiling {}; bounces: {}", fmt::join(room.size, " × "), room.reflectance[4],
       room.reflectance[5], room.bounces == all_bounces ? "all" : std::to_string(room.bounces));
   const std::string commands = fmt::format(
-      "set title {0}\nset xlabel 'x (m)'\nset ylabel 'y (m)'\nset size ratio -1\nunset border\nset "
+      "set title {0}\nset xlabel 'x (m)' offset 0,0.7\nset ylabel 'y (m)'\nset size ratio -1\nunset border\nset "
       "tics out nomirror\n"
       "set xrange [-{1}:{1}]\nset yrange [-{2}:{2}]\nset key below Left reverse samplen 2 font "
       "',11'\n"

@@ -7,16 +7,13 @@ namespace {
 
 Gpu describe(int index) {
   cudaDeviceProp card{};
-  int kilohertz = 0;
-  cudaError_t error = cudaGetDeviceProperties(&card, index);
-  if (error == cudaSuccess) error = cudaDeviceGetAttribute(&kilohertz, cudaDevAttrClockRate, index);
-  if (error != cudaSuccess) return {index, "unknown", "", 0, 0, kernels::explain(error)};
+  const cudaError_t error = cudaGetDeviceProperties(&card, index);
+  if (error != cudaSuccess) return {index, "unknown", "", 0, kernels::explain(error)};
   const int architecture = 10 * card.major + card.minor;
   Gpu gpu{index,
           card.name,
           {std::begin(card.uuid.bytes), std::end(card.uuid.bytes)},
           card.totalGlobalMem,
-          1e3 * kilohertz * card.multiProcessorCount * (architecture <= 80 ? 64 : 128),
           ""};
   if (architecture < kernels::oldest_architecture()) {
     gpu.why_unfit = fmt::format(

@@ -37,7 +37,8 @@ LUXVEIL_INLINE void cancel_at_bob(const Model& model, const double* bob, double*
     noise[best] -= leak / bob[best];
 }
 
-/// Raises the AN to its floor on the LEDs that have room, without changing what a ZF Bob hears.
+/// Raises the AN to its floor on the LEDs that have room. What Bob hears of it stays as it is,
+/// unless that leaves next to no way to grow and he may hear it.
 LUXVEIL_INLINE bool lift_noise(const Model& model, const double* bob, double* noise) {
   const double limit = model.amplitude_limit;
   const bool forced = model.an == ArtificialNoise::zf;
@@ -54,7 +55,8 @@ LUXVEIL_INLINE bool lift_noise(const Model& model, const double* bob, double* no
       reach += freedom * bob[n] * bob[n];
       growth += freedom * noise[n] * noise[n];
     }
-    const double along = forced && reach > 0 ? overlap / reach : 0;
+    const bool steady = reach > 0 && (forced || overlap * overlap < 0.9 * growth * reach);
+    const double along = steady ? overlap / reach : 0;
     growth -= along * overlap;
     if (!(growth > 0)) return false;
     const double step = shortfall / (2 * growth);

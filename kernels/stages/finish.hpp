@@ -2,18 +2,20 @@
 #pragma once
 
 #include "kernels/objectives/corner_noise.hpp"
+#include "kernels/objectives/pair_noise.hpp"
 #include "kernels/stages/batch.hpp"
 
 namespace luxveil::kernels {
 
 /// The doubles that Finish needs for each realization.
 LUXVEIL_INLINE int finish_size(const Model& model) {
-  return spare_size(model) + repair_size(model);
+  return spare_size(model) + (needs_a_pair(model) ? 2 * model.leds : repair_size(model));
 }
 
 struct Finish {
   Batch batch;
   const double* all_truths;  // What designs are scored on
+  Method method;
   bool keep_idle_designs;  // Those without secrecy, which are otherwise reported as no swing at all
   Status* statuses;
   Score* scores;
@@ -76,30 +78,34 @@ struct Finish {
                    spare);
       return status;
     }
-    const bool feasible = repair_blind(model, bob, design);
-    if (needs_a_corner(model))
-      status = with_best_corner(bob, design, feasible ? status : Status::no_feasible_point, spare);
-    else if (!feasible) {
+    if (!repair_blind(model, bob, design)) {
       // In SISO the optimal AN is also the best for the SINR, so no other could have reached it.
-      return status == Status::optimal && model.siso() ? Status::infeasible
-                                                       : Status::no_feasible_point;
+      status = status == Status::optimal && model.siso() ? Status::infeasible
+                                                         : Status::no_feasible_point;
+    }
+    if (needs_a_pair(model) && status != Status::optimal && method == Method::fast &&
+        NoisePairs(model, bob).design(spare))
+      status = take_if_better(bob, design, status, spare);
+    if (needs_a_corner(model)) {
+      if (design_at_a_corner(model, bob, spare)) {
+        status = take_if_better(bob, design, status, spare);
+      } else if (!has_design(status) && model.leds - 1 <= most_listed_leds) {
+        status = Status::infeasible;
+      }
     }
     if (model.csi == Csi::unknown && status != Status::optimal)
       settle_noise_signs(bob, design + model.leds, model.leds);
     return status;
   }
 
-  [[nodiscard]] LUXVEIL_INLINE Status with_best_corner(const double* bob, double* design,
-                                                       Status status, double* corner) const {
+  [[nodiscard]] LUXVEIL_INLINE Status take_if_better(const double* bob, double* design,
+                                                     Status status, const double* rival) const {
     Model alone = batch.model;
     alone.eves = 0;
-    if (!design_at_a_corner(alone, bob, corner)) {
-      return has_design(status) || alone.leds - 1 > most_listed_leds ? status : Status::infeasible;
-    }
     if (has_design(status) &&
-        score_design(alone, bob, design).ee >= score_design(alone, bob, corner).ee)
+        score_design(alone, bob, design).ee >= score_design(alone, bob, rival).ee)
       return status;
-    for (int i = 0; i < 2 * alone.leds; ++i) design[i] = corner[i];
+    for (int i = 0; i < 2 * alone.leds; ++i) design[i] = rival[i];
     return Status::converged;
   }
 };

@@ -141,7 +141,7 @@ class Pipeline final : public Backend {
     }
     Schedule(executor_, job, batch, count_).run();
     executor_.for_each(
-        count_, Finish{batch, truths(), job.probe != Probe::off, status_.data(), scores_.data(),
+        count_, Finish{batch, truths(), job.method, job.probe != Probe::off, status_.data(), scores_.data(),
                        job.bobs_apart() > 0 ? bob_rates_.data() : nullptr, spare_.data()});
   }
 

@@ -67,7 +67,7 @@ TEST_F(Commands, BadUsageExitsWithTwoAndMakesNothing) {
     EXPECT_NE(finished.err, "") << arguments;
     EXPECT_FALSE(fs::exists("o")) << arguments;
   }
-  for (const char* command : {"solve", "run", "channels", "verify", "devices", "paper", "map"}) {
+  for (const char* command : {"solve", "run", "channels", "verify", "devices", "paper", "map", "score", "plot"}) {
     EXPECT_THAT(succeed(std::string(command) + " --help").out, HasSubstr("Usage"));
   }
 }
@@ -114,9 +114,15 @@ TEST_F(Commands, BackEndsAgreeOnASummary) {
   }
 }
 
-TEST_F(Commands, TheExampleStudyRuns) {
-  succeed("run '" LUXVEIL_SOURCE "/examples/office.toml' --out o --realizations 50");
-  EXPECT_EQ(read_csv("o/summary.csv").size(), 24U);
+TEST_F(Commands, TheExampleStudiesRun) {
+  for (const auto& [name, combinations] : {std::pair{"office", 24U},
+                                           {"colluding", 20U},
+                                           {"several_bobs", 8U},
+                                           {"estimated", 10U},
+                                           {"real_room", 36U}}) {
+    succeed(fmt::format("run '{0}/examples/{1}.toml' --out {1} --realizations 20", LUXVEIL_SOURCE, name));
+    EXPECT_EQ(read_csv(fs::path(name) / "summary.csv").size(), combinations);
+  }
 }
 
 TEST_F(Commands, TheOctaveExampleReadsTheResults) {

@@ -12,7 +12,7 @@ namespace {
 Study study_from(const std::string& text) {
   Study study;
   apply_study_text(study, text, "s.toml");
-  complete(study, {});
+  complete(study, unheard);
   return study;
 }
 
@@ -34,6 +34,8 @@ TEST(StudyFiles, ReadListsRangesAndRoomsFromWindows) {
 TEST(StudyFiles, ErrorsNameTheLineAndCause) {
   for (const auto& [text, message] : std::vector<std::pair<std::string, std::string>>{
            {"\npowr_dbm = 3", "s.toml, line 2: unknown key 'powr_dbm'; did you mean 'power_dbm'?"},
+           {"[walls]", "unknown key 'walls'"},
+           {"[a.a.a.a.a.a.a.a.a.a]", "none has more than 8 parts"},
            {"height = 1", "did you mean 'receiver.height'?"},
            {"[room]\nseed = 1", "did you mean 'seed'?"},
            {"scheme = 'mimo'", "s.toml, line 1: scheme: 'mimo' is not one of"},

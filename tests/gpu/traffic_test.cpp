@@ -64,7 +64,10 @@ TEST_F(Traffic, TheCardCountsExactlyAsTheHostDoes) {
       status = static_cast<Status>(static_cast<int>(status) + 1);
     const Score& score =
         scores[i % 8].emplace_back(number("ee"), number("see"), number("secrecy_rate"));
-    totals.tallies[i % 8].add({&status, 1}, {&score, 1}, std::vector{0.0, 1.0, 2.0});
+    Solved one;
+    one.status = {status};
+    one.scores = {score};
+    totals.tallies[i % 8].add({3, 0}, i / 8, one, {}, std::vector{0.0, 1.0, 2.0});
   }
   auto pair = totals.pairs.begin();
   for (const std::size_t power : {0, 1}) {

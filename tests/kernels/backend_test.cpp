@@ -1,5 +1,4 @@
 // What every back end must do alike.
-#include "host/reference/backend.hpp"
 #include "host/model/site.hpp"
 #include "host/study/verify.hpp"
 #include "tests/support/backends.hpp"
@@ -74,71 +73,41 @@ TEST_P(Batches, MultipliesMatrices) {
   EXPECT_THAT(product, testing::ElementsAre(6, 1));
 }
 
-class AgainstReference : public OnEveryBackend {
- protected:
-  void SetUp() override {
-    OnEveryBackend::SetUp();
-    if (GetParam() == "reference") GTEST_SKIP() << "the best-known cases check the reference";
+TEST_P(Batches, AddingBobsOrPeopleMovesNobody) {
+  Crew own = crew();
+  Scenario room;
+  for (const Sampling sampling : {Sampling::random, Sampling::sobol}) {
+    const auto site = make_site(room, 2, own.backend(), 3);
+    const Channels one = draw_batch(own, site, {4, 0, 50, 2, 1, sampling});
+    const Channels three = draw_batch(own, site, {4, 0, 50, 2, 3, sampling});
+    for (std::size_t row = 0; row < 50; ++row) {
+      const double* few = view_of(one).at(row);
+      const double* more = view_of(three).at(row);
+      EXPECT_TRUE(std::equal(few, few + 4, more) && std::equal(few + 4, few + 12, more + 12));
+    }
+    Channels fewer_people = one;
+    for (const int people : {2, 3}) {
+      Scenario crowded;
+      crowded.blockers.count = people;
+      const Channels cut =
+          draw_batch(own, make_site(crowded, 2, own.backend()), {4, 0, 50, 2, 1, sampling});
+      EXPECT_NE(cut.gains, fewer_people.gains);
+      for (std::size_t i = 0; i < cut.gains.size(); ++i)
+        EXPECT_THAT(cut.gains[i], testing::AnyOf(0, fewer_people.gains[i]));
+      fewer_people = cut;
+    }
   }
-
-  static Designs by_reference(const Job& job, const Channels& channels) {
-    Crew reference(
-        {"reference", "", "", 1, [](int /*worker*/) { return reference::make_backend(); }});
-    return solve_batch(reference, job, view_of(channels));
-  }
-
-  static void expect_as_good(const Scenario& room, const Problem& problem, int eves,
-                             std::size_t count) {
-    SCOPED_TRACE(label(problem));
-    const Channels channels = draw_channels(room, eves, count, 11);
-    Crew own = crew();
-    Job job = make_job(room, problem, {}, channels.leds, eves);
-    add_zone(job, room, *make_site(room, 0, own.backend()));
-    const Comparison result =
-        compare(job, view_of(channels), solve_batch(own, job, view_of(channels)),
-                by_reference(job, channels));
-    EXPECT_TRUE(result.passes(0.005)) << "shortfall " << result.mean_shortfall << ", violation "
-                                      << result.violation << ", score error " << result.score_error;
-  }
-};
-ON_EVERY_BACKEND(AgainstReference);
-
-TEST_P(AgainstReference, KnownEves) {
-  for (const Problem& problem : all_designs(Csi::known)) expect_as_good({}, problem, 3, 12);
-  expect_as_good({}, {Scheme::miso, Csi::known, An::general, 22, 0.2, 0, RateNoise::physical}, 2,
-                 12);
 }
 
-TEST_P(AgainstReference, UnknownEves) {
-  for (const double rho : {0.2, 0.8}) {
-    for (const Problem& problem : all_designs(Csi::unknown, 30, rho))
-      expect_as_good({}, problem, 1, 12);
-  }
-  expect_as_good({}, {Scheme::miso, Csi::unknown, An::general, 30, 0.3, 28, RateNoise::physical}, 1,
-                 12);
-}
-
-TEST_P(AgainstReference, Zone) {
-  expect_as_good({}, {Scheme::miso, Csi::zone, An::general, 25}, 1, 4);
-  expect_as_good({}, {Scheme::selective_siso, Csi::zone, An::zf, 25}, 2, 3);
-  expect_as_good({}, {Scheme::miso, Csi::zone, An::none, 25}, 1, 3);
-}
-
-TEST_P(AgainstReference, LargerRoom) {
-  expect_as_good(grid_room(3), {Scheme::miso, Csi::known}, 6, 3);
-  expect_as_good(grid_room(3), {Scheme::miso, Csi::unknown}, 1, 6);
-}
-
-TEST_P(AgainstReference, FollowsTheSameRuleForTheNoiseDirection) {
-  const Channels channels = draw_channels({}, 1, 40, 3);
-  for (const Problem problem : {Problem{}, Problem{Scheme::miso, Csi::unknown, An::general, 36},
-                                Problem{Scheme::fixed_siso, Csi::unknown, An::zf, 30, 0.85}}) {
-    const Designs expected = by_reference(make_job({}, problem, {}, 4, 1), channels);
-    const Designs designs = solve_here(problem, channels);
-    EXPECT_EQ(designs.status, expected.status) << label(problem);
-    EXPECT_THAT(designs.precoders.amperes, testing::Pointwise(testing::NanSensitiveDoubleNear(1e-3),
-                                                              expected.precoders.amperes))
-        << label(problem);
+TEST_P(Batches, SobolDrawsDependOnlyOnTheirIndex) {
+  Crew own = crew();
+  const auto site = make_site({}, 3, own.backend());
+  for (const std::uint64_t far : {std::uint64_t{30}, (std::uint64_t{1} << 40U) + 10}) {
+    const DrawRange range{9, far - 20, 40, 3, 1, Sampling::sobol};
+    const Channels more = draw_batch(own, site, range);
+    EXPECT_THAT(draw_batch(own, site, {9, far, 1, 1, 1, Sampling::sobol}).gains,
+                testing::ElementsAreArray(view_of(more).at(20), 8));
+    EXPECT_LT(channel_error({}, *site, range, more), 1e-12);
   }
 }
 

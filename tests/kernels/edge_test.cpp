@@ -1,7 +1,7 @@
 // Channels and settings at the edges.
 #include <cmath>
 
-#include "kernels/channels/model.hpp"
+#include "kernels/objectives/exact.hpp"
 #include "tests/support/backends.hpp"
 #include "tests/support/support.hpp"
 
@@ -42,7 +42,7 @@ TEST_P(Edges, DegenerateChannelsGiveSensibleAnswersAtAnyPower) {
                        near_bob, near_bob, elsewhere, dark,        // An Eve stands on Bob
                        near_bob, elsewhere, elsewhere, elsewhere,  // Identical Eves
                        near_bob, dark, dark, dark});               // No Eve hears anything
-  for (const double power : {0, 26, 50}) {
+  for (const double power : {-30, 26, 70}) {
     for (const Csi csi : {Csi::unknown, Csi::known}) {
       for (const Problem& problem : all_designs(csi, power)) {
         const Designs designs = solve_here(problem, channels);
@@ -125,6 +125,19 @@ TEST_P(Edges, ThePapersMethodIsFeasibleAndNoBetterThanTheFastOne) {
       EXPECT_LE(total(published), total(fast) * 1.001) << label(problem);
       EXPECT_GE(total(published), total(fast) * (csi == Csi::known ? 0.6 : 0.99)) << label(problem);
     }
+  }
+}
+
+TEST_P(Edges, TheMostBobsAndColludingEvesWork) {
+  if (GetParam() == "reference") GTEST_SKIP() << "it would try 255 sets of Bobs";
+  const Scenario room = grid_room(3);
+  const Channels channels = draw_realizations(room, max_bobs, max_eves, 1, Sampling::random);
+  for (const Scheme scheme : {Scheme::fixed_siso, Scheme::miso}) {
+    const Problem problem{
+        .scheme = scheme, .csi = Csi::known, .an = An::zf, .eve_model = EveModel::colluding};
+    const Designs designs = solve_here(problem, channels, Method::fast, room);
+    expect_sound(room, problem, channels, designs);
+    EXPECT_EQ(designs.bob_rates.size(), max_bobs);
   }
 }
 

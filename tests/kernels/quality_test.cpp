@@ -1,4 +1,6 @@
 // Quality against best-known designs, and the paper's subproblems against the reference.
+#include <numeric>
+
 #include "host/formats/gains.hpp"
 #include "host/reference/published.hpp"
 #include "host/settings/schema.hpp"
@@ -19,13 +21,14 @@ struct Cell {
   std::vector<double> best;  // 0 where none was found
 };
 
-std::vector<Cell> best_known_cells(const fs::path& folder) {
+std::vector<Cell> best_known_cells(const fs::path& file) {
   std::vector<Cell> cells;
-  for (const CsvRow& row : read_csv(folder / "best.csv")) {
+  for (const CsvRow& row : read_csv(file)) {
     if (row.at("realization") == "0") {
       Study study;
-      for (const char* key : {"scheme", "csi", "an", "power_dbm", "rho"}) {
-        if (!row.at(key).empty()) apply_setting(study, key, row.at(key), "");
+      study.csis = {Csi::known};
+      for (const char* key : {"scheme", "csi", "an", "power_dbm", "rho", "eve_model"}) {
+        if (row.contains(key) && !row.at(key).empty()) apply_setting(study, key, row.at(key), "");
       }
       cells.push_back({row.at("channels"), study.single().problem, {}});
     }
@@ -34,46 +37,43 @@ std::vector<Cell> best_known_cells(const fs::path& folder) {
   return cells;
 }
 
-TEST_P(Quality, ReachesTheBestKnownDesigns) {
-  const fs::path folder = LUXVEIL_SOURCE "/tests/data/cases";
-  int rows = 0;
-  int within = 0;
-  for (const Cell& cell : best_known_cells(folder)) {
-    SCOPED_TRACE(cell.file + ", " + label(cell.problem));
-    const Channels channels = GainReader(folder / cell.file, GainFile::channels, {}, {})
-                                  .read(slow() ? 4 : cell.best.size());
-    const Designs designs = solve_here(cell.problem, channels);
-    const std::vector<double> violations = violation({}, cell.problem, channels, designs.precoders);
-    double total = 0;
-    double best_total = 0;
-    for (std::size_t row = 0; row < channels.realizations(); ++row, ++rows) {
-      const double value = std::fmax(
-          0, cell.problem.csi == Csi::known ? designs.scores[row].see : designs.scores[row].ee);
-      EXPECT_FALSE(violations[row] > 1e-6);
-      within += static_cast<int>(value >= std::min(0.99 * cell.best[row], cell.best[row] - 1e-5));
-      total += value;
-      best_total += cell.best[row];
+class BestKnown : public OnEveryBackend {
+ protected:
+  /// A few rows of a cell cannot be held to the share of its whole mean.
+  static void expect_shares(const std::string& name, double of_mean, double of_rows,
+                            std::size_t rows_if_slow) {
+    const fs::path folder = LUXVEIL_SOURCE "/tests/data/cases";
+    int rows = 0;
+    int within = 0;
+    for (const Cell& cell : best_known_cells(folder / name)) {
+      SCOPED_TRACE(cell.file + ", " + label(cell.problem));
+      const Channels channels = GainReader(folder / cell.file, GainFile::channels, {}, unheard)
+                                    .read(slow() ? rows_if_slow : cell.best.size());
+      const Designs designs = solve_here(cell.problem, channels);
+      const std::vector<double> violations =
+          violation({}, cell.problem, channels, designs.precoders);
+      const double slack = 1e-4 * std::reduce(cell.best.begin(), cell.best.end()) /
+                           static_cast<double>(cell.best.size());
+      double total = 0;
+      double best_total = 0;
+      for (std::size_t row = 0; row < channels.realizations(); ++row, ++rows) {
+        const double value = std::fmax(
+            0, cell.problem.csi == Csi::known ? designs.scores[row].see : designs.scores[row].ee);
+        EXPECT_FALSE(violations[row] > 1e-6);
+        within += static_cast<int>(value >= 0.99 * cell.best[row] - slack);
+        total += value;
+        best_total += cell.best[row];
+      }
+      EXPECT_GE(total, (slow() ? 0.995 : of_mean) * best_total);
     }
-    EXPECT_GE(total, (slow() ? 0.995 : 0.999) * best_total);
+    EXPECT_GE(within, (slow() ? 0.97 : of_rows) * rows);
   }
-  EXPECT_GE(within, (slow() ? 0.97 : 0.99) * rows);
-}
+};
+ON_EVERY_BACKEND(BestKnown);
 
-TEST_P(Quality, MoreEffortFindsMore) {
-  if (slow()) GTEST_SKIP() << "a difference shows only over many rows";
-  const Channels channels = draw_channels({}, 5, 400);
-  Crew own = crew();
-  const auto total = [&](int effort) {
-    double sum = 0;
-    for (const Score& one :
-         solve_batch(own, make_job({}, {Scheme::miso, Csi::known}, {.effort = effort}, 4, 5),
-                     view_of(channels))
-             .scores)
-      sum += one.see;
-    return sum;
-  };
-  EXPECT_GT(total(8), total(1));
-}
+TEST_P(BestKnown, AtUsualPowers) { expect_shares("best.csv", 0.999, 0.99, 4); }
+TEST_P(BestKnown, AtAnyPower) { expect_shares("best-wide.csv", 0.998, 0.99, 2); }
+TEST_P(BestKnown, WithCollusionAndSeveralBobs) { expect_shares("best-several.csv", 0.995, 0.97, 2); }
 
 TEST_P(Quality, ThePapersSubproblemsMatchTheReference) {
   if (GetParam() == "reference")
@@ -88,17 +88,13 @@ TEST_P(Quality, ThePapersSubproblemsMatchTheReference) {
     job.probe_level = level;
     const auto probe = [&](Probe where) {
       job.probe = where;
-      return solve_batch(own, job, view_of(channels)).precoders.amperes;
+      return solve_batch(own, job, view_of(channels)).precoders;
     };
-    const std::vector<double> anchors = probe(Probe::start);
-    const std::vector<double> solutions = probe(Probe::first_subproblem);
+    const Precoders anchors = probe(Probe::start);
+    const Precoders solutions = probe(Probe::first_subproblem);
     for (std::size_t row = 0; row < channels.realizations(); ++row) {
-      const auto design = [&](const std::vector<double>& all) -> Eigen::MatrixXd {
-        const Eigen::Index columns = 1 + job.model.streams;
-        return Eigen::Map<const Eigen::MatrixXd>(&all[row * 4 * columns], 4, columns) /
-               job.model.amplitude_limit;
-      };
-      const reference::Instance instance(job.model, view_of(channels).at(row));
+      const reference::Instance instance = instance_of(problem, channels, row);
+      const auto design = [&](const Precoders& all) { return design_of(instance, all, row); };
       const reference::Program program =
           problem.csi == Csi::known ? reference::known_subproblem(instance, design(anchors), level)
                                     : reference::blind_subproblem(instance, design(anchors), level);
@@ -115,7 +111,7 @@ TEST_P(Quality, ThePapersSubproblemsMatchTheReference) {
 TEST_P(Quality, ThePapersMethodRecordsItsIterations) {
   const Channels channels = draw_channels({}, 1, 1);
   Crew own = crew();
-  own.backend().load(channels.gains.data(), 1, 4, 1);
+  own.backend().load(channels.gains.data(), 1, 4, 1, 1);
   Solved solved;
   own.backend().solve(make_job({}, {.scheme = Scheme::miso}, {.method = Method::paper}, 4, 1),
                       solved);

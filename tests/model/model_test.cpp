@@ -1,6 +1,7 @@
 #include "host/model/model.hpp"
 
 #include <cmath>
+#include <numeric>
 
 #include "host/reference/instance.hpp"
 #include "tests/support/support.hpp"
@@ -24,15 +25,61 @@ TEST(Model, MatchesTheWorkedExample) {
   EXPECT_NEAR(kernels::noise_variance(model, channels.gains.data()) / 6.62318685e-13, 1, 1e-7);
 
   const Precoders design{4, 1, {0, 0, 1.5, 0, 0.3, -0.4, 0, 0.5}};
-  const Eigen::MatrixXd scaled =
-      Eigen::Matrix<double, 4, 2>(design.amperes.data()) / model.amplitude_limit;
+  const reference::Instance instance = instance_of(problem, channels, 0);
   for (const Score& found : {score(room, problem, channels, design)[0],
-                             reference::Instance(model, channels.gains.data()).score(scaled)}) {
+                             instance.score(design_of(instance, design, 0))}) {
     EXPECT_THAT(
         (std::vector{found.sinr_bob, found.sinr_eve, found.rate_bob,
                      found.rate_bob - found.secrecy_rate, found.power_w, found.ee, found.see}),
         testing::Pointwise(ToSevenDigits(), {419.01715, 1.0402965, 3.33464749, 0.74729424, 43.5,
                                              0.07665856, 0.05947938}));
+  }
+}
+
+TEST(Model, MatchesTheWorkedExamplesOfCollusionAndTwoBobs) {
+  Scenario room;
+  room.eves.points = {{1, 0.5}, {-1.5, -1}, {-0.8, 1.2}, {0, -1.5}};
+  const std::vector<double> gains = draw_channels(room, 4, 1).gains;
+  const Channels two{4, 2, {gains.begin() + 4, gains.end()}, 2};
+  Channels one{4, 2, two.gains};
+  one.gains.erase(one.gains.begin() + 4, one.gains.begin() + 8);
+  const Precoders for_one{4, 1, {0, 0, 1.5, 0, 0.3, -0.4, 0, 0.5}};
+  const Precoders for_two{4, 1, {-0.2, 0, 1.5, -0.3, 1.2, -0.4, 0, -0.2, 0, 0.5, -0.3, 0.4}, 2};
+  const auto expect_rates = [](EveModel eves, const Channels& channels, const Precoders& design,
+                               const std::vector<double>& rates) {
+    const Problem problem{
+        .scheme = Scheme::miso, .csi = Csi::known, .power_dbm = 30, .eve_model = eves};
+    const kernels::Model model = make_model({}, problem, 4, 2, channels.bobs);
+    const reference::Instance instance = instance_of(problem, channels, 0);
+    std::vector<double> spare(kernels::spare_size(model));
+    std::vector<BobRates> each(rates.size());
+    kernels::score_design(model, channels.gains.data(), design.amperes.data(), spare.data(),
+                          each.data());
+    for (int bob = 0; bob < channels.bobs; ++bob) {
+      EXPECT_NEAR(each[bob].secrecy_rate, rates[bob], 1e-7);
+      EXPECT_NEAR(instance.rates(design_of(instance, design, 0), bob).secrecy_rate, rates[bob], 1e-7);
+    }
+    EXPECT_NEAR(score({}, problem, channels, design)[0].secrecy_rate,
+                std::reduce(rates.begin(), rates.end()), 2e-7);
+  };
+  expect_rates(EveModel::separate, one, for_one, {2.0330354});
+  expect_rates(EveModel::colluding, one, for_one, {1.7348842});
+  expect_rates(EveModel::separate, two, for_two, {2.5422931, 0.9326396});
+  expect_rates(EveModel::colluding, two, for_two, {2.2782795, 0.0440890});
+}
+
+TEST(Model, OneEvePoolsWhatThePaperGivesHer) {
+  const Channels channels = draw_channels({}, 1, 20);
+  const Precoders designs = solve({}, {}, channels).precoders;
+  const kernels::Model model = make_model({}, {}, 4, 1);
+  std::array<double, 2> spare{};
+  for (std::size_t at = 0; at < channels.gains.size(); at += 8) {
+    const double* gains = &channels.gains[at];
+    const double* design = &designs.amperes[at];
+    EXPECT_NEAR(kernels::pooled_rate(model, gains, design, -1, 3, spare.data()) -
+                    kernels::pooled_rate(model, gains, design, 0, kernels::bound_noise, spare.data()),
+                std::log1p(kernels::excess_at_eve(model, kernels::receive(model, gains + 4, design))),
+                1e-12);
   }
 }
 

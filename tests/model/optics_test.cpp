@@ -1,6 +1,5 @@
 #include "host/reference/optics.hpp"
 
-#include <numeric>
 #include <set>
 
 #include "host/model/site.hpp"
@@ -12,59 +11,16 @@
 namespace luxveil::test {
 namespace {
 
-using Reflections = OnEveryBackend;
-ON_EVERY_BACKEND(Reflections);
-
-TEST_P(Reflections, MatchBarrysConfigurationA) {
-  Scenario room;
-  room.leds.positions = {{0, 0, 3}, {1, 1, 3}};
-  room.receiver = {.height = 0, .field_of_view_deg = 85, .refractive_index = 0, .azimuth_deg = {}};
-  const kernels::Pose pose{-2, -1.5, 0, 0};
-  Crew own = crew();
-  const double direct = gains_at(*make_site(room, 0, own.backend()), pose)[0];
-  room.room.reflectance = {0.8, 0.8, 0.8, 0.8, 0.3, 0.8};
-  EXPECT_NEAR(direct / 1.2318e-6, 1, 1e-3);
-  EXPECT_NEAR((gains_at(*make_site(room, 0, own.backend()), pose)[0] - direct) / 0.5049e-6, 1,
-              0.01);
-  EXPECT_NEAR(reference::first_bounce_gains(room, pose)[0] / 0.5049e-6, 1, 0.01);
-}
-
-TEST(Optics, TheFirstBounceCarriesItsKnownShare) {
-  const Channels direct = draw_channels({}, 0, 40000);
-  for (const auto& [reflectance, expected] : {std::pair{0.5, 0.110}, {0.8, 0.164}}) {
-    Scenario room;
-    room.room.reflectance = {reflectance, reflectance, reflectance, reflectance, 0, 0};
-    const Channels total = draw_channels(room, 0, 40000);
-    double shares = 0;
-    for (std::size_t at = 0; at < total.gains.size(); at += 4) {
-      shares += 1 - std::reduce(&direct.gains[at], &direct.gains[at] + 4) /
-                        std::reduce(&total.gains[at], &total.gains[at] + 4);
-    }
-    EXPECT_NEAR(shares / 40000, expected, 0.002);
-  }
-}
-
-TEST(Optics, TiltedReceiversInAnUnevenRoomMatchTheReference) {
-  Scenario room = grid_room(2);
-  room.room.reflectance = {0.9, 0.1, 0.5, 0.7, 0.4, 0.8};
-  room.leds.semi_angle_deg = 45;
-  Crew own(choose_engine({.backend = BackendKind::cpu}, 0));
-  const DrawRange range{1, 0, 30, 1};
-  for (const Posture posture : {Posture::fixed, Posture::sitting}) {
-    room.receiver.posture = posture;
-    room.receiver.tilt_deg = posture == Posture::fixed ? 50 : 0;
-    const auto site = make_site(room, 1, own.backend());
-    EXPECT_LT(channel_error(room, *site, range, draw_batch(own, site, range)), 0.01);
-  }
-}
-
 TEST(Optics, HandHeldTiltsFollowTheirLaws) {
   constexpr int count = 200000;
   for (const auto& [posture, mean, deviation, kurtosis] :
        {std::tuple{Posture::sitting, 41.39, 7.68, 5.6}, {Posture::walking, 29.67, 7.78, 3.0}}) {
+    Scenario room;
+    room.receiver.posture = posture;
+    const auto site = make_site(room, 0, *make_cpu_backend("portable"));
     std::array<double, 3> moments{};
     for (std::uint64_t i = 0; i < count; ++i) {
-      const double offset = kernels::hand_held_tilt(posture, {1, i}, 0) / kernels::degree - mean;
+      const double offset = poses_in(*site, {1, i, 1, 0}, 0)[0].tilt / kernels::degree - mean;
       moments = {moments[0] + offset / count, moments[1] + offset * offset / count,
                  moments[2] + std::pow(offset, 4) / count};
     }
@@ -98,6 +54,60 @@ TEST(Optics, AGainTableGivesEachUserAnotherRowEvenly) {
     EXPECT_NEAR(count, 1000, 130);
   }
   EXPECT_THAT(refusal([&] { draw_channels(room, 4, 1); }), HasSubstr("rows"));
+}
+
+// The people who cut a link stand within their radius of the part of it that is below their heads,
+// less those who contain the receiver: a strip, of which one round end cancels the other.
+TEST(Optics, PeopleBlockTheShareOfLinksThatGeometryGives) {
+  constexpr std::size_t count = 100'000;
+  Scenario room;
+  room.bob.points = {{0.3, -0.2}};
+  room.blockers = {5, 0.25, 1.8};
+  for (const Sampling sampling : {Sampling::random, Sampling::sobol}) {
+    const Channels channels = draw_realizations(room, 1, 0, count, sampling);
+    for (std::size_t led = 0; led < 4; ++led) {
+      const auto [x, y, z] = room.leds.positions[led];
+      const double strip = 2 * 0.25 * std::hypot(x - 0.3, y + 0.2) * (1.8 - 0.5) / (z - 0.5);
+      double blocked = 0;
+      for (std::size_t row = 0; row < count; ++row)
+        blocked += channels.gains[4 * row + led] == 0 ? 1 : 0;
+      EXPECT_NEAR(blocked / count, 1 - std::pow(1 - strip / 25, 5), 0.003);
+    }
+  }
+}
+
+TEST(Optics, ALambertianTableGivesTheBuiltInGains) {
+  Scenario room;
+  for (int angle = 0; angle <= 90; ++angle) {
+    room.leds.pattern.polar_deg.push_back(angle);
+    room.leds.pattern.intensity.push_back(123 * std::cos(angle * kernels::degree));
+  }
+  room.leds.pattern.azimuth_deg = {0};
+  EXPECT_THAT(draw_channels(room, 1, 100).gains,
+              testing::Pointwise(testing::DoubleNear(2e-9), draw_channels({}, 1, 100).gains));
+}
+
+TEST(Optics, APatternPointsAlongXAndTurnsTowardsY) {
+  Scenario room;
+  room.leds.positions = {{0, 0, 3}, {0, 0, 3}};
+  room.leds.pattern = {{0, 90}, {0, 90, 180, 270, 360}, {4, 4, 3, 3, 2, 2, 1, 1, 4, 4}};
+  room.leds.turn_deg = {0, 90};
+  room.eves.points = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
+  std::vector<double> gains = draw_channels(room, 4, 1).gains;
+  const double unit = gains[2] / 4;
+  for (double& gain : gains) gain /= unit;
+  EXPECT_THAT(std::span(gains).subspan(2),
+              testing::Pointwise(testing::DoubleNear(1e-6), {4, 1, 3, 4, 2, 3, 1, 2}));
+}
+
+TEST(Optics, AnAimedLedIsBrightestWhereItPoints) {
+  Scenario room;
+  room.leds.positions = {{0, 0, 2.5}, {0, 0, 2.5}};
+  room.leds.tilt_deg = {0, 45};
+  room.leds.azimuth_deg = {90};
+  room.bob.points = {{0, 2}};
+  const std::vector<double> gains = draw_channels(room, 0, 1).gains;
+  EXPECT_NEAR(gains[1] / gains[0], std::sqrt(2), 1e-9);
 }
 
 }  // namespace

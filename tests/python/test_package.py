@@ -84,6 +84,80 @@ def test_raw_counts_draw_a_warning():
         luxveil.draw_channels(1, gain_table=Path("table.npy"))
 
 
+def test_channels_warn_as_the_command_does():
+    channels = luxveil.draw_channels(3)
+    with pytest.warns(UserWarning, match="raw counts"):
+        luxveil.solve(channels * 1e8)
+    with pytest.warns(UserWarning, match="the paper's room"):
+        luxveil.solve(channels, csi="zone")
+    with pytest.raises(luxveil.InputError, match="write 5:45:10"):
+        luxveil.run(power_dbm="5:10:45")
+
+
+def test_channels_come_in_any_shape_or_unit():
+    channels = luxveil.draw_channels(10, eves=2, reflectance=0.5)
+    design = {"scheme": "miso", "csi": "known"}
+    clean = luxveil.solve(channels, **design).see
+    np.savez_compressed("c.npz", hB=channels[:, 0], hE=channels[:, 1:])
+    for given, how in [
+        ({"bob": channels[:, 0], "eves": channels[:, 1:]}, {}),
+        (channels.transpose(1, 2, 0), {"axes": "users,leds,realizations"}),
+        (10 * np.log10(channels), {"gain_unit": "db"}),
+        ("c.npz", {"variable": "hB,hE"}),
+    ]:
+        np.testing.assert_allclose(luxveil.solve(given, **design, **how).see, clean, rtol=1e-4)
+
+
+def test_a_gain_table_comes_from_memory():
+    table = luxveil.draw_channels(10)[:, 0]
+    np.save("table.npy", table)
+    stored = luxveil.run(gain_table="table.npy").summary["see_mean"]
+    assert luxveil.run(gain_table=table).summary["see_mean"] == stored
+
+
+def test_several_bobs_and_powers():
+    channels = luxveil.draw_channels(20, bobs=2, eves=2)
+    design = {"scheme": "miso", "csi": "known", "bobs": 2, "eve_model": "colluding"}
+    designs = luxveil.solve(channels, power_dbm=[20, 26], **design)
+    assert designs.v.shape == (2, 20, 2, 4)
+    scores = luxveil.score(channels, designs.v[1], designs.w[1], **design)
+    np.testing.assert_array_equal(scores.see, designs.see[1])
+    np.testing.assert_allclose(scores.secrecy_rate_by_bob.sum(axis=1), scores.secrecy_rate)
+
+
+def test_sweeps_and_positions():
+    result = luxveil.run(sweep={"blockers": [0, 3]}, sampling="sobol", realizations=100)
+    assert result.summary["blockers"].tolist() == [0, 3]
+    alone = luxveil.run(blockers=3, sampling="sobol", realizations=100)
+    assert result.summary["see_mean"][1] == alone.summary["see_mean"][0]
+    assert luxveil.draw_positions(5, eves=2, blockers=3).shape == (5, 6, 2)
+
+
+def test_a_workbook_may_have_a_title_and_several_sheets():
+    channels = luxveil.draw_channels(4)
+    names = [f"{who}{led}" for who in ("Bob", "Eve") for led in range(1, 5)]
+    with pd.ExcelWriter("c.xlsx") as book:
+        pd.DataFrame({"note": ["traced on Monday"]}).to_excel(book, sheet_name="About")
+        pd.DataFrame(channels.reshape(4, 8), columns=names).to_excel(book, sheet_name="H", startrow=2)
+        book.sheets["H"]["A1"] = "Gains in the lab"
+    found = luxveil.solve("c.xlsx", sheet="H").see
+    np.testing.assert_allclose(found, luxveil.solve(channels).see, rtol=1e-5)
+
+
+def test_an_archive_that_expands_past_the_limit_is_refused():
+    np.savez_compressed("huge.npz", H=np.zeros((2**23, 2, 4), np.int8))
+    with pytest.raises(luxveil.InputError, match=r"huge\.npz.*limit"):
+        luxveil.solve("huge.npz")
+
+
+def test_pip_gives_the_command():
+    installed = Path(sys.executable).with_name("luxveil")
+    subprocess.run([installed, "run", "--out", "mine"], check=True, capture_output=True)
+    command("run --out built")
+    assert Path("mine/summary.csv").read_text() == Path("built/summary.csv").read_text()
+    assert subprocess.run([installed, "run"], check=False, capture_output=True).returncode == 2
+
+
 def interrupt_soon():
     # A test run in the background inherits an ignored SIGINT.
     signal.signal(signal.SIGINT, signal.default_int_handler)

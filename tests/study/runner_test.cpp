@@ -19,8 +19,8 @@ class FailingBackend final : public Backend {
     if (range.first + range.count > 30'000) throw std::runtime_error("GPU error");
     inner_->draw(site, range);
   }
-  void load(const double* gains, std::size_t count, int leds, int eves) override {
-    inner_->load(gains, count, leds, eves);
+  void load(const double* gains, std::size_t count, int leds, int eves, int bobs) override {
+    inner_->load(gains, count, leds, eves, bobs);
   }
   void read_gains(std::vector<double>& gains) override { inner_->read_gains(gains); }
   void solve(const Job& job, Solved& solved) override { inner_->solve(job, solved); }
@@ -64,9 +64,9 @@ TEST_F(Studies, ResumeAfterADeviceError) {
 TEST_F(Studies, StopAtTheRequestedPrecisionWhateverTheThreads) {
   Study study;
   study.precision = 0.005;
-  complete(study, {});
+  complete(study, unheard);
   const Outcome outcome = run_alone(study, {});
-  const Estimate see = outcome.totals.tallies[0].see.mean_of(outcome.done);
+  const Estimate see = outcome.totals.tallies[0].mean(&Sums::see);
   EXPECT_THAT(see.half_width / see.mean, AllOf(testing::Le(0.005), testing::Gt(0.004)));
   study.solver.threads = 3;
   EXPECT_EQ(run_alone(study, {}).done, outcome.done);
@@ -84,7 +84,7 @@ TEST_F(Studies, AgreeWithIndependentMeansForKnownEves) {
   const Outcome outcome = run_alone(study, {});
   // Those have a standard error of 0.0007 and are rounded.
   for (std::size_t i = 0; i < expected.size(); ++i)
-    EXPECT_NEAR(outcome.totals.tallies[i].see.mean_of(outcome.done).mean, expected.at(i), 0.0026)
+    EXPECT_NEAR(outcome.totals.tallies[i].mean(&Sums::see).mean, expected.at(i), 0.0026)
         << i;
 }
 
@@ -96,17 +96,43 @@ TEST_F(Studies, OpenAStoredVersionOneCheckpoint) {
   EXPECT_EQ(contents("old/summary.csv"),
             contents(LUXVEIL_SOURCE "/tests/data/checkpoint-v1-summary.csv"));
   study.realizations = 3000;
-  EXPECT_EQ(run_alone(study, {"old", true}).totals.tallies[0].realizations(), 3000U);
+  std::string said;
+  Observer listening;
+  listening.notify = listening.narrate = [&](const std::string& news) { said += news; };
+  EXPECT_EQ(run_alone(study, {"old", true}, listening).totals.tallies[0].realizations(), 3000U);
+  EXPECT_THAT(said, HasSubstr("version of the solver"));
+  EXPECT_THAT(nlohmann::json::parse(contents("old/manifest.json"))
+                  .at("realizations_from_other_solver_versions")
+                  .dump(),
+              HasSubstr("2000"));
+}
+
+TEST_F(Studies, PlanningForErrorsBeatsTrustingTheEstimate) {
+  Study study;
+  study.schemes = {Scheme::miso};
+  study.csis = {Csi::known, Csi::estimated};
+  study.eves = {3};
+  study.realizations = 4000;
+  for (const auto& [errors, trusting, gain] : {std::tuple{ChannelErrors{0.1, 0.3}, 0.0559, 1.12},
+                                               {ChannelErrors{0, 0, 0, 0.5}, 0.0515, 1.18},
+                                               {ChannelErrors{0, 0, 0, 1}, 0.0387, 1.40}}) {
+    study.scenario.errors = errors;
+    const std::vector<Tally> tallies = run_alone(study, {}).totals.tallies;
+    EXPECT_NEAR(tallies[0].mean(&Sums::see).mean, trusting, 0.002);
+    EXPECT_GT(tallies[1].mean(&Sums::see).mean, gain * tallies[0].mean(&Sums::see).mean);
+  }
 }
 
 TEST(Verification, CatchesEveryKindOfWrongAnswer) {
   const Channels channels = draw_channels({}, 1, 10);
   const Job job = make_job({}, {}, {}, 4, 1);
   const Designs good = solve({}, {}, channels);
+  reference::Chunk chunk;
+  chunk.load(channels.gains.data(), 10, 4, 1, 1);
   const auto passes = [&](const std::function<void(Designs&)>& spoil) {
     Designs designs = good;
     spoil(designs);
-    return compare(job, view_of(channels), designs, good).passes(0.005);
+    return compare(job, chunk, designs, good).passes(0.005);
   };
   const auto scale_signal = [&](Designs& designs, double factor) {
     for (std::size_t i = 0; i < designs.precoders.amperes.size(); ++i)

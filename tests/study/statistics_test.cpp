@@ -47,30 +47,47 @@ TEST(Statistics, ShareIntervalsHoldForRareEvents) {
               share_interval(10'000'000, 40'000'000).low, 1e-7);
 }
 
-TEST(Statistics, IntervalsCoverAboutNinetyFivePercent) {
+/// Of 1,000 studies with their own seeds, those whose intervals hold the true mean SEE, the true
+/// lead of one design over another, and the true outage.
+std::array<int, 3> times_covered(Sampling sampling, std::uint64_t each) {
   Study study;
   study.ans = {An::general, An::none};
   Agenda agenda(study);
   Crew crew(choose_engine({.backend = BackendKind::cpu, .threads = 1}, 0));
   agenda.furnish(study, crew.backend());
-  constexpr int trials = 1000;
-  constexpr std::uint64_t each = 400;
-  const Totals truth = solve_round(study, agenda, crew, trials * each, 2'000'000).totals;
-  const double true_see = truth.tallies[0].see.mean_of(2'000'000).mean;
-  const double true_lead = true_see - truth.tallies[1].see.mean_of(2'000'000).mean;
-  const double true_outage = static_cast<double>(truth.tallies[0].outages[0]) / 2e6;
+  const auto outages = [](const Sums& sums) { return sums.outages[0]; };
+  study.sampling = Sampling::sobol;
+  constexpr std::uint64_t many = 1U << 21U;
+  const std::vector<Tally> truth = solve_round(study, agenda, crew, 0, many).totals.tallies;
+  const double true_see = truth[0].mean(&Sums::see).mean;
+  const double true_lead = true_see - truth[1].mean(&Sums::see).mean;
+  const double true_outage = static_cast<double>(truth[0].count(outages)) / many;
+  study.sampling = sampling;
   std::array<int, 3> covered{};
-  for (std::uint64_t trial = 0; trial < trials; ++trial) {
-    const auto [tallies, pairs] = solve_round(study, agenda, crew, trial * each, each).totals;
-    const Estimate see = tallies[0].see.mean_of(each);
-    const Estimate lead = estimate_mean(tallies[0].see.sum.value() - tallies[1].see.sum.value(),
-                                        pairs[0].see.value(), each);
-    const Interval outage = share_interval(tallies[0].outages[0], each);
+  for (study.seed = 2; study.seed < 1002; ++study.seed) {
+    const auto [tallies, pairs] = solve_round(study, agenda, crew, 0, each).totals;
+    const Estimate see = tallies[0].mean(&Sums::see);
+    const Estimate lead = tallies[0].lead_over(tallies[1], &Sums::see, pairs[0].see);
+    const Interval outage = tallies[0].share(outages);
     covered[0] += static_cast<int>(std::abs(see.mean - true_see) <= see.half_width);
     covered[1] += static_cast<int>(std::abs(lead.mean - true_lead) <= lead.half_width);
     covered[2] += static_cast<int>(outage.low <= true_outage && true_outage <= outage.high);
   }
-  for (const int count : covered) EXPECT_NEAR(count, 950, 25);
+  return covered;
+}
+
+TEST(Statistics, IntervalsCoverAboutNinetyFivePercent) {
+  for (const int count : times_covered(Sampling::random, 400)) EXPECT_NEAR(count, 950, 25);
+}
+
+TEST(Statistics, SobolIntervalsCoverAsOftenInSmallAndLargeStudies) {
+  for (const std::uint64_t each : {100, 1000, 8192}) {
+    const auto [see, lead, outage] = times_covered(Sampling::sobol, each);
+    EXPECT_NEAR(see, 950, 25) << each;
+    EXPECT_NEAR(lead, 950, 25) << each;
+    // Clopper and Pearson's interval errs on the safe side where events are few.
+    EXPECT_THAT(outage, AllOf(testing::Ge(925), testing::Le(995))) << each;
+  }
 }
 
 TEST(Pace, SharesFollowSpeedAndAddUp) {

@@ -10,6 +10,7 @@
 #include "host/formats/dialect.hpp"
 #include "host/formats/files.hpp"
 #include "host/model/site.hpp"
+#include "host/runtime/reference_backend.hpp"
 #include "host/settings/study.hpp"
 #include "tests/support/backends.hpp"
 
@@ -39,8 +40,28 @@ Scenario grid_room(int side) {
   Study study;
   study.scenario.room.size = {2.5 * side, 2.5 * side, 3};
   study.led_grid = {side, side};
-  complete(study, {});
+  complete(study, unheard);
   return study.scenario;
+}
+
+reference::Instance instance_of(const Problem& problem, const Channels& channels, std::size_t row) {
+  reference::Chunk one;
+  one.load(view_of(channels).at(row), 1, channels.leds, channels.eves, channels.bobs);
+  return one.estimate(make_job({}, problem, {}, channels.leds, channels.eves, channels.bobs), 0);
+}
+
+Eigen::MatrixXd design_of(const reference::Instance& instance, const Precoders& precoders,
+                          std::size_t row) {
+  const Eigen::Index columns = precoders.bobs + precoders.streams;
+  return Eigen::Map<const Eigen::MatrixXd>(&precoders.amperes[row * precoders.leds * columns],
+                                           precoders.leds, columns) /
+         instance.model.amplitude_limit;
+}
+
+double mean_of(const std::vector<Score>& scores, double Score::*which) {
+  double sum = 0;
+  for (const Score& one : scores) sum += std::fmax(0, one.*which);
+  return sum / static_cast<double>(scores.size());
 }
 
 std::string contents(const fs::path& path) { return read_file(path, SIZE_MAX); }
@@ -80,7 +101,7 @@ std::string on_ranks(int ranks) {
 Designs OnEveryBackend::solve_here(const Problem& problem, const Channels& channels, Method method,
                                    const Scenario& scenario, int workers) {
   Crew own = crew(workers);
-  Job job = make_job(scenario, problem, {.method = method}, channels.leds, channels.eves);
+  Job job = make_job(scenario, problem, {.method = method}, channels.leds, channels.eves, channels.bobs);
   add_zone(job, scenario, *make_site(scenario, 0, own.backend()));
   return solve_batch(own, job, view_of(channels));
 }

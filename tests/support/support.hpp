@@ -8,6 +8,7 @@
 #include <functional>
 #include <map>
 
+#include "host/reference/instance.hpp"
 #include "luxveil/luxveil.hpp"
 
 namespace luxveil::test {
@@ -26,6 +27,16 @@ std::string label(const Problem& problem);
 
 /// A square grid of LEDs, 2.5 m apart.
 Scenario grid_room(int side);
+
+inline void unheard(const std::string& /*note*/) {}
+
+reference::Instance instance_of(const Problem& problem, const Channels& channels, std::size_t row);
+/// One row's design as the reference takes it, in units of the swing limit.
+Eigen::MatrixXd design_of(const reference::Instance& instance, const Precoders& precoders,
+                          std::size_t row);
+
+/// A row without a design counts as 0.
+double mean_of(const std::vector<Score>& scores, double Score::*which = &Score::see);
 
 std::string contents(const fs::path& path);
 

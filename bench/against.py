@@ -1,0 +1,48 @@
+"""Times two builds on the same draws, in alternating turns. Usage: against.py OLD NEW"""
+
+import csv
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+TURNS = 7
+# Name: the realizations in a turn, the column that the design maximises, and the flags.
+CASES = {
+    "MISO, 3 Eves": (200_000, "see_mean", "--scheme miso --csi known --eves 3"),
+    "MISO, 5 Eves": (50_000, "see_mean", "--scheme miso --csi known --eves 5"),
+    "selective SISO, 3 Eves": (300_000, "see_mean", "--csi known --eves 3"),
+    "MISO, 1 Eve": (1_000_000, "see_mean", "--scheme miso --csi known"),
+    "MISO, unknown CSI": (1_000_000, "ee_mean", "--scheme miso"),
+    "selective SISO, unknown CSI": (2_000_000, "ee_mean", ""),
+}
+
+
+def run(program: str, count: int, column: str, flags: str) -> tuple[float, float]:
+    """The microseconds for a realization, and the mean."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = f"run --backend cpu --threads 1 --realizations {count} {flags}".split()
+        began = time.perf_counter()
+        subprocess.run([program, *command, "--out", folder], check=True, capture_output=True)
+        seconds = time.perf_counter() - began
+        with (Path(folder) / "summary.csv").open() as summary:
+            return 1e6 * seconds / count, float(next(csv.DictReader(summary))[column])
+
+
+def main(old: str, new: str) -> None:
+    print("| case | old, µs | new, µs | faster by | new mean over old |")
+    for name, case in CASES.items():
+        turns = [(run(old, *case), run(new, *case)) for _ in range(TURNS)]
+        (old_time, old_mean), (new_time, new_mean) = sorted(
+            turns, key=lambda turn: turn[0][0] / turn[1][0]
+        )[TURNS // 2]
+        print(
+            f"| {name} | {old_time:.3g} | {new_time:.3g} | {old_time / new_time:.2f} "
+            f"| {new_mean / old_mean:.6f} |",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], sys.argv[2])

@@ -1,0 +1,40 @@
+#include "bench/contest.hpp"
+
+#include <numeric>
+
+#include "host/runtime/stopwatch.hpp"
+
+namespace luxveil::bench {
+
+void time_in_turns(const Study& study, Timed& ours, Timed& peer,
+                   const std::function<void(std::size_t row)>& solve_by_peer) {
+  constexpr std::size_t turns = 8;
+  const std::uint64_t count = realizations_for(study, 0.5);
+  for (std::size_t turn = 0; turn < turns; ++turn) {
+    ours.microseconds += 1e6 * time_whole_run(study, count) / static_cast<double>(count * turns);
+    const Stopwatch watch;
+    for (std::size_t row = turn; row < peer.values.size(); row += turns) solve_by_peer(row);
+    peer.microseconds += 1e6 * watch.seconds() / static_cast<double>(peer.values.size());
+  }
+}
+
+std::vector<double> best_of(const std::vector<Timed>& results) {
+  std::vector<double> best = results[0].values;
+  for (const Timed& other : results)
+    std::ranges::transform(best, other.values, best.begin(), std::ranges::max);
+  return best;
+}
+
+void report(benchmark::UserCounters& counters, const std::string& who, const Timed& timed,
+            const std::vector<double>& best) {
+  const double slack = 1e-4 * std::reduce(best.begin(), best.end()) / static_cast<double>(best.size());
+  double within = 0;
+  for (std::size_t row = 0; row < best.size(); ++row)
+    within += timed.values[row] >= 0.99 * best[row] - slack ? 1 : 0;
+  counters[who + "_us"] = timed.microseconds;
+  counters[who + "_mean_percent"] = 100 * std::reduce(timed.values.begin(), timed.values.end()) /
+                                    std::reduce(best.begin(), best.end());
+  counters[who + "_rows_percent"] = 100 * within / static_cast<double>(best.size());
+}
+
+}  // namespace luxveil::bench

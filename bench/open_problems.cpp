@@ -1,0 +1,88 @@
+// Colluding Eves, several Bobs and estimated channels, beside SLSQP on the same channels.
+#include <random>
+
+#include "bench/contest.hpp"
+#include "bench/open_slsqp.hpp"
+#include "host/reference/search.hpp"
+#include "host/runtime/reference_backend.hpp"
+#include "host/study/agenda.hpp"
+
+namespace luxveil::bench {
+namespace {
+
+/// Independent truths of one estimate; none if the job has no errors.
+std::vector<reference::Sample> fresh_truths(const reference::Chunk& chunk, Job job, std::size_t row,
+                                            std::size_t count, std::mt19937_64& random) {
+  std::vector<reference::Sample> truths;
+  while (job.deviates && truths.size() < count) {
+    std::vector<double> deviates(job.deviates->size());
+    std::ranges::generate(deviates, [&] { return std::normal_distribution()(random); });
+    job.deviates = std::make_shared<const std::vector<double>>(deviates);
+    std::ranges::move(chunk.samples(job, row), std::back_inserter(truths));
+  }
+  return truths;
+}
+
+void contest(const Study& study, std::size_t rows, benchmark::UserCounters& counters) {
+  Crew crew(choose_engine(study.solver, 0));
+  Agenda agenda(study);
+  agenda.furnish(study, crew.backend());
+  Job job = agenda.jobs[0];
+  job.keep_designs = true;
+  const DrawRange range = draws_of(study, 0, rows);
+  reference::Chunk chunk;
+  chunk.draw(agenda.sites[0], range);
+  std::mt19937_64 random(1);
+  std::vector<std::vector<reference::Sample>> planned_on(rows);
+  for (std::size_t row = 0; row < rows; ++row)
+    planned_on[row] = fresh_truths(chunk, job, row, 128, random);
+
+  Timed ours{std::vector<double>(rows)};
+  Timed peer = ours;
+  std::vector<Eigen::MatrixXd> peers(rows);
+  time_in_turns(study, ours, peer, [&](std::size_t row) {
+    peers[row] = design_by_slsqp(chunk.estimate(job, row), planned_on[row], 8, row);
+  });
+
+  const Precoders own = solve_drawn(crew, job, agenda.sites[0], range).precoders;
+  for (std::size_t row = 0; row < rows; ++row) {
+    const reference::Instance instance = chunk.estimate(job, row);
+    const auto truths = fresh_truths(chunk, job, row, 1024, random);
+    const auto value_of = [&](const Eigen::MatrixXd& design) {
+      return truths.empty() ? instance.score(design).see : mean_see(instance, truths, design);
+    };
+    ours.values[row] =
+        value_of(Eigen::Map<const Eigen::MatrixXd>(&own.amperes[row * job.model.design_size()],
+                                                   job.model.leds, job.model.columns()) /
+                 job.model.amplitude_limit);
+    peer.values[row] = value_of(peers[row]);
+  }
+  const std::vector<double> best = best_of({ours, peer});
+  report(counters, "ours", ours, best);
+  report(counters, "slsqp", peer, best);
+  counters["speedup"] = peer.microseconds / ours.microseconds;
+}
+
+void add_open_contest(const std::string& name, const Study& study, std::size_t rows) {
+  add("open/" + name, [=](benchmark::UserCounters& counters) { contest(study, rows, counters); });
+}
+
+}  // namespace
+
+void add_open_problem_benchmarks() {
+  Study colluding = headline();
+  colluding.eve_models = {EveModel::colluding};
+  add_open_contest("3_colluding_eves", colluding, 2000);
+  Study two_bobs = make_study(Scheme::miso, Csi::known, 1);
+  two_bobs.bobs = {2};
+  add_open_contest("2_bobs", two_bobs, 1000);
+  for (const auto& [name, errors] : {std::pair{"gain_errors", ChannelErrors{0.1, 0.3}},
+                                     {"half_a_metre", {.eve_position = 0.5}},
+                                     {"one_metre", {.eve_position = 1}}}) {
+    Study estimated = make_study(Scheme::miso, Csi::estimated, 3);
+    estimated.scenario.errors = errors;
+    add_open_contest(name, estimated, 1000);
+  }
+}
+
+}  // namespace luxveil::bench
