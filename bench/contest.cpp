@@ -27,7 +27,8 @@ std::vector<double> best_of(const std::vector<Timed>& results) {
 
 void report(benchmark::UserCounters& counters, const std::string& who, const Timed& timed,
             const std::vector<double>& best) {
-  const double slack = 1e-4 * std::reduce(best.begin(), best.end()) / static_cast<double>(best.size());
+  const double slack =
+      1e-4 * std::reduce(best.begin(), best.end()) / static_cast<double>(best.size());
   double within = 0;
   for (std::size_t row = 0; row < best.size(); ++row)
     within += timed.values[row] >= 0.99 * best[row] - slack ? 1 : 0;

@@ -44,7 +44,9 @@ def report(name: str, count: int, events: list[Event]) -> None:
     waits = sum(event["event"] == "wait" for event in events)
     downloads = [event for event in events if event["event"] == "download"]
     # Moves between registers are mostly not in the machine code.
-    classes = [column for column in events[0] if column.startswith("warp_") and "move" not in column]
+    classes = [
+        column for column in events[0] if column.startswith("warp_") and "move" not in column
+    ]
     issued = 32 * sum(total(launches, column) for column in classes)
     lanes = total(solvers, "thread_fp32") / (32 * total(solvers, "warp_fp32"))
     widest = max(solvers, key=lambda event: int(event["shared_bytes"]) / int(event["block"]))
@@ -59,7 +61,9 @@ def report(name: str, count: int, events: list[Event]) -> None:
 
 
 def main(names: list[str]) -> None:
-    print("| case | launches | waits | bytes back | instructions | FP32 lanes | threads in 100 KiB |")
+    print(
+        "| case | launches | waits | bytes back | instructions | FP32 lanes | threads in 100 KiB |"
+    )
     for name in names or CASES:
         side, count, flags = CASES[name]
         with tempfile.TemporaryDirectory() as folder:

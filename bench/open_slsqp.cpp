@@ -127,7 +127,8 @@ class OpenPeer {
     heard_.noalias() = sampled_.lazyProduct(design);
     const double weight = static_cast<double>(users_) / static_cast<double>(sampled_.rows());
     const auto ratio = [&](Eigen::Index row, double upper, double lower) {
-      return (1 + heard_.row(row).squaredNorm() / upper) / (1 + std::pow(heard_(row, 1), 2) / lower);
+      return (1 + heard_.row(row).squaredNorm() / upper) /
+             (1 + std::pow(heard_(row, 1), 2) / lower);
     };
     const auto add_slope = [&](Eigen::Index row, double upper, double lower, double sign) {
       Eigen::RowVector2d by_amplitude = heard_.row(row) / (upper + heard_.row(row).squaredNorm());

@@ -52,8 +52,8 @@ double time_bare(const Study& study, Crew& crew, std::uint64_t count) {
   const Stopwatch watch;
   crew.run((count + chunk - 1) / chunk, [&](std::size_t task, int worker) {
     crew.backend(worker).draw(
-        agenda.sites[0], {study.seed, task * chunk, std::min<std::size_t>(chunk, count - task * chunk),
-                      study.most_eves()});
+        agenda.sites[0], {study.seed, task * chunk,
+                          std::min<std::size_t>(chunk, count - task * chunk), study.most_eves()});
     crew.backend(worker).solve_and_count(agenda.jobs[0], {study.outage_rates}, solved[worker]);
   });
   return watch.seconds();
@@ -99,8 +99,9 @@ void host_share(benchmark::UserCounters& counters) {
   const std::vector<double> targets = headline().outage_rates;
   const kernels::CountLayout layout{static_cast<int>(targets.size()), 0};
   std::vector<std::uint64_t> pinned(layout.size());
-  const kernels::Count count{layout,         chunk, 0, designs.status.data(), designs.scores.data(), nullptr,
-                             targets.data(), nullptr, pinned.data()};
+  const kernels::Count count{
+      layout,  chunk,          0,       designs.status.data(), designs.scores.data(),
+      nullptr, targets.data(), nullptr, pinned.data()};
   for (int call = 0; call < count.calls(); ++call) count(call);
   Tally tally;
   Solved solved;

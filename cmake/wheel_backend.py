@@ -36,7 +36,15 @@ def build_wheel(
         wheel = Path(scratch) / str(build.build_wheel(scratch, config_settings, metadata_directory))
         if not os.environ.get("LUXVEIL_SYSTEM_LIBRARIES"):
             repaired = Path(scratch) / "repaired"
-            command = [sys.executable, "-m", "auditwheel", "repair", "-w", str(repaired), str(wheel)]
+            command = [
+                sys.executable,
+                "-m",
+                "auditwheel",
+                "repair",
+                "-w",
+                str(repaired),
+                str(wheel),
+            ]
             if subprocess.run(command).returncode == 0:
                 wheel = next(repaired.iterdir())
             else:

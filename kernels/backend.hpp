@@ -161,7 +161,7 @@ struct Gpu {
   std::string name;
   std::string identity;  // The same in every process that sees this card
   std::size_t memory;
-  std::string why_unfit;         // Empty unless it is too old for this build
+  std::string why_unfit;  // Empty unless it is too old for this build
 
   [[nodiscard]] std::string label() const {
     return "GPU " + std::to_string(index) + " (" + name + ")";

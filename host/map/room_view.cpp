@@ -123,7 +123,8 @@ Drawing room_view(const Scenario& scenario, const std::vector<double>& people) {
       "{} m; floor {}, ceiling {}; bounces: {}", fmt::join(room.size, " × "), room.reflectance[4],
       room.reflectance[5], room.bounces == all_bounces ? "all" : std::to_string(room.bounces));
   const std::string commands = fmt::format(
-      "set title {0}\nset xlabel 'x (m)' offset 0,0.7\nset ylabel 'y (m)'\nset size ratio -1\nunset border\nset "
+      "set title {0}\nset xlabel 'x (m)' offset 0,0.7\nset ylabel 'y (m)'\nset size ratio "
+      "-1\nunset border\nset "
       "tics out nomirror\n"
       "set xrange [-{1}:{1}]\nset yrange [-{2}:{2}]\nset key below Left reverse samplen 2 font "
       "',11'\n"

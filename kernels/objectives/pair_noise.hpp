@@ -99,8 +99,8 @@ class NoisePairs {
     const double least = sqrt(model_.sinr_floor * (leak * leak + model_.rate_snr_factor));
     choice.merit = (a * room_a + b * room_b) / least - 1;
     if (choice.merit < 0) return;
-    const double lowest = fmax(least / (a * a + b * b),
-                               fmax((least - a * room_a) / (b * b), (least - b * room_b) / (a * a)));
+    const double lowest = fmax(least / (a * a + b * b), fmax((least - a * room_a) / (b * b),
+                                                             (least - b * room_b) / (a * a)));
     const double full = fmax(room_a / fmax(a, 1e-3 * b), room_b / fmax(b, 1e-3 * a));
     for (double level = full; passes > 0; --passes) {
       choice.level = fmax(lowest, fmin(level, full));
@@ -108,8 +108,9 @@ class NoisePairs {
       const double signal_b = fmin(room_b, choice.level * b);
       const double heard = a * signal_a + b * signal_b;
       const double total = heard * heard + leak * leak;
-      choice.merit = log1p(fmax(0.0, (total * (3 / bound_noise) - leak * leak) / (3 + leak * leak))) /
-                     (1 + cost_ * (signal_a * signal_a + signal_b * signal_b));
+      choice.merit =
+          log1p(fmax(0.0, (total * (3 / bound_noise) - leak * leak) / (3 + leak * leak))) /
+          (1 + cost_ * (signal_a * signal_a + signal_b * signal_b));
       level = sqrt(choice.level * heard / ((bound_noise + total) * choice.merit * cost_ + 1e-200));
       if (level >= full && choice.level == full) return;
     }

@@ -141,8 +141,9 @@ class Pipeline final : public Backend {
     }
     Schedule(executor_, job, batch, count_).run();
     executor_.for_each(
-        count_, Finish{batch, truths(), job.method, job.probe != Probe::off, status_.data(), scores_.data(),
-                       job.bobs_apart() > 0 ? bob_rates_.data() : nullptr, spare_.data()});
+        count_,
+        Finish{batch, truths(), job.method, job.probe != Probe::off, status_.data(), scores_.data(),
+               job.bobs_apart() > 0 ? bob_rates_.data() : nullptr, spare_.data()});
   }
 
   void fetch_rows(const Job& job, Solved& solved) {

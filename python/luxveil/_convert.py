@@ -81,7 +81,9 @@ def as_channels(
         if "bob" not in channels or set(channels) - {"bob", "eves"}:
             raise InputError('channels: a dict must have the key "bob", and may have "eves"')
         parts = [_real_array(key, channels[key]) for key in ("bob", "eves") if key in channels]
-        return _core.read("", [p[:, None] if len(parts) == 1 and p.ndim == 2 else p for p in parts], request)
+        return _core.read(
+            "", [p[:, None] if len(parts) == 1 and p.ndim == 2 else p for p in parts], request
+        )
     gains = _real_array("channels", channels, _APART)
     if _describes_a_reading(settings):
         return _core.read("", [gains], request)

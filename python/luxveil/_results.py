@@ -18,7 +18,15 @@ Table = dict[str, NDArray[Any]]
 _STATUS_NAMES = np.array([_core.status_name(code) for code in range(6)])
 _WORDS = {"scheme", "csi", "an", "minus_scheme", "minus_csi", "minus_an", "quantity"}
 _WORDS |= {"eve_model", "minus_eve_model"}
-_COUNTS = {"eves", "bobs", "bob", "realizations", "outages", "exactly_scored", *_STATUS_NAMES.tolist()}
+_COUNTS = {
+    "eves",
+    "bobs",
+    "bob",
+    "realizations",
+    "outages",
+    "exactly_scored",
+    *_STATUS_NAMES.tolist(),
+}
 
 
 @dataclass(frozen=True, eq=False)

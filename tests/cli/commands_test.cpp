@@ -67,7 +67,8 @@ TEST_F(Commands, BadUsageExitsWithTwoAndMakesNothing) {
     EXPECT_NE(finished.err, "") << arguments;
     EXPECT_FALSE(fs::exists("o")) << arguments;
   }
-  for (const char* command : {"solve", "run", "channels", "verify", "devices", "paper", "map", "score", "plot"}) {
+  for (const char* command :
+       {"solve", "run", "channels", "verify", "devices", "paper", "map", "score", "plot"}) {
     EXPECT_THAT(succeed(std::string(command) + " --help").out, HasSubstr("Usage"));
   }
 }
@@ -120,7 +121,8 @@ TEST_F(Commands, TheExampleStudiesRun) {
                                            {"several_bobs", 8U},
                                            {"estimated", 10U},
                                            {"real_room", 36U}}) {
-    succeed(fmt::format("run '{0}/examples/{1}.toml' --out {1} --realizations 20", LUXVEIL_SOURCE, name));
+    succeed(fmt::format("run '{0}/examples/{1}.toml' --out {1} --realizations 20", LUXVEIL_SOURCE,
+                        name));
     EXPECT_EQ(read_csv(fs::path(name) / "summary.csv").size(), combinations);
   }
 }

@@ -60,7 +60,8 @@ TEST_F(UsersFiles, AreDescribedAsTheyWereRead) {
 
 TEST_F(UsersFiles, ThatAreAmbiguousNameTheFlagThatSettlesIt) {
   for (const auto& [command, advice] :
-       {std::pair{"solve users_by_leds.mat --out o.csv", "--axes users,leds,realizations for 4 LEDs"},
+       {std::pair{"solve users_by_leds.mat --out o.csv",
+                  "--axes users,leds,realizations for 4 LEDs"},
         {"solve ws.mat --out o.csv", "(hB,hE)"},
         {"run --gain-table struct_and_positions.mat --out o", "--variable"},
         {"solve H.xlsx --sheet 2 --out o.csv", "--sheet takes 'Sheet1'"}}) {

@@ -107,7 +107,8 @@ TEST_F(Jobs, ScoreRepeatsWhatSolveWroteInAnyFormat) {
 
 TEST_F(Jobs, ScoreReportsTheViolationOfAnyonesPrecoders) {
   succeed("channels --bob-points 1,0.5 --eve-points=-0.8,1.2 --realizations 2 --out c.csv");
-  put("mine.csv", "v_1,v_2,v_3,v_4,w1_1,w1_2,w1_3,w1_4\n0,0,1.5,0,0.3,-0.4,0,0.5\n0,0,2.5,0,0,0,0,0\n");
+  put("mine.csv",
+      "v_1,v_2,v_3,v_4,w1_1,w1_2,w1_3,w1_4\n0,0,1.5,0,0.3,-0.4,0,0.5\n0,0,2.5,0,0,0,0,0\n");
   succeed("score c.csv mine.csv --csi known --power-dbm 30 --out s.csv");
   const std::vector<CsvRow> rows = read_csv("s.csv");
   EXPECT_NEAR(std::stod(rows.at(0).at("see")), 0.05947938, 1e-8);
@@ -142,7 +143,8 @@ TEST_F(Jobs, AnEditedPlotScriptIsKept) {
   succeed(study);
   const std::string edited = contents("o/see_vs_power_dbm.gp") + "# my edit\n";
   put("o/see_vs_power_dbm.gp", edited);
-  for (const std::string& again : {study + " --resume --realizations 3000", std::string("plot o")}) {
+  for (const std::string& again :
+       {study + " --resume --realizations 3000", std::string("plot o")}) {
     EXPECT_THAT(succeed(again).err, HasSubstr("is edited"));
     EXPECT_EQ(contents("o/see_vs_power_dbm.gp"), edited);
   }

@@ -15,7 +15,8 @@ namespace {
 std::string ies_file(const std::vector<int>& planes, const std::vector<int>& intensities,
                      double multiplier = 1, int type = 1) {
   std::string text = fmt::format(
-      "IESNA:LM-63-2002\n[MANUFAC] 60\xB0 optic\nTILT=NONE\n1 -1 {} 2 {} {} 2 0 0 0\n1 1 9\n0 90\n{}\n",
+      "IESNA:LM-63-2002\n[MANUFAC] 60\xB0 optic\nTILT=NONE\n1 -1 {} 2 {} {} 2 0 0 0\n1 1 9\n0 "
+      "90\n{}\n",
       multiplier, planes.size(), type, fmt::join(planes, " "));
   for (const int intensity : intensities) text += fmt::format("{0} {0}\n", intensity);
   return text;
@@ -40,8 +41,8 @@ TEST(LedPatterns, EverySymmetryUnfolds) {
 }
 
 TEST(LedPatterns, TheFluxCountsTheMultiplier) {
-  EXPECT_NEAR(total_flux(parse_led_pattern(ies_file({0}, {100}, 2.5), true)), 500 * std::numbers::pi,
-              0.01);
+  EXPECT_NEAR(total_flux(parse_led_pattern(ies_file({0}, {100}, 2.5), true)),
+              500 * std::numbers::pi, 0.01);
   EXPECT_NEAR(total_flux(parse_led_pattern(ies_file({0, 90}, {100, 300}), true)),
               400 * std::numbers::pi, 0.01);
 }

@@ -21,8 +21,11 @@ inline Read read_bytes(Open open, const std::string& bytes, const ReadOptions& o
                        GainFile kind = GainFile::channels) {
   Read read;
   GainReader reader(
-      "file", [&](const ReadOptions& how) { return open(std::make_unique<std::istringstream>(bytes), how); }, kind,
-      options, [&](const std::string& message) { read.messages += message; });
+      "file",
+      [&](const ReadOptions& how) {
+        return open(std::make_unique<std::istringstream>(bytes), how);
+      },
+      kind, options, [&](const std::string& message) { read.messages += message; });
   read.channels = reader.read(SIZE_MAX);
   return read;
 }

@@ -71,12 +71,18 @@ void check_mat5(const std::string& bytes) {
 
 void read(const std::string& bytes, unsigned choice) {
   switch (choice) {
-    case 'S': return read_study(bytes);
-    case 'P': return read_pattern(bytes);
-    case 'D': return read_designs(bytes);
-    case 'M': return check_mat5(bytes);
-    case 'X': return read_gains(sheet_as_text([&](const auto& take) { take(bytes); }, {"bob_1"}), 0);
-    default: return read_gains(bytes, choice);
+    case 'S':
+      return read_study(bytes);
+    case 'P':
+      return read_pattern(bytes);
+    case 'D':
+      return read_designs(bytes);
+    case 'M':
+      return check_mat5(bytes);
+    case 'X':
+      return read_gains(sheet_as_text([&](const auto& take) { take(bytes); }, {"bob_1"}), 0);
+    default:
+      return read_gains(bytes, choice);
   }
 }
 

@@ -73,7 +73,9 @@ ON_EVERY_BACKEND(BestKnown);
 
 TEST_P(BestKnown, AtUsualPowers) { expect_shares("best.csv", 0.999, 0.99, 4); }
 TEST_P(BestKnown, AtAnyPower) { expect_shares("best-wide.csv", 0.998, 0.99, 2); }
-TEST_P(BestKnown, WithCollusionAndSeveralBobs) { expect_shares("best-several.csv", 0.995, 0.97, 2); }
+TEST_P(BestKnown, WithCollusionAndSeveralBobs) {
+  expect_shares("best-several.csv", 0.995, 0.97, 2);
+}
 
 TEST_P(Quality, ThePapersSubproblemsMatchTheReference) {
   if (GetParam() == "reference")

@@ -68,7 +68,8 @@ TEST_P(AgainstReference, FollowsTheSameRuleForTheNoiseDirection) {
   for (const Problem problem : {Problem{}, Problem{Scheme::miso, Csi::unknown, An::general, 36},
                                 Problem{Scheme::fixed_siso, Csi::unknown, An::zf, 30, 0.85}}) {
     Crew checker = reference_crew();
-    const Designs expected = solve_batch(checker, make_job({}, problem, {}, 4, 1), view_of(channels));
+    const Designs expected =
+        solve_batch(checker, make_job({}, problem, {}, 4, 1), view_of(channels));
     const Designs designs = solve_here(problem, channels);
     EXPECT_EQ(designs.status, expected.status) << label(problem);
     EXPECT_THAT(designs.precoders.amperes, testing::Pointwise(testing::NanSensitiveDoubleNear(1e-3),

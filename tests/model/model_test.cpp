@@ -57,7 +57,8 @@ TEST(Model, MatchesTheWorkedExamplesOfCollusionAndTwoBobs) {
                           each.data());
     for (int bob = 0; bob < channels.bobs; ++bob) {
       EXPECT_NEAR(each[bob].secrecy_rate, rates[bob], 1e-7);
-      EXPECT_NEAR(instance.rates(design_of(instance, design, 0), bob).secrecy_rate, rates[bob], 1e-7);
+      EXPECT_NEAR(instance.rates(design_of(instance, design, 0), bob).secrecy_rate, rates[bob],
+                  1e-7);
     }
     EXPECT_NEAR(score({}, problem, channels, design)[0].secrecy_rate,
                 std::reduce(rates.begin(), rates.end()), 2e-7);
@@ -76,10 +77,11 @@ TEST(Model, OneEvePoolsWhatThePaperGivesHer) {
   for (std::size_t at = 0; at < channels.gains.size(); at += 8) {
     const double* gains = &channels.gains[at];
     const double* design = &designs.amperes[at];
-    EXPECT_NEAR(kernels::pooled_rate(model, gains, design, -1, 3, spare.data()) -
-                    kernels::pooled_rate(model, gains, design, 0, kernels::bound_noise, spare.data()),
-                std::log1p(kernels::excess_at_eve(model, kernels::receive(model, gains + 4, design))),
-                1e-12);
+    EXPECT_NEAR(
+        kernels::pooled_rate(model, gains, design, -1, 3, spare.data()) -
+            kernels::pooled_rate(model, gains, design, 0, kernels::bound_noise, spare.data()),
+        std::log1p(kernels::excess_at_eve(model, kernels::receive(model, gains + 4, design))),
+        1e-12);
   }
 }
 

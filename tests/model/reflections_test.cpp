@@ -92,7 +92,8 @@ TEST(Optics, ARealRoomMatchesTheReference) {
   Scenario room;
   room.room = {{7, 4, 3.5}, {0.9, 0.1, 0.5, 0.7, 0.4, 0.8}, all_bounces};
   room.leds.positions = {{-2, 0, 3.5}, {0, 1, 2.8}, {2.5, -1, 2.2}};
-  room.leds.pattern = {{0, 40, 90, 130}, {0, 120, 240, 360}, {5, 8, 1, 0, 5, 2, 2, 1, 5, 4, 0, 0, 5, 8, 1, 0}};
+  room.leds.pattern = {
+      {0, 40, 90, 130}, {0, 120, 240, 360}, {5, 8, 1, 0, 5, 2, 2, 1, 5, 4, 0, 0, 5, 8, 1, 0}};
   room.leds.tilt_deg = {0, 20, 50};
   room.leds.azimuth_deg = {0, 90, 200};
   room.leds.turn_deg = {70};

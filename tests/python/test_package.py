@@ -138,7 +138,9 @@ def test_a_workbook_may_have_a_title_and_several_sheets():
     names = [f"{who}{led}" for who in ("Bob", "Eve") for led in range(1, 5)]
     with pd.ExcelWriter("c.xlsx") as book:
         pd.DataFrame({"note": ["traced on Monday"]}).to_excel(book, sheet_name="About")
-        pd.DataFrame(channels.reshape(4, 8), columns=names).to_excel(book, sheet_name="H", startrow=2)
+        pd.DataFrame(channels.reshape(4, 8), columns=names).to_excel(
+            book, sheet_name="H", startrow=2
+        )
         book.sheets["H"]["A1"] = "Gains in the lab"
     found = luxveil.solve("c.xlsx", sheet="H").see
     np.testing.assert_allclose(found, luxveil.solve(channels).see, rtol=1e-5)

@@ -84,8 +84,7 @@ TEST_F(Studies, AgreeWithIndependentMeansForKnownEves) {
   const Outcome outcome = run_alone(study, {});
   // Those have a standard error of 0.0007 and are rounded.
   for (std::size_t i = 0; i < expected.size(); ++i)
-    EXPECT_NEAR(outcome.totals.tallies[i].mean(&Sums::see).mean, expected.at(i), 0.0026)
-        << i;
+    EXPECT_NEAR(outcome.totals.tallies[i].mean(&Sums::see).mean, expected.at(i), 0.0026) << i;
 }
 
 TEST_F(Studies, OpenAStoredVersionOneCheckpoint) {

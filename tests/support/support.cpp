@@ -58,7 +58,7 @@ Eigen::MatrixXd design_of(const reference::Instance& instance, const Precoders& 
          instance.model.amplitude_limit;
 }
 
-double mean_of(const std::vector<Score>& scores, double Score::*which) {
+double mean_of(const std::vector<Score>& scores, double Score::* which) {
   double sum = 0;
   for (const Score& one : scores) sum += std::fmax(0, one.*which);
   return sum / static_cast<double>(scores.size());
@@ -101,7 +101,8 @@ std::string on_ranks(int ranks) {
 Designs OnEveryBackend::solve_here(const Problem& problem, const Channels& channels, Method method,
                                    const Scenario& scenario, int workers) {
   Crew own = crew(workers);
-  Job job = make_job(scenario, problem, {.method = method}, channels.leds, channels.eves, channels.bobs);
+  Job job =
+      make_job(scenario, problem, {.method = method}, channels.leds, channels.eves, channels.bobs);
   add_zone(job, scenario, *make_site(scenario, 0, own.backend()));
   return solve_batch(own, job, view_of(channels));
 }

@@ -36,7 +36,7 @@ Eigen::MatrixXd design_of(const reference::Instance& instance, const Precoders& 
                           std::size_t row);
 
 /// A row without a design counts as 0.
-double mean_of(const std::vector<Score>& scores, double Score::*which = &Score::see);
+double mean_of(const std::vector<Score>& scores, double Score::* which = &Score::see);
 
 std::string contents(const fs::path& path);
 
