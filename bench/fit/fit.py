@@ -111,7 +111,9 @@ def main(seconds: float, group: str, step: float) -> None:
         names = [name for name in start if not name.startswith(tuple(PREFIXES.values()))]
 
     def constants_at(point: NDArray[np.float64]) -> Constants:
-        return start | {name: start[name] * float(np.exp(x)) for name, x in zip(names, point)}
+        return start | {
+            name: start[name] * float(np.exp(x)) for name, x in zip(names, point, strict=True)
+        }
 
     end = time.monotonic() + seconds
     search = cma.CMAEvolutionStrategy(

@@ -182,6 +182,10 @@ std::size_t launch_packs(const PackLaunch& call) {
     needed = sizeof(Pack) * scratch_use<Pack, Chosen>(call.problem, -1).far_used;
     if (needed <= call.scratch_bytes) run_packs<Pack, Chosen>(call);
   });
+#if defined(__AVX2__)
+  // GCC leaves this out after a call that takes packs, and all scalar code then runs slower.
+  _mm256_zeroupper();
+#endif
   return needed;
 }
 

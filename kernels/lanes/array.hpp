@@ -45,7 +45,7 @@ class Array {
   LUXVEIL_INLINE const Lane& operator[](int i) const { return items_[i]; }
 
  private:
-  Lane items_[Size]{};
+  Lane items_[Size];  // Clearing it for each pack would take a tenth of a kernel's time
 };
 
 template <class Lane>

@@ -11,15 +11,19 @@
 namespace luxveil::kernels {
 
 template <class Lane, class Shape>
-class ColludingEves {
+class ColludingEves : Shape {
+  using Shape::bobs;
+  using Shape::columns;
+  using Shape::eves;
+  using Shape::users;
   using Signals = Links<Lane, Shape>;
   using PerColumn = Array<Lane, Shape::fixed_columns>;
 
  public:
   static constexpr bool can_cancel_noise = true;
 
-  LUXVEIL_INLINE ColludingEves(Scratch<Lane>& scratch, Signals& links)
-      : links_(links),
+  LUXVEIL_INLINE ColludingEves(Scratch<Lane>& scratch, const Scaled& problem)
+      : Shape(problem),
         row_(scratch, columns()),
         other_row_(scratch, columns()),
         pivots_(scratch, columns()),
@@ -32,7 +36,7 @@ class ColludingEves {
   LUXVEIL_INLINE void restart() {}
 
   /// 2^(2 C_E) − 1 for one message.
-  LUXVEIL_INLINE Lane listen(const typename Signals::Responses& received, int message) {
+  LUXVEIL_INLINE Lane listen(const Signals& /*links*/, const typename Signals::Responses& received, int message) {
     if (message == 0) factor_whole(received);
     Lane excess(0);
     rest_.factor(
@@ -54,18 +58,18 @@ class ColludingEves {
   }
 
   /// After `listen`: counts this message's leak `care` times.
-  LUXVEIL_INLINE void linearise(int message, const Lane& /*excess*/, const Lane& care,
+  LUXVEIL_INLINE void linearise(const Signals& links, int message, const Lane& /*excess*/, const Lane& care,
                                 const Lane& /*exposure*/) {
     care_ = message == 0 ? care : care_ + care;
     LUXVEIL_FOR (k, 0, eves()) {
       LUXVEIL_FOR (c, 0, columns()) {
-        row_[c] = heard(links_.response, k, c);
+        row_[c] = heard(links.response, k, c);
         other_row_[c] = c == message ? Lane(0) : row_[c];
       }
       LUXVEIL_FOR (j, 0, message == 0 ? k + 1 : 0) {
         Lane sum(j == k ? 3.0F : 0.0F);
         LUXVEIL_FOR (c, 0, columns()) {
-          sum += row_[c] * heard(links_.response, j, c);
+          sum += row_[c] * heard(links.response, j, c);
         }
         spread_[triangle(k) + j] = sum;
       }
@@ -79,9 +83,8 @@ class ColludingEves {
   }
 
   /// Adds the Eves' model of a column to the Bobs', and fits it.
-  LUXVEIL_INLINE void fit(int column, const Lane& half_stiffness) {
-    const int bobs = links_.bobs();
-    const bool jams = column > 0 || bobs > 1;
+  LUXVEIL_INLINE void fit(Signals& links, int column, const Lane& half_stiffness) {
+    const bool jams = column > 0 || bobs() > 1;
     const Lane compliance =
         inverse(care_ * (jams ? fitted::pooled_jamming_curvature : fitted::pooled_curvature));
     LUXVEIL_FOR (k, 0, eves()) {
@@ -89,21 +92,21 @@ class ColludingEves {
       LUXVEIL_FOR (j, 0, eves()) {
         move += spread_[j <= k ? triangle(k) + j : triangle(j) + k] * slopes_[column * eves() + j];
       }
-      links_.slack[bobs + k] = Lane(0);
-      links_.target[bobs + k] = heard(links_.response, k, column) - move * compliance;
+      links.slack[bobs() + k] = Lane(0);
+      links.target[bobs() + k] = heard(links.response, k, column) - move * compliance;
     }
     const Lane looseness = half_stiffness * compliance;
-    links_.fit(column, [&](int i, int j) {
-      return j < bobs ? Lane(0) : spread_[j < bobs ? 0 : triangle(i - bobs) + j - bobs] * looseness;
+    links.fit(column, [&](int i, int j) {
+      return j < bobs() ? Lane(0) : spread_[j < bobs() ? 0 : triangle(i - bobs()) + j - bobs()] * looseness;
     });
   }
 
   /// One stream hides nothing from Eves who can cancel it together, so more may pay wherever they
   /// hear well.
-  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams() const {
+  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams(const Signals& links) const {
     Lane reach(0);
     LUXVEIL_FOR (k, 0, eves()) {
-      reach += links_.reach(links_.bobs() + k);
+      reach += links.reach(bobs() + k);
     }
     return reach > Lane(10);
   }
@@ -112,11 +115,9 @@ class ColludingEves {
   LUXVEIL_INLINE void visit_state(Visit& /*visit*/) {}
 
  private:
-  [[nodiscard]] LUXVEIL_INLINE int eves() const { return links_.eves(); }
-  [[nodiscard]] LUXVEIL_INLINE int columns() const { return links_.columns(); }
   [[nodiscard]] LUXVEIL_INLINE Lane heard(const typename Signals::Responses& received, int eve,
                                           int column) const {
-    return received[column * links_.users() + links_.bobs() + eve];
+    return received[column * users() + bobs() + eve];
   }
 
   LUXVEIL_INLINE void factor_whole(const typename Signals::Responses& received) {
@@ -135,7 +136,6 @@ class ColludingEves {
         [&](int c, const Lane& pivot) { pivots_[c] = at_least(pivot, 0); });
   }
 
-  Signals& links_;
   PerColumn row_;
   PerColumn other_row_;
   PerColumn pivots_;

@@ -86,7 +86,7 @@ class Estimated {
       const Lane curvature = curvature_[2 * u + (column == 0 ? 0 : 1)] * fitted::sampled_curvature;
       links.set_model(u, links.hears(u, at_, column), Lane(0), curvature + 1e-12F, half_stiffness);
     }
-    if (column > 0 && links.problem.zero_forcing) links.silence(0);
+    if (column > 0) links.silence_if_forced(0);
     links.fit(column);
   }
 

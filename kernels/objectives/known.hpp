@@ -14,7 +14,7 @@ class Known {
  public:
   LUXVEIL_INLINE Known(Scratch<Lane>& scratch, const Scaled& problem)
       : links(scratch, problem),
-        eves_(scratch, links),
+        eves_(scratch, problem),
         served_(scratch, bobs()),
         tangent_(scratch, bobs()),
         barrier_(scratch, bobs()),
@@ -41,7 +41,7 @@ class Known {
       barrier_[b] = inverse(total + half_pi_e);
       const Lane strength = (total + 1e-18F) * barrier_[b];
       const Lane bob = (total * (3 / half_pi_e) - jamming) * tangent_[b];
-      const Lane eve = eves_.listen(links.response, b);
+      const Lane eve = eves_.listen(links, links.response, b);
       const Lane over_eve = inverse(eve + 1.0F);
       const Lane exposure = eve * over_eve;
       // Without secrecy the way down is to send nothing, which is stationary. So the leak then
@@ -49,14 +49,14 @@ class Known {
       const Lane faint =
           greater((total - jamming * (half_pi_e / 3)) * barrier_[b], strength * 0.01F);
       const Lane care = faint * inverse(greater(faint, exposure)) * (served(b) + 1e-4F);
-      eves_.linearise(b, eve, care, exposure + strength * fitted::weight_rate_floor);
+      eves_.linearise(links, b, eve, care, exposure + strength * fitted::weight_rate_floor);
       scale += strength * served(b) * fitted::penalty_for_bob +
                exposure * care * fitted::penalty_for_eves;
       if (update_level) secrecy += log_one_plus(at_least((bob - eve) * over_eve, 0)) * served(b);
     }
     if (update_level) level_ = secrecy * inverse(norm * links.problem.swing_cost + 1.0F);
     return {(scale + level_ * fitted::penalty_for_level) * inverse(norm + 1e-15F) *
-                (links.problem.siso ? fitted::single_led_penalty : 1),
+                (links.siso() ? fitted::single_led_penalty : 1),
             level_, 1 + fminf(fitted::over_relaxation, 0.9F)};
   }
 
@@ -71,9 +71,9 @@ class Known {
               ? pull * pull * fitted::beam_curvature + barrier_[b] * 1e-3F
               : tangent_[b] * fitted::leak_curvature + pull * pull * fitted::leak_barrier_curvature;
       links.set_model(b, at, slope * served(b), curvature * (served(b) + 1e-4F), half_stiffness);
-      if (column >= bobs() && links.problem.zero_forcing) links.silence(b);
+      if (column >= bobs()) links.silence_if_forced(b);
     }
-    eves_.fit(column, half_stiffness);
+    eves_.fit(links, column, half_stiffness);
   }
 
   /// `toll` is what the limits on the swing would take from X. Also stops serving a Bob who gains
@@ -85,14 +85,14 @@ class Known {
     Lane rates(0);
     LUXVEIL_FOR (b, 0, bobs()) {
       const Lane bob = excess_at(of_design_, b);
-      const Lane own = secrecy_of(bob, eves_.listen(of_design_, b));
+      const Lane own = secrecy_of(bob, eves_.listen(links, of_design_, b));
       secrecy += at_least(own, 0);
       nearest = greater(nearest, own);
     }
     Lane promise = -toll;
     LUXVEIL_FOR (b, 0, bobs()) {
       const Lane bob = excess_at(links.response, b);
-      const Lane own = secrecy_of(bob, eves_.expected(b, eves_.listen(links.response, b)));
+      const Lane own = secrecy_of(bob, eves_.expected(b, eves_.listen(links, links.response, b)));
       promise += bobs() > 1 ? at_least(own, 0) : own;
       const Lane amplitude = links.response[b * links.users() + b];
       rates += log_one_plus(amplitude * amplitude * (1 / half_pi_e)) * served(b);
@@ -108,7 +108,7 @@ class Known {
     return {secrecy * over_power, promise * inverse(links.power(links.point)), rates * over_power};
   }
 
-  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams() const { return eves_.wants_streams(); }
+  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams() const { return eves_.wants_streams(links); }
 
   template <class Visit>
   LUXVEIL_INLINE void visit_state(Visit& visit) {
@@ -142,7 +142,7 @@ class Known {
     return root(share * inverse(links.norm(links.design) + tiny));
   }
 
-  EvesOf<Lane, Shape> eves_;
+  EvesOf<Lane, Shape> eves_;  // With a reference to `links`, neither could live in registers
   PerBob served_;   // 1 or 0. The column of a Bob who is not served is free to act as noise
   PerBob tangent_;  // The slope of the logarithm that is replaced by its tangent
   PerBob barrier_;  // 1 over the argument of the logarithm that is kept

@@ -76,7 +76,7 @@ class KnownStarts {
     Lane reach(0);
     Lane heard(0);
     LUXVEIL_FOR (b, 0, links_.bobs()) {
-      const Lane own = links_.problem.siso ? links_.loudest(b, b) : root(links_.reach(b));
+      const Lane own = links_.siso() ? links_.loudest(b, b) : root(links_.reach(b));
       reach = greater(reach, own * own);
       LUXVEIL_FOR (u, links_.bobs(), links_.users()) {
         heard = greater(heard, links_.loudest(u, b));
@@ -89,7 +89,7 @@ class KnownStarts {
   }
 
   [[nodiscard]] LUXVEIL_INLINE float beam_peak(int variant) const {
-    return links_.problem.siso ? fitted::single_led_peak + 0.35F * (scatter(variant, 32) - 0.5F)
+    return links_.siso() ? fitted::single_led_peak + 0.35F * (scatter(variant, 32) - 0.5F)
                                : fitted::beam_peak;
   }
 
@@ -98,14 +98,14 @@ class KnownStarts {
     // An idle Bob's column stands in for AN where there can be none.
     if (column < links_.bobs()) {
       const bool needed =
-          links_.problem.siso || links_.problem.quiet || links_.problem.zero_forcing;
+          links_.siso() || links_.problem.quiet || links_.problem.zero_forcing;
       return needed && variant > 0 ? noise_ * (0.2F + 0.7F * scatter(variant, 33)) : Lane(0);
     }
     if (mimic_)
       return noise *
              (fitted::pooled_noise_peak * (variant == 1 ? 1 : 1 + 4 * scatter(variant, 34)));
     if (adds) return Lane(fitted::added_noise_peak);
-    if (!links_.problem.siso) return noise * fitted::noise_peak;
+    if (!links_.siso()) return noise * fitted::noise_peak;
     return noise * (corner_ * fitted::corner_peak + fitted::single_led_noise_peak);
   }
 
@@ -119,7 +119,7 @@ class KnownStarts {
   LUXVEIL_INLINE void aim_beam(int bob, int index, int variant) {
     LUXVEIL_FOR (n, 0, links_.leds()) {
       links_.point[bob * links_.leds() + n] =
-          links_.problem.siso ? links_.carries(bob, n) : links_.gains[bob * links_.leds() + n];
+          links_.siso() ? links_.carries(bob, n) : links_.gains[bob * links_.leds() + n];
     }
     LUXVEIL_FOR (u, 0, links_.users()) {
       const bool avoided = variant > 1 && scatter(variant, u) < fitted::avoided_share;
@@ -162,11 +162,11 @@ class KnownStarts {
       }
       const Lane signal = magnitude(heard);
       const Lane need = signal + root(reach) * size_ * fitted::noise_for_reach;
-      const Lane bob_slack = links_.problem.siso
+      const Lane bob_slack = links_.siso()
                                  ? corner_ * fitted::corner_bob_slack + fitted::single_led_bob_slack
                                  : Lane(fitted::noise_bob_slack);
       const float eve_slack =
-          links_.problem.siso ? fitted::single_led_eve_slack : fitted::noise_eve_slack;
+          links_.siso() ? fitted::single_led_eve_slack : fitted::noise_eve_slack;
       links_.slack[u] = reach * (eve ? Lane(eve_slack) : bob_slack) + floor;
       links_.target[u] =
           eve ? need * pattern_sign(pattern < 0 ? 0 : pattern, u - links_.bobs()) : Lane(0);

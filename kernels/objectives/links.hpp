@@ -19,7 +19,10 @@ class Links : public Shape {
  public:
   using Shape::bobs;
   using Shape::columns;
+  using Shape::end_led;
   using Shape::entries;
+  using Shape::first_led;
+  using Shape::siso;
   using Shape::leds;
   using Shape::users;
   using PerUser = Array<Lane, Shape::fixed_users>;
@@ -42,15 +45,16 @@ class Links : public Shape {
         sizes_(scratch, columns()),
         signal_led_(scratch, bobs()),
         signal_gains_(scratch, bobs() * users()),
-        carries_noise_(scratch, leds()) {}
+        carries_noise_(scratch, leds()), leeway_(scaled.zero_forcing ? 0.0F : 1.0F) {}
 
   [[nodiscard]] LUXVEIL_INLINE bool single_led(int column) const {
-    return problem.siso && column < bobs();
+    return siso() && column < bobs();
   }
 
   /// 1 if this LED may carry this column, else 0.
   [[nodiscard]] LUXVEIL_INLINE Lane carries(int column, int led) const {
-    if (!problem.siso) return Lane(1);
+    if (!siso()) return Lane(1);
+    if (Shape::signal_first) return Lane((column == 0) == (led == 0) ? 1.0F : 0.0F);
     return column < bobs()
                ? one_where<Lane>(signal_led_[column < bobs() ? column : 0] == lane_of<Lane>(led))
                : carries_noise_[led];
@@ -59,13 +63,13 @@ class Links : public Shape {
   LUXVEIL_INLINE void load(const Cells<Lane>& cells) {
     RowReader<Lane> read{cells, problem.gains_row};
     visit_each(gains, users() * leds(), read);
-    if (problem.siso) load_roles(cells);
+    if (siso()) load_roles(cells);
     LUXVEIL_FOR (u, 0, users()) {
       LUXVEIL_FOR (n, 0, leds()) {
         point[n] = gains[u * leds() + n] * carries(bobs(), n);
       }
       LUXVEIL_FOR (other, 0, u + 1) {
-        gram_[triangle(u) + other] = hears(other, point, 0);
+        gram_[triangle(u) + other] = hears(other, point, bobs(), 0);
       }
     }
   }
@@ -73,11 +77,7 @@ class Links : public Shape {
   /// gᵀx for one column of a precoder.
   template <class Vector>
   [[nodiscard]] LUXVEIL_INLINE Lane hears(int user, const Vector& vector, int column) const {
-    Lane sum = gains[user * leds()] * vector[column * leds()];
-    LUXVEIL_FOR (n, 1, leds()) {
-      sum += gains[user * leds() + n] * vector[column * leds() + n];
-    }
-    return sum;
+    return hears(user, vector, column, column * leds());
   }
 
   /// ‖g‖² over the LEDs that carry AN, which in MISO is all of them.
@@ -85,6 +85,7 @@ class Links : public Shape {
 
   /// The amplitude that a user receives from a column at full swing.
   [[nodiscard]] LUXVEIL_INLINE Lane loudest(int user, int column) const {
+    if (Shape::signal_first && column == 0) return gains[user * leds()];
     Lane sum(0);
     LUXVEIL_FOR (n, 0, leds()) {
       sum += gains[user * leds() + n] * carries(column, n);
@@ -113,8 +114,9 @@ class Links : public Shape {
   }
 
   [[nodiscard]] LUXVEIL_INLINE Lane column_norm(const Precoder& precoder, int column) const {
-    Lane sum = precoder[column * leds()] * precoder[column * leds()];
-    LUXVEIL_FOR (n, 1, leds()) {
+    const int first = column * leds() + first_led(column);
+    Lane sum = precoder[first] * precoder[first];
+    LUXVEIL_FOR (n, first_led(column) + 1, end_led(column)) {
       sum += precoder[column * leds() + n] * precoder[column * leds() + n];
     }
     return sum;
@@ -154,14 +156,14 @@ class Links : public Shape {
       multiplier_[u] = hears(u, point, column) - target[u];
     }
     system_.solve(users(), multiplier_);
-    LUXVEIL_FOR (n, 0, leds()) {
+    LUXVEIL_FOR (n, first_led(column), end_led(column)) {
       Lane sum = point[column * leds() + n];
       LUXVEIL_FOR (u, 0, users()) {
         sum -= gains[u * leds() + n] * multiplier_[u];
       }
       point[column * leds() + n] = sum;
     }
-    if (!problem.siso) return;
+    if (!siso() || Shape::signal_first) return;
     LUXVEIL_FOR (n, 0, leds()) {
       point[column * leds() + n] *= carries(column, n);
     }
@@ -188,7 +190,11 @@ class Links : public Shape {
     return stiffness + proximal;
   }
 
-  LUXVEIL_INLINE void silence(int user) { slack[user] = target[user] = Lane(0); }
+  /// Has no branch, so that a CPU works on all columns at once.
+  LUXVEIL_INLINE void silence_if_forced(int user) {
+    slack[user] *= leeway_;
+    target[user] *= leeway_;
+  }
 
   /// Sets a column of the design to that of `point`, scaled to this peak.
   LUXVEIL_INLINE void adopt(int column, const Lane& peak) {
@@ -205,10 +211,12 @@ class Links : public Shape {
   /// Puts each LED's row of the design on the unit ℓ1 ball.
   LUXVEIL_INLINE void project() {
     LUXVEIL_FOR (n, 0, leds()) {
-      if (columns() == 1) {
-        design[n] = clip_to_unit(design[n]);
-      } else if (columns() == 2) {
-        project_on_diamond(design[n], design[(columns() - 1) * leds() + n]);
+      const int first = Shape::signal_first && n > 0 ? 1 : 0;
+      const int count = Shape::signal_first && n == 0 ? 1 : columns() - first;
+      if (count == 1) {
+        design[first * leds() + n] = clip_to_unit(design[first * leds() + n]);
+      } else if (count == 2) {
+        project_on_diamond(design[first * leds() + n], design[(columns() - 1) * leds() + n]);
       } else {
         LUXVEIL_FOR (c, 0, columns()) {
           sizes_[c] = magnitude(design[c * leds() + n]);
@@ -246,12 +254,21 @@ class Links : public Shape {
   Array<Lane, Shape::fixed_users * Shape::fixed_leds> gains;
 
  private:
+  template <class Vector>
+  [[nodiscard]] LUXVEIL_INLINE Lane hears(int user, const Vector& vector, int column, int offset) const {
+    Lane sum = gains[user * leds() + first_led(column)] * vector[offset + first_led(column)];
+    LUXVEIL_FOR (n, first_led(column) + 1, end_led(column)) {
+      sum += gains[user * leds() + n] * vector[offset + n];
+    }
+    return sum;
+  }
+
   LUXVEIL_INLINE void load_roles(const Cells<Lane>& cells) {
     LUXVEIL_FOR (n, 0, leds()) {
       carries_noise_[n] = Lane(1);
     }
     LUXVEIL_FOR (b, 0, bobs()) {
-      signal_led_[b] = cells.load(problem.signal_leds_row + b);
+      signal_led_[b] = Shape::signal_first ? Lane(0) : cells.load(problem.signal_leds_row + b);
       LUXVEIL_FOR (n, 0, leds()) {
         carries_noise_[n] *= 1.0F - carries(b, n);
       }
@@ -263,8 +280,8 @@ class Links : public Shape {
 
   LUXVEIL_INLINE void fit_single_led(int column) {
     const int own = column < bobs() ? column * users() : 0;
-    Lane pull(0);
-    LUXVEIL_FOR (n, 0, leds()) {
+    Lane pull = point[column * leds()];
+    LUXVEIL_FOR (n, 1, end_led(column)) {
       pull += point[column * leds() + n];
     }
     Lane stiffness(1);
@@ -274,7 +291,7 @@ class Links : public Shape {
       stiffness += weight * signal_gains_[own + u];
     }
     const Lane amplitude = pull * inverse(stiffness);
-    LUXVEIL_FOR (n, 0, leds()) {
+    LUXVEIL_FOR (n, 0, end_led(column)) {
       point[column * leds() + n] = amplitude * carries(column, n);
     }
   }
@@ -284,6 +301,7 @@ class Links : public Shape {
   Array<Lane, Shape::fixed_bobs> signal_led_;
   Array<Lane, Shape::fixed_bobs * Shape::fixed_users> signal_gains_;
   Array<Lane, Shape::fixed_leds> carries_noise_;
+  Lane leeway_;
 };
 
 }  // namespace luxveil::kernels

@@ -84,7 +84,7 @@ class PublishedKnown {
       }
       links.set_model(u, at, slope, curvature, stiffness * 0.5F);
     }
-    if (column > 0 && links.problem.zero_forcing) links.silence(0);
+    if (column > 0) links.silence_if_forced(0);
     links.fit(column);
   }
 

@@ -15,6 +15,7 @@ struct Scaled {
   int columns;         // In this launch: the signals, and then the AN streams
   int design_columns;  // The most in any launch
   bool siso;
+  bool signal_first;  // SISO, with the LED of the one signal moved to the front
   bool zero_forcing;
   bool quiet;            // No AN. A column for it may be there all the same, and stays 0
   float swing_cost;      // ζ Δ² over the static power
@@ -34,8 +35,12 @@ struct Scaled {
   int truths_row;       // samples × users × LEDs
 };
 
+/// The LEDs that carry a signal, as far as that is known at compile time.
+enum class Carriers { any, all, first };
+
 /// The sizes of a problem: all fixed at compile time, or all 0 and left to run time.
-template <int Leds, int Users, int Columns, int Bobs = (Leds > 0 ? 1 : 0)>
+template <int Leds, int Users, int Columns, Carriers Signal = Carriers::any,
+          int Bobs = (Leds > 0 ? 1 : 0)>
 class Shape {
  public:
   static constexpr int fixed_leds = Leds;
@@ -44,7 +49,10 @@ class Shape {
   static constexpr int fixed_bobs = Bobs;
   static constexpr int fixed_eves = Users - Bobs;
 
+  static constexpr bool signal_first = Signal == Carriers::first;
+
   static bool fits(const Scaled& problem) {
+    if (signal_first ? !problem.signal_first : Signal == Carriers::all && problem.siso) return false;
     return Leds == 0 || (problem.leds == Leds && problem.users == Users &&
                          problem.columns == Columns && problem.bobs == Bobs);
   }
@@ -53,19 +61,25 @@ class Shape {
       : leds_(problem.leds),
         users_(problem.users),
         columns_(problem.columns),
-        bobs_(problem.bobs) {}
+        bobs_(problem.bobs), siso_(problem.siso) {}
   [[nodiscard]] LUXVEIL_INLINE int leds() const { return Leds > 0 ? Leds : leds_; }
   [[nodiscard]] LUXVEIL_INLINE int users() const { return Users > 0 ? Users : users_; }
   [[nodiscard]] LUXVEIL_INLINE int columns() const { return Columns > 0 ? Columns : columns_; }
   [[nodiscard]] LUXVEIL_INLINE int bobs() const { return Bobs > 0 ? Bobs : bobs_; }
   [[nodiscard]] LUXVEIL_INLINE int eves() const { return users() - bobs(); }
   [[nodiscard]] LUXVEIL_INLINE int entries() const { return columns() * leds(); }
+  [[nodiscard]] LUXVEIL_INLINE bool siso() const { return Signal == Carriers::any ? siso_ : signal_first; }
+
+  /// Outside these LEDs a column is 0.
+  [[nodiscard]] LUXVEIL_INLINE int first_led(int column) const { return signal_first && column > 0 ? 1 : 0; }
+  [[nodiscard]] LUXVEIL_INLINE int end_led(int column) const { return signal_first && column == 0 ? 1 : leds(); }
 
  private:
   int leds_;
   int users_;
   int columns_;
   int bobs_;
+  bool siso_;
 };
 
 /// What an objective asks of the next step.

@@ -9,7 +9,11 @@
 namespace luxveil::kernels {
 
 template <class Lane, class Shape>
-class SeparateEves {
+class SeparateEves : Shape {
+  using Shape::bobs;
+  using Shape::columns;
+  using Shape::eves;
+  using Shape::users;
   using Signals = Links<Lane, Shape>;
   using PerEve = Array<Lane, Shape::fixed_eves>;
   using PerMessageAndEve = Array<Lane, Shape::fixed_bobs * Shape::fixed_eves>;
@@ -17,29 +21,29 @@ class SeparateEves {
  public:
   static constexpr bool can_cancel_noise = false;
 
-  LUXVEIL_INLINE SeparateEves(Scratch<Lane>& scratch, Signals& links)
-      : links_(links),
+  LUXVEIL_INLINE SeparateEves(Scratch<Lane>& scratch, const Scaled& problem)
+      : Shape(problem),
         sorted_(scratch, eves()),
         tangent_(scratch, eves()),
         excess_(scratch, eves()),
-        weights_(scratch, links.bobs() * eves()),
-        barrier_(scratch, links.bobs() * eves()),
-        multipliers_(scratch, links.bobs() * eves()),
-        damping_(scratch, links.bobs()),
-        care_(scratch, links.bobs()) {}
+        weights_(scratch, bobs() * eves()),
+        barrier_(scratch, bobs() * eves()),
+        multipliers_(scratch, bobs() * eves()),
+        damping_(scratch, bobs()),
+        care_(scratch, bobs()) {}
 
   LUXVEIL_INLINE void restart() {
-    LUXVEIL_FOR (i, 0, links_.bobs() * eves()) {
+    LUXVEIL_FOR (i, 0, bobs() * eves()) {
       multipliers_[i] = Lane(1.0F / static_cast<float>(eves()));
     }
   }
 
   /// 2^(2 C_E) − 1 for one message.
-  LUXVEIL_INLINE Lane listen(const typename Signals::Responses& received, int message) {
+  LUXVEIL_INLINE Lane listen(const Signals& links, const typename Signals::Responses& received, int message) {
     Lane worst(0);
     LUXVEIL_FOR (k, 0, eves()) {
-      const Lane amplitude = received[message * links_.users() + links_.bobs() + k];
-      const Lane jamming = links_.jamming(received, links_.bobs() + k, message);
+      const Lane amplitude = received[message * users() + bobs() + k];
+      const Lane jamming = links.jamming(received, bobs() + k, message);
       const Lane total = amplitude * amplitude + jamming;
       const Lane barrier = inverse(jamming + half_pi_e);
       if (message == 0) tangent_[k] = total;
@@ -62,7 +66,7 @@ class SeparateEves {
   /// After `listen`: counts this message's leak `care` times. `exposure` is the scale of its
   /// changes. An augmented Lagrangian: the step uses Π(λ + σ C_E), and λ follows that slowly.
   /// Moving λ all the way makes the design circle its optimum.
-  LUXVEIL_INLINE void linearise(int message, const Lane& worst, const Lane& care,
+  LUXVEIL_INLINE void linearise(const Signals& /*links*/, int message, const Lane& worst, const Lane& care,
                                 const Lane& exposure) {
     const int first = message * eves();
     care_[message] = care;
@@ -88,12 +92,12 @@ class SeparateEves {
   }
 
   /// Adds the Eves' models of a column to the Bobs', and fits it.
-  LUXVEIL_INLINE void fit(int column, const Lane& half_stiffness) {
+  LUXVEIL_INLINE void fit(Signals& links, int column, const Lane& half_stiffness) {
     LUXVEIL_FOR (k, 0, eves()) {
-      const Lane at = links_.response[column * links_.users() + links_.bobs() + k];
+      const Lane at = links.response[column * users() + bobs() + k];
       Lane total_slope(0);
       Lane total_curvature(0);
-      LUXVEIL_FOR (b, 0, links_.bobs()) {
+      LUXVEIL_FOR (b, 0, bobs()) {
         const Lane barrier = barrier_[b * eves() + k];
         const Lane gap = tangent_[k] - barrier;
         const Lane pull = at * barrier;
@@ -111,22 +115,22 @@ class SeparateEves {
         total_slope = b == 0 ? slope * care_[b] : total_slope + slope * care_[b];
         total_curvature = b == 0 ? curvature * care_[b] : total_curvature + curvature * care_[b];
       }
-      links_.set_model(links_.bobs() + k, at, total_slope, total_curvature, half_stiffness);
+      links.set_model(bobs() + k, at, total_slope, total_curvature, half_stiffness);
     }
-    links_.fit(column);
+    links.fit(column);
   }
 
   /// A further stream pays only by jamming several Eves that one stream cannot reach together.
-  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams() const {
+  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams(const Signals& links) const {
     Lane sum(0);
     Lane squares(1e-9F);
     Lane jammed(0);
     LUXVEIL_FOR (k, 0, eves()) {
       const Lane noise =
-          links_.response[(links_.columns() - 1) * links_.users() + links_.bobs() + k];
+          links.response[(columns() - 1) * users() + bobs() + k];
       const Lane share = noise * noise * inverse(noise * noise + fitted::jammed_from);
       Lane weight(0);
-      LUXVEIL_FOR (b, 0, links_.bobs()) {
+      LUXVEIL_FOR (b, 0, bobs()) {
         weight += multipliers_[b * eves() + k];
       }
       jammed += share;
@@ -140,13 +144,10 @@ class SeparateEves {
 
   template <class Visit>
   LUXVEIL_INLINE void visit_state(Visit& visit) {
-    visit_each(multipliers_, links_.bobs() * eves(), visit);
+    visit_each(multipliers_, bobs() * eves(), visit);
   }
 
  private:
-  [[nodiscard]] LUXVEIL_INLINE int eves() const { return links_.eves(); }
-
-  Signals& links_;
   PerEve sorted_;
   PerEve tangent_;  // The slope of the logarithm that is replaced by its tangent
   PerEve excess_;

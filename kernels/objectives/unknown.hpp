@@ -25,7 +25,7 @@ class Blind {
   LUXVEIL_INLINE void start(const Cells<Lane>& cells, int index) {
     const float spread = zoned() ? 0.3F + 0.6F * scatter(index, 0) : 0.37F * scatter(index, 0);
     const Lane loudest = links.loudest(0, 0);
-    const Lane reach = links.problem.siso ? loudest * loudest : links.reach(0);
+    const Lane reach = links.siso() ? loudest * loudest : links.reach(0);
     const Lane size = at_most(greater(root(natural_norm(reach, links.problem.swing_cost)),
                                       least_signal(Lane(0)) * inverse(root(reach))),
                               1);
@@ -111,7 +111,7 @@ class Blind {
                      ? held_
                      : convex + sinr_price_ * cone_curvature_ + held_ * cone_slope_ * cone_slope_;
     links.set_model(0, at, slope, curvature, stiffness);
-    if (column > 0 && links.problem.zero_forcing) links.silence(0);
+    if (column > 0) links.silence_if_forced(0);
     links.fit(column);
     if (column > 0 && has_floor()) lift_to_floor(stiffness);
   }

@@ -42,9 +42,8 @@ class Admm {
   /// ωᵀ(X − Z): to first order, what making X feasible costs.
   [[nodiscard]] LUXVEIL_INLINE Lane toll() const {
     Lane sum(0);
-    LUXVEIL_FOR (i, 0, objective.links.entries()) {
-      sum += dual[i] * (objective.links.point[i] - objective.links.design[i]);
-    }
+    const auto& links = objective.links;
+    each_entry([&](int i) { sum += dual[i] * (links.point[i] - links.design[i]); });
     return sum;
   }
 
@@ -62,6 +61,16 @@ class Admm {
   typename decltype(Objective::links)::Precoder dual;  // ω
 
  private:
+  template <class Call>
+  LUXVEIL_INLINE void each_entry(Call call) const {
+    const auto& links = objective.links;
+    LUXVEIL_FOR (c, 0, links.columns()) {
+      LUXVEIL_FOR (n, links.first_led(c), links.end_led(c)) {
+        call(c * links.leds() + n);
+      }
+    }
+  }
+
   LUXVEIL_INLINE void step(const Pull<Lane>& pull) {
     auto& links = objective.links;
     const Lane stiffness = pull.penalty + pull.level * (2 * links.problem.swing_cost);
@@ -69,7 +78,8 @@ class Admm {
     const Lane inverse_penalty = inverse(pull.penalty);
     LUXVEIL_FOR (c, 0, links.columns()) {
       // Where the penalty and the cost of power alone would put X: (ρZ − ω) / μ
-      LUXVEIL_FOR (i, c * links.leds(), (c + 1) * links.leds()) {
+      LUXVEIL_FOR (n, links.first_led(c), links.end_led(c)) {
+        const int i = c * links.leds() + n;
         links.point[i] = (pull.penalty * links.design[i] - dual[i]) * inverse_stiffness;
       }
       objective.fit(c, stiffness);
@@ -78,15 +88,13 @@ class Admm {
       }
     }
     // Z ← Π(X + ω/ρ) and ω ← ω + ρ(X − Z), with X over-relaxed
-    LUXVEIL_FOR (i, 0, links.entries()) {
+    each_entry([&](int i) {
       links.design[i] +=
           (links.point[i] - links.design[i]) * pull.relaxation + dual[i] * inverse_penalty;
       dual[i] = links.design[i];
-    }
+    });
     links.project();
-    LUXVEIL_FOR (i, 0, links.entries()) {
-      dual[i] = (dual[i] - links.design[i]) * pull.penalty;
-    }
+    each_entry([&](int i) { dual[i] = (dual[i] - links.design[i]) * pull.penalty; });
   }
 };
 

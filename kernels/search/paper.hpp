@@ -195,7 +195,7 @@ struct KnownPaper {
     doubt += magnitude(margin - loops.value);
     loops.value = margin;
     const Lane scale = at_most(loops.upper, 1) + magnitude(margin);
-    const auto solved = loops.end_round(cells, doubt <= scale * 1e-3F);
+    const auto solved = loops.end_round(cells, doubt <= scale * 3e-4F);
     const Lane change = ccp_change(links, cells, anchor_row);
     const auto feasible = solved && margin >= Lane(0);
     const auto stalled = change <= Lane(paper_tolerance) ||

@@ -24,6 +24,11 @@ struct Batch {
     return designs + item * model.design_size();
   }
   [[nodiscard]] LUXVEIL_INLINE float& cell(int row, int item) const { return work.row(row)[item]; }
+  /// The LED at a place in the workspace, and the place of an LED.
+  [[nodiscard]] LUXVEIL_INLINE int swapped(int led, int signal) const {
+    if (!problem.signal_first) return led;
+    return led == 0 ? signal : (led == signal ? 0 : led);
+  }
   /// Sets the sizes anew if they are the paper's, so that a compiler which sees this knows them.
   LUXVEIL_INLINE bool fix_usual_sizes() {
     if (model.leds != 4 || model.first_eve != 1 || model.eve_model != EveModel::separate)

@@ -48,14 +48,20 @@ void in_shape(const Scaled& problem, Call& call) {
   call(KernelOf<Shape<0, 0, 0>>{});
 }
 
+template <bool Fixed, Carriers Signal, class... More, class Call>
+void against_separate(const Scaled& problem, Call& call) {
+  in_shape<Fixed, AgainstSeparate, Shape<4, 2, 2, Signal>, Shape<4, 3, 2, Signal>, Shape<4, 4, 2, Signal>,
+           Shape<4, 5, 2, Signal>, Shape<4, 6, 2, Signal>, Shape<4, 4, 3, Signal>, Shape<4, 5, 3, Signal>,
+           Shape<4, 6, 3, Signal>, More...>(problem, call);
+}
+
 /// Calls `call` with a value of the kernel's type.
 template <bool Fixed, class Call>
 void dispatch(Kernel kernel, const Scaled& problem, Call call) {
   switch (kernel) {
     case Kernel::separate_eves:
-      return in_shape<Fixed, AgainstSeparate, Shape<4, 2, 2>, Shape<4, 3, 2>, Shape<4, 4, 2>,
-                      Shape<4, 5, 2>, Shape<4, 6, 2>, Shape<4, 4, 3>, Shape<4, 5, 3>,
-                      Shape<4, 6, 3>, Shape<4, 3, 3, 2>>(problem, call);
+      if (problem.siso) return against_separate<Fixed, Carriers::first>(problem, call);
+      return against_separate<Fixed, Carriers::all, Shape<4, 3, 3, Carriers::all, 2>>(problem, call);
     case Kernel::colluding_eves:
       return in_shape<Fixed, AgainstColluding, Shape<4, 4, 2>>(problem, call);
     case Kernel::estimated:

@@ -33,6 +33,7 @@ struct Finish {
       design[i] =
           i < solved ? model.amplitude_limit * batch.cell(batch.problem.design_row + i, item) : 0;
     }
+    if (batch.problem.signal_first) restore_led_order(item);
 
     Status status = status_of(item);
     if (has_design(status)) status = repair(item, status, spare);
@@ -42,7 +43,7 @@ struct Finish {
       const bool judged = model.csi == Csi::known && !keep_idle_designs;
       if (judged) score = score_design(model, batch.gains(item), design, spare, each);
       const bool idle = judged && score.see <= 0;
-      for (int i = 0; i < size && idle; ++i) design[i] = 0;
+      if (idle && replace_idle_design(item, spare)) status = Status::iteration_limit;
       if (idle || !judged || all_truths != batch.all_gains)
         score = score_design(model, truths, design, spare, each);
       const double sum = score.ee + (model.eves > 0 ? score.see : 0);
@@ -58,6 +59,30 @@ struct Finish {
   }
 
  private:
+  /// Returns whether a beam with secrecy took its place. Otherwise nothing is sent.
+  LUXVEIL_INLINE bool replace_idle_design(int item, double* spare) const {
+    const Model& model = batch.model;
+    const double* gains = batch.gains(item);
+    double* design = batch.design(item);
+    for (int bob = 0;; ++bob) {
+      for (int i = 0; i < model.columns() * model.leds; ++i) design[i] = 0;
+      if (bob == model.bobs || model.siso() || method == Method::paper) return false;
+      if (null_the_eves(model, gains, bob, design + std::ptrdiff_t{bob} * model.leds, spare) &&
+          score_design(model, gains, design, spare).see > 0)
+        return true;
+    }
+  }
+
+  LUXVEIL_INLINE void restore_led_order(int item) const {
+    const int signal = signal_led(batch.model, batch.gains(item));
+    double* column = batch.design(item);
+    for (int c = 0; c < batch.model.columns(); ++c, column += batch.model.leds) {
+      const double first = column[0];
+      column[0] = column[signal];
+      column[signal] = first;
+    }
+  }
+
   [[nodiscard]] LUXVEIL_INLINE Status status_of(int item) const {
     const float reached = batch.cell(Workspace::progress, item);
     if (reached == progress::optimal) return Status::optimal;

@@ -7,6 +7,7 @@
 #include "kernels/lanes/records.hpp"
 #include "kernels/objectives/exact.hpp"
 #include "kernels/objectives/scaled.hpp"
+#include "kernels/objectives/repair.hpp"
 #include "kernels/stages/plan.hpp"
 
 namespace luxveil::kernels {
@@ -32,6 +33,7 @@ inline Layout lay_out(const Job& job, std::size_t count) {
   problem.users = model.sees_eves() ? model.users() : 1;
   problem.columns = problem.design_columns = columns;
   problem.siso = model.siso();
+  problem.signal_first = model.siso() && model.csi == Csi::known && model.bobs == 1;
   problem.zero_forcing = model.an == ArtificialNoise::zf;
   problem.quiet = model.an == ArtificialNoise::none;
   problem.swing_cost =
@@ -120,7 +122,7 @@ inline ChunkCost cost_of(const Job& job) {
       paper ? paper_round_limit * paper_round_steps
             : 2.0 * std::max(plan.starts * plan.first_steps, plan.most_rounds() * plan.round_steps);
   const std::size_t doubles =
-      model.leds * (2 * model.users() + model.columns()) + spare_size(model) + 6 * model.users();
+      model.leds * (2 * model.users() + model.columns()) + spare_size(model) + repair_size(model) + 6 * model.users();
   return {sizeof(float) * (layout.rows + 3) + sizeof(Score) + sizeof(double) * doubles,
           step * (paper ? 80 * paper_round_steps : usual * (2 * job.effort - 1)),
           std::min(longest * step, most_thread_work), kernel, layout.problem};

@@ -59,7 +59,7 @@ inline Plan plan_known(const Model& model) {
   double starts = (model.siso() ? fitted::single_led_starts : fitted::starts) *
                   std::pow(growth, std::min(model.eves, crowd) - 1);
   if (colludes(model)) starts = model.siso() ? 7 : std::min(starts, 3.0);
-  if (model.bobs > 1 && model.siso()) starts += 2;
+  if (model.bobs > 1) starts = std::max(starts, 2.0) + (model.siso() ? 2 : 0);
   if (quiet) starts = model.siso() && model.bobs == 1 ? 1 : std::min(starts, 4.0);
   const int sets = model.bobs <= 3 ? (1 << model.bobs) - 1 : 4 * model.bobs;
   const int count = whole(starts) * sets;

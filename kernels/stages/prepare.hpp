@@ -50,13 +50,14 @@ struct Prepare {
     const Scaled& problem = batch.problem;
     const double* gains = batch.gains(item);
     double loudest = 0;  // Of any Bob's signal at full swing, against his noise
+    int signal = -1;
     for (int b = 0; b < model.bobs; ++b) {
       const int led = model.siso() ? signal_led(model, gains, b) : -1;
-      batch.cell(problem.signal_leds_row + b, item) = static_cast<float>(led);
+      if (b == 0) signal = led;
+      batch.cell(problem.signal_leds_row + b, item) = problem.signal_first ? 0 : static_cast<float>(led);
       loudest = fmax(
           loudest, full_swing(model.user(gains, b), led) * gain_scale(model, model.user(gains, b)));
     }
-    const auto signal = static_cast<int>(batch.cell(problem.signal_leds_row, item));
     batch.cell(Workspace::best_score, item) = worst_score;
     batch.cell(Workspace::unsettled, item) = batch.cell(Workspace::wants_streams, item) = 0;
     for (int i = 0; i < problem.design_columns * model.leds; ++i)
@@ -70,7 +71,7 @@ struct Prepare {
     const bool valid = gains_are_valid(gains);
     const bool lifted = model.sees_eves() && !paper_method && loudest > 0 && loudest < faintest;
     const double boost = lifted ? faintest / loudest : 1;
-    for (int b = 0; b < model.bobs; ++b) store_gains(item, b, b, valid ? boost : 0);
+    for (int b = 0; b < model.bobs; ++b) store_gains(item, b, b, signal, valid ? boost : 0);
     if (model.sees_eves()) {
       store_eves(item, signal, valid ? boost : 0);
     } else if (!model.siso() || model.csi == Csi::zone) {
@@ -98,13 +99,13 @@ struct Prepare {
     return sum;
   }
 
-  LUXVEIL_INLINE void store_gains(int item, int user, int place, double boost) const {
+  LUXVEIL_INLINE void store_gains(int item, int user, int place, int signal, double boost) const {
     const Model& model = batch.model;
     const double* gains = model.user(batch.gains(item), user);
     const double scale = gain_scale(model, gains) * boost;
     for (int n = 0; n < model.leds; ++n) {
       batch.cell(batch.problem.gains_row + place * model.leds + n, item) =
-          boost > 0 ? static_cast<float>(gains[n] * scale) : 0;
+          boost > 0 ? static_cast<float>(gains[batch.swapped(n, signal)] * scale) : 0;
     }
   }
 
@@ -129,7 +130,7 @@ struct Prepare {
         place += static_cast<int>(rival > own) + static_cast<int>(rival == own && other < k);
       }
       batch.cell(batch.problem.ranks_row + k, item) = static_cast<float>(place);
-      store_gains(item, model.bobs + k, place, boost);
+      store_gains(item, model.bobs + k, place, signal, boost);
     }
   }
 

@@ -66,7 +66,7 @@ TEST_F(Jobs, WhatIsNotSupportedIsRefusedByName) {
         {"--gain-table table.csv --blockers 1", "gain table"},
         {"--gain-table table.csv --bounces 2", "gain table"},
         {"--gain-table table.csv --led-pattern pattern.csv", "gain table"},
-        {"--gain-table table.csv --eve-position-error 1", "gain table"},
+        {"--gain-table table.csv --eve-position-error 1", "no position error"},
         {"--seed 1 --seed 2", "more than once"},
         {"--tilt-deg 0:30:5", "--sweep"},
         {"--sweep scheme=1,2", "scheme"},
@@ -94,7 +94,7 @@ TEST_F(Jobs, ScoreRepeatsWhatSolveWroteInAnyFormat) {
   succeed("channels --bobs 2 --eves 2 --realizations 20 --out c.csv");
   const std::string design = " --scheme miso --csi known --eve-model colluding --power-dbm 20,30";
   succeed("solve c.csv --out d.csv" + design);
-  const std::vector<CsvRow> solved = read_csv("d.csv");
+  std::vector<CsvRow> solved = read_csv("d.csv");
   ASSERT_EQ(solved.size(), 40U);
   for (const char* file : {"d.csv", "d.npy", "d.mat"}) {
     succeed(fmt::format("solve c.csv --out {}{}", file, design));
@@ -102,6 +102,7 @@ TEST_F(Jobs, ScoreRepeatsWhatSolveWroteInAnyFormat) {
     std::vector<CsvRow> scored = read_csv("s.csv");
     for (CsvRow& row : scored) EXPECT_LT(std::stod(row.extract("violation").mapped()), 1e-9);
     EXPECT_TRUE(scored == solved) << file;
+    for (CsvRow& row : solved) row.at("status") = "";  // Only a text file's are passed on
   }
 }
 

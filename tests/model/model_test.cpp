@@ -49,7 +49,8 @@ TEST(Model, MatchesTheWorkedExamplesOfCollusionAndTwoBobs) {
                                const std::vector<double>& rates) {
     const Problem problem{
         .scheme = Scheme::miso, .csi = Csi::known, .power_dbm = 30, .eve_model = eves};
-    const kernels::Model model = make_model({}, problem, 4, 2, channels.bobs);
+    kernels::Model model = make_model({}, problem, 4, 2, channels.bobs);
+    model.streams = design.streams;
     const reference::Instance instance = instance_of(problem, channels, 0);
     std::vector<double> spare(kernels::spare_size(model));
     std::vector<BobRates> each(rates.size());
