@@ -43,8 +43,13 @@ void apply_table(Study& study, const toml::table& table, const std::string& pref
     if (const toml::table* inner = node.as_table()) {
       if (!is_section(key)) {
         const std::string origin = fmt::format("{}, line {}", file, node.source().begin.line);
+        // A misspelt table is best guessed together with a key in it.
+        const bool alone =
+            inner->empty() || std::ranges::count(all_settings(), key, &SettingInfo::key) > 0;
+        const std::string whole =
+            alone ? key : fmt::format("{}.{}", key, inner->begin()->first.str());
         throw InputError(
-            fmt::format("{}: {} is not a table", origin, find_setting(key, origin).key));
+            fmt::format("{}: {} is not a table", origin, find_setting(whole, origin).key));
       }
       apply_table(study, *inner, key + ".", file);
     } else if (key != "format_version") {

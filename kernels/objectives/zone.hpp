@@ -17,7 +17,12 @@ class ZoneTerm {
         gradient(scratch, problem.columns * problem.leds),
         shape_(problem),
         problem_(problem),
-        worst_gains_(scratch, problem.leds) {}
+        worst_gains_(scratch, problem.leds) {
+    // Only a zone's are read, which the compiler does not see.
+    LUXVEIL_FOR (i, 0, Shape::fixed_columns * Shape::fixed_leds) {
+      at[i] = gradient[i] = Lane(0);
+    }
+  }
 
   /// Evaluates the design `at`, given Bob's 2^(2 C_B) − 1. Eves who leave no secrecy count by
   /// `leak`, so that a design which has none anywhere still has a slope.
