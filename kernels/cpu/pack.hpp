@@ -7,23 +7,10 @@
 #include <xsimd/xsimd.hpp>
 
 #include "kernels/cpu/launch.hpp"
+#include "kernels/cpu/transpose.hpp"
 #include "kernels/stages/dispatch.hpp"
 
 namespace luxveil::kernels {
-
-#if defined(__AVX2__)
-/// Transposes the 4 × 4 blocks in the lower and in the upper halves.
-LUXVEIL_INLINE void transpose_halves(__m256* rows) {
-  const __m256 low_ab = _mm256_unpacklo_ps(rows[0], rows[1]);
-  const __m256 high_ab = _mm256_unpackhi_ps(rows[0], rows[1]);
-  const __m256 low_cd = _mm256_unpacklo_ps(rows[2], rows[3]);
-  const __m256 high_cd = _mm256_unpackhi_ps(rows[2], rows[3]);
-  rows[0] = _mm256_shuffle_ps(low_ab, low_cd, 0x44);
-  rows[1] = _mm256_shuffle_ps(low_ab, low_cd, 0xEE);
-  rows[2] = _mm256_shuffle_ps(high_ab, high_cd, 0x44);
-  rows[3] = _mm256_shuffle_ps(high_ab, high_cd, 0xEE);
-}
-#endif
 
 template <class Arch>
 struct LaneOps<xsimd::batch<float, Arch>> {
@@ -56,34 +43,19 @@ struct LaneOps<xsimd::batch<float, Arch>> {
     }
 
     [[gnu::noinline]] void load_run(const float* first, Pack* run) const {
-#if defined(__AVX2__)
-      if constexpr (width == 8) {
-        for (int half = 0; half < run_length; half += 4) {
-          __m256 rows[4];
-          for (int i = 0; i < 4; ++i)
-            rows[i] = _mm256_loadu2_m128(first + index[i + 4] + half, first + index[i] + half);
-          transpose_halves(rows);
-          for (int i = 0; i < 4; ++i) run[half + i] = rows[i];
-        }
-        return;
+      if constexpr (width == transposed_width) {
+        load_transposed(first, index, run);
+      } else {
+        for (int i = 0; i < run_length; ++i) run[i] = gather(first + i);
       }
-#endif
-      for (int i = 0; i < run_length; ++i) run[i] = gather(first + i);
     }
 
     [[gnu::noinline]] void store_run(float* first, const Pack* run) const {
-#if defined(__AVX2__)
-      if constexpr (width == 8) {
-        for (int half = 0; half < run_length; half += 4) {
-          __m256 rows[4] = {run[half], run[half + 1], run[half + 2], run[half + 3]};
-          transpose_halves(rows);
-          for (int i = 0; i < 4; ++i)
-            _mm256_storeu2_m128(first + index[i + 4] + half, first + index[i] + half, rows[i]);
-        }
-        return;
+      if constexpr (width == transposed_width) {
+        store_transposed(first, index, run);
+      } else {
+        for (int i = 0; i < run_length; ++i) scatter(first + i, run[i], Mask(true));
       }
-#endif
-      for (int i = 0; i < run_length; ++i) scatter(first + i, run[i], Mask(true));
     }
 
     [[nodiscard]] LUXVEIL_INLINE Items moved(int factor, const Pack& blocks, int block_size) const {

@@ -36,7 +36,8 @@ class ColludingEves : Shape {
   LUXVEIL_INLINE void restart() {}
 
   /// 2^(2 C_E) − 1 for one message.
-  LUXVEIL_INLINE Lane listen(const Signals& /*links*/, const typename Signals::Responses& received, int message) {
+  LUXVEIL_INLINE Lane listen(const Signals& /*links*/, const typename Signals::Responses& received,
+                             int message) {
     if (message == 0) factor_whole(received);
     Lane excess(0);
     rest_.factor(
@@ -58,8 +59,8 @@ class ColludingEves : Shape {
   }
 
   /// After `listen`: counts this message's leak `care` times.
-  LUXVEIL_INLINE void linearise(const Signals& links, int message, const Lane& /*excess*/, const Lane& care,
-                                const Lane& /*exposure*/) {
+  LUXVEIL_INLINE void linearise(const Signals& links, int message, const Lane& /*excess*/,
+                                const Lane& care, const Lane& /*exposure*/) {
     care_ = message == 0 ? care : care_ + care;
     LUXVEIL_FOR (k, 0, eves()) {
       LUXVEIL_FOR (c, 0, columns()) {
@@ -97,7 +98,8 @@ class ColludingEves : Shape {
     }
     const Lane looseness = half_stiffness * compliance;
     links.fit(column, [&](int i, int j) {
-      return j < bobs() ? Lane(0) : spread_[j < bobs() ? 0 : triangle(i - bobs()) + j - bobs()] * looseness;
+      return j < bobs() ? Lane(0)
+                        : spread_[j < bobs() ? 0 : triangle(i - bobs()) + j - bobs()] * looseness;
     });
   }
 

@@ -108,7 +108,9 @@ class Known {
     return {secrecy * over_power, promise * inverse(links.power(links.point)), rates * over_power};
   }
 
-  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams() const { return eves_.wants_streams(links); }
+  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams() const {
+    return eves_.wants_streams(links);
+  }
 
   template <class Visit>
   LUXVEIL_INLINE void visit_state(Visit& visit) {

@@ -90,15 +90,14 @@ class KnownStarts {
 
   [[nodiscard]] LUXVEIL_INLINE float beam_peak(int variant) const {
     return links_.siso() ? fitted::single_led_peak + 0.35F * (scatter(variant, 32) - 0.5F)
-                               : fitted::beam_peak;
+                         : fitted::beam_peak;
   }
 
   [[nodiscard]] LUXVEIL_INLINE Lane noise_peak(int column, int variant, const Lane& noise,
                                                bool adds) const {
     // An idle Bob's column stands in for AN where there can be none.
     if (column < links_.bobs()) {
-      const bool needed =
-          links_.siso() || links_.problem.quiet || links_.problem.zero_forcing;
+      const bool needed = links_.siso() || links_.problem.quiet || links_.problem.zero_forcing;
       return needed && variant > 0 ? noise_ * (0.2F + 0.7F * scatter(variant, 33)) : Lane(0);
     }
     if (mimic_)

@@ -22,8 +22,8 @@ class Links : public Shape {
   using Shape::end_led;
   using Shape::entries;
   using Shape::first_led;
-  using Shape::siso;
   using Shape::leds;
+  using Shape::siso;
   using Shape::users;
   using PerUser = Array<Lane, Shape::fixed_users>;
   using Precoder = Array<Lane, Shape::fixed_columns * Shape::fixed_leds>;
@@ -45,7 +45,8 @@ class Links : public Shape {
         sizes_(scratch, columns()),
         signal_led_(scratch, bobs()),
         signal_gains_(scratch, bobs() * users()),
-        carries_noise_(scratch, leds()), leeway_(scaled.zero_forcing ? 0.0F : 1.0F) {}
+        carries_noise_(scratch, leds()),
+        leeway_(scaled.zero_forcing ? 0.0F : 1.0F) {}
 
   [[nodiscard]] LUXVEIL_INLINE bool single_led(int column) const {
     return siso() && column < bobs();
@@ -255,7 +256,8 @@ class Links : public Shape {
 
  private:
   template <class Vector>
-  [[nodiscard]] LUXVEIL_INLINE Lane hears(int user, const Vector& vector, int column, int offset) const {
+  [[nodiscard]] LUXVEIL_INLINE Lane hears(int user, const Vector& vector, int column,
+                                          int offset) const {
     Lane sum = gains[user * leds() + first_led(column)] * vector[offset + first_led(column)];
     LUXVEIL_FOR (n, first_led(column) + 1, end_led(column)) {
       sum += gains[user * leds() + n] * vector[offset + n];

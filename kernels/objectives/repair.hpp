@@ -107,8 +107,8 @@ LUXVEIL_INLINE bool repair_blind(const Model& model, const double* bob, double* 
 }
 
 /// Takes from a stream what any of `count` users hears. `basis` has room for their gains.
-LUXVEIL_INLINE void silence_at_users(const Model& model, const double* gains, int first_user, int count,
-                                     double* stream, double* basis) {
+LUXVEIL_INLINE void silence_at_users(const Model& model, const double* gains, int first_user,
+                                     int count, double* stream, double* basis) {
   const int leds = model.leds;
   for (int b = 0; b < count; ++b) {
     double* own = basis + std::ptrdiff_t{b} * leds;

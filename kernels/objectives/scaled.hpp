@@ -52,7 +52,8 @@ class Shape {
   static constexpr bool signal_first = Signal == Carriers::first;
 
   static bool fits(const Scaled& problem) {
-    if (signal_first ? !problem.signal_first : Signal == Carriers::all && problem.siso) return false;
+    if (signal_first ? !problem.signal_first : Signal == Carriers::all && problem.siso)
+      return false;
     return Leds == 0 || (problem.leds == Leds && problem.users == Users &&
                          problem.columns == Columns && problem.bobs == Bobs);
   }
@@ -61,18 +62,25 @@ class Shape {
       : leds_(problem.leds),
         users_(problem.users),
         columns_(problem.columns),
-        bobs_(problem.bobs), siso_(problem.siso) {}
+        bobs_(problem.bobs),
+        siso_(problem.siso) {}
   [[nodiscard]] LUXVEIL_INLINE int leds() const { return Leds > 0 ? Leds : leds_; }
   [[nodiscard]] LUXVEIL_INLINE int users() const { return Users > 0 ? Users : users_; }
   [[nodiscard]] LUXVEIL_INLINE int columns() const { return Columns > 0 ? Columns : columns_; }
   [[nodiscard]] LUXVEIL_INLINE int bobs() const { return Bobs > 0 ? Bobs : bobs_; }
   [[nodiscard]] LUXVEIL_INLINE int eves() const { return users() - bobs(); }
   [[nodiscard]] LUXVEIL_INLINE int entries() const { return columns() * leds(); }
-  [[nodiscard]] LUXVEIL_INLINE bool siso() const { return Signal == Carriers::any ? siso_ : signal_first; }
+  [[nodiscard]] LUXVEIL_INLINE bool siso() const {
+    return Signal == Carriers::any ? siso_ : signal_first;
+  }
 
   /// Outside these LEDs a column is 0.
-  [[nodiscard]] LUXVEIL_INLINE int first_led(int column) const { return signal_first && column > 0 ? 1 : 0; }
-  [[nodiscard]] LUXVEIL_INLINE int end_led(int column) const { return signal_first && column == 0 ? 1 : leds(); }
+  [[nodiscard]] LUXVEIL_INLINE int first_led(int column) const {
+    return signal_first && column > 0 ? 1 : 0;
+  }
+  [[nodiscard]] LUXVEIL_INLINE int end_led(int column) const {
+    return signal_first && column == 0 ? 1 : leds();
+  }
 
  private:
   int leds_;

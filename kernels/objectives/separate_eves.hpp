@@ -39,7 +39,8 @@ class SeparateEves : Shape {
   }
 
   /// 2^(2 C_E) − 1 for one message.
-  LUXVEIL_INLINE Lane listen(const Signals& links, const typename Signals::Responses& received, int message) {
+  LUXVEIL_INLINE Lane listen(const Signals& links, const typename Signals::Responses& received,
+                             int message) {
     Lane worst(0);
     LUXVEIL_FOR (k, 0, eves()) {
       const Lane amplitude = received[message * users() + bobs() + k];
@@ -66,8 +67,8 @@ class SeparateEves : Shape {
   /// After `listen`: counts this message's leak `care` times. `exposure` is the scale of its
   /// changes. An augmented Lagrangian: the step uses Π(λ + σ C_E), and λ follows that slowly.
   /// Moving λ all the way makes the design circle its optimum.
-  LUXVEIL_INLINE void linearise(const Signals& /*links*/, int message, const Lane& worst, const Lane& care,
-                                const Lane& exposure) {
+  LUXVEIL_INLINE void linearise(const Signals& /*links*/, int message, const Lane& worst,
+                                const Lane& care, const Lane& exposure) {
     const int first = message * eves();
     care_[message] = care;
     if (message == 0) {
@@ -126,8 +127,7 @@ class SeparateEves : Shape {
     Lane squares(1e-9F);
     Lane jammed(0);
     LUXVEIL_FOR (k, 0, eves()) {
-      const Lane noise =
-          links.response[(columns() - 1) * users() + bobs() + k];
+      const Lane noise = links.response[(columns() - 1) * users() + bobs() + k];
       const Lane share = noise * noise * inverse(noise * noise + fitted::jammed_from);
       Lane weight(0);
       LUXVEIL_FOR (b, 0, bobs()) {

@@ -50,9 +50,10 @@ void in_shape(const Scaled& problem, Call& call) {
 
 template <bool Fixed, Carriers Signal, class... More, class Call>
 void against_separate(const Scaled& problem, Call& call) {
-  in_shape<Fixed, AgainstSeparate, Shape<4, 2, 2, Signal>, Shape<4, 3, 2, Signal>, Shape<4, 4, 2, Signal>,
-           Shape<4, 5, 2, Signal>, Shape<4, 6, 2, Signal>, Shape<4, 4, 3, Signal>, Shape<4, 5, 3, Signal>,
-           Shape<4, 6, 3, Signal>, More...>(problem, call);
+  in_shape<Fixed, AgainstSeparate, Shape<4, 2, 2, Signal>, Shape<4, 3, 2, Signal>,
+           Shape<4, 4, 2, Signal>, Shape<4, 5, 2, Signal>, Shape<4, 6, 2, Signal>,
+           Shape<4, 4, 3, Signal>, Shape<4, 5, 3, Signal>, Shape<4, 6, 3, Signal>, More...>(problem,
+                                                                                            call);
 }
 
 /// Calls `call` with a value of the kernel's type.
@@ -61,7 +62,8 @@ void dispatch(Kernel kernel, const Scaled& problem, Call call) {
   switch (kernel) {
     case Kernel::separate_eves:
       if (problem.siso) return against_separate<Fixed, Carriers::first>(problem, call);
-      return against_separate<Fixed, Carriers::all, Shape<4, 3, 3, Carriers::all, 2>>(problem, call);
+      return against_separate<Fixed, Carriers::all, Shape<4, 3, 3, Carriers::all, 2>>(problem,
+                                                                                      call);
     case Kernel::colluding_eves:
       return in_shape<Fixed, AgainstColluding, Shape<4, 4, 2>>(problem, call);
     case Kernel::estimated:

@@ -6,8 +6,8 @@
 #include "kernels/channels/truths.hpp"
 #include "kernels/lanes/records.hpp"
 #include "kernels/objectives/exact.hpp"
-#include "kernels/objectives/scaled.hpp"
 #include "kernels/objectives/repair.hpp"
+#include "kernels/objectives/scaled.hpp"
 #include "kernels/stages/plan.hpp"
 
 namespace luxveil::kernels {
@@ -121,8 +121,8 @@ inline ChunkCost cost_of(const Job& job) {
   const double longest =
       paper ? paper_round_limit * paper_round_steps
             : 2.0 * std::max(plan.starts * plan.first_steps, plan.most_rounds() * plan.round_steps);
-  const std::size_t doubles =
-      model.leds * (2 * model.users() + model.columns()) + spare_size(model) + repair_size(model) + 6 * model.users();
+  const std::size_t doubles = model.leds * (2 * model.users() + model.columns()) +
+                              spare_size(model) + repair_size(model) + 6 * model.users();
   return {sizeof(float) * (layout.rows + 3) + sizeof(Score) + sizeof(double) * doubles,
           step * (paper ? 80 * paper_round_steps : usual * (2 * job.effort - 1)),
           std::min(longest * step, most_thread_work), kernel, layout.problem};

@@ -54,7 +54,8 @@ struct Prepare {
     for (int b = 0; b < model.bobs; ++b) {
       const int led = model.siso() ? signal_led(model, gains, b) : -1;
       if (b == 0) signal = led;
-      batch.cell(problem.signal_leds_row + b, item) = problem.signal_first ? 0 : static_cast<float>(led);
+      batch.cell(problem.signal_leds_row + b, item) =
+          problem.signal_first ? 0 : static_cast<float>(led);
       loudest = fmax(
           loudest, full_swing(model.user(gains, b), led) * gain_scale(model, model.user(gains, b)));
     }
