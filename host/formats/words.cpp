@@ -89,7 +89,10 @@ std::string nearest(std::string_view word, const std::vector<std::string>& candi
   const std::string lower = lower_case(word.substr(0, 100));
   return *std::ranges::min_element(candidates, {}, [&](const std::string& candidate) {
     // A word that only lacks its ending, such as `power`, is nearer than its length suggests.
-    return candidate.starts_with(lower) && lower.size() > 2 ? 1 : edit_distance(lower, candidate);
+    if (candidate.starts_with(lower) && lower.size() > 2) return std::size_t{1};
+    const std::string first_word = candidate.substr(0, candidate.find('_'));
+    return std::min<std::size_t>(edit_distance(lower, candidate),
+                                 edit_distance(lower, first_word) + 1);
   });
 }
 

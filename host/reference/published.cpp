@@ -13,7 +13,7 @@ using Eigen::Index;
 constexpr double pi_e = std::numbers::pi * std::numbers::e;
 constexpr double tolerance = 1e-3;
 /// Where the whole objective is small, this share of it counts instead.
-constexpr double relative_tolerance = 1.0 / 32;
+constexpr double relative_tolerance = 0.02;
 constexpr int ccp_limit = 50;
 constexpr int outer_limit = 30;
 /// The barrier lists 2^columns faces for each LED.
@@ -106,10 +106,22 @@ Answer dinkelbach(const Instance& instance, Iterations& iterations) {
   return {Status::iteration_limit, design};
 }
 
+/// Where the algorithm ends depends on where it starts, so every back end follows this rule: half
+/// the swing, or about the swing at which Bob's EE peaks if that is less.
+double starting_peak(const Instance& instance) {
+  const auto& model = instance.model;
+  const double cost = std::max(
+      model.swing_resistance * std::pow(model.amplitude_limit, 2) / model.static_power, 1e-9);
+  const double snr =
+      std::pow(instance.bob.dot(instance.carries_signal), 2) * 2 / (pi_e * cost) + 1e-12;
+  const double norm = (std::sqrt(2 / snr) + 1 / (2 + 0.45 * std::log1p(snr))) / cost;
+  return std::min(std::sqrt(norm), 0.5);
+}
+
 MatrixXd known_start(const Instance& instance) {
   const bool quiet = instance.model.an == ArtificialNoise::none;
   const int streams = quiet ? 0 : std::min(static_cast<int>(instance.eves.size()), most_streams);
-  const double peak = std::min(instance.natural_swing(), 0.5);
+  const double peak = starting_peak(instance);
   MatrixXd design(instance.model.leds, 1 + streams);
   design.col(0) = with_peak(instance.bob.cwiseProduct(instance.carries_signal), peak);
   const VectorXd leak = instance.bob.cwiseProduct(instance.carries_noise).normalized();

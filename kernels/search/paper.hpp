@@ -11,7 +11,8 @@ namespace luxveil::kernels {
 
 inline constexpr float paper_tolerance = 1e-3F;
 /// The paper's tolerance is absolute. Where the whole objective is small, this share of it counts.
-inline constexpr float paper_relative_tolerance = 1.0F / 32;
+/// With a power of two, rounding would decide how often the bisection halves.
+inline constexpr float paper_relative_tolerance = 0.02F;
 inline constexpr float paper_ccp_limit = 50;
 inline constexpr float paper_outer_limit = 30;
 inline constexpr float paper_subproblem_rounds = 40;

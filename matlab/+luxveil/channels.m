@@ -11,15 +11,15 @@ function [H, positions] = channels(varargin)
   if ~isempty(varargin) && isnumeric(varargin{1})
     varargin = [{'realizations'}, varargin];
   end
-  [folder, cleanup] = scratch_folder(); %#ok<ASGLU>
+  [folder, cleanup] = luxveil.internal.scratch_folder(); %#ok<ASGLU>
   out = fullfile(folder, 'channels.mat');
   places = fullfile(folder, 'positions.mat');
-  words = [{'channels', ['--out=' out]}, option_words(varargin, '')];
+  words = [{'channels', ['--out=' out]}, luxveil.internal.option_words(varargin, '')];
   if nargout > 1
-    call_luxveil([words, {['--positions=' places]}]);
+    luxveil.internal.call_luxveil([words, {['--positions=' places]}]);
     positions = getfield(load(places), 'positions'); %#ok<GFLD>
   else
-    call_luxveil(words);
+    luxveil.internal.call_luxveil(words);
   end
   H = getfield(load(out), 'channels'); %#ok<GFLD>
 end

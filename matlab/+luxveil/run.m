@@ -13,20 +13,20 @@ function tables = run(varargin)
   if mod(numel(varargin), 2) == 1
     varargin = [{'study'}, varargin];
   end
-  words = option_words(varargin, '');
+  words = luxveil.internal.option_words(varargin, '');
   named = strncmp(words, '--out=', 6);
   if any(named)
     out = words{find(named, 1)}(7:end);
   else
-    [out, cleanup] = scratch_folder(); %#ok<ASGLU>
+    [out, cleanup] = luxveil.internal.scratch_folder(); %#ok<ASGLU>
     words{end + 1} = ['--out=' out];
   end
-  call_luxveil([{'run'}, words]);
+  luxveil.internal.call_luxveil([{'run'}, words]);
   tables = struct();
   for name = {'summary', 'statistics', 'quantiles', 'cdf', 'outage', 'differences', 'bobs'}
     file = [out '/' name{1} '.csv'];
     if exist(file, 'file')
-      tables.(name{1}) = read_columns(file);
+      tables.(name{1}) = luxveil.internal.read_columns(file);
     end
   end
 end

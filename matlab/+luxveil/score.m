@@ -23,11 +23,11 @@ function scores = score(channels, designs, varargin)
   if ~isstruct(designs) || ~isscalar(designs)
     error('luxveil:input', 'designs: give an array v, or one struct with the fields v and w');
   end
-  [folder, cleanup] = scratch_folder(); %#ok<ASGLU>
+  [folder, cleanup] = luxveil.internal.scratch_folder(); %#ok<ASGLU>
   given = fullfile(folder, 'designs.mat');
   out = fullfile(folder, 'scores.mat');
   save(given, '-v6', '-struct', 'designs');
-  call_luxveil([{'score'}, channel_words(channels, folder), {given, ['--out=' out]}, ...
-                option_words(varargin, '--study=')]);
-  scores = rmfield(load_rows(out), 'status');
+  luxveil.internal.call_luxveil([{'score'}, luxveil.internal.channel_words(channels, folder), {given, ['--out=' out]}, ...
+                luxveil.internal.option_words(varargin, '--study=')]);
+  scores = rmfield(luxveil.internal.load_rows(out), 'status');
 end

@@ -12,9 +12,9 @@ function designs = solve(channels, varargin)
 %
 %   Options are name-value pairs: any key of a study file, or any flag with underscores, and
 %   'study' for a study file. See also luxveil.score, luxveil.run, luxveil.channels.
-  [folder, cleanup] = scratch_folder(); %#ok<ASGLU>
+  [folder, cleanup] = luxveil.internal.scratch_folder(); %#ok<ASGLU>
   out = fullfile(folder, 'designs.mat');
-  call_luxveil([{'solve'}, channel_words(channels, folder), {['--out=' out]}, ...
-                option_words(varargin, '--study=')]);
-  designs = load_rows(out);
+  luxveil.internal.call_luxveil([{'solve'}, luxveil.internal.channel_words(channels, folder), {['--out=' out]}, ...
+                luxveil.internal.option_words(varargin, '--study=')]);
+  designs = luxveil.internal.load_rows(out);
 end

@@ -94,6 +94,7 @@ TEST_P(AgainstReference, ZeroForcingFindsRoomForMuchNoise) {
 
 TEST_P(AgainstReference, ThePapersMethodAtHighPower) {
   expect_as_good({}, {Scheme::miso, Csi::known, An::general, 40}, 1, 4, 1, Method::paper);
+  expect_as_good({}, {Scheme::miso, Csi::known, An::general, 55}, 3, 2, 1, Method::paper);
 }
 
 TEST_P(AgainstReference, ColludingEvesAndSeveralBobs) {

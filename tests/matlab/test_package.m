@@ -1,5 +1,5 @@
 % Run by ctest in Octave, in a scratch folder, with the package on the path and LUXVEIL set.
-function test_package(source)
+function test_package(project)
   known = {'scheme', 'miso', 'csi', 'known'};
   [H, positions] = luxveil.channels(20, 'eves', 2, 'blockers', 1, 'room', struct('size', [6 5 3]));
   assert(size(H), [20 3 4]);
@@ -7,13 +7,17 @@ function test_package(source)
 
   designs = luxveil.solve(H, known{:});
   assert(all(ismember(designs.status, {'optimal', 'converged'})));
-  assert(luxveil.solve({squeeze(H(:, 1, :)), H(:, 2:3, :)}, known{:}).see, designs.see);
-  assert(luxveil.solve(permute(H, [2 3 1]), 'axes', 'users,leds,realizations', known{:}).see, designs.see);
-  assert(luxveil.solve(H, 'power_dbm', [20 26], known{:}).see(2:2:end), designs.see);
+  apart = luxveil.solve({squeeze(H(:, 1, :)), H(:, 2:3, :)}, known{:});
+  assert(apart.see, designs.see);
+  turned = luxveil.solve(permute(H, [2 3 1]), 'axes', 'users,leds,realizations', known{:});
+  assert(turned.see, designs.see);
+  both = luxveil.solve(H, 'power_dbm', [20 26], known{:});
+  assert(both.see(2:2:end), designs.see);
   scores = luxveil.score(H, designs, known{:});
   assert(scores.see, designs.see, 1e-12);
   assert(max(scores.violation) < 1e-9);
-  assert(max(luxveil.score(H, 3 * designs.v, designs.w, known{:}).violation) > 0.5);
+  loud = luxveil.score(H, 3 * designs.v, designs.w, known{:});
+  assert(max(loud.violation) > 0.5);
 
   odd = 'it''s $(touch run) `touch run` "a" !b; %s \n';
   tables = luxveil.run('blockers', 1, 'room.size', [6 5 3], 'eves', 2, 'realizations', 20, known{:}, ...
@@ -32,7 +36,7 @@ function test_package(source)
   for name = {'solve', 'score', 'run', 'channels'}
     assert(~isempty(strfind(evalc(['help luxveil.' name{1}]), upper(name{1}))));
   end
-  assert(~isempty(strfind(evalc('run([source ''/examples/replace_cvx_loop.m''])'), 'mean SEE 0.07')));
+  assert(~isempty(strfind(evalc('run([project ''/examples/replace_cvx_loop.m''])'), 'mean SEE 0.07')));
 end
 
 function expect_error(work, identifier, words)

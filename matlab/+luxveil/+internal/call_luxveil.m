@@ -1,13 +1,13 @@
 function call_luxveil(words)
 % Runs the program, and turns what it says into warnings and errors.
-  command = strjoin(cellfun(@shell_word, [{program()}, words], 'UniformOutput', false), ' ');
+  command = strjoin(cellfun(@luxveil.internal.shell_word, [{program()}, words], 'UniformOutput', false), ' ');
   if ~exist('OCTAVE_VERSION', 'builtin')
     % MATLAB puts its own, older, libraries first.
     folders = strsplit(getenv('LD_LIBRARY_PATH'), ':');
     folders = folders(~strncmp(folders, matlabroot, numel(matlabroot)));
-    command = ['env ' shell_word(['LD_LIBRARY_PATH=' strjoin(folders, ':')]) ' ' command];
+    command = ['env ' luxveil.internal.shell_word(['LD_LIBRARY_PATH=' strjoin(folders, ':')]) ' ' command];
   end
-  [status, said] = system(['sh -c ' shell_word([command ' 2>&1 >/dev/null </dev/null'])]);
+  [status, said] = system(['sh -c ' luxveil.internal.shell_word([command ' 2>&1 >/dev/null </dev/null'])]);
   lines = strsplit(strtrim(said), sprintf('\n'));
   for line = lines
     doubtful = strncmp(line{1}, 'note: ', 6) && isempty(regexp(line{1}, ': (read|a flux of) ', 'once'));

@@ -19,7 +19,7 @@ function words = words_for(name, value, study_flag)
       words = [words, words_for([name '.' field{1}], value.(field{1}), study_flag)]; %#ok<AGROW>
     end
   elseif strcmp(name, 'study')
-    words = {[study_flag as_operand(char(value))]};
+    words = {[study_flag luxveil.internal.as_operand(char(value))]};
   elseif strcmp(name, 'out')
     words = {['--out=' char(value)]};
   elseif any(strcmp(name, {'resume', 'overwrite'}))

@@ -1,7 +1,7 @@
 function words = channel_words(channels, folder)
 % The arguments that give the program these channels.
   if ischar(channels) || isstring(channels)
-    words = {as_operand(char(channels))};
+    words = {luxveil.internal.as_operand(char(channels))};
     return
   end
   parts = channels;
