@@ -1,5 +1,7 @@
 # The portable code comes first, so that the linker keeps its copy of any shared inline function.
-add_library(luxveil_kernels STATIC cpu/backend.cpp cpu/product.cpp cpu/portable.cpp)
+add_library(luxveil_kernels STATIC cpu/backend.cpp cpu/draws.cpp cpu/product.cpp cpu/portable.cpp)
+# Lets the compiler work out both sides of a choice. No result changes.
+set_source_files_properties(cpu/draws.cpp PROPERTIES COMPILE_OPTIONS -fno-trapping-math)
 target_link_libraries(luxveil_kernels PUBLIC luxveil_options PRIVATE Eigen3::Eigen ${CMAKE_DL_LIBS})
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

@@ -113,7 +113,6 @@ struct DrawRange {
 struct LaneUse {
   double useful = 0;
   double issued = 0;
-  double work = 0;  // Roughly their arithmetic
 };
 
 /// An instance belongs to one thread at a time.

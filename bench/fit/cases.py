@@ -85,5 +85,5 @@ class Solver:
     def best_known(self, case: Case, constants: Constants) -> NDArray[np.float64]:
         """With more starts, none of them given up early."""
         patient = constants | {"hope_needed": 2e-5, "slots_for_a_start": 0.7, "streams_from": 1.5}
-        patient |= {"first_hope": 0.2, "single_led_first_hope": 0.2}
+        patient |= {"first_hope": 0.2, "single_led_first_hope": 0.2, "sampled_hope_needed": 1e-4}
         return self.solve(replace(case, effort=4), patient).objectives

@@ -30,12 +30,16 @@ LUXVEIL_INLINE Uniforms position_numbers(const SiteLayout& site, const double* d
              : uniforms(key, user);
 }
 
+LUXVEIL_INLINE double between(double low, double high, double share) {
+  return low + share * (high - low);
+}
+
 /// `user` is a source of numbers.
 LUXVEIL_INLINE Pose draw_pose(const SiteLayout& site, const double* data, DrawKey key, int user) {
   const Uniforms draw = position_numbers(site, data, key, user);
   const Area area = is_bob(user) ? site.bob : site.eves;
-  Pose pose{area.x_min + draw.first * (area.x_max - area.x_min),
-            area.y_min + draw.second * (area.y_max - area.y_min), site.tilt,
+  Pose pose{between(area.x_min, area.x_max, draw.first),
+            between(area.y_min, area.y_max, draw.second), site.tilt,
             site.random_azimuth ? 2 * pi * draw.third : site.azimuth};
   if (area.points > 0) {
     const auto point = static_cast<std::size_t>(is_bob(user) ? draw.first * area.points : user - 1);
@@ -65,8 +69,8 @@ LUXVEIL_INLINE void draw_blockers(const SiteLayout& site, const double* data, Dr
         key.sampling == Sampling::sobol
             ? sobol_uniforms(data + site.directions_at, key, dimension::blocker(i), 2)
             : uniforms(key, source::first_blocker + i);
-    people[0] = (2 * draw.first - 1) * site.half_width;
-    people[1] = (2 * draw.second - 1) * site.half_depth;
+    people[0] = between(-site.half_width, site.half_width, draw.first);
+    people[1] = between(-site.half_depth, site.half_depth, draw.second);
   }
 }
 
@@ -111,19 +115,6 @@ struct Draw {
   double* truths;  // Null if no truth is drawn
   double* people;  // For each realization, x and y of each blocker
 
-  /// Sets the sizes anew if they are the paper's, so that a compiler which sees this knows them.
-  LUXVEIL_INLINE bool fix_usual_sizes() {
-    const bool plain =
-        site.blockers == 0 && site.table_rows == 0 && !site.shaped && truths == nullptr;
-    if (site.leds != 4 || bobs != 1 || !plain) return false;
-    site.leds = 4;
-    bobs = 1;
-    site.blockers = site.table_rows = 0;
-    site.shaped = false;
-    truths = nullptr;
-    return true;
-  }
-
   LUXVEIL_INLINE void operator()(int item) const {
     const DrawKey key{first.seed, first.realization + item, first.sampling};
     double* own_people =
@@ -151,21 +142,25 @@ struct Draw {
           gains_at(site, data, pose, (pass == 0 ? gains : truths) + first_gain, own_people);
         }
       }
-      if (truths == nullptr) continue;
-      const double error = place < bobs ? site.errors.bob_gain : site.errors.eve_gain;
-      for (int n = 0; n < site.leds; ++n) {
-        double gain = (moves ? truths : gains)[first_gain + n];
-        if (error > 0) {
-          const Uniforms draw = uniforms(key, user, first_error + 1 + n);
-          gain *= gain_factor(error, normal_of(draw.first, draw.second));
-        }
-        truths[first_gain + n] = gain;
+      if (truths != nullptr) {
+        add_gain_errors(key, user, (moves ? truths : gains) + first_gain, truths + first_gain);
       }
     }
   }
 
  private:
   static constexpr Word first_error = 0x80000000U;  // Far above any attempt at a tilt
+
+  LUXVEIL_INLINE void add_gain_errors(DrawKey key, int user, const double* exact, double* truth) const {
+    const double error = is_bob(user) ? site.errors.bob_gain : site.errors.eve_gain;
+    for (int n = 0; n < site.leds; ++n) {
+      truth[n] = exact[n];
+      if (error > 0) {
+        const Uniforms draw = uniforms(key, user, first_error + 1 + n);
+        truth[n] *= gain_factor(error, normal_of(draw.first, draw.second));
+      }
+    }
+  }
 };
 
 }  // namespace luxveil::kernels

@@ -62,29 +62,46 @@ LUXVEIL_INLINE double intensity_towards(const SiteLayout& site, const double* da
          (far[0] + (far[1] - far[0]) * down.fraction) * round.fraction;
 }
 
-/// Whether anyone stands in the link from a receiver that runs (dx, dy, dz). `people` holds x and
-/// y.
+/// From a receiver to an LED.
+struct Ray {
+  double x, y, z;
+};
+
+/// Whether someone at (x, y) from the receiver stands in its link. It has no branch or division.
+LUXVEIL_INLINE bool stands_in(const SiteLayout& site, const Ray& link, double x, double y) {
+  const double heads = site.blocker_height - site.height;
+  const double rise = heads < link.z ? heads : link.z;  // Of the part that can be blocked
+  const double squared_run = link.x * link.x + link.y * link.y;
+  const double outside = x * x + y * y - site.blocker_radius * site.blocker_radius;
+  const double along = x * link.x + y * link.y;
+  // The line meets the circle ahead, and either passes its centre or has entered it below the head.
+  const double past_centre = rise * squared_run - along * link.z;
+  const double end_inside = rise * (along * link.z - past_centre) - outside * link.z * link.z;
+  const double low_enough = past_centre > end_inside ? past_centre : end_inside;
+  const double meets = along * along - outside * squared_run;
+  const auto least = [](double a, double b) { return a < b ? a : b; };
+  return least(least(least(rise, outside), least(along, meets)), low_enough) > 0;
+}
+
+/// `people` holds x and y of each.
 LUXVEIL_INLINE bool is_blocked(const SiteLayout& site, const double* people, const Pose& pose,
-                               double dx, double dy, double dz) {
-  const double rise = site.blocker_height - site.height;
-  const double squared_run = dx * dx + dy * dy;
-  const double squared_radius = site.blocker_radius * site.blocker_radius;
-  if (rise <= 0 || squared_run == 0) return false;
-  const double last = rise < dz ? rise / dz : 1;  // Where the link rises above their heads
-  const double over_run = 1 / squared_run;
+                               const Ray& link) {
   bool blocked = false;
   for (int i = 0; i < site.blockers; ++i, people += 2) {
-    const double x = people[0] - pose.x;
-    const double y = people[1] - pose.y;
-    const double apart = x * x + y * y;
-    const double along = x * dx + y * dy;
-    const double nearest = along * over_run < last ? along * over_run : last;
-    const double miss = apart + nearest * (nearest * squared_run - 2 * along);
-    blocked |=
-        static_cast<bool>(static_cast<int>(apart > squared_radius) & static_cast<int>(along > 0) &
-                          static_cast<int>(miss <= squared_radius));
+    blocked |= stands_in(site, link, people[0] - pose.x, people[1] - pose.y);
   }
   return blocked;
+}
+
+/// `facing` is l cos ψ.
+LUXVEIL_INLINE bool is_in_view(const SiteLayout& site, double facing, double squared_length) {
+  return facing * fabs(facing) >= site.cos_field_of_view * site.cos_field_of_view * squared_length;
+}
+
+/// An LED of order 1 that faces down needs no square root: cos φ cos ψ = dz facing / l².
+LUXVEIL_INLINE double plain_gain(const SiteLayout& site, double dz, double facing,
+                                 double inverse_square) {
+  return site.receiver_gain * (dz * facing * inverse_square * (1 / pi)) * inverse_square;
 }
 
 /// Interpolates the reflections between the corners of the pose's cell in the table.
@@ -132,23 +149,19 @@ LUXVEIL_INLINE void gains_at(const SiteLayout& site, const double* data, const P
     const double dz = led[2] - site.height;
     const double squared_length = dx * dx + dy * dy + dz * dz;
     const double inverse_square = 1 / squared_length;
-    const double facing = dx * normal_x + dy * normal_y + dz * normal_z;  // l cos ψ
-    const bool seen =
-        facing * fabs(facing) >= site.cos_field_of_view * site.cos_field_of_view * squared_length;
-    if (!seen || (people != nullptr && is_blocked(site, people, pose, dx, dy, dz))) {
+    const double facing = dx * normal_x + dy * normal_y + dz * normal_z;
+    if (!is_in_view(site, facing, squared_length) ||
+        (people != nullptr && is_blocked(site, people, pose, {dx, dy, dz}))) {
       gains[n] = 0;
-      continue;
-    }
-    // Order 1 needs no square root: cos φ cos ψ = dz facing / l².
-    double pattern = dz * facing * inverse_square * (1 / pi);
-    if (site.shaped || site.lambert_order != 1) {
+    } else if (site.shaped || site.lambert_order != 1) {
       const double over_length = sqrt(inverse_square);
-      pattern = site.shaped ? intensity_towards(site, data, n, -dx * over_length, -dy * over_length,
+      const double intensity = site.shaped ? intensity_towards(site, data, n, -dx * over_length, -dy * over_length,
                                                 -dz * over_length)
                             : led_intensity(site.lambert_order, dz * over_length);
-      pattern = pattern * facing * over_length;
+      gains[n] = site.receiver_gain * (intensity * facing * over_length) * inverse_square;
+    } else {
+      gains[n] = plain_gain(site, dz, facing, inverse_square);
     }
-    gains[n] = site.receiver_gain * pattern * inverse_square;
   }
   if (site.reflects) add_reflections(site, data, pose, gains);
 }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "kernels/backend.hpp"
+#include "kernels/cpu/draws.hpp"
 #include "kernels/cpu/launch.hpp"
 #include "kernels/cpu/product.hpp"
 #include "kernels/stages/layout.hpp"
@@ -53,6 +54,8 @@ class CpuExecutor {
   /// Large enough to keep the late polishing rounds' packs full, and done in a fraction of a
   /// second.
   static std::size_t chunk_size(const ChunkCost& cost) {
+    // Every step reads all samples of the truth, which only one pack keeps close together.
+    if (cost.kernel == Kernel::estimated) return 16;
     constexpr double most_work = 4e9;
     constexpr std::size_t most_bytes = std::size_t{24} << 20U;
     const std::size_t count =
@@ -85,6 +88,8 @@ class CpuExecutor {
     });
   }
 
+  static void for_each(int count, const Draw& draw) { draw_on_cpu(draw, count); }
+
   void list_all(int count) {
     items_.resize(count);
     std::iota(items_.begin(), items_.end(), 0);
@@ -99,16 +104,12 @@ class CpuExecutor {
 
   /// Repeats a launch on each listed realization while it is working, in packs filled anew.
   void repeat(const Launch& one_round, const Scaled& problem, const Workspace& work, int rounds) {
-    if (one_round.kernel == Kernel::estimated) {
-      // Gathering every sample of the truth would cost more than idle lanes do.
-      Launch all_rounds = one_round;
-      all_rounds.count = rounds;
-      return launch(all_rounds, problem, work);
-    }
     const float* reached = work.row(Workspace::progress);
-    for (int round = 0; round < rounds && !items_.empty(); ++round) {
+    const auto working = [&](int item) { return reached[item] == progress::working; };
+    for (int round = 0; round < rounds && std::ranges::any_of(items_, working); ++round) {
       launch(one_round, problem, work);
-      keep_listed([&](int item) { return reached[item] == progress::working; });
+      // Gathering every sample of the truth would cost more than idle lanes do.
+      if (one_round.kernel != Kernel::estimated) keep_listed(working);
     }
   }
 
@@ -125,7 +126,6 @@ class CpuExecutor {
       scratch_.resize(needed / sizeof(Line) + 1);
     }
     const double steps = static_cast<double>(launch.steps) * launch.count;
-    use_.work += (launch.steps + 2.0) * launch.count * count * step_work(launch.kernel, problem);
     const int packs = (count + device_.lanes - 1) / device_.lanes;
     use_.useful += steps * count;
     use_.issued += steps * packs * device_.lanes;
@@ -148,9 +148,6 @@ class CpuExecutor {
   [[gnu::flatten]] static void in_usual_sizes(Stage stage, Loop loop) {
     if constexpr (requires { stage.batch; }) {
       if (stage.batch.fix_usual_sizes()) return loop(stage);
-    }
-    if constexpr (requires { stage.fix_usual_sizes(); }) {
-      if (stage.fix_usual_sizes()) return loop(stage);
     }
     loop(stage);
   }

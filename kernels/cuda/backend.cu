@@ -3,9 +3,11 @@
 
 namespace luxveil {
 
-#ifdef __CUDACC__
+#ifdef __CUDA_ARCH_LIST__
 int kernels::oldest_architecture() { return std::min({__CUDA_ARCH_LIST__}) / 10; }
+#endif
 
+#ifdef __CUDACC__
 std::string try_gpu(int gpu) {
   cudaFuncAttributes attributes{};
   cudaError_t error = cudaSetDevice(gpu);

@@ -134,7 +134,7 @@ class ThrustExecutor {
     constexpr int launches_unseen = 16;
     const int most = repeats_in_a_launch(launch, problem);
     for (int done = 0, launches = 1; done < rounds && count_ > 0; ++launches) {
-      const int wanted = done < 12 ? std::max(launch.slots, done) + 1 : rounds;
+      const int wanted = launches == 1 ? launch.slots + 1 : (launches < 5 ? 2 * done / 3 : rounds);
       const int now = std::min({wanted, most, rounds - done});
       const WorklistWriter unfinished = next_list();
       run(launch, problem, work, unfinished, now);

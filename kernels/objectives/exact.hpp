@@ -57,8 +57,13 @@ LUXVEIL_INLINE double excess_at_eve(const Model& model, Reception at) {
   return excess_of(model, at, 3, bound_noise);
 }
 
+/// Where the sum loses no digits, log is as good as log1p, and takes half the time.
+LUXVEIL_INLINE double rate_of(double excess) {
+  return bits_per_double_nat * (excess > 0.5 ? log(1 + excess) : log1p(excess));
+}
+
 LUXVEIL_INLINE double secrecy_rate(double at_bob, double at_eve) {
-  return at_bob <= at_eve ? 0 : bits_per_double_nat * log1p((at_bob - at_eve) / (1 + at_eve));
+  return at_bob <= at_eve ? 0 : rate_of((at_bob - at_eve) / (1 + at_eve));
 }
 
 /// The doubles that scoring needs beside the design.
@@ -118,7 +123,7 @@ LUXVEIL_INLINE Score score_design(const Model& model, const double* gains, const
     if (pooled) {
       at_eve = expm1(pooled_total - pooled_rate(model, gains, design, b, bound_noise, spare));
     }
-    const BobRates rates{bits_per_double_nat * log1p(at_bob),
+    const BobRates rates{rate_of(at_bob),
                          model.eves == 0 ? NAN : secrecy_rate(at_bob, at_eve)};
     if (each != nullptr) each[b] = rates;
     score.rate_bob += rates.rate;

@@ -65,12 +65,18 @@ LUXVEIL_FITTED(kept_noise, 1.19F);
 LUXVEIL_FITTED(added_noise_peak, 0.987F);
 
 // Estimated channels.
-LUXVEIL_FITTED(sampled_penalty, 1.82F);
-LUXVEIL_FITTED(sampled_curvature, 2.87F);
-LUXVEIL_FITTED(sampled_proximal, 0.191F);
-LUXVEIL_FITTED(sampled_momentum, 1.45F);
-LUXVEIL_FITTED(sampled_softness, 0.00224F);
-LUXVEIL_FITTED(sampled_damping, 0.161F);
+LUXVEIL_FITTED(sampled_penalty, 1.0F);
+LUXVEIL_FITTED(sampled_curvature, 1.0F);
+LUXVEIL_FITTED(sampled_proximal, 0.5F);
+LUXVEIL_FITTED(sampled_momentum, 0.5F);
+LUXVEIL_FITTED(sampled_softness, 0.05F);
+LUXVEIL_FITTED(sampled_damping, 2.0F);
+LUXVEIL_FITTED(sampled_starts, 6.0F);
+LUXVEIL_FITTED(sampled_first_steps, 10.0F);
+LUXVEIL_FITTED(sampled_slots, 2.0F);
+LUXVEIL_FITTED(sampled_round_steps, 5.0F);
+LUXVEIL_FITTED(sampled_first_hope, 0.03F);
+LUXVEIL_FITTED(sampled_hope_needed, 0.002F);
 
 // The tournament: what a candidate may still gain.
 LUXVEIL_FITTED(first_hope, 0.066F);

@@ -204,7 +204,7 @@ struct Tournament {
     const Lane best =
         at_least(cells.load(Workspace::best_score), ObjectiveOf<Lane, Shape>::least_useful_score);
     cells.store(Workspace::progress, Lane(progress::converged),
-                working && highest <= best + magnitude(best) * fitted::hope_needed);
+                working && highest <= best + magnitude(best) * launch.hope_needed);
   }
 };
 

@@ -71,6 +71,7 @@ struct Launch {
   int steps = 0;       // ADMM steps for each
   int slots = 1;
   float first_hope = 0;    // The share of its scale that a start may gain
+  float hope_needed = 0;   // The share of the best score that a candidate must hope to add
   bool continues = false;  // The slots already hold earlier starts
   float level = -1;        // If not negative, the paper's λ or t for a single subproblem
 };

@@ -53,7 +53,7 @@ inline Layout lay_out(const Job& job, std::size_t count) {
 
   Workspace work{};
   // An odd number of cache lines, so that the rows of one column do not evict each other.
-  work.stride = 16 * ((count / 16 + 1) | 1U);
+  work.stride = 16 * (((count + 15) / 16) | 1U);
   work.trace = problem.truths_row +
                (plans_on_samples(job) ? truth_samples * problem.users * (model.leds + 1) : 0);
   work.standings = work.trace + (paper ? trace::size : 0);

@@ -20,6 +20,7 @@ struct Plan {
   int slots;
   int round_steps;
   float first_hope = 0.05F;
+  float hope_needed = fitted::hope_needed;
   int first_start = 0;
 
   [[nodiscard]] int most_rounds() const { return 40 + 8 * slots; }
@@ -59,7 +60,7 @@ inline Plan plan_known(const Model& model) {
   double starts = (model.siso() ? fitted::single_led_starts : fitted::starts) *
                   std::pow(growth, std::min(model.eves, crowd) - 1);
   if (colludes(model)) starts = model.siso() ? 7 : std::min(starts, 3.0);
-  if (model.bobs > 1) starts = std::max(starts, 2.0) + (model.siso() ? 2 : 0);
+  if (model.bobs > 1) starts = std::max(starts, model.bobs <= 3 ? 6.0 : 2.0) + (model.siso() ? 2 : 0);
   if (quiet) starts = model.siso() && model.bobs == 1 ? 1 : std::min(starts, 4.0);
   const int sets = model.bobs <= 3 ? (1 << model.bobs) - 1 : 4 * model.bobs;
   const int count = whole(starts) * sets;
@@ -70,7 +71,7 @@ inline Plan plan_known(const Model& model) {
   const bool hard =
       model.siso() && (model.scheme == Scheme::fixed_siso || model.bobs > 1 || colludes(model));
   const double longer = hard ? fitted::hard_case_steps : 1;
-  const int eves = std::min(model.eves, 6);
+  const auto eves = static_cast<float>(std::min(model.eves, 6));
   return {
       .kernel = colludes(model) ? Kernel::colluding_eves : Kernel::separate_eves,
       .columns = model.bobs + (idle_column ? 1 : 0),
@@ -84,7 +85,8 @@ inline Plan plan_known(const Model& model) {
           whole(longer * ((model.siso() ? fitted::single_led_round_steps : fitted::round_steps) +
                           fitted::round_steps_for_an_eve * eves)),
       .first_hope = static_cast<float>(model.siso() ? longer * fitted::single_led_first_hope
-                                                    : fitted::first_hope)};
+                                                    : fitted::first_hope),
+      .hope_needed = fitted::hope_needed * (model.bobs > 1 ? 0.1F : 1)};
 }
 
 inline Plan plan_blind(const Model& model) {
@@ -117,13 +119,22 @@ inline Plan plan_search(const Job& job, int turn = 0) {
 
 inline Plan plan_on_samples(const Job& job, int turn = 0) {
   const Plan known = plan_known(job.model);
-  return in_turn({Kernel::estimated, known.columns, 1 + std::min(known.starts, 6), 10, 3, 7}, turn);
+  const int starts = 1 + whole(fitted::sampled_starts * std::min(known.starts / 6.0, 1.0));
+  return in_turn({.kernel = Kernel::estimated,
+                  .columns = known.columns,
+                  .starts = starts,
+                  .first_steps = whole(fitted::sampled_first_steps),
+                  .slots = std::min(starts, whole(fitted::sampled_slots)),
+                  .round_steps = whole(fitted::sampled_round_steps),
+                  .first_hope = fitted::sampled_first_hope,
+                  .hope_needed = fitted::sampled_hope_needed},
+                 turn);
 }
 
 /// For the realizations where more than one AN stream may help.
 inline Plan with_all_streams(const Job& job, Plan plan, int turn) {
   plan.columns = job.model.bobs + most_streams(job);
-  plan.starts = whole(fitted::wide_starts * (std::min(job.model.eves, 6) - 1) +
+  plan.starts = whole(fitted::wide_starts * (std::min(job.model.eves, 6) - 1.0) +
                       (colludes(job.model) ? 3 : 0));
   plan.first_hope *= fitted::wide_hope;
   plan.slots = std::min(plan.slots, (plan.starts + 1) / 2);

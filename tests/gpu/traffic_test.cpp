@@ -9,7 +9,7 @@ using Traffic = OnSimulator;
 
 TEST_F(Traffic, AChunkTakesFewLaunchesAndWaits) {
   for (const std::string design :
-       {"--scheme miso --csi known --eves 3", "--scheme miso --csi known --eves 5 --effort 4",
+       {"--scheme miso --csi known --eves 3", "--scheme miso --csi known --eves 5",
         "--scheme fixed-siso --csi known --eves 5 --per-realization",
         "--scheme miso --rho 0.9 --exact-rates", "--scheme selective-siso",
         "--scheme miso --csi known --method paper"}) {
@@ -19,6 +19,12 @@ TEST_F(Traffic, AChunkTakesFewLaunchesAndWaits) {
     EXPECT_LE(launches(), 2 * 20) << design;
     EXPECT_LE(total("wait"), 2 * 4) << design;
   }
+}
+
+TEST_F(Traffic, MoreEffortAddsLaunchesButNoWaits) {
+  simulate_well("", "run --backend cuda --realizations 32 --out o --scheme miso --csi known --eves 5 --effort 4");
+  EXPECT_LE(launches(), total("Draw") * 4 * 20);
+  EXPECT_LE(total("wait"), total("Draw") * 4);
 }
 
 TEST_F(Traffic, WhatComesBackDoesNotGrowWithTheChunk) {
