@@ -41,9 +41,9 @@ class Goal:
 
 GOALS = {
     "separate": [
-        Goal(Case(rows=1024), 45e3, 3e-4, 4),
-        Goal(Case(eves=5, rows=384), 220e3, 6e-4, 3),
-        Goal(Case(scheme=SELECTIVE, rows=1024), 30e3, 3e-4, 4),
+        Goal(Case(rows=2048), 40e3, 3e-4, 4),
+        Goal(Case(eves=5, rows=1024), 130e3, 4e-4, 3),
+        Goal(Case(scheme=SELECTIVE, rows=2048), 27e3, 3e-4, 4),
         Goal(Case(scheme=FIXED, eves=1), 60e3, 3e-4),
         Goal(Case(scheme=SELECTIVE, eves=1), 30e3, 2e-4),
         Goal(Case(scheme=SELECTIVE, power_dbm=10, rows=256), 60e3, weight=0.5),
@@ -58,10 +58,13 @@ GOALS = {
         Goal(Case(scheme=FIXED, power_dbm=20, rows=256), 150e3),
         Goal(Case(scheme=FIXED, eves=2, power_dbm=55, rows=256), 150e3),
         Goal(Case(scheme=FIXED, eves=5, rows=128), 600e3),
-        Goal(Case(bobs=2, eves=1, power_dbm=30, rows=192), 100e3, 1e-3),
-        Goal(Case(bobs=2, eves=2, power_dbm=15, rows=48), 400e3, 1e-3, 0.5),
+        Goal(Case(bobs=2, eves=1, power_dbm=30, rows=96), 900e3, 1e-3, 0.5),
+        Goal(Case(bobs=2, eves=2, power_dbm=15, rows=16), 2e6, 1e-3, 0.5),
         Goal(Case(scheme=FIXED, eves=1, power_dbm=12), 60e3, weight=0.5),
-        Goal(Case(power_dbm=20, rows=256), 150e3),
+        Goal(Case(power_dbm=20), 150e3),
+        Goal(Case(eves=4, power_dbm=22, rows=256), 250e3),
+        Goal(Case(eves=7, rows=48), 3e6, weight=0.5),
+        Goal(Case(scheme=SELECTIVE, eves=5, rows=256), 300e3),
         Goal(Case(side=3, rows=96), 250e3, weight=0.5),
         Goal(Case(side=3, scheme=SELECTIVE, power_dbm=30, rows=96), 250e3, weight=0.5),
     ],
@@ -74,10 +77,10 @@ GOALS = {
         Goal(Case(colluding=1, bobs=2, eves=2, rows=64), 600e3),
     ],
     "estimated": [
-        Goal(Case(csi=ESTIMATED, rows=64, bob_gain_error=0.1, eve_gain_error=0.3), 3e6, 3e-3),
-        Goal(Case(csi=ESTIMATED, rows=64, eve_position_error=0.7), 3e6, 3e-3),
-        Goal(Case(csi=ESTIMATED, rows=64, eve_gain_error=0.03, power_dbm=40), 3e6, 3e-3),
-        Goal(Case(SELECTIVE, ESTIMATED, rows=64, eve_position_error=0.3), 3e6, 3e-3),
+        Goal(Case(csi=ESTIMATED, rows=64, bob_gain_error=0.1, eve_gain_error=0.3), 4e6, 1.5e-3),
+        Goal(Case(csi=ESTIMATED, rows=64, eve_position_error=0.7), 4e6, 1.5e-3),
+        Goal(Case(csi=ESTIMATED, rows=64, eve_gain_error=0.03, power_dbm=40), 4e6, 1.5e-3),
+        Goal(Case(SELECTIVE, ESTIMATED, rows=64, eve_position_error=0.3), 4e6, 1.5e-3),
     ],
 }
 PREFIXES = {"colluding": "pooled_", "estimated": "sampled_"}
@@ -112,7 +115,7 @@ def main(seconds: float, group: str, step: float) -> None:
     if group in PREFIXES:
         names = [name for name in start if name.startswith(PREFIXES[group])]
     else:
-        names = [name for name in start if not name.startswith(tuple(PREFIXES.values()))]
+        names = [name for name in start if not name.startswith((*PREFIXES.values(), "trial_"))]
 
     def constants_at(point: NDArray[np.float64]) -> Constants:
         return start | {

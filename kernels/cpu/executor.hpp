@@ -60,7 +60,8 @@ class CpuExecutor {
     constexpr std::size_t most_bytes = std::size_t{24} << 20U;
     const std::size_t count =
         std::min(static_cast<std::size_t>(most_work / cost.work), most_bytes / cost.bytes);
-    return std::clamp<std::size_t>(count / 16 * 16, 16, 1024);
+    const bool many_rounds = cost.problem.users > 2;
+    return std::clamp<std::size_t>(count / 16 * 16, 16, many_rounds ? 4096 : 1024);
   }
 
   static std::size_t memory_share() { return SIZE_MAX; }

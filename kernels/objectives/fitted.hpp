@@ -63,20 +63,22 @@ LUXVEIL_FITTED(pooled_mimic_slack, 0.00221F);
 LUXVEIL_FITTED(pooled_mimic_bob_slack, 0.0665F);
 LUXVEIL_FITTED(kept_noise, 1.19F);
 LUXVEIL_FITTED(added_noise_peak, 0.987F);
+LUXVEIL_FITTED(little_noise, 0.35F);
+LUXVEIL_FITTED(trial_recipe, -1.0F);  // Where starts.py sets it, every start follows this recipe
 
 // Estimated channels.
-LUXVEIL_FITTED(sampled_penalty, 1.0F);
-LUXVEIL_FITTED(sampled_curvature, 1.0F);
-LUXVEIL_FITTED(sampled_proximal, 0.5F);
-LUXVEIL_FITTED(sampled_momentum, 0.5F);
-LUXVEIL_FITTED(sampled_softness, 0.05F);
-LUXVEIL_FITTED(sampled_damping, 2.0F);
-LUXVEIL_FITTED(sampled_starts, 6.0F);
-LUXVEIL_FITTED(sampled_first_steps, 10.0F);
-LUXVEIL_FITTED(sampled_slots, 2.0F);
-LUXVEIL_FITTED(sampled_round_steps, 5.0F);
-LUXVEIL_FITTED(sampled_first_hope, 0.03F);
-LUXVEIL_FITTED(sampled_hope_needed, 0.002F);
+LUXVEIL_FITTED(sampled_penalty, 2.53F);
+LUXVEIL_FITTED(sampled_curvature, 1.18F);
+LUXVEIL_FITTED(sampled_proximal, 0.0633F);
+LUXVEIL_FITTED(sampled_momentum, 0.473F);
+LUXVEIL_FITTED(sampled_softness, 0.0655F);
+LUXVEIL_FITTED(sampled_damping, 12.8F);
+LUXVEIL_FITTED(sampled_starts, 6.67F);
+LUXVEIL_FITTED(sampled_first_steps, 15.6F);
+LUXVEIL_FITTED(sampled_slots, 2.98F);
+LUXVEIL_FITTED(sampled_round_steps, 4.9F);
+LUXVEIL_FITTED(sampled_first_hope, 0.0234F);
+LUXVEIL_FITTED(sampled_hope_needed, 0.00236F);
 
 // The tournament: what a candidate may still gain.
 LUXVEIL_FITTED(first_hope, 0.066F);
@@ -98,10 +100,13 @@ LUXVEIL_FITTED(caution_on_loss, 0.167F);
 // The counts of starts and steps.
 LUXVEIL_FITTED(starts, 1.39F);
 LUXVEIL_FITTED(starts_growth, 2.0F);
-LUXVEIL_FITTED(single_led_starts, 2.2F);
+LUXVEIL_FITTED(recipe_starts, 3.0F);
+LUXVEIL_FITTED(recipe_starts_for_an_eve, 1.3F);
+LUXVEIL_FITTED(single_led_starts, 2.4F);
 LUXVEIL_FITTED(single_led_starts_growth, 1.22F);
 LUXVEIL_FITTED(wide_starts, 0.613F);
-LUXVEIL_FITTED(slots_for_a_start, 0.194F);
+LUXVEIL_FITTED(slots_for_a_start, 0.25F);
+LUXVEIL_FITTED(slots_for_a_recipe, 0.3F);
 LUXVEIL_FITTED(hard_case_steps, 1.52F);
 LUXVEIL_FITTED(first_steps, 6.35F);
 LUXVEIL_FITTED(first_steps_for_an_eve, 0.466F);

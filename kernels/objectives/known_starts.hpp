@@ -5,8 +5,8 @@
 
 #include "kernels/objectives/fitted.hpp"
 #include "kernels/objectives/links.hpp"
-#include "kernels/objectives/patterns.hpp"
 #include "kernels/objectives/rates.hpp"
+#include "kernels/objectives/recipes.hpp"
 
 namespace luxveil::kernels {
 
@@ -19,13 +19,18 @@ class KnownStarts {
       : links_(links), mimic_(mimic) {}
 
   /// With one AN stream, variant 0 has no AN and avoids every Eve, and the others list the AN's
-  /// signs. With more, the even ones add streams to the best design so far.
+  /// signs, after any recipes. With more, the even ones add streams to the best design so far.
   template <class Served>
   LUXVEIL_INLINE void make(const Cells<Lane>& cells, int index, Served& served) {
     const int bobs = links_.bobs();
     const bool wide = links_.columns() > bobs + 1;
     const bool adds = wide && (index % 2 == 0 || index < 2);
-    const int variant = wide ? index + 1 : index / sets_of_bobs();
+    const bool plain = bobs == 1 && !wide && !mimic_ && !links_.siso() && !links_.problem.quiet;
+    const int recipes = plain ? recipe_count(links_.eves()) : 0;
+    const int turn = fitted::trial_recipe < 0 ? index / sets_of_bobs() : 1;
+    const int variant = wide ? index + 1 : (turn > recipes ? turn - recipes : turn);
+    follows_recipe_ = turn > 0 && turn <= recipes;
+    if (follows_recipe_) recipe_ = recipe_at(turn - 1, links_.eves());
     if (adds) links_.load_best(cells);
     LUXVEIL_FOR (b, 0, bobs) {
       served[b] = Lane(serves(index, b) ? 1.0F : 0.0F);
@@ -44,7 +49,8 @@ class KnownStarts {
       if (beam) {
         aim_beam(c, index, variant);
       } else {
-        aim_noise(c, c > bobs ? variant + 3 * (c - bobs - 1) : variant - 1, c < bobs);
+        const int pattern = c > bobs ? variant + 3 * (c - bobs - 1) : variant - 1;
+        aim_noise(c, follows_recipe_ ? recipe_.signs() + 16 * pattern : pattern, c < bobs);
       }
       if (!beam || !links_.single_led(c)) links_.fit(c);
       links_.adopt(c, size_ * (beam ? 1.0F - noise * (1 - beam_peak(variant))
@@ -104,6 +110,7 @@ class KnownStarts {
       return noise *
              (fitted::pooled_noise_peak * (variant == 1 ? 1 : 1 + 4 * scatter(variant, 34)));
     if (adds) return Lane(fitted::added_noise_peak);
+    if (follows_recipe_ && recipe_.has_little_noise()) return noise * fitted::little_noise;
     if (!links_.siso()) return noise * fitted::noise_peak;
     return noise * (corner_ * fitted::corner_peak + fitted::single_led_noise_peak);
   }
@@ -121,7 +128,9 @@ class KnownStarts {
           links_.siso() ? links_.carries(bob, n) : links_.gains[bob * links_.leds() + n];
     }
     LUXVEIL_FOR (u, 0, links_.users()) {
-      const bool avoided = variant > 1 && scatter(variant, u) < fitted::avoided_share;
+      const bool avoided = follows_recipe_ && u > 0 && u <= Recipe::eves
+                               ? recipe_.beam_avoids(u - 1)
+                               : variant > 1 && scatter(variant, u) < fitted::avoided_share;
       float share = avoided ? fitted::avoided_slack : fitted::exposed_slack;
       float faint = fitted::faint_eve_slack;
       if (variant == 0) {
@@ -174,6 +183,8 @@ class KnownStarts {
 
   Links<Lane, Shape>& links_;
   bool mimic_;
+  bool follows_recipe_ = false;
+  Recipe recipe_{0};
   Lane size_ = Lane(1);
   Lane noise_ = Lane(0);
   Lane corner_ = Lane(0);  // At low power, AN at full swing can pay even though Bob hears it

@@ -59,6 +59,8 @@ inline Plan plan_known(const Model& model) {
   const int crowd = model.leds >= 16 && !model.siso() ? 4 : 5;
   double starts = (model.siso() ? fitted::single_led_starts : fitted::starts) *
                   std::pow(growth, std::min(model.eves, crowd) - 1);
+  const bool has_recipes = model.leds <= 4 && model.eves >= 2 && model.eves <= 5 && !model.siso() && model.bobs == 1 && !colludes(model) && !quiet;
+  if (has_recipes) starts = fitted::recipe_starts + fitted::recipe_starts_for_an_eve * (model.eves - 2.0);
   if (colludes(model)) starts = model.siso() ? 7 : std::min(starts, 3.0);
   if (model.bobs > 1) starts = std::max(starts, model.bobs <= 3 ? 6.0 : 2.0) + (model.siso() ? 2 : 0);
   if (quiet) starts = model.siso() && model.bobs == 1 ? 1 : std::min(starts, 4.0);
@@ -71,6 +73,7 @@ inline Plan plan_known(const Model& model) {
   const bool hard =
       model.siso() && (model.scheme == Scheme::fixed_siso || model.bobs > 1 || colludes(model));
   const double longer = hard ? fitted::hard_case_steps : 1;
+  const double slots_for_a_start = has_recipes ? fitted::slots_for_a_recipe : longer * fitted::slots_for_a_start;
   const auto eves = static_cast<float>(std::min(model.eves, 6));
   return {
       .kernel = colludes(model) ? Kernel::colluding_eves : Kernel::separate_eves,
@@ -80,7 +83,7 @@ inline Plan plan_known(const Model& model) {
           whole(longer * ((model.siso() ? fitted::single_led_first_steps : fitted::first_steps) +
                           fitted::first_steps_for_an_eve * eves)) +
           2 * (model.bobs - 1),
-      .slots = std::min({count, 16, whole(1 + longer * fitted::slots_for_a_start * count)}),
+      .slots = std::min({count, 16, whole(1 + slots_for_a_start * count)}),
       .round_steps =
           whole(longer * ((model.siso() ? fitted::single_led_round_steps : fitted::round_steps) +
                           fitted::round_steps_for_an_eve * eves)),
@@ -119,7 +122,7 @@ inline Plan plan_search(const Job& job, int turn = 0) {
 
 inline Plan plan_on_samples(const Job& job, int turn = 0) {
   const Plan known = plan_known(job.model);
-  const int starts = 1 + whole(fitted::sampled_starts * std::min(known.starts / 6.0, 1.0));
+  const int starts = 1 + whole(fitted::sampled_starts * std::min(job.model.eves / 3.0, 1.0));
   return in_turn({.kernel = Kernel::estimated,
                   .columns = known.columns,
                   .starts = starts,
