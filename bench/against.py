@@ -7,15 +7,15 @@ import tempfile
 import time
 from pathlib import Path
 
-TURNS = 7
+TURNS = 5
 # Name: the realizations in a turn, the column that the design maximises, and the flags.
 CASES = {
-    "MISO, 3 Eves": (200_000, "see_mean", "--scheme miso --csi known --eves 3"),
-    "MISO, 5 Eves": (50_000, "see_mean", "--scheme miso --csi known --eves 5"),
-    "selective SISO, 3 Eves": (300_000, "see_mean", "--csi known --eves 3"),
-    "MISO, 1 Eve": (1_000_000, "see_mean", "--scheme miso --csi known"),
-    "MISO, unknown CSI": (1_000_000, "ee_mean", "--scheme miso"),
-    "selective SISO, unknown CSI": (2_000_000, "ee_mean", ""),
+    "MISO, 3 Eves": (1_000_000, "see_mean", "--scheme miso --csi known --eves 3"),
+    "MISO, 5 Eves": (250_000, "see_mean", "--scheme miso --csi known --eves 5"),
+    "selective SISO, 3 Eves": (1_500_000, "see_mean", "--csi known --eves 3"),
+    "MISO, 1 Eve": (3_000_000, "see_mean", "--scheme miso --csi known"),
+    "MISO, unknown CSI": (3_000_000, "ee_mean", "--scheme miso"),
+    "selective SISO, unknown CSI": (4_000_000, "ee_mean", ""),
 }
 
 

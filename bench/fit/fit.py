@@ -15,6 +15,8 @@ import numpy as np
 from cases import (
     ESTIMATED,
     FIXED,
+    GENERAL,
+    MISO,
     NONE,
     SELECTIVE,
     ZF,
@@ -26,7 +28,8 @@ from cases import (
 )
 from numpy.typing import NDArray
 
-SEEDS = 8  # Each generation takes the next, so that no draw is fitted to
+SEEDS = 48  # Each generation takes the next, so that no draw is fitted to
+ROAMING = 20  # Random cases for each seed, so that no setting is given up for the others
 
 
 @dataclass(frozen=True)
@@ -41,32 +44,10 @@ class Goal:
 
 GOALS = {
     "separate": [
-        Goal(Case(rows=2048), 40e3, 3e-4, 4),
-        Goal(Case(eves=5, rows=1024), 130e3, 4e-4, 3),
+        Goal(Case(rows=2048), 25e3, 5e-4, 3),
+        Goal(Case(eves=5, rows=1024), 110e3, 4e-4, 3),
         Goal(Case(scheme=SELECTIVE, rows=2048), 27e3, 3e-4, 4),
-        Goal(Case(scheme=FIXED, eves=1), 60e3, 3e-4),
-        Goal(Case(scheme=SELECTIVE, eves=1), 30e3, 2e-4),
-        Goal(Case(scheme=SELECTIVE, power_dbm=10, rows=256), 60e3, weight=0.5),
         Goal(Case(eves=1), 10e3, 1e-4),
-        Goal(Case(eves=1, power_dbm=5), 40e3, weight=0.5),
-        Goal(Case(eves=2, power_dbm=19), 60e3),
-        Goal(Case(power_dbm=-10, rows=256), 150e3),
-        Goal(Case(power_dbm=60, rows=256), 150e3),
-        Goal(Case(eves=4, power_dbm=35, an=ZF, rows=128), 300e3, weight=0.5),
-        Goal(Case(eves=5, power_dbm=20, an=NONE, rows=128), 200e3, weight=0.5),
-        Goal(Case(scheme=SELECTIVE, eves=2, power_dbm=19), 60e3),
-        Goal(Case(scheme=FIXED, power_dbm=20, rows=256), 150e3),
-        Goal(Case(scheme=FIXED, eves=2, power_dbm=55, rows=256), 150e3),
-        Goal(Case(scheme=FIXED, eves=5, rows=128), 600e3),
-        Goal(Case(bobs=2, eves=1, power_dbm=30, rows=96), 900e3, 1e-3, 0.5),
-        Goal(Case(bobs=2, eves=2, power_dbm=15, rows=16), 2e6, 1e-3, 0.5),
-        Goal(Case(scheme=FIXED, eves=1, power_dbm=12), 60e3, weight=0.5),
-        Goal(Case(power_dbm=20), 150e3),
-        Goal(Case(eves=4, power_dbm=22, rows=256), 250e3),
-        Goal(Case(eves=7, rows=48), 3e6, weight=0.5),
-        Goal(Case(scheme=SELECTIVE, eves=5, rows=256), 300e3),
-        Goal(Case(side=3, rows=96), 250e3, weight=0.5),
-        Goal(Case(side=3, scheme=SELECTIVE, power_dbm=30, rows=96), 250e3, weight=0.5),
     ],
     "colluding": [
         Goal(Case(colluding=1), 100e3),
@@ -106,6 +87,22 @@ def loss(constants: Constants, tasks: list[tuple[Goal, NDArray[np.float64]]]) ->
     return total / sum(goal.weight for goal, _ in tasks)
 
 
+def roaming_goal(random: np.random.Generator, constants: Constants) -> Goal:
+    bobs = int(random.choice([1, 2, 3], p=[0.88, 0.1, 0.02]))
+    case = Case(
+        scheme=int(random.choice([MISO, SELECTIVE, FIXED], p=[0.45, 0.3, 0.25])),
+        an=int(random.choice([GENERAL, ZF, NONE], p=[0.76, 0.12, 0.12])),
+        colluding=int(random.random() < 0.08),
+        side=int(random.choice([2, 3, 4], p=[0.86, 0.1, 0.04])),
+        bobs=bobs,
+        eves=int(random.choice([1, 2, 3, 4, 5, 8], p=[0.2, 0.24, 0.24, 0.12, 0.16, 0.04])),
+        power_dbm=random.uniform(12, 32) if random.random() < 0.65 else random.uniform(-10, 60),
+        rows=32,
+    )
+    work = solver().solve(case, constants).work + 1e4
+    return Goal(replace(case, rows=int(np.clip(2.5e7 / work, 16, 768))), 3 * work, weight=0.7)
+
+
 def best_known(goal: Goal, constants: Constants) -> tuple[Goal, NDArray[np.float64]]:
     return goal, solver().best_known(goal.case, constants)
 
@@ -127,19 +124,27 @@ def main(seconds: float, group: str, step: float) -> None:
         np.zeros(len(names)), step, {"seed": 1, "verbose": -9, "popsize": 8 + len(names) // 4}
     )
     with ProcessPoolExecutor() as pool:
-        tasks = []
+        tasks, history = [], []
         for seed in range(1001, 1001 + SEEDS):
-            goals = [replace(goal, case=replace(goal.case, seed=seed)) for goal in GOALS[group]]
+            random = np.random.default_rng(seed)
+            roaming = [roaming_goal(random, start) for _ in range(ROAMING * (group == "separate"))]
+            goals = [
+                replace(goal, case=replace(goal.case, seed=seed)) for goal in GOALS[group] + roaming
+            ]
             tasks.append(list(pool.map(best_known, goals, [start] * len(goals))))
         while time.monotonic() < end:
             points = search.ask()
             own = [tasks[search.countiter % SEEDS]] * len(points)
             losses = list(pool.map(loss, map(constants_at, points), own))
+            history.append(np.median(losses))
             # A constant that hardly matters must not drift off, to where it suddenly does.
-            drifts = 0.003 * np.square(points).sum(axis=1)
+            drifts = 0.006 * np.square(points).sum(axis=1)
             search.tell(points, list(losses + drifts))
             if search.countiter % SEEDS == 0:
-                print(f"generation {search.countiter}: loss {np.median(losses):.3f}", flush=True)
+                print(
+                    f"generation {search.countiter}: loss {np.mean(history[-SEEDS:]):.3f}",
+                    flush=True,
+                )
                 store_constants(constants_at(search.mean))
 
 

@@ -22,7 +22,9 @@ def solver() -> Solver:
 def reached(eves: int, recipe: int) -> list[NDArray[np.float64]]:
     constants = stored_constants() | ONE_START | {"trial_recipe": recipe}
     return [
-        solver().solve(Case(eves=eves, power_dbm=dbm, rows=rows, seed=2000 + dbm), constants).objectives
+        solver()
+        .solve(Case(eves=eves, power_dbm=dbm, rows=rows, seed=2000 + dbm), constants)
+        .objectives
         for dbm, rows in ROWS_AT_DBM.items()
     ]
 

@@ -50,22 +50,36 @@ inline int most_streams(const Job& job) {
 
 inline int whole(double count) { return std::max(1, static_cast<int>(std::lround(count))); }
 
+/// Rounds of an even length would take a design that swings to and fro for one at rest.
+inline int nearest_odd(double count) { return 2 * static_cast<int>(count / 2) + 1; }
+
+/// Where the first recipes alone find nearly every optimum.
+inline bool recipes_suffice(const Model& model) {
+  return !model.siso() && model.an != ArtificialNoise::none && !colludes(model) &&
+         model.bobs == 1 && model.leds <= 4 && model.eves >= 2 && model.eves <= 5;
+}
+
 /// The local optima multiply with the signs that AN can take at the Eves, and with the sets of
 /// Bobs.
-inline Plan plan_known(const Model& model) {
-  const bool quiet = model.an == ArtificialNoise::none;
+inline int count_starts(const Model& model) {
+  if (recipes_suffice(model))
+    return whole(fitted::recipe_starts + fitted::recipe_starts_for_an_eve * (model.eves - 2.0));
   const double growth = model.siso() ? fitted::single_led_starts_growth : fitted::starts_growth;
   // With more LEDs there is room to avoid every Eve, and the first starts nearly always win.
   const int crowd = model.leds >= 16 && !model.siso() ? 4 : 5;
   double starts = (model.siso() ? fitted::single_led_starts : fitted::starts) *
-                  std::pow(growth, std::min(model.eves, crowd) - 1);
-  const bool has_recipes = model.leds <= 4 && model.eves >= 2 && model.eves <= 5 && !model.siso() && model.bobs == 1 && !colludes(model) && !quiet;
-  if (has_recipes) starts = fitted::recipe_starts + fitted::recipe_starts_for_an_eve * (model.eves - 2.0);
+                  std::pow(growth, std::min(model.eves, crowd) - 1) * (model.eves > 5 ? 2 : 1);
   if (colludes(model)) starts = model.siso() ? 7 : std::min(starts, 3.0);
-  if (model.bobs > 1) starts = std::max(starts, model.bobs <= 3 ? 6.0 : 2.0) + (model.siso() ? 2 : 0);
-  if (quiet) starts = model.siso() && model.bobs == 1 ? 1 : std::min(starts, 4.0);
-  const int sets = model.bobs <= 3 ? (1 << model.bobs) - 1 : 4 * model.bobs;
-  const int count = whole(starts) * sets;
+  if (model.bobs > 1)
+    starts = std::max(starts, model.bobs <= 3 ? 6.0 : 2.0) + (model.siso() ? 2 : 0);
+  if (model.an == ArtificialNoise::none)
+    starts = model.siso() && model.bobs == 1 ? 1 : std::min(starts, 4.0);
+  return whole(starts) * (model.bobs <= 3 ? (1 << model.bobs) - 1 : 4 * model.bobs);
+}
+
+inline Plan plan_known(const Model& model) {
+  const bool quiet = model.an == ArtificialNoise::none;
+  const int count = count_starts(model);
   // The kernels of a fixed shape are faster even with an idle column.
   const bool idle_column = !quiet || (model.leds == 4 && model.bobs == 1 && model.eves <= 5);
   // One LED that Bob may hardly see, or that must serve beside others, leaves optima that lie
@@ -73,7 +87,9 @@ inline Plan plan_known(const Model& model) {
   const bool hard =
       model.siso() && (model.scheme == Scheme::fixed_siso || model.bobs > 1 || colludes(model));
   const double longer = hard ? fitted::hard_case_steps : 1;
-  const double slots_for_a_start = has_recipes ? fitted::slots_for_a_recipe : longer * fitted::slots_for_a_start;
+  const int slots = recipes_suffice(model)
+                        ? std::max(2, whole(fitted::slots_for_a_recipe * (count - 1.0)))
+                        : whole(1 + longer * fitted::slots_for_a_start * count);
   const auto eves = static_cast<float>(std::min(model.eves, 6));
   return {
       .kernel = colludes(model) ? Kernel::colluding_eves : Kernel::separate_eves,
@@ -83,10 +99,10 @@ inline Plan plan_known(const Model& model) {
           whole(longer * ((model.siso() ? fitted::single_led_first_steps : fitted::first_steps) +
                           fitted::first_steps_for_an_eve * eves)) +
           2 * (model.bobs - 1),
-      .slots = std::min({count, 16, whole(1 + slots_for_a_start * count)}),
-      .round_steps =
-          whole(longer * ((model.siso() ? fitted::single_led_round_steps : fitted::round_steps) +
-                          fitted::round_steps_for_an_eve * eves)),
+      .slots = std::min({count, 16, slots}),
+      .round_steps = nearest_odd(
+          longer * ((model.siso() ? fitted::single_led_round_steps : fitted::round_steps) +
+                    fitted::round_steps_for_an_eve * eves)),
       .first_hope = static_cast<float>(model.siso() ? longer * fitted::single_led_first_hope
                                                     : fitted::first_hope),
       .hope_needed = fitted::hope_needed * (model.bobs > 1 ? 0.1F : 1)};
@@ -128,7 +144,7 @@ inline Plan plan_on_samples(const Job& job, int turn = 0) {
                   .starts = starts,
                   .first_steps = whole(fitted::sampled_first_steps),
                   .slots = std::min(starts, whole(fitted::sampled_slots)),
-                  .round_steps = whole(fitted::sampled_round_steps),
+                  .round_steps = nearest_odd(fitted::sampled_round_steps),
                   .first_hope = fitted::sampled_first_hope,
                   .hope_needed = fitted::sampled_hope_needed},
                  turn);
