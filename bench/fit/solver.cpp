@@ -60,7 +60,9 @@ std::size_t launch(const kernels::PackLaunch& call) {
   const std::size_t needed = kernels::launch_packs<Arch, true>(call);
   const kernels::Launch& done = call.launch;
   const bool few_samples = done.kernel == kernels::Kernel::estimated && done.opens;
-  const double steps = done.kernel == kernels::Kernel::estimated ? done.steps / (few_samples ? 4.0 : 1) + 0.4 : done.steps + 3;
+  const double steps = done.kernel == kernels::Kernel::estimated
+                           ? done.steps / (few_samples ? 4.0 : 1) + 0.4
+                           : done.steps + 3;
   if (needed <= call.scratch_bytes) {
     arithmetic += steps * done.count * call.count * step_work(done.kernel, call.problem);
   }

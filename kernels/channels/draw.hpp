@@ -151,7 +151,8 @@ struct Draw {
  private:
   static constexpr Word first_error = 0x80000000U;  // Far above any attempt at a tilt
 
-  LUXVEIL_INLINE void add_gain_errors(DrawKey key, int user, const double* exact, double* truth) const {
+  LUXVEIL_INLINE void add_gain_errors(DrawKey key, int user, const double* exact,
+                                      double* truth) const {
     const double error = is_bob(user) ? site.errors.bob_gain : site.errors.eve_gain;
     for (int n = 0; n < site.leds; ++n) {
       truth[n] = exact[n];

@@ -155,9 +155,9 @@ LUXVEIL_INLINE void gains_at(const SiteLayout& site, const double* data, const P
       gains[n] = 0;
     } else if (site.shaped || site.lambert_order != 1) {
       const double over_length = sqrt(inverse_square);
-      const double intensity = site.shaped ? intensity_towards(site, data, n, -dx * over_length, -dy * over_length,
-                                                -dz * over_length)
-                            : led_intensity(site.lambert_order, dz * over_length);
+      const double intensity = site.shaped ? intensity_towards(site, data, n, -dx * over_length,
+                                                               -dy * over_length, -dz * over_length)
+                                           : led_intensity(site.lambert_order, dz * over_length);
       gains[n] = site.receiver_gain * (intensity * facing * over_length) * inverse_square;
     } else {
       gains[n] = plain_gain(site, dz, facing, inverse_square);

@@ -66,15 +66,17 @@ LUXVEIL_INLINE Numbers direct_gains(const SiteLayout& site, const double* led, c
   for (const Places& person : people) {
     for (int i = 0; i < block; ++i) {
       const Ray link{led[0] - users.x[i], led[1] - users.y[i], dz};
-      const bool blocked = stands_in(site, link, person.x[i] - users.x[i], person.y[i] - users.y[i]);
+      const bool blocked =
+          stands_in(site, link, person.x[i] - users.x[i], person.y[i] - users.y[i]);
       gains[i] = blocked ? 0 : gains[i];
     }
   }
   return gains;
 }
 
-LUXVEIL_ALSO_FOR_AVX2 __attribute__((flatten)) void draw_block(const Draw& draw, int first, int count,
-                                      std::vector<Places>& people) {
+LUXVEIL_ALSO_FOR_AVX2 __attribute__((flatten)) void draw_block(const Draw& draw, int first,
+                                                               int count,
+                                                               std::vector<Places>& people) {
   const SiteLayout& site = draw.site;
   const Area floor{-site.half_width, site.half_width, -site.half_depth, site.half_depth, 0, 0};
   for (int person = 0; person < site.blockers; ++person) {
@@ -90,15 +92,16 @@ LUXVEIL_ALSO_FOR_AVX2 __attribute__((flatten)) void draw_block(const Draw& draw,
   double* gains = draw.gains + first * stride;
   for (int place = 0; place < draw.bobs + draw.eves; ++place, gains += site.leds) {
     const int user = place < draw.bobs ? source::bob(place) : source::eve(place - draw.bobs);
-    const Places users =
-        draw_places(draw, first, user, dimension::position(user), is_bob(user) ? site.bob : site.eves);
+    const Places users = draw_places(draw, first, user, dimension::position(user),
+                                     is_bob(user) ? site.bob : site.eves);
     const double* led = draw.data + site.leds_at;
     for (int n = 0; n < site.leds; ++n, led += 3) {
       const Numbers direct = direct_gains(site, led, users, people);
       for (int i = 0; i < count; ++i) gains[i * stride + n] = direct[i];
     }
     for (int i = 0; i < count && site.reflects; ++i) {
-      add_reflections(site, draw.data, {users.x[i], users.y[i], 0, site.azimuth}, gains + i * stride);
+      add_reflections(site, draw.data, {users.x[i], users.y[i], 0, site.azimuth},
+                      gains + i * stride);
     }
   }
 }

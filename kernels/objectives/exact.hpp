@@ -123,8 +123,7 @@ LUXVEIL_INLINE Score score_design(const Model& model, const double* gains, const
     if (pooled) {
       at_eve = expm1(pooled_total - pooled_rate(model, gains, design, b, bound_noise, spare));
     }
-    const BobRates rates{rate_of(at_bob),
-                         model.eves == 0 ? NAN : secrecy_rate(at_bob, at_eve)};
+    const BobRates rates{rate_of(at_bob), model.eves == 0 ? NAN : secrecy_rate(at_bob, at_eve)};
     if (each != nullptr) each[b] = rates;
     score.rate_bob += rates.rate;
     score.secrecy_rate += rates.secrecy_rate;

@@ -1,5 +1,5 @@
-// The first MISO starts with AN for one Bob and separate Eves. Each is the one that adds most to those
-// before it, on random draws at several powers. `bench/fit/starts.py` lists them.
+// The first MISO starts with AN for one Bob and separate Eves. Each is the one that adds most to
+// those before it, on random draws at several powers. `bench/fit/starts.py` lists them.
 #pragma once
 
 #include <cstdint>

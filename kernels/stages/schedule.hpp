@@ -84,7 +84,10 @@ class Schedule {
       opening.count = std::min(at_once, end - opening.first);
       executor_.launch(opening, problem, batch_.work);
     }
-    executor_.repeat({.kernel = plan.kernel, .steps = plan.round_steps, .slots = plan.slots, .hope_needed = plan.hope_needed},
+    executor_.repeat({.kernel = plan.kernel,
+                      .steps = plan.round_steps,
+                      .slots = plan.slots,
+                      .hope_needed = plan.hope_needed},
                      problem, batch_.work, plan.most_rounds());
   }
 

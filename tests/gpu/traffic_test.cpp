@@ -22,7 +22,9 @@ TEST_F(Traffic, AChunkTakesFewLaunchesAndWaits) {
 }
 
 TEST_F(Traffic, MoreEffortAddsLaunchesButNoWaits) {
-  simulate_well("", "run --backend cuda --realizations 32 --out o --scheme miso --csi known --eves 5 --effort 4");
+  simulate_well(
+      "",
+      "run --backend cuda --realizations 32 --out o --scheme miso --csi known --eves 5 --effort 4");
   EXPECT_LE(launches(), total("Draw") * 4 * 20);
   EXPECT_LE(total("wait"), total("Draw") * 4);
 }
