@@ -123,6 +123,18 @@ macro(luxveil_choose_compilers)
   endif()
 endmacro()
 
+# The system's C++ libraries were built by its default compiler, and may need a newer libstdc++ than
+# that of the older compiler that nvcc asked for.
+function(luxveil_link_system_libstdcxx)
+  execute_process(COMMAND c++ -dumpversion OUTPUT_VARIABLE version OUTPUT_STRIP_TRAILING_WHITESPACE)
+  execute_process(COMMAND c++ -print-file-name=libstdc++.so OUTPUT_VARIABLE library
+    OUTPUT_STRIP_TRAILING_WHITESPACE)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND version VERSION_GREATER CMAKE_CXX_COMPILER_VERSION
+      AND EXISTS "${library}")
+    link_libraries(${library})
+  endif()
+endfunction()
+
 macro(luxveil_enable_cuda)
   if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
     luxveil_architectures_here(${CMAKE_CUDA_COMPILER} architectures)

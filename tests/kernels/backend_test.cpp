@@ -99,6 +99,19 @@ TEST_P(Batches, AddingBobsOrPeopleMovesNobody) {
   }
 }
 
+// On a CPU this also sets the draws in SIMD against those made one by one.
+TEST_P(Batches, DrawingATruthLeavesTheEstimateAsItWas) {
+  Crew own = crew();
+  Scenario room;
+  room.blockers.count = 3;
+  room.receiver.field_of_view_deg = 50;
+  const auto site = make_site(room, 2, own.backend(), 2);
+  for (const Sampling sampling : {Sampling::random, Sampling::sobol}) {
+    EXPECT_EQ(draw_batch(own, site, {4, 7, 50, 2, 2, sampling, true}).gains,
+              draw_batch(own, site, {4, 7, 50, 2, 2, sampling, false}).gains);
+  }
+}
+
 TEST_P(Batches, SobolDrawsDependOnlyOnTheirIndex) {
   Crew own = crew();
   const auto site = make_site({}, 3, own.backend());

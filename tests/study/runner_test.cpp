@@ -16,7 +16,7 @@ class FailingBackend final : public Backend {
     return inner_->chunk_size(job);
   }
   void draw(const std::shared_ptr<const Site>& site, const DrawRange& range) override {
-    if (range.first + range.count > 30'000) throw std::runtime_error("GPU error");
+    if (range.first + range.count > 100'000) throw std::runtime_error("GPU error");
     inner_->draw(site, range);
   }
   void load(const double* gains, std::size_t count, int leds, int eves, int bobs) override {
@@ -45,7 +45,7 @@ TEST_F(Studies, ResumeAfterADeviceError) {
   study.solver.backend = BackendKind::cpu;
   study.csis = {Csi::known};
   study.eves = {3};
-  study.realizations = 40'000;
+  study.realizations = 120'000;
   study.per_realization = true;
   Observer failing;
   failing.adjust_engine = [](Engine& engine) {
