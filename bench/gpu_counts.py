@@ -14,9 +14,9 @@ CASES = {
     "known-3": (0, 4096, f"{KNOWN} 3"),
     "unknown": (0, 4096, "--scheme miso"),
     "16-leds-4": (4, 256, f"{KNOWN} 4"),
-    "36-leds-4": (6, 128, f"{KNOWN} 4"),
-    "64-leds-4": (8, 64, f"{KNOWN} 4"),
-    "64-leds-16": (8, 32, f"{KNOWN} 16"),
+    "36-leds-4": (6, 256, f"{KNOWN} 4"),
+    "64-leds-4": (8, 256, f"{KNOWN} 4"),
+    "64-leds-16": (8, 256, f"{KNOWN} 16"),
 }
 Event = dict[str, str]
 

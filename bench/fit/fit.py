@@ -58,10 +58,10 @@ GOALS = {
         Goal(Case(colluding=1, bobs=2, eves=2, rows=64), 600e3),
     ],
     "estimated": [
-        Goal(Case(csi=ESTIMATED, rows=64, bob_gain_error=0.1, eve_gain_error=0.3), 4e6, 1.5e-3),
-        Goal(Case(csi=ESTIMATED, rows=64, eve_position_error=0.7), 4e6, 1.5e-3),
-        Goal(Case(csi=ESTIMATED, rows=64, eve_gain_error=0.03, power_dbm=40), 4e6, 1.5e-3),
-        Goal(Case(SELECTIVE, ESTIMATED, rows=64, eve_position_error=0.3), 4e6, 1.5e-3),
+        Goal(Case(csi=ESTIMATED, rows=64, bob_gain_error=0.1, eve_gain_error=0.3), 2e6, 2e-3),
+        Goal(Case(csi=ESTIMATED, rows=64, eve_position_error=0.7), 2e6, 2e-3),
+        Goal(Case(csi=ESTIMATED, rows=64, eve_gain_error=0.03, power_dbm=40), 2e6, 2e-3),
+        Goal(Case(SELECTIVE, ESTIMATED, rows=64, eve_position_error=0.3), 2e6, 2e-3),
     ],
 }
 PREFIXES = {"colluding": "pooled_", "estimated": "sampled_"}

@@ -29,10 +29,11 @@ class TruthSampler {
     if (step_ > 0) pose_ = draw_pose(origin.site, origin.data, key, user);
   }
 
-  /// `deviates` are this user's in one sample: two for the step, and one for each LED.
+  /// `deviates` are this user's in one sample: two for the step, and one for each LED. The gains
+  /// come out multiplied by `scale`.
   template <class Gains>
-  LUXVEIL_INLINE void sample(const double* estimate, int leds, const double* deviates,
-                             Gains gains) const {
+  LUXVEIL_INLINE void sample(const double* estimate, int leds, const double* deviates, Gains gains,
+                             double scale = 1) const {
     const SiteLayout& site = origin_.site;
     if (step_ > 0) {
       gains_at(
@@ -40,7 +41,8 @@ class TruthSampler {
           site.blockers > 0 ? origin_.people + std::ptrdiff_t{2} * site.blockers * item_ : nullptr);
     }
     for (int n = 0; n < leds; ++n) {
-      gains[n] = (step_ > 0 ? gains[n] : estimate[n]) * gain_factor(gain_error_, deviates[2 + n]);
+      gains[n] = (step_ > 0 ? gains[n] : estimate[n]) *
+                 (gain_factor(gain_error_, deviates[2 + n]) * scale);
     }
   }
 

@@ -51,17 +51,18 @@ class CpuExecutor {
 
   explicit CpuExecutor(CpuDevice device) : device_(device) {}
 
-  /// Large enough to keep the late polishing rounds' packs full, and done in a fraction of a
-  /// second.
-  static std::size_t chunk_size(const ChunkCost& cost) {
+  /// Large enough to keep the late rounds' packs full, yet near the size of the core's own cache,
+  /// and done in a fraction of a second.
+  [[nodiscard]] std::size_t chunk_size(const ChunkCost& cost) const {
     // Every step reads all samples of the truth, which only one pack keeps close together.
     if (cost.kernel == Kernel::estimated) return 16;
     constexpr double most_work = 4e9;
     constexpr std::size_t most_bytes = std::size_t{24} << 20U;
     const std::size_t count =
         std::min(static_cast<std::size_t>(most_work / cost.work), most_bytes / cost.bytes);
-    const bool many_rounds = cost.problem.users > 2;
-    return std::clamp<std::size_t>(count / 16 * 16, 16, many_rounds ? 4096 : 1024);
+    const std::size_t for_many_rounds = device_.lanes > 8 ? 4096 : 768;
+    return std::clamp<std::size_t>(count / 16 * 16, 16,
+                                   cost.problem.users > 2 ? for_many_rounds : 1024);
   }
 
   static std::size_t memory_share() { return SIZE_MAX; }
@@ -107,16 +108,17 @@ class CpuExecutor {
   void repeat(const Launch& one_round, const Scaled& problem, const Workspace& work, int rounds) {
     const float* reached = work.row(Workspace::progress);
     const auto working = [&](int item) { return reached[item] == progress::working; };
-    for (int round = 0; round < rounds && std::ranges::any_of(items_, working); ++round) {
+    for (int round = 0; round < rounds && !items_.empty(); ++round) {
       launch(one_round, problem, work);
-      // Gathering every sample of the truth would cost more than idle lanes do.
-      if (one_round.kernel != Kernel::estimated) keep_listed(working);
+      keep_listed(working);
     }
   }
 
   void launch(const Launch& launch, const Scaled& problem, const Workspace& work) {
-    const int* items = items_.data();
-    const auto count = static_cast<int>(items_.size());
+    // Gathering every sample of the truth would cost more than idle lanes do.
+    const std::vector<int>& listed = launch.kernel == Kernel::estimated ? whole_packs() : items_;
+    const int* items = listed.data();
+    const auto count = static_cast<int>(listed.size());
     if (count == 0) return;
     const FlushSubnormals flush;
     for (;;) {
@@ -163,8 +165,20 @@ class CpuExecutor {
     items_.resize(kept);
   }
 
+  /// The listed realizations with their neighbours. The last pack may reach into the rows' padding.
+  const std::vector<int>& whole_packs() {
+    packs_.clear();
+    for (const int item : items_) {
+      if (!packs_.empty() && item <= packs_.back()) continue;
+      for (int lane = 0; lane < device_.lanes; ++lane)
+        packs_.push_back(item - item % device_.lanes + lane);
+    }
+    return packs_;
+  }
+
   CpuDevice device_;
   std::vector<int> items_;
+  std::vector<int> packs_;
   std::vector<Line> scratch_;
   LaneUse use_;
 };

@@ -33,6 +33,10 @@ struct LaneOps<xsimd::batch<float, Arch>> {
       return __builtin_expect(consecutive, 1) ? Pack::load_unaligned(row + index[0]) : load(row);
     }
 
+    LUXVEIL_INLINE Pack load_adjacent(const float* row) const {
+      return Pack::load_unaligned(row + index[0]);
+    }
+
     [[gnu::noinline]] void store(float* row, Pack value, Mask where) const {
       if (consecutive) {
         xsimd::select(where, value, Pack::load_unaligned(row + index[0]))

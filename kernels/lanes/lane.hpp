@@ -21,6 +21,7 @@ struct LaneOps<float> {
     int index;
     LUXVEIL_INLINE float load(const float* row) const { return row[index]; }
     LUXVEIL_INLINE float load_often(const float* row) const { return row[index]; }
+    LUXVEIL_INLINE float load_adjacent(const float* row) const { return row[index]; }
     LUXVEIL_INLINE void store(float* row, float value, bool where) const {
       if (where) row[index] = value;
     }

@@ -131,7 +131,7 @@ class Estimated {
     Lane worst(0);
     LUXVEIL_FOR (u, 0, links.users()) {
       LUXVEIL_FOR (n, 0, links.leds()) {
-        const Lane gain = cells.load_often(row_of(sample, u) + n);
+        const Lane gain = cells.load_adjacent(row_of(sample, u) + n);
         LUXVEIL_FOR (c, 0, links.columns()) {
           const Lane part = gain * design[c * links.leds() + n];
           heard_[c * links.users() + u] = n == 0 ? part : heard_[c * links.users() + u] + part;
@@ -187,12 +187,12 @@ class Estimated {
       heard_[c * links.users() + user] *= (c == 0 ? slope.signal : slope.noise) * 2.0F;
     }
     LUXVEIL_FOR (n, 0, links.leds()) {
-      const Lane gain = cells.load_often(row_of(sample, user) + n);
+      const Lane gain = cells.load_adjacent(row_of(sample, user) + n);
       LUXVEIL_FOR (c, 0, links.columns()) {
         gradient_[c * links.leds() + n] += gain * heard_[c * links.users() + user];
       }
     }
-    const Lane distance = cells.load_often(row_of(sample, user) + links.leds());
+    const Lane distance = cells.load_adjacent(row_of(sample, user) + links.leds());
     curvature_[2 * user] += curvature.signal;
     curvature_[2 * user + 1] += curvature.noise;
     signal_proximal_ += curvature.signal * distance;

@@ -73,12 +73,12 @@ LUXVEIL_FITTED(sampled_proximal, 0.0633F);
 LUXVEIL_FITTED(sampled_momentum, 0.473F);
 LUXVEIL_FITTED(sampled_softness, 0.0655F);
 LUXVEIL_FITTED(sampled_damping, 12.8F);
-LUXVEIL_FITTED(sampled_starts, 6.67F);
+LUXVEIL_FITTED(sampled_starts, 5.0F);
 LUXVEIL_FITTED(sampled_first_steps, 15.6F);
-LUXVEIL_FITTED(sampled_slots, 2.98F);
+LUXVEIL_FITTED(sampled_slots, 1.0F);
 LUXVEIL_FITTED(sampled_round_steps, 4.9F);
 LUXVEIL_FITTED(sampled_first_hope, 0.0234F);
-LUXVEIL_FITTED(sampled_hope_needed, 0.00236F);
+LUXVEIL_FITTED(sampled_hope_needed, 0.025F);
 
 // The tournament: what a candidate may still gain.
 LUXVEIL_FITTED(first_hope, 0.0827F);

@@ -114,9 +114,7 @@ class Pipeline final : public Backend {
     executor_.reserve(status_, count);
     executor_.reserve(scores_, count);
     executor_.reserve(bob_rates_, count * job.bobs_apart());
-    executor_.reserve(spare_,
-                      count * std::max(finish_size(model),
-                                       plans_on_samples(job) ? model.users() * model.leds : 0));
+    executor_.reserve(spare_, count * finish_size(model));
     layout.work.data = workspace_.data();
     work_ = layout.work;
     if (model.csi == Csi::zone) {
@@ -135,9 +133,8 @@ class Pipeline final : public Backend {
     executor_.select(count_, Prepare{batch, job.method == Method::paper});
     if (plans_on_samples(job)) {
       executor_.upload(job.deviates->data(), job.deviates->size(), deviates_);
-      executor_.for_each(
-          count_ * job.model.users(),
-          SampleTruths{batch, origin_, job.errors, deviates_.data(), spare_.data(), count_});
+      executor_.for_each(count_ * job.model.users(),
+                         SampleTruths{batch, origin_, job.errors, deviates_.data(), count_});
     }
     Schedule(executor_, job, batch, count_).run();
     executor_.for_each(

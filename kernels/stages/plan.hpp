@@ -71,7 +71,7 @@ inline int count_starts(const Model& model) {
                   std::pow(growth, std::min(model.eves, crowd) - 1) * (model.eves > 5 ? 2 : 1);
   if (colludes(model)) starts = model.siso() ? 7 : std::min(starts, 3.0);
   if (model.bobs > 1)
-    starts = std::max(starts, model.bobs <= 3 ? 6.0 : 2.0) + (model.siso() ? 2 : 0);
+    starts = std::max(starts, model.bobs <= 3 ? 24.0 / model.bobs : 2.0) + (model.siso() ? 2 : 0);
   if (model.an == ArtificialNoise::none)
     starts = model.siso() && model.bobs == 1 ? 1 : std::min(starts, 4.0);
   return whole(starts) * (model.bobs <= 3 ? (1 << model.bobs) - 1 : 4 * model.bobs);
@@ -105,7 +105,7 @@ inline Plan plan_known(const Model& model) {
                     fitted::round_steps_for_an_eve * eves)),
       .first_hope = static_cast<float>(model.siso() ? longer * fitted::single_led_first_hope
                                                     : fitted::first_hope),
-      .hope_needed = fitted::hope_needed * (model.bobs > 1 ? 0.1F : 1)};
+      .hope_needed = fitted::hope_needed * (model.bobs > 1 ? 0.01F : (colludes(model) ? 0.5F : 1))};
 }
 
 inline Plan plan_blind(const Model& model) {
@@ -146,7 +146,7 @@ inline Plan plan_on_samples(const Job& job, int turn = 0) {
                   .slots = std::min(starts, whole(fitted::sampled_slots)),
                   .round_steps = nearest_odd(fitted::sampled_round_steps),
                   .first_hope = fitted::sampled_first_hope,
-                  .hope_needed = fitted::sampled_hope_needed},
+                  .hope_needed = fitted::sampled_hope_needed * (turn > 0 ? 0.1F : 1)},
                  turn);
 }
 

@@ -11,7 +11,6 @@ struct SampleTruths {
   Origin origin;
   ChannelErrors errors;
   const double* deviates;
-  double* all_spare;  // LEDs for each call
   int items;
 
   LUXVEIL_INLINE void operator()(int call) const {
@@ -24,24 +23,42 @@ struct SampleTruths {
     const double boost = batch.cell(problem.ranks_row + model.eves, item);
     const double* estimate = model.user(batch.gains(item), user);
     const double own_scale = gain_scale(model, estimate) * boost;
-    double* gains = all_spare + std::ptrdiff_t{call} * model.leds;
+    const auto column_of = [&](int sample) {
+      const int row = problem.truths_row + (sample * model.users() + place) * (model.leds + 1);
+      return Column{&batch.cell(row, item), batch.work.stride};
+    };
     const TruthSampler sampler(origin, errors, item, user);
     for (int sample = 0; sample < truth_samples; ++sample) {
       sampler.sample(estimate, model.leds,
                      deviates + std::ptrdiff_t{sample * model.users() + user} * (2 + model.leds),
-                     gains);
-      const double scale = gain_scale(model, gains) * boost;
-      const int first_row =
-          problem.truths_row + (sample * model.users() + place) * (model.leds + 1);
-      double distance = 0;
+                     column_of(sample), own_scale);
+    }
+    // Each sample has its own shot noise. In a loop of their own, their square roots overlap.
+    const double own_variance = noise_variance(model, estimate);
+    const auto floor = static_cast<float>(model.noise_floor / own_variance);
+    const auto per_gain = static_cast<float>(model.noise_per_gain / (own_variance * own_scale));
+    for (int sample = 0; sample < truth_samples; ++sample) {
+      const Column gains = column_of(sample);
+      float total = 0;
+      for (int n = 0; n < model.leds; ++n) total += gains[n];
+      const float rescale = 1 / sqrtf(floor + per_gain * total);
+      float distance = 0;
       for (int n = 0; n < model.leds; ++n) {
-        const double gain = gains[n] * scale;
-        distance += (gain - estimate[n] * own_scale) * (gain - estimate[n] * own_scale);
-        batch.cell(first_row + n, item) = static_cast<float>(gain);
+        gains[n] *= rescale;
+        const float error = gains[n] - static_cast<float>(estimate[n] * own_scale);
+        distance += error * error;
       }
-      batch.cell(first_row + model.leds, item) = static_cast<float>(distance);
+      gains[model.leds] = distance;
     }
   }
+
+ private:
+  struct Column {
+    float* first;
+    std::size_t stride;
+
+    LUXVEIL_INLINE float& operator[](int row) const { return first[row * stride]; }
+  };
 };
 
 }  // namespace luxveil::kernels
