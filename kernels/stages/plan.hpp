@@ -71,7 +71,7 @@ inline int count_starts(const Model& model) {
                   std::pow(growth, std::min(model.eves, crowd) - 1) * (model.eves > 5 ? 2 : 1);
   if (colludes(model)) starts = model.siso() ? 7 : std::min(starts, 3.0);
   if (model.bobs > 1)
-    starts = std::max(starts, model.bobs <= 3 ? 24.0 / model.bobs : 2.0) + (model.siso() ? 2 : 0);
+    starts = std::max(starts, model.bobs <= 3 ? 6.0 : 2.0) + (model.siso() ? 2 : 0);
   if (model.an == ArtificialNoise::none)
     starts = model.siso() && model.bobs == 1 ? 1 : std::min(starts, 4.0);
   return whole(starts) * (model.bobs <= 3 ? (1 << model.bobs) - 1 : 4 * model.bobs);
@@ -98,7 +98,7 @@ inline Plan plan_known(const Model& model) {
       .first_steps =
           whole(longer * ((model.siso() ? fitted::single_led_first_steps : fitted::first_steps) +
                           fitted::first_steps_for_an_eve * eves)) +
-          2 * (model.bobs - 1),
+          (model.bobs > 1 ? 6 + 2 * model.bobs : 0),
       .slots = std::min({count, 16, slots}),
       .round_steps = nearest_odd(
           longer * ((model.siso() ? fitted::single_led_round_steps : fitted::round_steps) +
