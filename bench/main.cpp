@@ -37,7 +37,8 @@ double time_whole_run(Study study, std::uint64_t realizations) {
 
 std::uint64_t realizations_for(const Study& study, double seconds) {
   for (std::uint64_t count = 16;; count *= 4) {
-    const double taken = time_whole_run(study, count);
+    // The lesser of two, since one slow write to the disk would end the search at a tiny count.
+    const double taken = std::min(time_whole_run(study, count), time_whole_run(study, count));
     if (taken > 0.1)
       return std::max(count,
                       static_cast<std::uint64_t>(static_cast<double>(count) * seconds / taken));
