@@ -13,10 +13,10 @@ KNOWN = "--scheme miso --csi known --eves"
 CASES = {
     "known-3": (0, 4096, f"{KNOWN} 3"),
     "unknown": (0, 4096, "--scheme miso"),
-    "16-leds-4": (4, 256, f"{KNOWN} 4"),
-    "36-leds-4": (6, 256, f"{KNOWN} 4"),
-    "64-leds-4": (8, 256, f"{KNOWN} 4"),
-    "64-leds-16": (8, 256, f"{KNOWN} 16"),
+    "16-leds-4": (4, 2048, f"{KNOWN} 4"),
+    "36-leds-4": (6, 2048, f"{KNOWN} 4"),
+    "64-leds-4": (8, 2048, f"{KNOWN} 4"),
+    "64-leds-16": (8, 2048, f"{KNOWN} 16"),
 }
 Event = dict[str, str]
 
