@@ -11,8 +11,8 @@ SIMULATE = Path(__file__).resolve().parents[1] / "scripts" / "simulate-gpu"
 KNOWN = "--scheme miso --csi known --eves"
 # Name: the side of the LED grid (0 for the paper's room), the realizations, and the flags.
 CASES = {
-    "known-3": (0, 4096, f"{KNOWN} 3"),
-    "unknown": (0, 4096, "--scheme miso"),
+    "known-3": (0, 32768, f"{KNOWN} 3"),
+    "unknown": (0, 32768, "--scheme miso"),
     "16-leds-4": (4, 2048, f"{KNOWN} 4"),
     "36-leds-4": (6, 2048, f"{KNOWN} 4"),
     "64-leds-4": (8, 2048, f"{KNOWN} 4"),
