@@ -6,11 +6,11 @@
 #include <array>
 #include <vector>
 
-// Without FMA, which would change the last bits.
-#if defined(__x86_64__)
-#define LUXVEIL_ALSO_FOR_AVX2 __attribute__((target_clones("avx2", "default")))
+// Without FMA, which would change the last bits. Clang cannot flatten a function that it clones.
+#if defined(__x86_64__) && !defined(__clang__)
+#define LUXVEIL_FLAT_AND_ALSO_FOR_AVX2 __attribute__((flatten, target_clones("avx2", "default")))
 #else
-#define LUXVEIL_ALSO_FOR_AVX2
+#define LUXVEIL_FLAT_AND_ALSO_FOR_AVX2 __attribute__((flatten))
 #endif
 
 namespace luxveil::kernels {
@@ -74,9 +74,8 @@ LUXVEIL_INLINE Numbers direct_gains(const SiteLayout& site, const double* led, c
   return gains;
 }
 
-LUXVEIL_ALSO_FOR_AVX2 __attribute__((flatten)) void draw_block(const Draw& draw, int first,
-                                                               int count,
-                                                               std::vector<Places>& people) {
+LUXVEIL_FLAT_AND_ALSO_FOR_AVX2 void draw_block(const Draw& draw, int first, int count,
+                                               std::vector<Places>& people) {
   const SiteLayout& site = draw.site;
   const Area floor{-site.half_width, site.half_width, -site.half_depth, site.half_depth, 0, 0};
   for (int person = 0; person < site.blockers; ++person) {
