@@ -1,6 +1,5 @@
 // Study files are TOML.
 #include <fmt/format.h>
-#include <toml++/toml.h>
 
 #include <algorithm>
 #include <cmath>
@@ -11,6 +10,7 @@
 #include "host/formats/lines.hpp"
 #include "host/formats/words.hpp"
 #include "host/settings/schema.hpp"
+#include "host/settings/toml.hpp"
 
 namespace luxveil {
 namespace {

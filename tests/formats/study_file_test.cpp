@@ -48,6 +48,9 @@ TEST(StudyFiles, ErrorsNameTheLineAndCause) {
            {"leds = 9", "leds.grid"},
            {"realizations = -5", "whole number"},
            {"rho = ", "s.toml, line 1, column"},
+           {"\né = 1", "s.toml, line 2, column 1"},
+           {"rho = 1é", "s.toml, line 1, column"},
+           {"'é' = 1", "unknown key"},
            {"format_version = 2", "reads version 1"},
            {"[leds]\ngrid = [9, 9]", "line 2: leds.grid"},
            {"[bob]\nregion = [0, 9, 0, 1]", "line 2: bob.region"}}) {
