@@ -71,14 +71,18 @@ build_jobs() {
   awk -v cores="$(nproc)" '/MemAvailable/ { fit = int($2 / 2e6); print (fit < 1 ? 1 : fit < cores ? fit : cores) }' /proc/meminfo
 }
 
-# With ccache, the Python package reuses the program's compiled kernels.
-if command -v ccache >/dev/null; then
-  export CMAKE_CXX_COMPILER_LAUNCHER=ccache CMAKE_CUDA_COMPILER_LAUNCHER=ccache
-fi
+# With ccache, the Python package reuses the program's compiled kernels. It is looked for at each
+# use, since a first build has only just installed it.
+use_ccache() {
+  if command -v ccache >/dev/null; then
+    export CMAKE_CXX_COMPILER_LAUNCHER=ccache CMAKE_CUDA_COMPILER_LAUNCHER=ccache
+  fi
+}
 
 configure() {
   local folder=$1 generator=()
   shift
+  use_ccache
   if [[ ! -f $folder/CMakeCache.txt ]] && command -v ninja >/dev/null; then generator=(-G Ninja); fi
   cmake -S . -B "$folder" "${generator[@]}" "$@"
 }
@@ -92,6 +96,7 @@ cached() { sed -n "s/^$1:[A-Z]*=//p" build/CMakeCache.txt; }
 
 # It gets the program's compiler and options, without which ccache would find nothing to reuse.
 install_python_package() {
+  use_ccache
   CXX=$(cached CMAKE_CXX_COMPILER) CMAKE_BUILD_PARALLEL_LEVEL=$(build_jobs) \
     CMAKE_ARGS="-DLUXVEIL_WERROR=$(cached LUXVEIL_WERROR) -DLUXVEIL_CUDA=$(cached LUXVEIL_CUDA) \
       -DLUXVEIL_ARCHIVES=$(cached LUXVEIL_ARCHIVES) -DLUXVEIL_CUDA_RUNTIME=${cuda_runtime:-}" \
