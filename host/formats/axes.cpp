@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "host/formats/words.hpp"
 #include "luxveil/problem.hpp"
@@ -108,7 +109,7 @@ std::string axes_advice(const StoredArray& array, const ReadOptions& options) {
     const bool possible =
         leds >= min_leds && leds <= max_leds &&
         (options.leds == 0 || leds == static_cast<std::size_t>(options.leds)) &&
-        extent(Axes::users) <= static_cast<std::size_t>(max_eves + std::max(options.bobs, 1));
+        std::cmp_less_equal(extent(Axes::users), max_eves + std::max(options.bobs, 1));
     if (!possible) continue;
     orders.push_back(fmt::format("{},{},{} for {} LEDs and {} users", role_names.at(roles[0]),
                                  role_names.at(roles[1]), role_names.at(roles[2]), leds,

@@ -72,7 +72,7 @@ void GainReader::check_row(double* gains) {
         (gains[i] <= largest_ordinary_gain || (warned_ && std::isfinite(gains[i]))))
       continue;
     const std::string place = table_->place_of(layout_.columns[i]);
-    if (!std::isfinite(gains[i]) && given != -INFINITY)
+    if (!std::isfinite(gains[i]) && given != -HUGE_VAL)
       throw InputError(fmt::format("{}: the gain {} is not a finite number", place, given));
     if (gains[i] < 0) {
       throw InputError(fmt::format("{}: the gain {} is negative{}", place, given,

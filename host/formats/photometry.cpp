@@ -178,6 +178,19 @@ LedPattern folded(const std::map<double, double>& curve) {
   return pattern;
 }
 
+std::vector<double> angle_and_intensities(const Cells& cells, const Line& line,
+                                          const Dialect& dialect) {
+  std::vector<double> row;
+  for (const std::string_view cell : cells) {
+    row.push_back(parse_number(cell, dialect.decimal_comma).value_or(NAN));
+    if (!std::isfinite(row.back()) || (row.size() > 1 && row.back() < 0)) {
+      throw InputError(fmt::format("line {}: {} is not {}", line.number, shown(cell),
+                                   row.size() > 1 ? "an intensity of 0 or more" : "an angle"));
+    }
+  }
+  return row;
+}
+
 LedPattern parse_intensity_table(const std::string& bytes) {
   LineReader reader(std::make_unique<std::istringstream>(bytes));
   std::vector<Line> lines;
@@ -198,14 +211,7 @@ LedPattern parse_intensity_table(const std::string& bytes) {
       if (cells.size() >= header.size()) header = cells;
       continue;
     }
-    std::vector<double> row;
-    for (const std::string_view cell : cells) {
-      row.push_back(parse_number(cell, dialect.decimal_comma).value_or(NAN));
-      if (!std::isfinite(row.back()) || (row.size() > 1 && row.back() < 0)) {
-        throw InputError(fmt::format("line {}: {} is not {}", line.number, shown(cell),
-                                     row.size() > 1 ? "an intensity of 0 or more" : "an angle"));
-      }
-    }
+    const std::vector<double> row = angle_and_intensities(cells, line, dialect);
     if (row.empty()) continue;
     if (row.size() < 2 || (!rows.empty() && row.size() != rows.begin()->second.size() + 1) ||
         !rows.emplace(row[0], std::vector(row.begin() + 1, row.end())).second) {

@@ -192,7 +192,7 @@ cudaError_t cudaFuncSetAttribute(const void* function, cudaFuncAttribute attribu
   if (attribute != cudaFuncAttributeMaxDynamicSharedMemorySize)
     fail("unsupported kernel attribute");
   return with_kernel("cudaFuncSetAttribute", function, [&](Gpu& gpu, Kernel& kernel, int) {
-    if (value < 0 || kernel.shared_bytes + value > gpu.card.most_shared_kib * 1024U)
+    if (value < 0 || kernel.shared_bytes + value > gpu.card.most_shared_kib * std::size_t{1024})
       return cudaErrorInvalidValue;
     kernel.most_dynamic_bytes = value;
     return cudaSuccess;
