@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <map>
 
 #include "host/formats/headers.hpp"
@@ -44,8 +45,9 @@ char choose_delimiter(const std::vector<Line>& sample) {
     for (const Cells& cells : split_sample(sample, delimiter)) {
       if (names_bob(cells)) understood += 1'000'000'000;
       if (numeric_count(cells) < 2) continue;
+      // In `0, 1` the comma is no decimal mark.
       for (const std::string_view cell : cells)
-        understood += is_numeric(cell) ? cell.size() + 1 : 0;
+        understood += is_numeric(cell) && !cell.ends_with(',') ? cell.size() + 1 : 0;
     }
     // Spaces also split whatever tabs do, and labels besides, so they must win clearly.
     const std::size_t needed = delimiter == ' ' && best == '\t' ? most + most / 2 : most;
@@ -68,6 +70,19 @@ bool is_numbered_header(Cells cells) {
   cells.resize(filled_width(cells));
   if (!cells.empty() && cells[0].empty()) cells.erase(cells.begin());
   return counts_up(cells);
+}
+
+bool is_unit(std::string_view cell) {
+  constexpr std::array<std::string_view, 20> units{"",    "-",  "m",   "cm", "mm",  "s",   "ns",
+                                                   "deg", "°",  "w",   "mw", "uw",  "µw",  "w/w",
+                                                   "a/w", "db", "dbm", "lx", "lux", "a.u."};
+  const bool in_brackets = cell.starts_with('[') || cell.starts_with('(');
+  return in_brackets || std::ranges::count(units, lower_case(std::string(cell))) > 0;
+}
+
+/// A row of units must not take the place of the names above it.
+bool gives_units_of(const Cells& cells, const Cells& header) {
+  return filled_width(header) >= cells.size() && std::ranges::all_of(cells, is_unit);
 }
 
 struct Typical {
@@ -137,7 +152,7 @@ void find_rows_and_header(const std::vector<Line>& sample, const std::vector<Cel
       if (under_header || looks_like_data(cells, typical)) break;
       const bool fits = cells.size() <= typical.cells && cells.size() + 1 >= typical.cells &&
                         filled_width(cells) > 1;
-      if (fits && !names_bob(header)) header = cells;
+      if (fits && !names_bob(header) && !gives_units_of(cells, header)) header = cells;
     }
   }
   dialect.first_row = at;

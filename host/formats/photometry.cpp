@@ -178,6 +178,20 @@ LedPattern folded(const std::map<double, double>& curve) {
   return pattern;
 }
 
+bool names_an_angle(std::string_view heading) {
+  const std::string name = lower_case(std::string(heading));
+  return std::ranges::any_of(
+      std::array{"angle", "deg", "°", "theta", "gamma"},
+      [&](const char* word) { return name.find(word) != std::string::npos; });
+}
+
+/// Puts the angle first where the header has it second.
+Cells angle_first(Cells cells, const Cells& header) {
+  if (header.size() == 2 && names_an_angle(header[1]) && !names_an_angle(header[0]))
+    std::ranges::reverse(cells);
+  return cells;
+}
+
 std::vector<double> angle_and_intensities(const Cells& cells, const Line& line,
                                           const Dialect& dialect) {
   std::vector<double> row;
@@ -211,7 +225,8 @@ LedPattern parse_intensity_table(const std::string& bytes) {
       if (cells.size() >= header.size()) header = cells;
       continue;
     }
-    const std::vector<double> row = angle_and_intensities(cells, line, dialect);
+    const std::vector<double> row =
+        angle_and_intensities(angle_first(cells, header), line, dialect);
     if (row.empty()) continue;
     if (row.size() < 2 || (!rows.empty() && row.size() != rows.begin()->second.size() + 1) ||
         !rows.emplace(row[0], std::vector(row.begin() + 1, row.end())).second) {

@@ -68,6 +68,9 @@ TEST(LedPatterns, TablesReadAsDataSheetsGiveThem) {
               testing::Pointwise(testing::DoubleEq(), {1.0, 0.3}));
   EXPECT_THAT(round_the_axis(parse_led_pattern("gamma,C0,C90\n0,1,2\n90,1,2\n", false)),
               testing::ElementsAre(1, 2, 1, 2));
+  for (const char* table :
+       {"angle, cd\n0, 90.5\n60, 20.5\n", "percent,Angle (deg)\n90.5,0\n20.5,60\n"})
+    EXPECT_THAT(parse_led_pattern(table, false).intensity, testing::ElementsAre(90.5, 20.5));
 }
 
 TEST(LedPatterns, ErrorsNameTheCause) {

@@ -96,7 +96,8 @@ TEST(TextFiles, AGainTableKeepsOnlyItsGains) {
   for (const char* text :
        {"```\nS10,S9\n2e-6,1e-6\n4e-6,3e-6\n```\n", "x,y,S1,S2\n0.5,1,1e-6,2e-6\n1.5,1,3e-6,4e-6\n",
         ",0,1\n0,1e-6,2e-6\n1,3e-6,4e-6\n", "0,1\n1e-6,2e-6\n3e-6,4e-6\n",
-        "desk;left;right\nA;1e-6;2e-6\nB;3e-6;4e-6\n"}) {
+        "desk;left;right\nA;1e-6;2e-6\nB;3e-6;4e-6\n",
+        "x,y,S1,S2\nm,[m],-,\n0.5,1,1e-6,2e-6\n1.5,1,3e-6,4e-6\n"}) {
     EXPECT_THAT(read_bytes(open_text, text, {}, GainFile::table).channels.gains,
                 ElementsAre(1e-6, 2e-6, 3e-6, 4e-6))
         << text;
