@@ -6,7 +6,9 @@ build_packages=(g++ cmake ninja-build ccache ca-certificates libeigen3-dev libra
 # CMake fetches any of these that the system lacks, or has too old.
 header_packages=(libxsimd-dev libcli11-dev libtomlplusplus-dev nlohmann-json3-dev libfmt-dev)
 test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libthrust-dev libbenchmark-dev libnlopt-dev
-  libnlopt-cxx-dev python3-dev python3-venv git octave)
+  libnlopt-cxx-dev python3-dev python3-venv git)
+
+is_installed() { [[ $(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null) == installed ]]; }
 
 install_missing() {
   if ! command -v dpkg-query >/dev/null; then
@@ -15,7 +17,7 @@ install_missing() {
   fi
   local missing=() package as_root=()
   for package in "$@"; do
-    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+    is_installed "$package" || missing+=("$package")
   done
   ((${#missing[@]})) || return 0
   if ((EUID != 0)); then
@@ -32,6 +34,9 @@ install_missing() {
   done
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${wanted[@]}"
 }
+
+# Where Debian's NVIDIA packages came before any libGL they hide it, and Octave would break apt.
+can_install_octave() { ! is_installed glx-diversions || [[ $(/sbin/ldconfig -p) == *libGL.so.1* ]]; }
 
 apt_offers() { [[ -n $(apt-cache madison "$1" 2>/dev/null) ]]; }
 

@@ -96,7 +96,11 @@ class XmlWalk {
       throw InputError(
           fmt::format("the file is damaged: {}", XML_ErrorString(XML_GetErrorCode(parser_))));
     fed_ += std::ssize(block);
+#if XML_MAJOR_VERSION * 100 + XML_MINOR_VERSION >= 209
+    parsed_ = std::max<XML_Index>(parsed_, XML_GetCurrentByteIndex64(parser_));
+#else
     parsed_ = std::max(parsed_, XML_GetCurrentByteIndex(parser_));
+#endif
     if (fed_ - parsed_ > longest_tag)
       throw InputError("a tag of its XML is longer than the limit of 1 MiB");
   }

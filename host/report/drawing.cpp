@@ -24,9 +24,14 @@ Drawn run_gnuplot(const std::filesystem::path& folder, std::string script) {
   posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
   std::string program = "gnuplot";
   const std::array<char*, 3> arguments{program.data(), script.data(), nullptr};
+  // With no locale, as in a batch job, gnuplot would warn of its degree sign. The user's own wins.
+  std::string locale = "LC_CTYPE=C.UTF-8";
+  std::vector<char*> variables;
+  for (char** variable = environ; *variable != nullptr; ++variable) variables.push_back(*variable);
+  variables.insert(variables.end(), {locale.data(), nullptr});
   pid_t child = 0;
   const int error =
-      posix_spawnp(&child, program.c_str(), &actions, nullptr, arguments.data(), environ);
+      posix_spawnp(&child, program.c_str(), &actions, nullptr, arguments.data(), variables.data());
   posix_spawn_file_actions_destroy(&actions);
   if (error != 0) return Drawn::no_gnuplot;
   int status = 0;

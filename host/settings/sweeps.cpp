@@ -25,9 +25,10 @@ std::string sweep_cell(const Json& item, const std::string& key) {
 }
 
 void add_sweep(Study& study, const std::string& name, const Json& list, const std::string& origin) {
-  const SettingInfo& setting = find_setting(name, origin.empty() ? "sweep" : origin);
+  const std::string place = origin.empty() ? "sweep" : origin;
+  const SettingInfo& setting = find_setting(name, place);
   const auto refuse = [&](const std::string& cause) {
-    return InputError(fmt::format("{}: {}: {}", origin.empty() ? "sweep" : origin, name, cause));
+    return InputError(fmt::format("{}: {}: {}", place, name, cause));
   };
   const bool shapes_results = setting.topic != Topic::machine &&
                               setting.topic != Topic::statistics && setting.key != "realizations" &&
