@@ -6,7 +6,7 @@ build_packages=(g++ cmake ninja-build ccache ca-certificates libeigen3-dev libra
 # CMake fetches any of these that the system lacks, or has too old.
 header_packages=(libxsimd-dev libcli11-dev libtomlplusplus-dev nlohmann-json3-dev libfmt-dev)
 test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libthrust-dev libbenchmark-dev libnlopt-dev
-  libnlopt-cxx-dev python3-dev python3-venv git)
+  libnlopt-cxx-dev python3-dev python3-venv git make)
 
 is_installed() { [[ $(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null) == installed ]]; }
 
