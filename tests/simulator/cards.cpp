@@ -191,6 +191,8 @@ cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int gpu
     *value = state().gpus[gpu].card.multiprocessors;
   else if (attribute == cudaDevAttrMaxGridDimX)
     *value = 0x7FFFFFFF;
+  else if (attribute == cudaDevAttrMaxSharedMemoryPerBlock)
+    *value = 48 * 1024;
   else
     fail("unsupported device attribute " + std::to_string(attribute));
   return cudaSuccess;
