@@ -19,6 +19,20 @@ struct LaneOps<xsimd::batch<float, Arch>> {
   static constexpr int width = Pack::size;
   static constexpr int run_length = longest_run;
 
+  /// One for each lane. Older versions of xsimd do not give them.
+  static LUXVEIL_INLINE unsigned bits_of(const Mask& mask) {
+#if defined(__AVX512F__)
+    if constexpr (width == 16) return mask.data;
+#elif defined(__AVX2__)
+    if constexpr (width == 8) return _mm256_movemask_ps(mask.data);
+#endif
+    alignas(64) float chosen[width];
+    xsimd::select(mask, Pack(1.0F), Pack(0.0F)).store_aligned(chosen);
+    unsigned bits = 0;
+    for (int lane = width; lane-- > 0;) bits = 2 * bits + static_cast<unsigned>(chosen[lane] > 0);
+    return bits;
+  }
+
   /// The realizations in a pack. The last one is repeated to fill a short pack.
   struct Items {
     alignas(64) int index[width];
@@ -43,6 +57,31 @@ struct LaneOps<xsimd::batch<float, Arch>> {
             .store_unaligned(row + index[0]);
       } else {
         scatter(row, value, where);
+      }
+    }
+
+    [[gnu::noinline]] void load_rows(const float* row, std::size_t stride, int count,
+                                     Pack* run) const {
+      if (consecutive) {
+        for (int i = 0; i < count; ++i) run[i] = load_adjacent(row + i * stride);
+        return;
+      }
+      const Items own = *this;  // Which `run` cannot overwrite, so its indices stay in registers
+      for (int i = 0; i < count; ++i) run[i] = own.gather(row + i * stride);
+    }
+
+    [[gnu::noinline]] void store_rows(float* row, std::size_t stride, int count, const Pack* run,
+                                      Mask where) const {
+      if (consecutive) {
+        for (float* cells = row + index[0]; count > 0; --count, cells += stride)
+          xsimd::select(where, *run++, Pack::load_unaligned(cells)).store_unaligned(cells);
+        return;
+      }
+      const auto* values = reinterpret_cast<const float*>(run);
+      for (auto lanes = bits_of(where); lanes != 0; lanes &= lanes - 1) {
+        const int lane = std::countr_zero(lanes);
+        float* cell = row + index[lane];
+        for (int i = 0; i < count; ++i) cell[i * stride] = values[i * width + lane];
       }
     }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cmath>
+#include <cstddef>
 
 #include "kernels/lanes/portable.hpp"
 
@@ -24,6 +25,14 @@ struct LaneOps<float> {
     LUXVEIL_INLINE float load_adjacent(const float* row) const { return row[index]; }
     LUXVEIL_INLINE void store(float* row, float value, bool where) const {
       if (where) row[index] = value;
+    }
+    LUXVEIL_INLINE void load_rows(const float* row, std::size_t /*stride*/, int /*count*/,
+                                  float* run) const {
+      *run = load(row);
+    }
+    LUXVEIL_INLINE void store_rows(float* row, std::size_t /*stride*/, int /*count*/,
+                                   const float* run, bool where) const {
+      store(row, *run, where);
     }
     LUXVEIL_INLINE void load_run(const float* first, float* run) const { *run = first[index]; }
     LUXVEIL_INLINE void store_run(float* first, const float* run) const { first[index] = *run; }

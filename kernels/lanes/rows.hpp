@@ -42,9 +42,40 @@ struct Cells {
   LUXVEIL_INLINE void store(int row, const Lane& value) const {
     store(row, value, every_lane<Lane>());
   }
+  /// Calls `take(i, value)` for each of `count` rows. A pack moves them faster together.
+  template <class Take>
+  LUXVEIL_INLINE void load_rows(int first, int count, Take take) const {
+    in_runs(count, [&](int done, int size, Lane* run) {
+      items.load_rows(rows.row(first + done), rows.stride, size, run);
+      LUXVEIL_FOR (i, 0, size) {
+        take(done + i, run[i]);
+      }
+    });
+  }
+  /// Stores `value(i)` in each of `count` rows.
+  template <class Value>
+  LUXVEIL_INLINE void store_rows(int first, int count, const Mask<Lane>& where, Value value) const {
+    in_runs(count, [&](int done, int size, Lane* run) {
+      LUXVEIL_FOR (i, 0, size) {
+        run[i] = value(done + i);
+      }
+      items.store_rows(rows.row(first + done), rows.stride, size, run, where);
+    });
+  }
   /// Each lane goes down by its own number of blocks of rows.
   [[nodiscard]] LUXVEIL_INLINE Cells below(const Lane& blocks, int rows_each) const {
     return {rows, items.moved(1, blocks, rows_each * static_cast<int>(rows.stride))};
+  }
+
+ private:
+  template <class Move>
+  static LUXVEIL_INLINE void in_runs(int count, Move move) {
+    constexpr int length = LaneOps<Lane>::run_length;
+    Lane run[length];
+    LUXVEIL_FOR (part, 0, (count + length - 1) / length) {
+      const int left = count - part * length;
+      move(part * length, length == 1 || left > length ? length : left, run);
+    }
   }
 };
 

@@ -62,8 +62,8 @@ class Links : public Shape {
   }
 
   LUXVEIL_INLINE void load(const Cells<Lane>& cells) {
-    RowReader<Lane> read{cells, problem.gains_row};
-    visit_each(gains, users() * leds(), read);
+    cells.load_rows(problem.gains_row, users() * leds(),
+                    [&](int i, const Lane& gain) { gains[i] = gain; });
     if (siso()) load_roles(cells);
     LUXVEIL_FOR (u, 0, users()) {
       LUXVEIL_FOR (n, 0, leds()) {
@@ -231,13 +231,13 @@ class Links : public Shape {
   }
 
   LUXVEIL_INLINE void load_best(const Cells<Lane>& cells) {
-    RowReader<Lane> read{cells, problem.design_row};
-    visit_each(design, entries(), read);
+    cells.load_rows(problem.design_row, entries(),
+                    [&](int i, const Lane& entry) { design[i] = entry; });
   }
 
   LUXVEIL_INLINE void store_best(const Cells<Lane>& cells, const Mask<Lane>& where) const {
-    RowWriter<Lane> write{cells, problem.design_row, where};
-    visit_each(design, entries(), write);
+    cells.store_rows(problem.design_row, entries(), where,
+                     [&](int i) { return Shape::is_free(i) ? design[i] : Lane(0); });
   }
 
   const Scaled& problem;

@@ -81,6 +81,11 @@ class Shape {
   [[nodiscard]] LUXVEIL_INLINE int end_led(int column) const {
     return signal_first && column == 0 ? 1 : leds();
   }
+  /// Whether an entry of a design lies within its column's LEDs.
+  [[nodiscard]] static LUXVEIL_INLINE bool is_free(int entry) {
+    if constexpr (signal_first) return (entry < Leds) == (entry % Leds == 0);
+    return true;
+  }
 
  private:
   int leds_;

@@ -51,8 +51,8 @@ class Admm {
   template <class Visit>
   LUXVEIL_INLINE void visit_state(Visit& visit) {
     auto& links = objective.links;
-    visit_each(links.design, links.entries(), visit);
-    visit_each(dual, links.entries(), visit);
+    each_entry([&](int i) { visit(links.design[i]); });
+    each_entry([&](int i) { visit(dual[i]); });
     visit_each(links.response, links.columns() * links.users(), visit);
     objective.visit_state(visit);
   }

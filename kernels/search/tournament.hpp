@@ -107,15 +107,16 @@ struct Tournament {
     const auto& links = solver.objective.links;
     if (!any_lane<Lane>(leads)) return;
     links.store_best(cells, leads);
-    for (int i = links.entries(); i < links.problem.design_columns * links.leds(); ++i) {
-      cells.store(links.problem.design_row + i, Lane(0), leads);
+    static_assert(Workspace::unsettled == Workspace::best_score + 1);
+    cells.store_rows(Workspace::best_score, 2, leads,
+                     [&](int i) { return i == 0 ? now.score : Lane(0); });
+    if (links.columns() == links.problem.design_columns) return;
+    LUXVEIL_KEEP_LOOP
+    for (int c = links.columns(); c < links.problem.design_columns; ++c) {
+      cells.store_rows(links.problem.design_row + c * links.leds(), links.leds(), leads,
+                       [](int) { return Lane(0); });
     }
-    cells.store(Workspace::best_score, now.score, leads);
-    cells.store(Workspace::unsettled, Lane(0), leads);
-    if (links.columns() < links.problem.design_columns) {
-      cells.store(Workspace::wants_streams, one_where<Lane>(solver.objective.wants_streams()),
-                  leads);
-    }
+    cells.store(Workspace::wants_streams, one_where<Lane>(solver.objective.wants_streams()), leads);
   }
 
   /// A start takes the slot of the least promising candidate, where it is better. Two that promise
@@ -174,11 +175,13 @@ struct Tournament {
     Lane overlap(0);
     LUXVEIL_FOR (c, 0, links.columns()) {
       Lane along(0);
-      LUXVEIL_FOR (i, c * links.leds(), (c + 1) * links.leds()) {
-        const Lane best = cells.load(links.problem.design_row + i);
-        sum += best * best + links.design[i] * links.design[i];
-        along += best * links.design[i];
-      }
+      const int first = c * links.leds() + links.first_led(c);
+      cells.load_rows(links.problem.design_row + first, links.end_led(c) - links.first_led(c),
+                      [&](int i, const Lane& best) {
+                        const Lane& own = links.design[first + i];
+                        sum += best * best + own * own;
+                        along += best * own;
+                      });
       overlap += magnitude(along);
     }
     return 1.0F - overlap * inverse(sum + tiny) * 2.0F;
