@@ -84,7 +84,8 @@ class Solver:
 
     def best_known(self, case: Case, constants: Constants) -> NDArray[np.float64]:
         """With more starts, none of them given up early."""
-        patient = constants | {"hope_needed": 2e-5, "slots_for_a_start": 0.7, "streams_from": 1.5}
+        patient = constants | {"hope_needed": 2e-5, "slots_for_a_start": 0.7}
+        patient |= {"streams_from": -2, "single_led_streams_from": -2}
         patient |= {"first_hope": 0.2, "single_led_first_hope": 0.2, "sampled_hope_needed": 1e-4}
         patient |= {"slots_for_a_recipe": 0.7, "recipe_starts": 5}
         return self.solve(replace(case, effort=4), patient).objectives

@@ -6,6 +6,7 @@
 
 #include "kernels/objectives/fitted.hpp"
 #include "kernels/objectives/links.hpp"
+#include "kernels/objectives/noise_return.hpp"
 #include "kernels/objectives/rates.hpp"
 
 namespace luxveil::kernels {
@@ -105,7 +106,8 @@ class ColludingEves : Shape {
 
   /// One stream hides nothing from Eves who can cancel it together, so more may pay wherever they
   /// hear well.
-  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams(const Signals& links) const {
+  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams(
+      const Signals& links, const NoiseCosts<Lane, Shape>& /*costs*/) const {
     Lane reach(0);
     LUXVEIL_FOR (k, 0, eves()) {
       reach += links.reach(bobs() + k);

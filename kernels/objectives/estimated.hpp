@@ -108,7 +108,8 @@ class Estimated {
   }
 
   /// Errors spread the Eves over more directions than one stream covers.
-  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams() const {
+  template <class Dual>
+  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams(const Dual& /*dual*/) const {
     return links.column_norm(links.design, links.columns() - 1) > links.norm(links.design) * 0.1F;
   }
 

@@ -20,7 +20,11 @@ LUXVEIL_INLINE int signal_led(const Model& model, const double* gains, int bob =
   if (model.scheme == Scheme::fixed_siso) return bob;
   const double* own = model.user(gains, bob);
   int chosen = 0;
-  for (int n = 1; n < model.leds; ++n) chosen = own[n] > own[chosen] ? n : chosen;
+  double strongest = own[0];
+  for (int n = 1; n < model.leds; ++n) {
+    chosen += (n - chosen) * static_cast<int>(own[n] > strongest);  // A branch would be a guess
+    strongest = own[n] > strongest ? own[n] : strongest;
+  }
   return chosen;
 }
 

@@ -33,10 +33,9 @@ LUXVEIL_FITTED(multiplier_rate, 0.651F);
 LUXVEIL_FITTED(least_weight, 0.00677F);
 LUXVEIL_FITTED(damping, 0.821F);
 
-// Where more AN streams are tried.
-LUXVEIL_FITTED(jammed_from, 0.429F);
-LUXVEIL_FITTED(streams_for_an_eve, 1.12F);
-LUXVEIL_FITTED(streams_from, 2.6F);
+// More AN streams are tried where the return on noise is this far above 1.
+LUXVEIL_FITTED(streams_from, 0.3F);
+LUXVEIL_FITTED(single_led_streams_from, 0.003F);
 
 // The starts.
 LUXVEIL_FITTED(start_size, 0.567F);
@@ -81,7 +80,7 @@ LUXVEIL_FITTED(sampled_first_hope, 0.0234F);
 LUXVEIL_FITTED(sampled_hope_needed, 0.025F);
 
 // The tournament: what a candidate may still gain.
-LUXVEIL_FITTED(first_hope, 0.0827F);
+LUXVEIL_FITTED(first_hope, 0.12F);
 LUXVEIL_FITTED(single_led_first_hope, 0.0339F);
 LUXVEIL_FITTED(wide_hope, 0.19F);
 LUXVEIL_FITTED(first_hope_for_gap, 0.951F);
@@ -106,7 +105,7 @@ LUXVEIL_FITTED(single_led_starts, 2.31F);
 LUXVEIL_FITTED(single_led_starts_growth, 1.16F);
 LUXVEIL_FITTED(wide_starts, 0.55F);
 LUXVEIL_FITTED(slots_for_a_start, 0.305F);
-LUXVEIL_FITTED(slots_for_a_recipe, 0.6F);
+LUXVEIL_FITTED(slots_for_a_recipe, 0.65F);
 LUXVEIL_FITTED(hard_case_steps, 2.9F);
 LUXVEIL_FITTED(first_steps, 7.21F);
 LUXVEIL_FITTED(first_steps_for_an_eve, 0.38F);

@@ -108,8 +108,9 @@ class Known {
     return {secrecy * over_power, promise * inverse(links.power(links.point)), rates * over_power};
   }
 
-  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams() const {
-    return eves_.wants_streams(links);
+  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams(const typename Signals::Precoder& dual) {
+    return eves_.wants_streams(
+        links, {level_ * links.problem.swing_cost, (tangent_[0] - barrier_[0]) * served(0), dual});
   }
 
   template <class Visit>

@@ -4,6 +4,7 @@
 
 #include "kernels/objectives/fitted.hpp"
 #include "kernels/objectives/links.hpp"
+#include "kernels/objectives/noise_return.hpp"
 #include "kernels/objectives/rates.hpp"
 
 namespace luxveil::kernels {
@@ -121,25 +122,20 @@ class SeparateEves : Shape {
     links.fit(column);
   }
 
-  /// A further stream pays only by jamming several Eves that one stream cannot reach together.
-  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams(const Signals& links) const {
-    Lane sum(0);
-    Lane squares(1e-9F);
-    Lane jammed(0);
-    LUXVEIL_FOR (k, 0, eves()) {
-      const Lane noise = links.response[(columns() - 1) * users() + bobs() + k];
-      const Lane share = noise * noise * inverse(noise * noise + fitted::jammed_from);
-      Lane weight(0);
+  /// After `listen` to every message. Overwrites `links.point`.
+  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams(
+      Signals& links, const NoiseCosts<Lane, Shape>& costs) const {
+    const auto worth = [&](int k) {
+      const Lane tangent = inverse(tangent_[k] + 3.0F);
+      Lane sum(0);
       LUXVEIL_FOR (b, 0, bobs()) {
-        weight += multipliers_[b * eves() + k];
+        const int i = b * eves() + k;
+        sum += at_least(barrier_[i] - tangent, 0) * multipliers_[i] * care_[b];
       }
-      jammed += share;
-      sum += weight * share;
-      squares += weight * weight * share;
-    }
-    // The first term is in effect the number of Eves who bind and are jammed.
-    return sum * sum * inverse(squares) + jammed * fitted::streams_for_an_eve >
-           Lane(fitted::streams_from);
+      return sum;
+    };
+    return return_on_noise(links, costs, worth) >
+           Lane(1 + (links.siso() ? fitted::single_led_streams_from : fitted::streams_from));
   }
 
   template <class Visit>

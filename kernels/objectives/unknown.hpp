@@ -152,7 +152,10 @@ class Blind {
     return {score, score, choose(near, scale * (zoned() ? 1.0F : 0.5F), Lane(20))};
   }
 
-  [[nodiscard]] static LUXVEIL_INLINE Mask<Lane> wants_streams() { return Lane(1) < Lane(0); }
+  template <class Dual>
+  [[nodiscard]] static LUXVEIL_INLINE Mask<Lane> wants_streams(const Dual& /*dual*/) {
+    return Lane(1) < Lane(0);
+  }
 
   template <class Visit>
   LUXVEIL_INLINE void visit_state(Visit& visit) {

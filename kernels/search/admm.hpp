@@ -4,7 +4,7 @@
 // An objective has `links`, and
 //   linearise(cells, update_level)          its surrogate at this iterate, and the step's Pull
 //   fit(column, stiffness)                  moves a column of X to the least of its model
-//   start(cells, index), judge(cells, toll, mature), wants_streams(), visit_state(visit)
+//   start(cells, index), judge(cells, toll, mature), wants_streams(dual), visit_state(visit)
 #pragma once
 
 #include "kernels/objectives/links.hpp"

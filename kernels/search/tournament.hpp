@@ -116,7 +116,8 @@ struct Tournament {
       cells.store_rows(links.problem.design_row + c * links.leds(), links.leds(), leads,
                        [](int) { return Lane(0); });
     }
-    cells.store(Workspace::wants_streams, one_where<Lane>(solver.objective.wants_streams()), leads);
+    cells.store(Workspace::wants_streams,
+                one_where<Lane>(solver.objective.wants_streams(solver.dual)), leads);
   }
 
   /// A start takes the slot of the least promising candidate, where it is better. Two that promise

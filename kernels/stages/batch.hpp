@@ -27,7 +27,7 @@ struct Batch {
   /// The LED at a place in the workspace, and the place of an LED.
   [[nodiscard]] LUXVEIL_INLINE int swapped(int led, int signal) const {
     if (!problem.signal_first) return led;
-    return led == 0 ? signal : (led == signal ? 0 : led);
+    return led == 0 ? signal : led * static_cast<int>(led != signal);  // Without a branch
   }
   /// Sets the sizes anew if they are the paper's, so that a compiler which sees this knows them.
   LUXVEIL_INLINE bool fix_usual_sizes() {

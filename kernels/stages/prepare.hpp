@@ -95,8 +95,9 @@ struct Prepare {
   }
 
   LUXVEIL_INLINE double full_swing(const double* gains, int signal) const {
+    if (signal >= 0) return gains[signal];
     double sum = 0;
-    for (int n = 0; n < batch.model.leds; ++n) sum += signal < 0 || n == signal ? gains[n] : 0;
+    for (int n = 0; n < batch.model.leds; ++n) sum += gains[n];
     return sum;
   }
 
@@ -126,10 +127,10 @@ struct Prepare {
     for (int k = 0; k < model.eves; ++k) {
       const float own = batch.cell(threats + k, item);
       int place = model.bobs;
-      for (int other = 0; other < model.eves; ++other) {
-        const float rival = batch.cell(threats + other, item);
-        place += static_cast<int>(rival > own) + static_cast<int>(rival == own && other < k);
-      }
+      for (int other = 0; other < k; ++other)
+        place += static_cast<int>(batch.cell(threats + other, item) >= own);
+      for (int other = k + 1; other < model.eves; ++other)
+        place += static_cast<int>(batch.cell(threats + other, item) > own);
       batch.cell(batch.problem.ranks_row + k, item) = static_cast<float>(place);
       store_gains(item, model.bobs + k, place, signal, boost);
     }
