@@ -74,6 +74,7 @@ struct Cells {
     Lane run[length];
     LUXVEIL_FOR (part, 0, (count + length - 1) / length) {
       const int left = count - part * length;
+      // On a GPU the size must be a constant, or `run` would not stay in a register.
       move(part * length, length == 1 || left > length ? length : left, run);
     }
   }

@@ -191,6 +191,9 @@ class Links : public Shape {
     return stiffness + proximal;
   }
 
+  /// 1 if the Bobs may hear AN, and 0 under zero forcing.
+  [[nodiscard]] LUXVEIL_INLINE Lane leeway() const { return leeway_; }
+
   /// Has no branch, so that a CPU works on all columns at once.
   LUXVEIL_INLINE void silence_if_forced(int user) {
     slack[user] *= leeway_;

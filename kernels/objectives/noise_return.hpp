@@ -23,7 +23,7 @@ LUXVEIL_INLINE Lane return_on_noise(Links<Lane, Shape>& links, const NoiseCosts<
   const int column = links.bobs();
   const int leds = links.leds();
   auto& cheapness = links.point;  // 1 over each LED's own cost
-  const Lane leeway = inverse(costs.leak + tiny) * (links.problem.zero_forcing ? 0.0F : 1.0F);
+  const Lane leeway = inverse(costs.leak + tiny) * links.leeway();
   Lane at_bob = leeway + tiny;
   LUXVEIL_FOR (n, links.first_led(column), leds) {
     const int i = column * leds + n;

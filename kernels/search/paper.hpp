@@ -178,13 +178,13 @@ struct KnownPaper {
       loops.upper = log_one_plus(links.loudest(0, 0) * links.loudest(0, 0) * (1 / half_pi_e));
       loops.tolerance = at_most(loops.upper * (paper_relative_tolerance / unit), paper_tolerance);
       links.store_best(cells, every_lane<Lane>());
-      RowWriter<Lane> write{cells, anchor_row};
-      visit_each(links.design, links.entries(), write);
+      cells.store_rows(anchor_row, links.entries(), every_lane<Lane>(),
+                       [&](int i) { return links.design[i]; });
     } else {
       visit_paper_state(solver, loops, RowReader<Lane>{cells, work.slots});
     }
-    RowReader<Lane> read{cells, anchor_row};
-    visit_each(links.point, links.entries(), read);
+    cells.load_rows(anchor_row, links.entries(),
+                    [&](int i, const Lane& entry) { links.point[i] = entry; });
     links.receive(links.point, objective.anchor);
     const Lane middle = (loops.lower + loops.upper) * 0.5F;
     objective.level = launch.level < 0 ? middle : Lane(launch.level * unit);
