@@ -6,7 +6,7 @@
 #include <nlopt.hpp>
 #include <random>
 
-#include "kernels/objectives/exact.hpp"
+#include "kernels/rates/scores.hpp"
 
 namespace luxveil::bench {
 namespace {

@@ -9,7 +9,7 @@
 #include <random>
 #include <vector>
 
-#include "kernels/objectives/exact.hpp"
+#include "kernels/rates/scores.hpp"
 
 namespace luxveil::bench {
 namespace {

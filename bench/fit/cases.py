@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-HEADER = Path(__file__).parents[2] / "kernels/objectives/fitted.hpp"
+HEADER = Path(__file__).parents[2] / "kernels/search/fitted.hpp"
 CONSTANT = re.compile(r"LUXVEIL_FITTED\((\w+), ([-+.\de]+)F\)")
 SELECTIVE, FIXED, MISO = range(3)
 UNKNOWN, KNOWN, ZONE, ESTIMATED = range(4)

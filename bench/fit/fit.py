@@ -1,4 +1,4 @@
-"""Fits kernels/objectives/fitted.hpp by CMA-ES, for quality against work on random draws.
+"""Fits kernels/search/fitted.hpp by CMA-ES, for quality against work on random draws.
 
 Usage: fit.py LIBRARY SECONDS [separate | colluding | estimated] [STEP]
 """

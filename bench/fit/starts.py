@@ -1,4 +1,4 @@
-"""Lists the recipes for kernels/objectives/recipes.hpp. Usage: starts.py LIBRARY"""
+"""Lists the recipes for kernels/problems/known/recipes.hpp. Usage: starts.py LIBRARY"""
 
 import sys
 from concurrent.futures import ProcessPoolExecutor

@@ -13,7 +13,7 @@
 #include "host/settings/schema.hpp"
 #include "host/study/checkpoint.hpp"
 #include "host/study/folder.hpp"
-#include "kernels/objectives/exact.hpp"
+#include "kernels/rates/scores.hpp"
 #include "luxveil/luxveil.hpp"
 
 namespace luxveil::cli {

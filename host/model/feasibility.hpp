@@ -1,7 +1,7 @@
 // Judges designs that come from anywhere.
 #pragma once
 
-#include "kernels/objectives/exact.hpp"
+#include "kernels/rates/scores.hpp"
 
 namespace luxveil {
 

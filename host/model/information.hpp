@@ -1,7 +1,7 @@
 // The mutual information that the paper's rates only bound.
 #pragma once
 
-#include "kernels/objectives/exact.hpp"
+#include "kernels/rates/scores.hpp"
 
 namespace luxveil {
 

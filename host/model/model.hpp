@@ -1,7 +1,7 @@
 // From what users state to the constants that the solvers use.
 #pragma once
 
-#include "kernels/objectives/exact.hpp"
+#include "kernels/rates/scores.hpp"
 #include "luxveil/problem.hpp"
 #include "luxveil/scenario.hpp"
 

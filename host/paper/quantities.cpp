@@ -4,7 +4,7 @@
 
 #include "host/model/site.hpp"
 #include "kernels/channels/draw.hpp"
-#include "kernels/objectives/exact.hpp"
+#include "kernels/rates/scores.hpp"
 
 namespace luxveil::paper {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-#include "kernels/objectives/scaled.hpp"
+#include "kernels/search/scaled.hpp"
 #include "kernels/search/workspace.hpp"
 
 namespace luxveil::kernels {

@@ -7,7 +7,7 @@
 //   start(cells, index), judge(cells, toll, mature), wants_streams(dual), visit_state(visit)
 #pragma once
 
-#include "kernels/objectives/links.hpp"
+#include "kernels/search/links.hpp"
 
 namespace luxveil::kernels {
 

@@ -1,13 +1,13 @@
 // Picks the kernel for a launch. The paper's room gets sizes fixed at compile time.
 #pragma once
 
-#include "kernels/objectives/best_signal.hpp"
-#include "kernels/objectives/colluding_eves.hpp"
-#include "kernels/objectives/estimated.hpp"
-#include "kernels/objectives/known.hpp"
-#include "kernels/objectives/separate_eves.hpp"
-#include "kernels/search/paper.hpp"
-#include "kernels/search/tournament.hpp"
+#include "kernels/problems/blind/best_signal.hpp"
+#include "kernels/problems/estimated/objective.hpp"
+#include "kernels/problems/known/colluding_eves.hpp"
+#include "kernels/problems/known/objective.hpp"
+#include "kernels/problems/known/separate_eves.hpp"
+#include "kernels/problems/published/loops.hpp"
+#include "kernels/search/multistart.hpp"
 
 namespace luxveil::kernels {
 

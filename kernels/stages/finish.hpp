@@ -1,9 +1,9 @@
 // After the search: make each design feasible and score it, both in double precision.
 #pragma once
 
-#include "kernels/objectives/corner_noise.hpp"
-#include "kernels/objectives/pair_noise.hpp"
-#include "kernels/stages/batch.hpp"
+#include "kernels/problems/batch.hpp"
+#include "kernels/problems/blind/corner_noise.hpp"
+#include "kernels/problems/blind/pair_noise.hpp"
 
 namespace luxveil::kernels {
 

@@ -5,9 +5,9 @@
 
 #include "kernels/channels/truths.hpp"
 #include "kernels/lanes/records.hpp"
-#include "kernels/objectives/exact.hpp"
-#include "kernels/objectives/repair.hpp"
-#include "kernels/objectives/scaled.hpp"
+#include "kernels/problems/blind/repair.hpp"
+#include "kernels/rates/scores.hpp"
+#include "kernels/search/scaled.hpp"
 #include "kernels/stages/plan.hpp"
 
 namespace luxveil::kernels {

@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "kernels/backend.hpp"
+#include "kernels/problems/estimated/sample_truths.hpp"
 #include "kernels/stages/count.hpp"
 #include "kernels/stages/finish.hpp"
-#include "kernels/stages/sample_truths.hpp"
 #include "kernels/stages/schedule.hpp"
 
 namespace luxveil::kernels {

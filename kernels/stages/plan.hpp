@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "kernels/backend.hpp"
-#include "kernels/objectives/fitted.hpp"
+#include "kernels/search/fitted.hpp"
 #include "kernels/search/workspace.hpp"
 
 namespace luxveil::kernels {

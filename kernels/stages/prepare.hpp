@@ -1,9 +1,9 @@
 // Before the search: scale the gains, and settle every realization that has an exact answer.
 #pragma once
 
-#include "kernels/objectives/noise_direction.hpp"
-#include "kernels/objectives/repair.hpp"
-#include "kernels/stages/batch.hpp"
+#include "kernels/problems/batch.hpp"
+#include "kernels/problems/blind/noise_direction.hpp"
+#include "kernels/problems/blind/repair.hpp"
 
 namespace luxveil::kernels {
 

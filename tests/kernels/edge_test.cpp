@@ -1,7 +1,7 @@
 // Channels and settings at the edges.
 #include <cmath>
 
-#include "kernels/objectives/exact.hpp"
+#include "kernels/rates/scores.hpp"
 #include "tests/support/backends.hpp"
 #include "tests/support/support.hpp"
 

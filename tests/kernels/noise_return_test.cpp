@@ -1,5 +1,5 @@
 // The test for a further AN stream, against the same trace from dense matrices.
-#include "kernels/objectives/noise_return.hpp"
+#include "kernels/problems/known/noise_return.hpp"
 
 #include <gtest/gtest.h>
 

@@ -3,10 +3,10 @@
 // just those choices.
 #pragma once
 
-#include "kernels/objectives/fitted.hpp"
-#include "kernels/objectives/links.hpp"
-#include "kernels/objectives/rates.hpp"
-#include "kernels/objectives/recipes.hpp"
+#include "kernels/problems/known/recipes.hpp"
+#include "kernels/rates/bounds.hpp"
+#include "kernels/search/fitted.hpp"
+#include "kernels/search/links.hpp"
 
 namespace luxveil::kernels {
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "kernels/lanes/array.hpp"
-#include "kernels/objectives/rates.hpp"
-#include "kernels/objectives/scaled.hpp"
+#include "kernels/rates/bounds.hpp"
+#include "kernels/search/scaled.hpp"
 
 namespace luxveil::kernels {
 

@@ -3,8 +3,8 @@
 // signal's room is best taken on the strongest LED of either sign.
 #pragma once
 
-#include "kernels/objectives/noise_direction.hpp"
-#include "kernels/objectives/repair.hpp"
+#include "kernels/problems/blind/noise_direction.hpp"
+#include "kernels/problems/blind/repair.hpp"
 
 namespace luxveil::kernels {
 

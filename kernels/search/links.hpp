@@ -7,7 +7,7 @@
 
 #include "kernels/lanes/projection.hpp"
 #include "kernels/lanes/symmetric_system.hpp"
-#include "kernels/objectives/scaled.hpp"
+#include "kernels/search/scaled.hpp"
 
 namespace luxveil::kernels {
 

@@ -4,8 +4,8 @@
 #pragma once
 
 #include "kernels/lanes/bisection.hpp"
-#include "kernels/objectives/links.hpp"
-#include "kernels/objectives/rates.hpp"
+#include "kernels/rates/bounds.hpp"
+#include "kernels/search/links.hpp"
 
 namespace luxveil::kernels {
 

@@ -3,7 +3,7 @@
 // badly in such corners, so they are also listed.
 #pragma once
 
-#include "kernels/objectives/exact.hpp"
+#include "kernels/rates/scores.hpp"
 
 namespace luxveil::kernels {
 

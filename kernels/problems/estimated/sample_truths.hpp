@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/channels/truths.hpp"
-#include "kernels/stages/batch.hpp"
+#include "kernels/problems/batch.hpp"
 
 namespace luxveil::kernels {
 

@@ -2,10 +2,10 @@
 // and maximises it over the weights λ on the simplex, with one set of weights for each message.
 #pragma once
 
-#include "kernels/objectives/fitted.hpp"
-#include "kernels/objectives/links.hpp"
-#include "kernels/objectives/noise_return.hpp"
-#include "kernels/objectives/rates.hpp"
+#include "kernels/problems/known/noise_return.hpp"
+#include "kernels/rates/bounds.hpp"
+#include "kernels/search/fitted.hpp"
+#include "kernels/search/links.hpp"
 
 namespace luxveil::kernels {
 

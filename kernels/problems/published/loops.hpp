@@ -2,8 +2,8 @@
 // subproblem and, once that is solved, moves its own loops on by one iteration.
 #pragma once
 
-#include "kernels/objectives/published.hpp"
-#include "kernels/objectives/unknown.hpp"
+#include "kernels/problems/blind/objective.hpp"
+#include "kernels/problems/published/objective.hpp"
 #include "kernels/search/admm.hpp"
 #include "kernels/search/workspace.hpp"
 

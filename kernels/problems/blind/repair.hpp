@@ -1,7 +1,7 @@
 // Makes a design from the single-precision search feasible, in double precision.
 #pragma once
 
-#include "kernels/objectives/rates.hpp"
+#include "kernels/rates/bounds.hpp"
 
 namespace luxveil::kernels {
 

@@ -2,9 +2,9 @@
 // under Bob's SINR floor and the floor on AN power.
 #pragma once
 
-#include "kernels/objectives/links.hpp"
-#include "kernels/objectives/patterns.hpp"
-#include "kernels/objectives/zone.hpp"
+#include "kernels/problems/blind/zone.hpp"
+#include "kernels/search/links.hpp"
+#include "kernels/search/patterns.hpp"
 
 namespace luxveil::kernels {
 

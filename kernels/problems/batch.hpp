@@ -3,8 +3,8 @@
 
 #include <cstddef>
 
-#include "kernels/objectives/exact.hpp"
-#include "kernels/objectives/scaled.hpp"
+#include "kernels/rates/scores.hpp"
+#include "kernels/search/scaled.hpp"
 #include "kernels/search/workspace.hpp"
 
 namespace luxveil::kernels {

@@ -3,7 +3,7 @@
 // taken in every direction.
 #pragma once
 
-#include "kernels/objectives/known_starts.hpp"
+#include "kernels/problems/known/starts.hpp"
 
 namespace luxveil::kernels {
 

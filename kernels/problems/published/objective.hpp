@@ -1,8 +1,8 @@
 // The paper's P12: the convex surrogate of max_k C_E,k − C_B + t P at a fixed anchor.
 #pragma once
 
-#include "kernels/objectives/links.hpp"
-#include "kernels/objectives/rates.hpp"
+#include "kernels/rates/bounds.hpp"
+#include "kernels/search/links.hpp"
 
 namespace luxveil::kernels {
 

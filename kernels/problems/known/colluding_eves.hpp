@@ -4,10 +4,10 @@
 // which the fit needs, costs no factorisation.
 #pragma once
 
-#include "kernels/objectives/fitted.hpp"
-#include "kernels/objectives/links.hpp"
-#include "kernels/objectives/noise_return.hpp"
-#include "kernels/objectives/rates.hpp"
+#include "kernels/problems/known/noise_return.hpp"
+#include "kernels/rates/bounds.hpp"
+#include "kernels/search/fitted.hpp"
+#include "kernels/search/links.hpp"
 
 namespace luxveil::kernels {
 

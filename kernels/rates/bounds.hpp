@@ -7,7 +7,7 @@
 #pragma once
 
 #include "kernels/lanes/lane.hpp"
-#include "kernels/objectives/exact.hpp"
+#include "kernels/rates/scores.hpp"
 
 namespace luxveil::kernels {
 

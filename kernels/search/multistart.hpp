@@ -4,8 +4,8 @@
 #pragma once
 
 #include "kernels/lanes/records.hpp"
-#include "kernels/objectives/fitted.hpp"
 #include "kernels/search/admm.hpp"
+#include "kernels/search/fitted.hpp"
 #include "kernels/search/workspace.hpp"
 
 namespace luxveil::kernels {

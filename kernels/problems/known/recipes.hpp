@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <initializer_list>
 
-#include "kernels/objectives/fitted.hpp"
-#include "kernels/objectives/patterns.hpp"
+#include "kernels/search/fitted.hpp"
+#include "kernels/search/patterns.hpp"
 
 namespace luxveil::kernels {
 

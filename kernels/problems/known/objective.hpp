@@ -2,7 +2,7 @@
 // achieved. `EvesOf` says how the Eves listen.
 #pragma once
 
-#include "kernels/objectives/known_starts.hpp"
+#include "kernels/problems/known/starts.hpp"
 
 namespace luxveil::kernels {
 
