@@ -160,7 +160,7 @@ class Mapper {
           kernels::Reception reception{std::pow(signal[eve], 2), 0};
           for (int stream = 1; stream < model_.columns(); ++stream)
             reception.jamming += std::pow(signal[stream * count + eve], 2);
-          worst = std::max(worst, kernels::excess_at_eve(model_, reception));
+          worst = std::max(worst, kernels::excess_of<kernels::EveBound>(model_, reception));
         }
         visit(design, first / party, kernels::secrecy_rate(bob_excess, worst));
       }

@@ -23,7 +23,8 @@ struct Realization {
 
   /// Not clamped.
   [[nodiscard]] double see_against(const double* eve) const {
-    const double excess = kernels::excess_at_eve(model, kernels::receive(model, eve, design));
+    const double excess =
+        kernels::excess_of<kernels::EveBound>(model, kernels::receive(model, eve, design));
     return (score.rate_bob - kernels::bits_per_double_nat * std::log1p(excess)) / score.power_w;
   }
 };

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 
 #include "kernels/lanes/portable.hpp"
@@ -12,46 +13,59 @@ namespace luxveil::kernels {
 template <class Lane>
 struct LaneOps;
 
-template <>
-struct LaneOps<float> {
+/// The searches run in float. Checks of their results run the same code in double.
+template <std::floating_point Real>
+struct LaneOps<Real> {
   using Mask = bool;
   static constexpr int run_length = 1;  // The neighbouring numbers that a lane best moves at once
 
   /// The realization that this thread works on.
   struct Items {
     int index;
-    LUXVEIL_INLINE float load(const float* row) const { return row[index]; }
-    LUXVEIL_INLINE float load_often(const float* row) const { return row[index]; }
-    LUXVEIL_INLINE float load_adjacent(const float* row) const { return row[index]; }
-    LUXVEIL_INLINE void store(float* row, float value, bool where) const {
-      if (where) row[index] = value;
+    LUXVEIL_INLINE Real load(const float* row) const { return row[index]; }
+    LUXVEIL_INLINE Real load_often(const float* row) const { return row[index]; }
+    LUXVEIL_INLINE Real load_adjacent(const float* row) const { return row[index]; }
+    LUXVEIL_INLINE void store(float* row, Real value, bool where) const {
+      if (where) row[index] = static_cast<float>(value);
     }
     LUXVEIL_INLINE void load_rows(const float* row, std::size_t /*stride*/, int /*count*/,
-                                  float* run) const {
+                                  Real* run) const {
       *run = load(row);
     }
     LUXVEIL_INLINE void store_rows(float* row, std::size_t /*stride*/, int /*count*/,
-                                   const float* run, bool where) const {
+                                   const Real* run, bool where) const {
       store(row, *run, where);
     }
-    LUXVEIL_INLINE void load_run(const float* first, float* run) const { *run = first[index]; }
-    LUXVEIL_INLINE void store_run(float* first, const float* run) const { first[index] = *run; }
+    LUXVEIL_INLINE void load_run(const float* first, Real* run) const { *run = first[index]; }
+    LUXVEIL_INLINE void store_run(float* first, const Real* run) const { store(first, *run, true); }
     /// Multiplies each index, and moves it on by its lane's own number of blocks.
-    [[nodiscard]] LUXVEIL_INLINE Items moved(int factor, float blocks, int block_size) const {
+    [[nodiscard]] LUXVEIL_INLINE Items moved(int factor, Real blocks, int block_size) const {
       return {index * factor + static_cast<int>(blocks) * block_size};
     }
   };
 
-  static LUXVEIL_INLINE float min(float a, float b) { return fminf(a, b); }
-  static LUXVEIL_INLINE float max(float a, float b) { return fmaxf(a, b); }
-  static LUXVEIL_INLINE float abs(float a) { return fabsf(a); }
-  static LUXVEIL_INLINE float sqrt(float a) { return sqrtf(a); }
-  static LUXVEIL_INLINE float log1p(float a) { return log1pf(a); }
-  static LUXVEIL_INLINE float with_sign(float size, float sign) { return copysignf(size, sign); }
-  static LUXVEIL_INLINE float select(bool mask, float a, float b) { return mask ? a : b; }
+  static LUXVEIL_INLINE Real min(Real a, Real b) { return std::fmin(a, b); }
+  static LUXVEIL_INLINE Real max(Real a, Real b) { return std::fmax(a, b); }
+  static LUXVEIL_INLINE Real abs(Real a) { return std::fabs(a); }
+  static LUXVEIL_INLINE Real sqrt(Real a) { return std::sqrt(a); }
+  static LUXVEIL_INLINE Real log1p(Real a) { return std::log1p(a); }
+  static LUXVEIL_INLINE Real with_sign(Real size, Real sign) { return std::copysign(size, sign); }
+  static LUXVEIL_INLINE Real select(bool mask, Real a, Real b) { return mask ? a : b; }
   static LUXVEIL_INLINE bool any(bool mask) { return mask; }
-  static LUXVEIL_INLINE float reciprocal(float a) { return 1.0F / a; }
+  static LUXVEIL_INLINE Real reciprocal(Real a) { return 1 / a; }
 };
+
+/// What a constant is held in beside a Number.
+template <class Number>
+struct ScalarOf {
+  using Type = float;
+};
+template <>
+struct ScalarOf<double> {
+  using Type = double;
+};
+template <class Number>
+using Scalar = typename ScalarOf<Number>::Type;
 
 template <class Lane>
 using Items = typename LaneOps<Lane>::Items;
@@ -119,6 +133,8 @@ LUXVEIL_INLINE Lane lane_of(int number) {
 
 /// Keeps divisions finite without mattering otherwise.
 inline constexpr float tiny = 1e-25F;
+/// A few roundings in single precision, as a share.
+inline constexpr float rounding = 1e-6F;
 /// The score of no design at all.
 inline constexpr float worst_score = -1e30F;
 

@@ -33,7 +33,7 @@ class SymmetricSystem {
       }
       report(i, pivot);
       // Equal rows make the matrix singular; rounding must not make it indefinite.
-      factors_[triangle(i) + i] = inverse(greater(pivot + added(i), diagonal * 1e-6F + tiny));
+      factors_[triangle(i) + i] = inverse(greater(pivot + added(i), diagonal * rounding + tiny));
     }
   }
 

@@ -1,56 +1,60 @@
-// One user's term in the objective, and its convex-concave surrogate.
+// The two rate bounds, each with its slopes. For a receiver who gets the power S of a message and J
+// of everything else, each over his noise,
 //
-// With a = gᵀv and J = ‖gᵀW‖², 2 ln2 × a rate is ln(1 + (a² + J)/p) − ln(1 + J/q), where (p, q) is
-// (πe/2, 3) for Bob and (3, πe/2) for an Eve. The solvers minimise, so Bob's term is negated, and
-// each term is a logarithm to be made small less one to be made large. The surrogate replaces the
-// first by its tangent, and the squares inside the second by theirs, both at an anchor.
+//   2 ln2 C = ln(1 + (S + J) / p) − ln(1 + J / q)
+//
+// where (p, q) is (πe/2, 3) in the lower bound on Bob's rate, and (3, πe/2) in the upper bound on
+// an Eve's. `Number` is a lane, a double, or anything else with their arithmetic.
 #pragma once
 
 #include "kernels/lanes/lane.hpp"
-#include "kernels/rates/scores.hpp"
 
 namespace luxveil::kernels {
 
+inline constexpr double bound_noise = 4.269867111336783;           // πe/2
+inline constexpr double bits_per_double_nat = 0.7213475204444817;  // 1 / (2 ln 2)
 inline constexpr float half_pi_e = static_cast<float>(bound_noise);
-inline constexpr float third = 1.0F / 3;
 
-/// 2^(2 C_B) − 1, which unlike the ratio itself keeps its digits at low SNR.
-template <class Lane>
-LUXVEIL_INLINE Lane bob_excess(const Lane& signal, const Lane& jamming) {
-  return ((signal + jamming) * (3 / half_pi_e) - jamming) * inverse(jamming + 3.0F);
-}
+template <bool AtBob>
+struct RateBound {
+  /// p and q, in the precision of a Number.
+  template <class Number = double>
+  static constexpr auto total_noise = static_cast<Scalar<Number>>(AtBob ? bound_noise : 3);
+  template <class Number = double>
+  static constexpr auto jamming_noise = static_cast<Scalar<Number>>(AtBob ? 3 : bound_noise);
 
-/// 2^(2 C_E) − 1.
-template <class Lane>
-LUXVEIL_INLINE Lane eve_excess(const Lane& signal, const Lane& jamming) {
-  return ((signal + jamming) * (half_pi_e / 3) - jamming) * inverse(jamming + half_pi_e);
-}
+  /// The slope of the first logarithm in S + J. Its curvature is minus the square of this.
+  template <class Number>
+  static LUXVEIL_INLINE Number total_slope(const Number& total) {
+    return inverse(total + total_noise<Number>);
+  }
 
-/// 2 ln2 (C_B − C_E), not clamped.
+  /// The slope of the second logarithm in J. Its curvature is minus the square of this.
+  template <class Number>
+  static LUXVEIL_INLINE Number jamming_slope(const Number& jamming) {
+    return inverse(jamming + jamming_noise<Number>);
+  }
+
+  /// (2^(2 C) − 1) (J + q).
+  template <class Number>
+  static LUXVEIL_INLINE Number surplus(const Number& total, const Number& jamming) {
+    return total * (jamming_noise<Number> / total_noise<Number>)-jamming;
+  }
+
+  /// 2^(2 C) − 1, which unlike the ratio itself keeps its digits at low SNR.
+  template <class Number>
+  static LUXVEIL_INLINE Number excess(const Number& signal, const Number& jamming) {
+    return surplus(signal + jamming, jamming) * jamming_slope(jamming);
+  }
+};
+
+using BobBound = RateBound<true>;
+using EveBound = RateBound<false>;
+
+/// 2 ln2 (C_B − C_E) from the two excesses, not clamped at 0.
 template <class Lane>
 LUXVEIL_INLINE Lane secrecy_of(const Lane& bob, const Lane& eve) {
-  return log_one_plus(at_least((bob - eve) * inverse(eve + 1.0F), -0.999999F));
-}
-
-/// The scale of the objective's changes, from 0 to 1. It sets the step sizes, so that they suit
-/// any SNR.
-template <class Lane>
-LUXVEIL_INLINE Lane strength_of(const Lane& heard) {
-  return (heard + 1e-18F) * inverse(heard + half_pi_e);
-}
-
-/// The ‖X‖² at which ln(1 + reach ‖X‖² / (πe/2)) / (1 + cost ‖X‖²) peaks, to within a fifth.
-template <class Lane>
-LUXVEIL_INLINE Lane natural_norm(const Lane& reach, float swing_cost) {
-  const float cost = fmaxf(swing_cost, 1e-9F);
-  const Lane snr = at_most(reach * (1 / (half_pi_e * cost)), 1e20F) + 1e-12F;
-  return (root(inverse(snr) * 2.0F) + inverse(log_one_plus(snr) * 0.45F + 2.0F)) * (1 / cost);
-}
-
-/// A tangent that goes into ln(πe/2 + ·). Early iterates may leave that logarithm's domain.
-template <class Lane>
-LUXVEIL_INLINE Lane kept_in_domain(const Lane& tangent, const Lane& at_anchor) {
-  return greater(tangent, (at_anchor + half_pi_e) * 0.02F - half_pi_e);
+  return log_one_plus(at_least((bob - eve) * inverse(eve + 1.0F), rounding - 1));
 }
 
 }  // namespace luxveil::kernels

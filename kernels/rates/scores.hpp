@@ -5,13 +5,10 @@
 
 #include "kernels/channels/model.hpp"
 #include "kernels/lanes/symmetric_system.hpp"
+#include "kernels/rates/bounds.hpp"
 #include "luxveil/results.hpp"
 
 namespace luxveil::kernels {
-
-/// πe/2. With it, 2 ln2 C_B = ln[(1 + (S + J)/bound_noise) / (1 + J/3)], and C_E swaps the two.
-inline constexpr double bound_noise = 4.269867111336783;
-inline constexpr double bits_per_double_nat = 0.7213475204444817;  // 1 / (2 ln 2)
 
 LUXVEIL_INLINE bool has_design(Status status) { return status <= Status::iteration_limit; }
 
@@ -47,18 +44,12 @@ LUXVEIL_INLINE Reception receive(const Model& model, const double* user, const d
   return {heard.signal * scale, heard.jamming * scale};
 }
 
-/// 2^(2 C) − 1 for a bound with these two noise levels. Unlike the ratio itself, it keeps its
-/// digits at low SNR.
-LUXVEIL_INLINE double excess_of(const Model& model, Reception at, double upper, double lower) {
+/// 2^(2 C) − 1.
+template <class Bound>
+LUXVEIL_INLINE double excess_of(const Model& model, Reception at) {
   const double jamming = at.jamming * model.rate_snr_factor;
-  return ((at.signal * model.rate_snr_factor + jamming) * (lower / upper) - jamming) /
-         (lower + jamming);
-}
-LUXVEIL_INLINE double excess_at_bob(const Model& model, Reception at) {
-  return excess_of(model, at, bound_noise, 3);
-}
-LUXVEIL_INLINE double excess_at_eve(const Model& model, Reception at) {
-  return excess_of(model, at, 3, bound_noise);
+  return Bound::surplus(at.signal * model.rate_snr_factor + jamming, jamming) /
+         (Bound::template jamming_noise<> + jamming);
 }
 
 /// Where the sum loses no digits, log is as good as log1p, and takes half the time.
@@ -111,21 +102,23 @@ LUXVEIL_INLINE Score score_design(const Model& model, const double* gains, const
                                   double* spare = nullptr, BobRates* each = nullptr) {
   const double none = model.eves == 0 ? NAN : 0;
   const bool pooled = model.eve_model == EveModel::colluding && model.eves > 1;
-  const double pooled_total = pooled ? pooled_rate(model, gains, design, -1, 3, spare) : 0;
+  const double pooled_total =
+      pooled ? pooled_rate(model, gains, design, -1, EveBound::total_noise<>, spare) : 0;
   Score score{0, none, none, 0, 0, 0, none};
   for (int b = 0; b < model.bobs; ++b) {
     const Reception bob = receive(model, model.user(gains, b), design, b);
-    const double at_bob = excess_at_bob(model, bob);
+    const double at_bob = excess_of<BobBound>(model, bob);
     double at_eve = 0;
     for (int k = 0; k < model.eves; ++k) {
       const Reception eve = receive(model, model.user(gains, model.bobs + k), design, b);
-      const double excess = excess_at_eve(model, eve);
+      const double excess = excess_of<EveBound>(model, eve);
       const double sinr = eve.sinr();
       at_eve = excess <= at_eve ? at_eve : excess;
       score.sinr_eve = sinr <= score.sinr_eve ? score.sinr_eve : sinr;
     }
     if (pooled) {
-      at_eve = expm1(pooled_total - pooled_rate(model, gains, design, b, bound_noise, spare));
+      at_eve = expm1(pooled_total -
+                     pooled_rate(model, gains, design, b, EveBound::jamming_noise<>, spare));
     }
     const BobRates rates{rate_of(at_bob), model.eves == 0 ? NAN : secrecy_rate(at_bob, at_eve)};
     if (each != nullptr) each[b] = rates;

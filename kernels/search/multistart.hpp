@@ -5,6 +5,7 @@
 
 #include "kernels/lanes/records.hpp"
 #include "kernels/search/admm.hpp"
+#include "kernels/search/best_design.hpp"
 #include "kernels/search/fitted.hpp"
 #include "kernels/search/workspace.hpp"
 
@@ -106,16 +107,12 @@ struct Tournament {
                                        const Cells<Lane>& cells, const Mask<Lane>& leads) {
     const auto& links = solver.objective.links;
     if (!any_lane<Lane>(leads)) return;
-    links.store_best(cells, leads);
+    store_best(links, cells, leads);
     static_assert(Workspace::unsettled == Workspace::best_score + 1);
     cells.store_rows(Workspace::best_score, 2, leads,
                      [&](int i) { return i == 0 ? now.score : Lane(0); });
     if (links.columns() == links.problem.design_columns) return;
-    LUXVEIL_KEEP_LOOP
-    for (int c = links.columns(); c < links.problem.design_columns; ++c) {
-      cells.store_rows(links.problem.design_row + c * links.leds(), links.leds(), leads,
-                       [](int) { return Lane(0); });
-    }
+    clear_further_streams(links, cells, leads);
     cells.store(Workspace::wants_streams,
                 one_where<Lane>(solver.objective.wants_streams(solver.dual)), leads);
   }

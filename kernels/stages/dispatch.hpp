@@ -29,13 +29,12 @@ template <class ShapeOf>
 struct BestSignal {
   using Shape = ShapeOf;
   template <class Lane>
-  using State = Links<Lane, Shape>;
+  using State = SignalBisection<Lane, Shape>;
 
   template <class Lane>
-  static LUXVEIL_INLINE void run(State<Lane>& links, const Launch& /*launch*/,
+  static LUXVEIL_INLINE void run(State<Lane>& bisection, const Launch& /*launch*/,
                                  const Workspace& /*work*/, const Cells<Lane>& cells) {
-    links.load(cells);
-    find_best_signal(links, cells);
+    bisection.solve(cells);
   }
 };
 

@@ -42,9 +42,11 @@ TEST(ExactInformation, LiesBetweenThePhysicalBounds) {
       const kernels::Reception heard{std::pow(10, i / 2.0), std::pow(10, j / 2.0)};
       const double exact =
           mutual_information(std::sqrt(3 * heard.signal), std::sqrt(3 * heard.jamming));
-      EXPECT_GE(exact, std::log2(1 + kernels::excess_at_bob(model, heard)) / 2 - 1e-7)
+      EXPECT_GE(exact,
+                std::log2(1 + kernels::excess_of<kernels::BobBound>(model, heard)) / 2 - 1e-7)
           << i << " " << j;
-      EXPECT_LE(exact, std::log2(1 + kernels::excess_at_eve(model, heard)) / 2 + 1e-7)
+      EXPECT_LE(exact,
+                std::log2(1 + kernels::excess_of<kernels::EveBound>(model, heard)) / 2 + 1e-7)
           << i << " " << j;
     }
   }

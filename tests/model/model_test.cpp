@@ -81,7 +81,8 @@ TEST(Model, OneEvePoolsWhatThePaperGivesHer) {
     EXPECT_NEAR(
         kernels::pooled_rate(model, gains, design, -1, 3, spare.data()) -
             kernels::pooled_rate(model, gains, design, 0, kernels::bound_noise, spare.data()),
-        std::log1p(kernels::excess_at_eve(model, kernels::receive(model, gains + 4, design))),
+        std::log1p(kernels::excess_of<kernels::EveBound>(
+            model, kernels::receive(model, gains + 4, design))),
         1e-12);
   }
 }

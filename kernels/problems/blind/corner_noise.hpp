@@ -74,7 +74,7 @@ LUXVEIL_INLINE bool design_at_a_corner(const Model& model, const double* bob, do
     design[n] = bob[n] > 0 ? limit * (1 - fabs(noise[n])) : 0;
     noise[n] *= limit;
   }
-  const double snr = excess_at_bob(model, receive(model, bob, design));
+  const double snr = excess_of<BobBound>(model, receive(model, bob, design));
   const double cost = model.swing_resistance * dot(design, design, leds) /
                       (model.static_power + model.swing_resistance * model.an_power_floor);
   double low = least * least / (most * most);

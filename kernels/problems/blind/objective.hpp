@@ -75,7 +75,7 @@ class Blind {
     anchor_leak_ = anchored ? leak_of_design(anchor) : leak;
     const Lane heard = anchor_signal_ * anchor_signal_ + anchor_leak_ * anchor_leak_;
     const Lane tangent = (anchor_signal_ * signal + anchor_leak_ * leak) * 2.0F - heard;
-    barrier_ = inverse(kept_in_domain(tangent, heard) + half_pi_e);
+    barrier_ = BobBound::total_slope(kept_in_domain(tangent, heard));
     const Lane strength = strength_of(heard);
 
     // An augmented Lagrangian holds the SINR floor, as a cone: gᵀv ≥ √(δ_B (J + 1)).
@@ -102,7 +102,7 @@ class Blind {
     }
     const Lane at = column == 0 ? links.response[0] : leak_of(links.response);
     const Lane weight = zone_.secure_share * 2.0F;
-    const Lane convex = inverse(anchor_leak_ * anchor_leak_ + 3.0F) * weight;
+    const Lane convex = BobBound::jamming_slope(anchor_leak_ * anchor_leak_) * weight;
     const Lane pull = (column == 0 ? anchor_signal_ : anchor_leak_) * barrier_;
     Lane slope = -pull * weight;
     Lane curvature = pull * pull * weight * 2.0F + barrier_ * 1e-3F;
@@ -192,7 +192,7 @@ class Blind {
   [[nodiscard]] LUXVEIL_INLINE Lane excess_of(const typename Signals::Precoder& design) const {
     const Lane signal = links.hears(0, design, 0);
     const Lane leak = leak_of_design(design);
-    return bob_excess(signal * signal, leak * leak);
+    return BobBound::excess(signal * signal, leak * leak);
   }
 
   /// The fast method: the anchor moves at every step, and λ is the efficiency achieved.

@@ -108,10 +108,11 @@ class NoisePairs {
       const double signal_b = fmin(room_b, choice.level * b);
       const double heard = a * signal_a + b * signal_b;
       const double total = heard * heard + leak * leak;
-      choice.merit =
-          log1p(fmax(0.0, (total * (3 / bound_noise) - leak * leak) / (3 + leak * leak))) /
-          (1 + cost_ * (signal_a * signal_a + signal_b * signal_b));
-      level = sqrt(choice.level * heard / ((bound_noise + total) * choice.merit * cost_ + 1e-200));
+      choice.merit = log1p(fmax(0.0, BobBound::surplus(total, leak * leak) /
+                                         (BobBound::jamming_noise<> + leak * leak))) /
+                     (1 + cost_ * (signal_a * signal_a + signal_b * signal_b));
+      level = sqrt(choice.level * heard /
+                   ((BobBound::total_noise<> + total) * choice.merit * cost_ + 1e-200));
       if (level >= full && choice.level == full) return;
     }
   }

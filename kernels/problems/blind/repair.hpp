@@ -1,7 +1,8 @@
 // Makes a design from the single-precision search feasible, in double precision.
 #pragma once
 
-#include "kernels/rates/bounds.hpp"
+#include "kernels/rates/scales.hpp"
+#include "kernels/rates/scores.hpp"
 
 namespace luxveil::kernels {
 

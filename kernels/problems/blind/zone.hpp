@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/lanes/array.hpp"
-#include "kernels/rates/bounds.hpp"
+#include "kernels/rates/scales.hpp"
 #include "kernels/search/scaled.hpp"
 
 namespace luxveil::kernels {
@@ -41,8 +41,8 @@ class ZoneTerm {
       secrecy += margin * weight;
       secure_share += weight;
       const Lane jamming = eve.noise * eve.noise;
-      const Lane tangent = inverse(eve.signal * eve.signal + jamming + 3.0F) * weight * 2.0F;
-      const Lane barrier = inverse(jamming + half_pi_e) * weight * 2.0F;
+      const Lane tangent = EveBound::total_slope(eve.signal * eve.signal + jamming) * weight * 2.0F;
+      const Lane barrier = EveBound::jamming_slope(jamming) * weight * 2.0F;
       Lane reach(0);
       LUXVEIL_FOR (n, 0, leds) {
         reach += worst_gains_[n] * worst_gains_[n];
@@ -81,7 +81,7 @@ class ZoneTerm {
         eve.signal += at[n] * gains[n];
         if (shape_.columns() > 1) eve.noise += at[(shape_.columns() - 1) * leds + n] * gains[n];
       }
-      eve.excess = eve_excess(eve.signal * eve.signal, eve.noise * eve.noise);
+      eve.excess = EveBound::excess(eve.signal * eve.signal, eve.noise * eve.noise);
       const auto worse = eve.excess > worst.excess;
       worst = {choose(worse, eve.signal, worst.signal), choose(worse, eve.noise, worst.noise),
                choose(worse, eve.excess, worst.excess)};

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "kernels/problems/known/starts.hpp"
+#include "kernels/search/best_design.hpp"
 
 namespace luxveil::kernels {
 
@@ -30,7 +31,7 @@ class Estimated {
   /// Start 0 is the design that trusts the estimate. A start's first steps see few samples.
   LUXVEIL_INLINE void start(const Cells<Lane>& cells, int index) {
     if (index == 0) {
-      links.load_best(cells);
+      load_best(links, cells);
     } else {
       KnownStarts<Lane, Shape>(links, false).make(cells, index, served_);
     }
@@ -63,7 +64,7 @@ class Estimated {
       const Lane margin = (excess_[0] - worst) * over_worst;
       if (update_level) secrecy += log_one_plus(at_least(margin, 0));
       // A truth without secrecy counts a little, and so as to turn the design, not to shrink it.
-      const Lane strength = (total_[0] + 1e-18F) * inverse(total_[0] + half_pi_e);
+      const Lane strength = strength_of(total_[0]);
       const Lane over_strength = inverse(strength);
       const Lane weight =
           at_most(at_least(margin * over_strength * 20.0F + 0.5F, 0.003F), 1) * share;
@@ -140,15 +141,24 @@ class Estimated {
       }
       const Lane jamming = links.jamming(heard_, u, 0);
       total_[u] = heard_[u] * heard_[u] + jamming;
-      barrier_[u] = inverse(jamming + (u == 0 ? 3 : half_pi_e));
-      excess_[u] = (total_[u] * (u == 0 ? 3 / half_pi_e : half_pi_e / 3) - jamming) * barrier_[u];
-      if (u > 0) worst = greater(worst, excess_[u]);
+      if (u == 0) {
+        set_rate<BobBound>(u, jamming);
+      } else {
+        set_rate<EveBound>(u, jamming);
+        worst = greater(worst, excess_[u]);
+      }
     }
     return worst;
   }
 
+  template <class Bound>
+  LUXVEIL_INLINE void set_rate(int user, const Lane& jamming) {
+    barrier_[user] = Bound::jamming_slope(jamming);
+    excess_[user] = Bound::surplus(total_[user], jamming) * barrier_[user];
+  }
+
   LUXVEIL_INLINE void add_bob(const Cells<Lane>& cells, int sample, const Lane& weight) {
-    const Lane whole = inverse(total_[0] + half_pi_e);
+    const Lane whole = BobBound::total_slope(total_[0]);
     const Lane pull = heard_[0] * whole;
     add_user(cells, sample, 0, {-whole * weight, (barrier_[0] - whole) * weight},
              {pull * pull * weight, barrier_[0] * weight});
@@ -167,7 +177,7 @@ class Estimated {
     const Lane over_sum = inverse(sum + 1e-9F);
     LUXVEIL_FOR (u, 1, links.users()) {
       const Lane part = excess_[u] * over_sum;
-      const Lane whole = inverse(total_[u] + 3.0F);
+      const Lane whole = EveBound::total_slope(total_[u]);
       const Lane counted = part * weight;
       const Lane pull = heard_[u] * whole;
       const Lane corner =

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "kernels/problems/known/noise_return.hpp"
-#include "kernels/rates/bounds.hpp"
+#include "kernels/rates/scales.hpp"
 #include "kernels/search/fitted.hpp"
 #include "kernels/search/links.hpp"
 
@@ -46,10 +46,10 @@ class ColludingEves : Shape {
         [&](int i, int j) {
           return i == message || j == message ? Lane(0) : overlap_[triangle(i) + j];
         },
-        [](int /*column*/) { return Lane(half_pi_e); },
+        [](int /*column*/) { return Lane(EveBound::jamming_noise<Lane>); },
         [&](int c, const Lane& pivot) {
           const Lane rest = at_least(pivot, 0);
-          const Lane share = (pivots_[c] * (half_pi_e / 3) - rest) * inverse(rest + half_pi_e);
+          const Lane share = EveBound::surplus(pivots_[c], rest) * EveBound::jamming_slope(rest);
           excess = at_most(excess + share + excess * share, 1e20F);
         });
     return excess;
@@ -69,7 +69,7 @@ class ColludingEves : Shape {
         other_row_[c] = c == message ? Lane(0) : row_[c];
       }
       LUXVEIL_FOR (j, 0, message == 0 ? k + 1 : 0) {
-        Lane sum(j == k ? 3.0F : 0.0F);
+        Lane sum(j == k ? EveBound::total_noise<Lane> : 0);
         LUXVEIL_FOR (c, 0, columns()) {
           sum += row_[c] * heard(links.response, j, c);
         }
@@ -136,7 +136,7 @@ class ColludingEves : Shape {
     }
     whole_.factor(
         columns(), [&](int i, int j) { return overlap_[triangle(i) + j]; },
-        [](int /*column*/) { return Lane(3); },
+        [](int /*column*/) { return Lane(EveBound::total_noise<Lane>); },
         [&](int c, const Lane& pivot) { pivots_[c] = at_least(pivot, 0); });
   }
 

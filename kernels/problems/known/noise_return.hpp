@@ -18,19 +18,21 @@ struct NoiseCosts {
 
 /// The trace, where `worth(k)` is m_k. Leaving out the other Bobs can only raise it.
 template <class Lane, class Shape, class Worth>
-LUXVEIL_INLINE Lane return_on_noise(Links<Lane, Shape>& links, const NoiseCosts<Lane, Shape>& costs,
-                                    Worth worth) {
+LUXVEIL_INLINE Lane return_on_noise(const Links<Lane, Shape>& links,
+                                    const NoiseCosts<Lane, Shape>& costs, Worth worth) {
   const int column = links.bobs();
   const int leds = links.leds();
-  auto& cheapness = links.point;  // 1 over each LED's own cost
-  const Lane leeway = inverse(costs.leak + tiny) * links.leeway();
-  Lane at_bob = leeway + tiny;
-  LUXVEIL_FOR (n, links.first_led(column), leds) {
+  // 1 over an LED's own cost.
+  const auto cheapness = [&](int n) {
     const int i = column * leds + n;
-    const Lane swing = magnitude(links.design[i]) * 2.0F + 1e-6F;
-    cheapness[n] = swing * links.carries(column, n) *
-                   inverse(swing * (costs.power + 1e-15F) + magnitude(costs.of_limits[i]));
-    at_bob += cheapness[n] * links.gains[n] * links.gains[n];
+    const Lane swing = magnitude(links.design[i]) * 2.0F + rounding;
+    return swing * links.carries(column, n) *
+           inverse(swing * (costs.power + 1e-15F) + magnitude(costs.of_limits[i]));
+  };
+  const Lane compliance = inverse(costs.leak + tiny) * links.may_leak();
+  Lane at_bob = compliance + tiny;
+  LUXVEIL_FOR (n, links.first_led(column), leds) {
+    at_bob += cheapness(n) * links.gains[n] * links.gains[n];
   }
   const Lane over_bob = inverse(at_bob);
   Lane trace(0);
@@ -38,14 +40,14 @@ LUXVEIL_INLINE Lane return_on_noise(Links<Lane, Shape>& links, const NoiseCosts<
     const int eve = (links.bobs() + k) * leds;
     Lane shared(0);
     LUXVEIL_FOR (n, links.first_led(column), leds) {
-      shared += cheapness[n] * links.gains[n] * links.gains[eve + n];
+      shared += cheapness(n) * links.gains[n] * links.gains[eve + n];
     }
     shared *= over_bob;
     // gᵀC⁻¹g as a sum of squares, since Sherman and Morrison's difference would lose its digits.
-    Lane reach = shared * shared * leeway;
+    Lane reach = shared * shared * compliance;
     LUXVEIL_FOR (n, links.first_led(column), leds) {
       const Lane apart = links.gains[eve + n] - shared * links.gains[n];
-      reach += cheapness[n] * apart * apart;
+      reach += cheapness(n) * apart * apart;
     }
     trace += worth(k) * reach;
   }

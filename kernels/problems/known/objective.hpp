@@ -37,10 +37,10 @@ class Known {
       const Lane amplitude = links.response[b * links.users() + b];
       const Lane jamming = links.jamming(links.response, b, b);
       const Lane total = amplitude * amplitude + jamming;
-      tangent_[b] = inverse(jamming + 3.0F);
-      barrier_[b] = inverse(total + half_pi_e);
+      tangent_[b] = BobBound::jamming_slope(jamming);
+      barrier_[b] = BobBound::total_slope(total);
       const Lane strength = (total + 1e-18F) * barrier_[b];
-      const Lane bob = (total * (3 / half_pi_e) - jamming) * tangent_[b];
+      const Lane bob = BobBound::surplus(total, jamming) * tangent_[b];
       const Lane eve = eves_.listen(links, links.response, b);
       const Lane over_eve = inverse(eve + 1.0F);
       const Lane exposure = eve * over_eve;
@@ -130,7 +130,7 @@ class Known {
   [[nodiscard]] LUXVEIL_INLINE Lane excess_at(const typename Signals::Responses& received,
                                               int bob) const {
     const Lane amplitude = received[bob * links.users() + bob];
-    return bob_excess(amplitude * amplitude, links.jamming(received, bob, bob));
+    return BobBound::excess(amplitude * amplitude, links.jamming(received, bob, bob));
   }
 
   /// How far the design's AN is from zero forcing, as a share of the design.

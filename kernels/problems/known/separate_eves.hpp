@@ -3,7 +3,7 @@
 #pragma once
 
 #include "kernels/problems/known/noise_return.hpp"
-#include "kernels/rates/bounds.hpp"
+#include "kernels/rates/scales.hpp"
 #include "kernels/search/fitted.hpp"
 #include "kernels/search/links.hpp"
 
@@ -25,6 +25,7 @@ class SeparateEves : Shape {
   LUXVEIL_INLINE SeparateEves(Scratch<Lane>& scratch, const Scaled& problem)
       : Shape(problem),
         sorted_(scratch, eves()),
+        total_(scratch, eves()),
         tangent_(scratch, eves()),
         excess_(scratch, eves()),
         weights_(scratch, bobs() * eves()),
@@ -47,10 +48,10 @@ class SeparateEves : Shape {
       const Lane amplitude = received[message * users() + bobs() + k];
       const Lane jamming = links.jamming(received, bobs() + k, message);
       const Lane total = amplitude * amplitude + jamming;
-      const Lane barrier = inverse(jamming + half_pi_e);
-      if (message == 0) tangent_[k] = total;
+      const Lane barrier = EveBound::jamming_slope(jamming);
+      if (message == 0) total_[k] = total;
       barrier_[message * eves() + k] = barrier;
-      excess_[k] = (total * (half_pi_e / 3) - jamming) * barrier;
+      excess_[k] = EveBound::surplus(total, jamming) * barrier;
       worst = greater(worst, excess_[k]);
     }
     return worst;
@@ -74,7 +75,7 @@ class SeparateEves : Shape {
     care_[message] = care;
     if (message == 0) {
       LUXVEIL_FOR (k, 0, eves()) {
-        tangent_[k] = inverse(tangent_[k] + 3.0F);
+        tangent_[k] = EveBound::total_slope(total_[k]);
       }
     }
     if (eves() == 1) return;
@@ -83,12 +84,12 @@ class SeparateEves : Shape {
     // Near the worst Eve, a ratio less 1 is as good as its logarithm.
     const Lane scale = rate * inverse(worst + 1.0F);
     LUXVEIL_FOR (k, 0, eves()) {
-      sorted_[k] = excess_[k] = multipliers_[first + k] + (excess_[k] - worst) * scale;
+      sorted_[k] = weights_[first + k] = multipliers_[first + k] + (excess_[k] - worst) * scale;
     }
     const Lane threshold = simplex_threshold<Lane>(sorted_, eves());
     LUXVEIL_FOR (k, 0, eves()) {
       const int i = first + k;
-      weights_[i] = at_least(excess_[k] - threshold, 0);
+      weights_[i] = at_least(weights_[i] - threshold, 0);
       multipliers_[i] += (weights_[i] - multipliers_[i]) * fminf(fitted::multiplier_rate, 1);
     }
   }
@@ -122,11 +123,11 @@ class SeparateEves : Shape {
     links.fit(column);
   }
 
-  /// After `listen` to every message. Overwrites `links.point`.
+  /// After `listen` to every message.
   [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams(
-      Signals& links, const NoiseCosts<Lane, Shape>& costs) const {
+      const Signals& links, const NoiseCosts<Lane, Shape>& costs) const {
     const auto worth = [&](int k) {
-      const Lane tangent = inverse(tangent_[k] + 3.0F);
+      const Lane tangent = EveBound::total_slope(total_[k]);
       Lane sum(0);
       LUXVEIL_FOR (b, 0, bobs()) {
         const int i = b * eves() + k;
@@ -145,6 +146,7 @@ class SeparateEves : Shape {
 
  private:
   PerEve sorted_;
+  PerEve total_;    // S + J
   PerEve tangent_;  // The slope of the logarithm that is replaced by its tangent
   PerEve excess_;
   PerMessageAndEve weights_;

@@ -4,7 +4,8 @@
 #pragma once
 
 #include "kernels/problems/known/recipes.hpp"
-#include "kernels/rates/bounds.hpp"
+#include "kernels/rates/scales.hpp"
+#include "kernels/search/best_design.hpp"
 #include "kernels/search/fitted.hpp"
 #include "kernels/search/links.hpp"
 
@@ -31,7 +32,7 @@ class KnownStarts {
     const int variant = wide ? index + 1 : (turn > recipes ? turn - recipes : turn);
     follows_recipe_ = turn > 0 && turn <= recipes;
     if (follows_recipe_) recipe_ = recipe_at(turn - 1, links_.eves());
-    if (adds) links_.load_best(cells);
+    if (adds) load_best(links_, cells);
     LUXVEIL_FOR (b, 0, bobs) {
       served[b] = Lane(serves(index, b) ? 1.0F : 0.0F);
     }

@@ -5,6 +5,7 @@
 #include "kernels/problems/blind/objective.hpp"
 #include "kernels/problems/published/objective.hpp"
 #include "kernels/search/admm.hpp"
+#include "kernels/search/best_design.hpp"
 #include "kernels/search/workspace.hpp"
 
 namespace luxveil::kernels {
@@ -129,7 +130,7 @@ struct BlindPaper {
     objective.anchored = true;
     PaperLoops<Lane> loops;
     if (launch.opens) {
-      links.load_best(cells);
+      load_best(links, cells);
       solver.restart();
       objective.restart();
     } else {
@@ -149,7 +150,7 @@ struct BlindPaper {
     loops.tolerance = at_most(magnitude(rate) * paper_relative_tolerance, paper_tolerance);
     loops.count(work, cells, every_lane<Lane>(), change, ended, gap);
     objective.move_anchor();
-    links.store_best(cells, every_lane<Lane>());
+    store_best(links, cells, every_lane<Lane>());
     visit_paper_state(solver, loops, RowWriter<Lane>{cells, work.slots});
   }
 };
@@ -177,15 +178,13 @@ struct KnownPaper {
       // No design beats Bob's rate at full swing, with no Eve and no cost of swing.
       loops.upper = log_one_plus(links.loudest(0, 0) * links.loudest(0, 0) * (1 / half_pi_e));
       loops.tolerance = at_most(loops.upper * (paper_relative_tolerance / unit), paper_tolerance);
-      links.store_best(cells, every_lane<Lane>());
+      store_best(links, cells, every_lane<Lane>());
       cells.store_rows(anchor_row, links.entries(), every_lane<Lane>(),
                        [&](int i) { return links.design[i]; });
     } else {
       visit_paper_state(solver, loops, RowReader<Lane>{cells, work.slots});
     }
-    cells.load_rows(anchor_row, links.entries(),
-                    [&](int i, const Lane& entry) { links.point[i] = entry; });
-    links.receive(links.point, objective.anchor);
+    objective.load_anchor(cells, anchor_row);
     const Lane middle = (loops.lower + loops.upper) * 0.5F;
     objective.level = launch.level < 0 ? middle : Lane(launch.level * unit);
     // A subproblem that takes long is circling its optimum.
@@ -207,7 +206,7 @@ struct KnownPaper {
     loops.upper = choose(infeasible, middle, loops.upper);
     loops.count(work, cells, solved, change, feasible || infeasible,
                 (loops.upper - loops.lower) * (1 / unit));
-    links.store_best(cells, launch.level < 0 ? feasible : every_lane<Lane>());
+    store_best(links, cells, launch.level < 0 ? feasible : every_lane<Lane>());
     if (launch.level >= 0) cells.store(Workspace::progress, Lane(progress::converged), solved);
 
     LUXVEIL_FOR (i, 0, links.entries()) {

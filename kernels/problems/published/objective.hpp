@@ -1,7 +1,7 @@
 // The paper's P12: the convex surrogate of max_k C_E,k − C_B + t P at a fixed anchor.
 #pragma once
 
-#include "kernels/rates/bounds.hpp"
+#include "kernels/rates/scales.hpp"
 #include "kernels/search/links.hpp"
 
 namespace luxveil::kernels {
@@ -19,7 +19,8 @@ class PublishedKnown {
         weights_(scratch, links.eves()),
         sorted_(scratch, links.eves()),
         tangent_(scratch, links.users()),
-        barrier_(scratch, links.users()) {}
+        barrier_(scratch, links.users()),
+        anchor_design_(scratch, links.entries()) {}
 
   /// The paper names no start. This one is a beam at Bob, and for each stream the part of one Eve's
   /// channel that he does not hear. Each has half the swing, or less where that would not pay.
@@ -50,12 +51,18 @@ class PublishedKnown {
     }
   }
 
+  LUXVEIL_INLINE void load_anchor(const Cells<Lane>& cells, int first_row) {
+    cells.load_rows(first_row, links.entries(),
+                    [&](int i, const Lane& entry) { anchor_design_[i] = entry; });
+    links.receive(anchor_design_, anchor);
+  }
+
   LUXVEIL_INLINE Pull<Lane> linearise(const Cells<Lane>& /*cells*/, bool /*update_level*/) {
     Lane strength(0);
     LUXVEIL_FOR (u, 0, links.users()) {
       const Sums sums = sums_at(links.response, u);
-      tangent_[u] = inverse(sums.convex_at_anchor + 3.0F);
-      barrier_[u] = inverse(kept_in_domain(sums.tangent, sums.tangent_at_anchor) + half_pi_e);
+      tangent_[u] = EveBound::total_slope(sums.convex_at_anchor);
+      barrier_[u] = EveBound::jamming_slope(kept_in_domain(sums.tangent, sums.tangent_at_anchor));
       if (u == 0) strength = strength_of(sums.tangent_at_anchor);
       if (u > 0) sorted_[u - 1] = term(sums);
     }
@@ -117,6 +124,8 @@ class PublishedKnown {
   Lane level = Lane(0);  // t
 
  private:
+  /// Minus Bob's bound has the form of an Eve's, with S + J and J changing places. The surrogate
+  /// replaces the first logarithm by its tangent, and the squares inside the second by theirs.
   struct Sums {
     Lane convex, convex_at_anchor, tangent, tangent_at_anchor;
   };
@@ -148,10 +157,10 @@ class PublishedKnown {
   /// goes on along a tangent.
   static LUXVEIL_INLINE Lane term(const Sums& sums) {
     const Lane inside = kept_in_domain(sums.tangent, sums.tangent_at_anchor);
-    return log_one_plus(sums.convex_at_anchor * third) +
-           (sums.convex - sums.convex_at_anchor) * inverse(sums.convex_at_anchor + 3.0F) -
-           log_one_plus(inside * (1 / half_pi_e)) +
-           (inside - sums.tangent) * inverse(inside + half_pi_e);
+    return log_one_plus(sums.convex_at_anchor * (1 / EveBound::total_noise<Lane>)) +
+           (sums.convex - sums.convex_at_anchor) * EveBound::total_slope(sums.convex_at_anchor) -
+           log_one_plus(inside * (1 / EveBound::jamming_noise<Lane>)) +
+           (inside - sums.tangent) * EveBound::jamming_slope(inside);
   }
 
   LUXVEIL_INLINE void update_weights(const Lane& rate) {
@@ -170,6 +179,7 @@ class PublishedKnown {
   PerEve sorted_;
   typename Signals::PerUser tangent_;
   typename Signals::PerUser barrier_;
+  typename Signals::Precoder anchor_design_;
   Lane damping_ = Lane(0);
 };
 
