@@ -146,6 +146,9 @@ class Backend {
   [[nodiscard]] virtual LaneUse lane_use() const { return {}; }
 };
 
+/// Roughly the arithmetic that so many realizations take.
+double work_of(const Job& job, double realizations);
+
 struct InstructionSet {
   std::string name;
   int lanes;

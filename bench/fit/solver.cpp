@@ -59,13 +59,15 @@ std::size_t launch(const kernels::PackLaunch& call) {
   best_scores = call.work.row(kernels::Workspace::best_score);
   const std::size_t needed = kernels::launch_packs<Arch, true>(call);
   const kernels::Launch& done = call.launch;
-  const bool few_samples = done.kernel == kernels::Kernel::estimated && done.opens;
-  const double steps = done.kernel == kernels::Kernel::estimated
-                           ? done.steps / (few_samples ? 4.0 : 1) + 0.4
-                           : done.steps + 3;
-  if (needed <= call.scratch_bytes) {
-    arithmetic += steps * done.count * call.count * step_work(done.kernel, call.problem);
-  }
+  kernels::AllKernels::any([&]<kernels::Kernel K>() {
+    if (kernels::AllKernels::index_of<K>() != call.kernel || needed > call.scratch_bytes)
+      return false;
+    const double steps = std::is_same_v<K, kernels::OnEstimates>
+                             ? done.steps / (done.opens ? 4.0 : 1) + 0.4
+                             : done.steps + 3;
+    arithmetic += steps * done.count * call.count * K::step_work(call.problem);
+    return true;
+  });
   return needed;
 }
 
@@ -75,7 +77,7 @@ extern "C" void set_constant(const char* name, float value) { *constants().at(na
 
 /// Fills in each row's objective and status. Returns roughly the arithmetic for a row.
 extern "C" double solve_case(const Case* one, double* objectives, int* statuses) {
-  kernels::Pipeline<kernels::CpuExecutor> backend(
+  kernels::Pipeline<kernels::CpuExecutor<>> backend(
       kernels::CpuDevice{launch, xsimd::batch<float, Arch>::size});
   const Scenario room = room_of(*one);
   Problem problem{Scheme(one->scheme), Csi(one->csi), ArtificialNoise(one->an), one->power_dbm,

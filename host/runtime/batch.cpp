@@ -11,7 +11,6 @@
 #include "host/model/site.hpp"
 #include "host/model/sobol.hpp"
 #include "host/model/validate.hpp"
-#include "kernels/stages/layout.hpp"
 
 namespace luxveil {
 namespace {
@@ -150,10 +149,6 @@ void require_no_positions(const ChannelErrors& errors) {
       fmt::format("{}_position_error: given channels have no positions, so only a study takes it; "
                   "use a gain error here",
                   errors.bob_position > 0 ? "bob" : "eve"));
-}
-
-double work_of(const Job& job, double realizations) {
-  return kernels::cost_of(job).work * realizations;
 }
 
 BatchSolver::BatchSolver(const Scenario& scenario, const std::vector<Problem>& problems,

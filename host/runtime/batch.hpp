@@ -33,8 +33,6 @@ void add_zone(Job& job, const Scenario& scenario, const Site& site);
 /// Refuses errors of position, which channels from a file or an array cannot have.
 void require_no_positions(const ChannelErrors& errors);
 
-double work_of(const Job& job, double realizations);
-
 /// Problems that differ only in their power, ready to solve any number of batches of one shape.
 class BatchSolver {
  public:

@@ -32,6 +32,9 @@ struct Model {
   [[nodiscard]] LUXVEIL_INLINE bool sees_eves() const {
     return csi == Csi::known || csi == Csi::estimated;
   }
+  [[nodiscard]] LUXVEIL_INLINE bool colludes() const {
+    return eve_model == EveModel::colluding && eves > 1;
+  }
   [[nodiscard]] LUXVEIL_INLINE int users() const { return bobs + eves; }
   [[nodiscard]] LUXVEIL_INLINE int columns() const { return bobs + streams; }
   [[nodiscard]] LUXVEIL_INLINE std::size_t design_size() const {

@@ -34,10 +34,16 @@ std::vector<InstructionSet> instruction_sets() {
   return sets;
 }
 
+double work_of(const Job& job, double realizations) {
+  double each = 0;
+  kernels::with_problem(job, [&]<class P>() { each = kernels::cost_of<P>(job).work.usual; });
+  return each * realizations;
+}
+
 std::unique_ptr<Backend> make_cpu_backend(const std::string& instruction_set) {
   for (const Variant& variant : runnable_variants()) {
     if (variant.name == instruction_set) {
-      return std::make_unique<kernels::Pipeline<kernels::CpuExecutor>>(variant.device);
+      return std::make_unique<kernels::Pipeline<kernels::CpuExecutor<>>>(variant.device);
     }
   }
   throw InputError("this processor does not run the instruction set '" + instruction_set + "'");

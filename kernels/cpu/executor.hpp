@@ -11,6 +11,7 @@
 #include "kernels/cpu/draws.hpp"
 #include "kernels/cpu/launch.hpp"
 #include "kernels/cpu/product.hpp"
+#include "kernels/problems/list.hpp"
 #include "kernels/stages/layout.hpp"
 
 #if defined(__x86_64__)
@@ -43,6 +44,8 @@ struct CpuDevice {
   int lanes;
 };
 
+/// `Kernels` is the list that the device was compiled for.
+template <class Kernels = AllKernels>
 class CpuExecutor {
  public:
   template <class T>
@@ -53,13 +56,14 @@ class CpuExecutor {
 
   /// Large enough to keep the late rounds' packs full, yet near the size of the core's own cache,
   /// and done in a fraction of a second.
-  [[nodiscard]] std::size_t chunk_size(const ChunkCost& cost) const {
+  template <Kernel... Used>
+  [[nodiscard]] std::size_t chunk_size(const ChunkCost& cost, TypeList<Used...> /*kernels*/) const {
     // Every step reads all samples of the truth, which only one pack keeps close together.
-    if (cost.kernel == Kernel::estimated) return 16;
+    if ((WantsWholePacks<Used> || ...)) return 16;
     constexpr double most_work = 4e9;
     constexpr std::size_t most_bytes = std::size_t{24} << 20U;
     const std::size_t count =
-        std::min(static_cast<std::size_t>(most_work / cost.work), most_bytes / cost.bytes);
+        std::min(static_cast<std::size_t>(most_work / cost.work.usual), most_bytes / cost.bytes);
     const std::size_t for_many_rounds = device_.lanes > 8 ? 4096 : 768;
     return std::clamp<std::size_t>(count / 16 * 16, 16,
                                    cost.problem.users > 2 ? for_many_rounds : 1024);
@@ -105,26 +109,28 @@ class CpuExecutor {
   }
 
   /// Repeats a launch on each listed realization while it is working, in packs filled anew.
+  template <Kernel K>
   void repeat(const Launch& one_round, const Scaled& problem, const Workspace& work, int rounds) {
     const float* reached = work.row(Workspace::progress);
     const auto working = [&](int item) { return reached[item] == progress::working; };
     for (int round = 0; round < rounds && !items_.empty(); ++round) {
-      launch(one_round, problem, work);
+      launch<K>(one_round, problem, work);
       keep_listed(working);
     }
   }
 
+  template <Kernel K>
   void launch(const Launch& launch, const Scaled& problem, const Workspace& work) {
     // Gathering every sample of the truth would cost more than idle lanes do.
-    const std::vector<int>& listed = launch.kernel == Kernel::estimated ? whole_packs() : items_;
+    const std::vector<int>& listed = WantsWholePacks<K> ? whole_packs() : items_;
     const int* items = listed.data();
     const auto count = static_cast<int>(listed.size());
     if (count == 0) return;
     const FlushSubnormals flush;
     for (;;) {
       const std::size_t available = scratch_.size() * sizeof(Line);
-      const std::size_t needed =
-          device_.kernels({launch, problem, work, items, count, scratch_.data(), available});
+      const std::size_t needed = device_.kernels({Kernels::template index_of<K>(), launch, problem,
+                                                  work, items, count, scratch_.data(), available});
       if (needed <= available) break;
       scratch_.resize(needed / sizeof(Line) + 1);
     }

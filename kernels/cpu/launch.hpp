@@ -9,6 +9,7 @@
 namespace luxveil::kernels {
 
 struct PackLaunch {
+  int kernel;  // Its place in the list of kernels
   Launch launch;
   Scaled problem;
   Workspace work;

@@ -8,7 +8,7 @@
 
 #include "kernels/cpu/launch.hpp"
 #include "kernels/cpu/transpose.hpp"
-#include "kernels/stages/dispatch.hpp"
+#include "kernels/problems/list.hpp"
 
 namespace luxveil::kernels {
 
@@ -189,13 +189,26 @@ __attribute__((flatten)) void run_packs(const PackLaunch& call) {
   }
 }
 
-template <class Arch, bool FixedShapes>
+template <class Pack>
+struct RunPacks {
+  const PackLaunch& call;
+  std::size_t& needed;
+
+  template <class Chosen>
+  void operator()(Chosen /*unused*/) const {
+    needed = sizeof(Pack) * scratch_use<Pack, Chosen>(call.problem, -1).far_used;
+    if (needed <= call.scratch_bytes) run_packs<Pack, Chosen>(call);
+  }
+};
+
+template <class Arch, bool FixedShapes, class Kernels = AllKernels>
 std::size_t launch_packs(const PackLaunch& call) {
   using Pack = xsimd::batch<float, Arch>;
   std::size_t needed = 0;
-  dispatch<FixedShapes>(call.launch.kernel, call.problem, [&]<class Chosen>(Chosen /*unused*/) {
-    needed = sizeof(Pack) * scratch_use<Pack, Chosen>(call.problem, -1).far_used;
-    if (needed <= call.scratch_bytes) run_packs<Pack, Chosen>(call);
+  Kernels::any([&]<Kernel K>() {
+    if (Kernels::template index_of<K>() != call.kernel) return false;
+    in_shape<K, FixedShapes>(call.problem, RunPacks<Pack>{call, needed});
+    return true;
   });
 #if defined(__AVX2__)
   // GCC leaves this out after a call that takes packs, and all scalar code then runs slower.

@@ -10,7 +10,7 @@
 #include "kernels/backend.hpp"
 #include "kernels/cuda/buffer.cuh"
 #include "kernels/cuda/worklist.hpp"
-#include "kernels/stages/dispatch.hpp"
+#include "kernels/problems/searcher.hpp"
 #include "kernels/stages/layout.hpp"
 
 #ifdef __CUDACC__
@@ -69,14 +69,16 @@ class ThrustExecutor {
   }
 
   /// A launch lasts as long as its longest thread, times the turns that its blocks must take.
-  [[nodiscard]] std::size_t chunk_size(const ChunkCost& cost) const {
+  template <Kernel... Used>
+  [[nodiscard]] std::size_t chunk_size(const ChunkCost& cost, TypeList<Used...> /*kernels*/) const {
     constexpr double most_work = 1e11;
     const double at_once = device_.multiprocessors() * block_threads;
-    const double turns = std::max(1.0, std::floor(2 * most_thread_work / cost.longest_launch));
-    const std::size_t bytes = cost.bytes + 2 * sizeof(double) * Counting::largest_group +
-                              sizeof(float) * plan_scratch(cost.kernel, cost.problem).far_floats;
+    const double turns = std::max(1.0, std::floor(2 * most_thread_work / cost.work.longest_launch));
+    const std::size_t bytes =
+        cost.bytes + 2 * sizeof(double) * Counting::largest_group +
+        sizeof(float) * std::max({plan_scratch<Used>(cost.problem).far_floats...});
     const std::size_t count =
-        std::min(static_cast<std::size_t>(std::min(at_once * turns, most_work / cost.work)),
+        std::min(static_cast<std::size_t>(std::min(at_once * turns, most_work / cost.work.usual)),
                  memory_share() / bytes);
     return std::clamp<std::size_t>(count < 32 ? count : count / 32 * 32, 1, Device::largest_chunk);
   }
@@ -124,20 +126,22 @@ class ThrustExecutor {
     list_ = {chosen.items, chosen.length};
   }
 
+  template <Kernel K>
   void launch(const Launch& launch, const Scaled& problem, const Workspace& work) {
-    run(launch, problem, work, {}, 1);
+    run<K>(launch, problem, work, {}, 1);
   }
 
   /// Repeats a launch on each listed realization while it is working. Most finish early, so the
   /// first launches are short, and each lists what is left to fill the warps of the next.
+  template <Kernel K>
   void repeat(const Launch& launch, const Scaled& problem, const Workspace& work, int rounds) {
     constexpr int launches_unseen = 16;
-    const int most = repeats_in_a_launch(launch, problem);
+    const int most = repeats_in_a_launch<K>(launch, problem);
     for (int done = 0, launches = 1; done < rounds && count_ > 0; ++launches) {
       const int wanted = launches == 1 ? launch.slots + 1 : (launches < 5 ? 2 * done / 3 : rounds);
       const int now = std::min({wanted, most, rounds - done});
       const WorklistWriter unfinished = next_list();
-      run(launch, problem, work, unfinished, now);
+      run<K>(launch, problem, work, unfinished, now);
       list_ = {unfinished.items, unfinished.length};
       done += now;
       // Only the heaviest work gets this far, and beside it a wait costs nothing.
@@ -196,23 +200,25 @@ class ThrustExecutor {
     return length == 0;
   }
 
+  template <Kernel K>
   void run(const Launch& launch, const Scaled& problem, const Workspace& work,
            const WorklistWriter& unfinished, int rounds) {
     if (count_ == 0) return;
-    ScratchPlan scratch = plan_scratch(launch.kernel, problem);
+    ScratchPlan scratch = plan_scratch<K>(problem);
     reserve(far_,
             static_cast<std::size_t>(blocks_for(count_)) * block_threads * scratch.far_floats);
     scratch.far = far_.data();
-    dispatch<true>(launch.kernel, problem, [&](auto chosen) {
+    in_shape<K>(problem, [&](auto chosen) {
       device_.launch(
           SolverThread<decltype(chosen)>{launch, problem, work, list_, unfinished, rounds}, scratch,
           count_);
     });
   }
 
-  static ScratchPlan plan_scratch(Kernel kernel, const Scaled& problem) {
+  template <Kernel K>
+  static ScratchPlan plan_scratch(const Scaled& problem) {
     ScratchPlan plan{};
-    dispatch<true>(kernel, problem, [&](auto chosen) {
+    in_shape<K>(problem, [&](auto chosen) {
       const Scratch<float> use = scratch_use<float, decltype(chosen)>(problem, most_near_floats);
       plan = {use.near_used, use.far_used, nullptr};
     });

@@ -16,6 +16,8 @@ struct Batch {
   const double* all_gains;
   std::size_t gains_stride;
   double* designs;
+  const double* deviates = nullptr;  // See Job
+  bool probing = false;              // See Probe
 
   [[nodiscard]] LUXVEIL_INLINE const double* gains(int item) const {
     return all_gains + item * gains_stride;
@@ -28,6 +30,18 @@ struct Batch {
   [[nodiscard]] LUXVEIL_INLINE int swapped(int led, int signal) const {
     if (!problem.signal_first) return led;
     return led == 0 ? signal : led * static_cast<int>(led != signal);  // Without a branch
+  }
+  LUXVEIL_INLINE void silence(int item) const {
+    for (int i = 0; i < model.columns() * model.leds; ++i) design(item)[i] = 0;
+  }
+  /// Scales a user's gains into a place among the workspace's users. A boost of 0 leaves zeros.
+  LUXVEIL_INLINE void store_gains(int item, int user, int place, int signal, double boost) const {
+    const double* own = model.user(gains(item), user);
+    const double scale = gain_scale(model, own) * boost;
+    for (int n = 0; n < model.leds; ++n) {
+      cell(problem.gains_row + place * model.leds + n, item) =
+          boost > 0 ? static_cast<float>(own[swapped(n, signal)] * scale) : 0;
+    }
   }
   /// Sets the sizes anew if they are the paper's, so that a compiler which sees this knows them.
   LUXVEIL_INLINE bool fix_usual_sizes() {

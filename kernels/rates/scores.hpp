@@ -101,7 +101,7 @@ LUXVEIL_INLINE Score no_score() {
 LUXVEIL_INLINE Score score_design(const Model& model, const double* gains, const double* design,
                                   double* spare = nullptr, BobRates* each = nullptr) {
   const double none = model.eves == 0 ? NAN : 0;
-  const bool pooled = model.eve_model == EveModel::colluding && model.eves > 1;
+  const bool pooled = model.colludes();
   const double pooled_total =
       pooled ? pooled_rate(model, gains, design, -1, EveBound::total_noise<>, spare) : 0;
   Score score{0, none, none, 0, 0, 0, none};

@@ -11,6 +11,22 @@
 
 namespace luxveil::kernels {
 
+/// Roughly the arithmetic of one step, given that of an objective's model of one message and
+/// column.
+inline double admm_step_work(const Scaled& problem, double model_work) {
+  const double users = problem.users;
+  return problem.columns * (problem.leds * (3 * users + 12) + users * users * (users / 6 + 2) +
+                            10 * users + problem.bobs * model_work);
+}
+inline double admm_step_work(const Scaled& problem) {
+  return admm_step_work(problem, 20.0 * problem.users);
+}
+
+/// What a mean over samples, each with so many listeners, adds to that.
+inline double sample_work(const Scaled& problem, int listeners) {
+  return 2.0 * problem.samples * listeners * problem.leds * (problem.columns + 4);
+}
+
 template <class Lane, class Objective>
 class Admm {
  public:

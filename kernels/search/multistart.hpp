@@ -26,6 +26,9 @@ struct Tournament {
   using State = Admm<Lane, ObjectiveOf<Lane, Shape>>;
 
   template <class Lane>
+  using Notes = History<Lane>;
+
+  template <class Lane>
   static LUXVEIL_INLINE void run(State<Lane>& solver, const Launch& launch, const Workspace& work,
                                  const Cells<Lane>& cells) {
     solver.objective.links.load(cells);
@@ -49,7 +52,7 @@ struct Tournament {
       } else {
         const Items<Lane> records = records_at(place, work, cells);
         RecordReader<Lane> read(work.row(work.slots), records, run);
-        visit_candidate(solver, history, read);
+        visit_saved(solver, history, read);
       }
       solver.iterate(cells, launch.steps, history.caution);
       const Standing<Lane> now = sane(solver.objective.judge(cells, solver.toll(), !launch.opens));
@@ -72,11 +75,20 @@ struct Tournament {
       cells.below(place, 1).store(work.hope(0), hope);
       const Items<Lane> records = records_at(place, work, cells);
       RecordWriter<Lane> write(work.row(work.slots), records, run);
-      visit_candidate(solver, history, write);
+      visit_saved(solver, history, write);
       write.finish();
       if (!launch.opens || turn + 1 == launch.count)
         choose_next<Lane>(launch, work, cells, working);
     }
+  }
+
+  template <class Lane, class Visit>
+  static LUXVEIL_INLINE void visit_saved(State<Lane>& solver, History<Lane>& history,
+                                         Visit& visit) {
+    visit(history.promise);
+    visit(history.youth);
+    visit(history.caution);
+    solver.visit_state(visit);
   }
 
  private:
@@ -84,15 +96,6 @@ struct Tournament {
   static LUXVEIL_INLINE Items<Lane> records_at(const Lane& place, const Workspace& work,
                                                const Cells<Lane>& cells) {
     return cells.items.moved(work.slot_count * work.slot_size, place, work.slot_size);
-  }
-
-  template <class Lane, class Visit>
-  static LUXVEIL_INLINE void visit_candidate(State<Lane>& solver, History<Lane>& history,
-                                             Visit& visit) {
-    visit(history.promise);
-    visit(history.youth);
-    visit(history.caution);
-    solver.visit_state(visit);
   }
 
   template <class Lane>

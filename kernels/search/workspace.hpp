@@ -52,19 +52,8 @@ struct Workspace : Rows {
   }
 };
 
-enum class Kernel {
-  separate_eves,
-  colluding_eves,
-  estimated,
-  blind,
-  best_signal,
-  known_paper,
-  blind_paper
-};
-
 /// One bounded piece of work on every listed realization.
 struct Launch {
-  Kernel kernel;
   bool opens = false;  // Makes starts, instead of taking candidates further
   int first = 0;       // Start
   int count = 1;       // Starts, or rounds

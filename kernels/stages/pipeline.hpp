@@ -6,15 +6,15 @@
 #include <utility>
 #include <vector>
 
-#include "kernels/backend.hpp"
-#include "kernels/problems/estimated/sample_truths.hpp"
+#include "kernels/problems/list.hpp"
 #include "kernels/stages/count.hpp"
 #include "kernels/stages/finish.hpp"
-#include "kernels/stages/schedule.hpp"
+#include "kernels/stages/layout.hpp"
+#include "kernels/stages/prepare.hpp"
 
 namespace luxveil::kernels {
 
-template <class Executor>
+template <class Executor, class Problems = AllProblems>
 class Pipeline final : public Backend {
   template <class T>
   using Buffer = typename Executor::template Buffer<T>;
@@ -29,7 +29,11 @@ class Pipeline final : public Backend {
   ~Pipeline() override { executor_.prepare_to_free(); }
 
   [[nodiscard]] std::size_t chunk_size(const Job& job) const override {
-    return executor_.chunk_size(cost_of(job));
+    std::size_t size = 0;
+    with_problem<Problems>(job, [&]<class P>() {
+      size = executor_.chunk_size(cost_of<P>(job), typename P::Kernels{});
+    });
+    return size;
   }
   [[nodiscard]] std::size_t memory_share() const override { return executor_.memory_share(); }
 
@@ -105,42 +109,51 @@ class Pipeline final : public Backend {
     executor_.download(values, count, host.data());
   }
 
-  Batch allocate(const Job& job) {
+  Batch allocate(const Job& job, Layout layout) {
     const auto count = static_cast<std::size_t>(count_);
     const Model& model = job.model;
-    Layout layout = lay_out(job, count);
+
     executor_.reserve(workspace_, layout.rows * layout.work.stride);
     executor_.reserve(designs_, count * model.design_size());
     executor_.reserve(status_, count);
     executor_.reserve(scores_, count);
     executor_.reserve(bob_rates_, count * job.bobs_apart());
-    executor_.reserve(spare_, count * finish_size(model));
+    executor_.reserve(spare_, count * layout.spare);
     layout.work.data = workspace_.data();
     work_ = layout.work;
-    if (model.csi == Csi::zone) {
+    if (job.zone) {
       const std::vector<float> zone = scale_zone(job);
       executor_.upload(zone.data(), zone.size(), zone_);
       layout.problem.zone = zone_.data();
     }
-    Batch batch{model, layout.problem, work_, gains_.data(), gains_stride_, designs_.data()};
+    if (job.deviates) executor_.upload(job.deviates->data(), job.deviates->size(), deviates_);
+    Batch batch{model,
+                layout.problem,
+                work_,
+                gains_.data(),
+                gains_stride_,
+                designs_.data(),
+                deviates_.data(),
+                job.probe != Probe::off};
     batch.model.first_eve = bobs_;
     return batch;
   }
 
   void run_stages(const Job& job) {
     executor_.activate();
-    const Batch batch = allocate(job);
-    executor_.select(count_, Prepare{batch, job.method == Method::paper});
-    if (plans_on_samples(job)) {
-      executor_.upload(job.deviates->data(), job.deviates->size(), deviates_);
-      executor_.for_each(count_ * job.model.users(),
-                         SampleTruths{batch, origin_, job.errors, deviates_.data(), count_});
-    }
-    Schedule(executor_, job, batch, count_).run();
-    executor_.for_each(
-        count_,
-        Finish{batch, truths(), job.method, job.probe != Probe::off, status_.data(), scores_.data(),
-               job.bobs_apart() > 0 ? bob_rates_.data() : nullptr, spare_.data()});
+    with_problem<Problems>(job, [&]<class P>() { run_stages_of<P>(job); });
+  }
+
+  template <ProblemType P>
+  void run_stages_of(const Job& job) {
+    const Layout layout = lay_out<P>(job, count_);
+    const Batch batch = allocate(job, layout);
+    executor_.select(count_, Prepare<P>{batch});
+    Searcher<Executor> searcher{executor_, job, batch, origin_, count_};
+    P::search(searcher);
+    executor_.for_each(count_, Finish<P>{batch, truths(), status_.data(), scores_.data(),
+                                         job.bobs_apart() > 0 ? bob_rates_.data() : nullptr,
+                                         spare_.data(), layout.spare});
   }
 
   void fetch_rows(const Job& job, Solved& solved) {
@@ -149,7 +162,7 @@ class Pipeline final : public Backend {
     fetch(scores_.data(), count, solved.scores);
     fetch(bob_rates_.data(), count * job.bobs_apart(), solved.bob_rates);
     fetch(designs_.data(), job.keep_designs ? count * job.model.design_size() : 0, solved.designs);
-    const bool traced = job.method == Method::paper && job.keep_designs;
+    const bool traced = work_.standings > work_.trace && job.keep_designs;
     solved.trace.resize(traced ? trace::size * count : 0);
     for (int i = 0; i < trace::size && traced; ++i) {
       executor_.download(work_.row(work_.trace + i), count, solved.trace.data() + i * count);

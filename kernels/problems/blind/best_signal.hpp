@@ -7,6 +7,7 @@
 #include "kernels/rates/bounds.hpp"
 #include "kernels/search/best_design.hpp"
 #include "kernels/search/gains.hpp"
+#include "kernels/search/kernel.hpp"
 
 namespace luxveil::kernels {
 
@@ -61,6 +62,23 @@ class SignalBisection : public Gains<Lane, Shape> {
 
  private:
   typename Base::Precoder room_;
+};
+
+struct BestSignal {
+  template <class Shape>
+  struct In {
+    template <class Lane>
+    using State = SignalBisection<Lane, Shape>;
+
+    template <class Lane>
+    static LUXVEIL_INLINE void run(State<Lane>& bisection, const Launch& /*launch*/,
+                                   const Workspace& /*work*/, const Cells<Lane>& cells) {
+      bisection.solve(cells);
+    }
+  };
+  using Shapes = TypeList<Shape<4, 1, 1>>;
+
+  static double step_work(const Scaled& problem) { return 10.0 * problem.leds; }
 };
 
 }  // namespace luxveil::kernels

@@ -1,7 +1,6 @@
-// Makes a design from the single-precision search feasible, in double precision.
+// Makes a design that sees Bob alone feasible, in double precision.
 #pragma once
 
-#include "kernels/rates/scales.hpp"
 #include "kernels/rates/scores.hpp"
 
 namespace luxveil::kernels {
@@ -105,75 +104,6 @@ LUXVEIL_INLINE bool repair_blind(const Model& model, const double* bob, double* 
     if (lift_signal(model, bob, design)) return true;
   }
   return false;
-}
-
-/// Takes from a stream what any of `count` users hears. `basis` has room for their gains.
-LUXVEIL_INLINE void silence_at_users(const Model& model, const double* gains, int first_user,
-                                     int count, double* stream, double* basis) {
-  const int leds = model.leds;
-  for (int b = 0; b < count; ++b) {
-    double* own = basis + std::ptrdiff_t{b} * leds;
-    for (int n = 0; n < leds; ++n) own[n] = model.user(gains, first_user + b)[n];
-    for (int other = 0; other < model.bobs && model.siso(); ++other)
-      own[signal_led(model, gains, other)] = 0;
-    const double before = dot(own, own, leds);
-    for (int pass = 0; pass < 2 * b; ++pass) {
-      const double* earlier = basis + std::ptrdiff_t{pass % b} * leds;
-      const double along = dot(own, earlier, leds);
-      for (int n = 0; n < leds; ++n) own[n] -= along * earlier[n];
-    }
-    const double left = dot(own, own, leds);
-    const double scale = left > 1e-20 * before ? 1 / sqrt(left) : 0;
-    const double along = dot(own, stream, leds) * scale;
-    for (int n = 0; n < leds; ++n) {
-      own[n] *= scale;
-      stream[n] -= along * own[n];
-    }
-  }
-}
-
-/// The doubles that a repair needs beside the design.
-LUXVEIL_INLINE int repair_size(const Model& model) {
-  return model.sees_eves() ? (model.bobs > model.eves ? model.bobs : model.eves) * model.leds : 0;
-}
-
-/// Makes a Bob's column the beam that no Eve hears, at about the swing that pays best. Where the
-/// Eves' gains nearly span his, single precision cannot find it. Returns whether there is one.
-LUXVEIL_INLINE bool null_the_eves(const Model& model, const double* gains, int bob, double* beam,
-                                  double* spare) {
-  const double* own = model.user(gains, bob);
-  for (int n = 0; n < model.leds; ++n) beam[n] = own[n];
-  silence_at_users(model, gains, model.bobs, model.eves, beam, spare);
-  const double norm = dot(beam, beam, model.leds);
-  if (!(norm > 1e-18 * dot(own, own, model.leds))) return false;
-  const double limit = model.amplitude_limit;
-  const double unit = gain_scale(model, own);
-  const double best_norm =
-      natural_norm(static_cast<float>(norm * unit * unit),
-                   static_cast<float>(model.swing_resistance * limit * limit / model.static_power));
-  double peak = sqrt(norm / best_norm);
-  for (int n = 0; n < model.leds; ++n) peak = fmax(peak, fabs(beam[n]));
-  for (int n = 0; n < model.leds; ++n) beam[n] = beam[n] / peak * limit;
-  return true;
-}
-
-LUXVEIL_INLINE void repair_known(const Model& model, const double* gains, double* design,
-                                 int columns, double* spare) {
-  const bool forced = model.an == ArtificialNoise::zf;
-  const int leds = model.leds;
-  for (int c = model.bobs; c < columns && forced; ++c) {
-    silence_at_users(model, gains, 0, model.bobs, design + std::ptrdiff_t{c} * leds, spare);
-  }
-  // Turning the whole design down keeps every null.
-  double widest = model.amplitude_limit;
-  for (int n = 0; n < leds; ++n) {
-    double swing = 0;
-    for (int c = 0; c < columns; ++c) swing += fabs(design[c * leds + n]);
-    widest = swing > widest ? swing : widest;
-  }
-  if (widest == model.amplitude_limit) return;
-  const double scale = model.amplitude_limit / widest;
-  for (int i = 0; i < columns * leds; ++i) design[i] *= scale;
 }
 
 /// Bob's EE does not depend on the sign of the whole AN, nor on its signs at LEDs that he does not

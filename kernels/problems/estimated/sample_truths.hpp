@@ -10,7 +10,7 @@ struct SampleTruths {
   Batch batch;
   Origin origin;
   ChannelErrors errors;
-  const double* deviates;
+
   int items;
 
   LUXVEIL_INLINE void operator()(int call) const {
@@ -29,9 +29,10 @@ struct SampleTruths {
     };
     const TruthSampler sampler(origin, errors, item, user);
     for (int sample = 0; sample < truth_samples; ++sample) {
-      sampler.sample(estimate, model.leds,
-                     deviates + std::ptrdiff_t{sample * model.users() + user} * (2 + model.leds),
-                     column_of(sample), own_scale);
+      sampler.sample(
+          estimate, model.leds,
+          batch.deviates + std::ptrdiff_t{sample * model.users() + user} * (2 + model.leds),
+          column_of(sample), own_scale);
     }
     // Each sample has its own shot noise. In a loop of their own, their square roots overlap.
     const double own_variance = noise_variance(model, estimate);

@@ -17,6 +17,8 @@ inline constexpr float paper_relative_tolerance = 0.02F;
 inline constexpr float paper_ccp_limit = 50;
 inline constexpr float paper_outer_limit = 30;
 inline constexpr float paper_subproblem_rounds = 40;
+inline constexpr int paper_round_steps = 50;
+inline constexpr int paper_round_limit = 2000;
 
 /// The loop variables of one realization.
 template <class Lane>
@@ -108,15 +110,20 @@ LUXVEIL_INLINE Lane ccp_change(Links<Lane, Shape>& links, const Cells<Lane>& cel
                  magnitude(jamming - jamming_before) * inverse(jamming + 1.0F));
 }
 
-template <class Lane, class Solver, class Visit>
-LUXVEIL_INLINE void visit_paper_state(Solver& solver, PaperLoops<Lane>& loops, Visit visit) {
-  solver.visit_state(visit);
-  loops.visit_state(visit);
-}
+struct SavesLoops {
+  template <class Lane>
+  using Notes = PaperLoops<Lane>;
+
+  template <class Lane, class Solver, class Visit>
+  static LUXVEIL_INLINE void visit_saved(Solver& solver, PaperLoops<Lane>& loops, Visit&& visit) {
+    solver.visit_state(visit);
+    loops.visit_state(visit);
+  }
+};
 
 /// Dinkelbach (Algorithm 1) around CCP (Algorithm 2) on P5, from the design in the workspace.
 template <class ShapeOf>
-struct BlindPaper {
+struct BlindPaper : SavesLoops {
   using Shape = ShapeOf;
   template <class Lane>
   using State = Admm<Lane, Blind<Lane, Shape>>;
@@ -134,7 +141,7 @@ struct BlindPaper {
       solver.restart();
       objective.restart();
     } else {
-      visit_paper_state(solver, loops, RowReader<Lane>{cells, work.slots});
+      visit_saved(solver, loops, RowReader<Lane>{cells, work.slots});
     }
     objective.level =
         launch.level < 0 ? loops.lower : Lane(launch.level * links.problem.efficiency_unit);
@@ -151,14 +158,14 @@ struct BlindPaper {
     loops.count(work, cells, every_lane<Lane>(), change, ended, gap);
     objective.move_anchor();
     store_best(links, cells, every_lane<Lane>());
-    visit_paper_state(solver, loops, RowWriter<Lane>{cells, work.slots});
+    visit_saved(solver, loops, RowWriter<Lane>{cells, work.slots});
   }
 };
 
 /// Bisection on t (Algorithm 3). P12(t) is solved again at each new anchor until it is feasible
 /// or CCP has converged; an infeasible t sends the search back to the last feasible design.
 template <class ShapeOf>
-struct KnownPaper {
+struct KnownPaper : SavesLoops {
   using Shape = ShapeOf;
   template <class Lane>
   using State = Admm<Lane, PublishedKnown<Lane, Shape>>;
@@ -182,7 +189,7 @@ struct KnownPaper {
       cells.store_rows(anchor_row, links.entries(), every_lane<Lane>(),
                        [&](int i) { return links.design[i]; });
     } else {
-      visit_paper_state(solver, loops, RowReader<Lane>{cells, work.slots});
+      visit_saved(solver, loops, RowReader<Lane>{cells, work.slots});
     }
     objective.load_anchor(cells, anchor_row);
     const Lane middle = (loops.lower + loops.upper) * 0.5F;
@@ -219,7 +226,7 @@ struct KnownPaper {
     LUXVEIL_FOR (i, 0, links.columns() * links.users()) {
       links.response[i] = choose(solved, objective.anchor[i], links.response[i]);
     }
-    visit_paper_state(solver, loops, RowWriter<Lane>{cells, work.slots});
+    visit_saved(solver, loops, RowWriter<Lane>{cells, work.slots});
   }
 };
 

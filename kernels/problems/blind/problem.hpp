@@ -1,0 +1,158 @@
+// Designs that see Bob alone: his best efficiency, or the best mean SEE over a zone.
+#pragma once
+
+#include "kernels/problems/blind/best_signal.hpp"
+#include "kernels/problems/blind/corner_noise.hpp"
+#include "kernels/problems/blind/objective.hpp"
+#include "kernels/problems/blind/pair_noise.hpp"
+#include "kernels/problems/blind/place_noise.hpp"
+#include "kernels/problems/searcher.hpp"
+#include "kernels/search/multistart.hpp"
+
+namespace luxveil::kernels {
+
+struct Blindly {
+  template <class Shape>
+  using In = Tournament<Blind, Shape>;
+  using Shapes = TypeList<Shape<4, 1, 2>>;
+
+  static double step_work(const Scaled& problem) {
+    return admm_step_work(problem) + sample_work(problem, problem.zone_eves);
+  }
+};
+
+inline Plan plan_blind(const Model& model) {
+  if (model.csi == Csi::zone) {
+    if (model.an == ArtificialNoise::none) return {1, model.siso() ? 1 : 3, 16, 2, 13};
+    return {2, model.siso() ? 8 : 12, 14, 4, 13};
+  }
+  // The higher the floor, the nearer the AN lies to a corner of its box, where its signs decide.
+  const double floor = model.an_power_floor / (model.amplitude_limit * model.amplitude_limit);
+  if (floor < 0.5) return {2, 4, 12, 2, 11};
+  return floor <= model.leds - 1 ? Plan{2, 16, 16, 4, 15} : Plan{2, 32, 24, 6, 21};
+}
+
+struct BlindProblem : ProblemDefaults {
+  static Needs needs(const Job& job) {
+    const Model& model = job.model;
+    return {.users = 1,
+            .streams = model.an == ArtificialNoise::none ? 0 : 1,
+            .slots = plan_blind(model).slots,
+
+            .spare = needs_a_pair(model) ? 2 * model.leds : 0};
+  }
+
+  static Work work(const Job& job, const Scaled& problem) {
+    return work_of(plan_blind(job.model), Blindly::step_work(problem), job.effort);
+  }
+
+  /// The starts fill Bob's weakest LEDs first.
+  static LUXVEIL_INLINE void arrange(const Batch& batch, const Arrival& arrival, double /*boost*/) {
+    const auto [item, signal, loudest] = arrival;
+    if (batch.model.siso() && batch.problem.samples == 0) return;  // It is never searched
+    const double* bob = batch.gains(item);
+    for (int n = 0; n < batch.model.leds; ++n) {
+      int rank = 1;
+      for (int other = 0; other < batch.model.leds; ++other) {
+        const bool weaker = bob[other] < bob[n] || (bob[other] == bob[n] && other < n);
+        rank += static_cast<int>(weaker && other != signal);
+      }
+      batch.cell(batch.problem.ranks_row + n, item) =
+          static_cast<float>(rank % 2 == 1 ? rank : -rank);
+    }
+  }
+
+  static LUXVEIL_INLINE float settle(const Batch& batch, const Arrival& arrival) {
+    const Model& model = batch.model;
+    const int carriers = model.siso() ? model.leds - 1 : model.leds;
+    const bool out_of_reach =
+        arrival.loudest * arrival.loudest < model.sinr_floor * model.rate_snr_factor ||
+        batch.unit_floor() > carriers * (1 + rounding_allowance);
+    return out_of_reach ? progress::infeasible : progress::working;
+  }
+
+  template <class Executor>
+  static void search(Searcher<Executor>& searcher) {
+    searcher.in_turns([&](int turn) {
+      searcher.template run<Blindly>(in_turn(plan_blind(searcher.job.model), turn));
+    });
+  }
+
+  static LUXVEIL_INLINE Status repair(const Batch& batch, int item, Status status,
+                                      double* /*spare*/) {
+    if (repair_blind(batch.model, batch.gains(item), batch.design(item))) return status;
+    // In SISO the optimal AN is also the best for the SINR, so no other could have reached it.
+    return status == Status::optimal && batch.model.siso() ? Status::infeasible
+                                                           : Status::no_feasible_point;
+  }
+};
+
+struct ZoneOfEves : BlindProblem {
+  using Kernels = TypeList<Blindly>;
+
+  static bool poses(const Job& job) { return job.model.csi == Csi::zone; }
+
+  static Needs needs(const Job& job) {
+    Needs needs = BlindProblem::needs(job);
+    needs.samples = zone_samples;
+    return needs;
+  }
+};
+
+struct UnknownEves : BlindProblem {
+  using Kernels = TypeList<Blindly, BestSignal>;
+
+  static bool poses(const Job& job) { return job.model.csi == Csi::unknown; }
+
+  static LUXVEIL_INLINE float settle(const Batch& batch, const Arrival& arrival) {
+    if (BlindProblem::settle(batch, arrival) != progress::working) return progress::infeasible;
+    if (batch.model.an_power_floor == 0) return progress::optimal;
+    return batch.model.siso() ? place_quietest_noise(batch, arrival.item, arrival.signal)
+                              : progress::working;
+  }
+
+  template <class Executor>
+  static void search(Searcher<Executor>& searcher) {
+    searcher.executor.list_all(searcher.count);
+    searcher.template launch<BestSignal>({}, 1);
+    if (searcher.job.model.siso() || searcher.job.model.an_power_floor == 0) return;
+    searcher.executor.select(searcher.count, FitNoiseInRoom{searcher.batch});
+    BlindProblem::search(searcher);
+    searcher.executor.select(searcher.count, WasSearched{searcher.batch.work});
+    searcher.template launch<BestSignal>({}, 1);
+  }
+
+  /// Where the AN is crowded, designs in closed form compete with the search's.
+  template <bool ListsPairs = true>
+  static LUXVEIL_INLINE Status repair(const Batch& batch, int item, Status status, double* spare) {
+    const Model& model = batch.model;
+    const double* bob = batch.gains(item);
+    double* design = batch.design(item);
+    status = BlindProblem::repair(batch, item, status, spare);
+    if (ListsPairs && needs_a_pair(model) && status != Status::optimal &&
+        NoisePairs(model, bob).design(spare))
+      status = take_if_better(model, bob, design, status, spare);
+    if (needs_a_corner(model)) {
+      if (design_at_a_corner(model, bob, spare)) {
+        status = take_if_better(model, bob, design, status, spare);
+      } else if (!has_design(status) && model.leds - 1 <= most_listed_leds) {
+        status = Status::infeasible;
+      }
+    }
+    if (status != Status::optimal) settle_noise_signs(bob, design + model.leds, model.leds);
+    return status;
+  }
+
+ private:
+  static LUXVEIL_INLINE Status take_if_better(Model alone, const double* bob, double* design,
+                                              Status status, const double* rival) {
+    alone.eves = 0;
+    if (has_design(status) &&
+        score_design(alone, bob, design).ee >= score_design(alone, bob, rival).ee)
+      return status;
+    for (int i = 0; i < 2 * alone.leds; ++i) design[i] = rival[i];
+    return Status::converged;
+  }
+};
+
+}  // namespace luxveil::kernels

@@ -1,0 +1,78 @@
+// Estimated channels: the design that trusts the estimate, and then a search on samples of the
+// truth.
+#pragma once
+
+#include "kernels/problems/estimated/objective.hpp"
+#include "kernels/problems/estimated/sample_truths.hpp"
+#include "kernels/problems/known/problem.hpp"
+
+namespace luxveil::kernels {
+
+struct OnEstimates {
+  template <class Shape>
+  using In = Tournament<Estimated, Shape>;
+  using Shapes = TypeList<Shape<4, 4, 2>>;
+  static constexpr bool wants_whole_packs = true;
+
+  static double step_work(const Scaled& problem) {
+    return admm_step_work(problem) + sample_work(problem, problem.users);
+  }
+};
+
+inline Plan plan_on_samples(const Model& model, int turn = 0) {
+  const Plan known = plan_known(model);
+  const int starts = 1 + whole(fitted::sampled_starts * std::min(model.eves / 3.0, 1.0));
+  return in_turn({.columns = known.columns,
+                  .starts = starts,
+                  .first_steps = whole(fitted::sampled_first_steps),
+                  .slots = std::min(starts, whole(fitted::sampled_slots)),
+                  .round_steps = nearest_odd(fitted::sampled_round_steps),
+                  .first_hope = fitted::sampled_first_hope,
+                  .hope_needed = fitted::sampled_hope_needed * (turn > 0 ? 0.1F : 1)},
+                 turn);
+}
+
+struct EstimatedEves : KnownEves {
+  using Kernels = TypeList<OnEstimates, AgainstSeparate>;
+  static constexpr bool reviews = false;
+
+  static bool poses(const Job& job) { return job.model.csi == Csi::estimated; }
+
+  static Needs needs(const Job& job) {
+    Needs needs = KnownEves::needs(job);
+    needs.slots = std::max(needs.slots, plan_on_samples(job.model).slots);
+    needs.signal_first = false;
+    needs.samples = truth_samples;
+    needs.sample_rows = truth_samples * needs.users * (job.model.leds + 1);
+    return needs;
+  }
+
+  static Work work(const Job& job, const Scaled& problem) {
+    return work_of(plan_on_samples(job.model), OnEstimates::step_work(problem), job.effort);
+  }
+
+  static LUXVEIL_INLINE float settle(const Batch& /*batch*/, const Arrival& /*arrival*/) {
+    return progress::working;
+  }
+
+  template <class Executor>
+  static void search(Searcher<Executor>& searcher) {
+    const Model& model = searcher.job.model;
+    searcher.executor.for_each(
+        searcher.count * model.users(),
+        SampleTruths{searcher.batch, searcher.origin, searcher.job.errors, searcher.count});
+    searcher.template run<AgainstSeparate>(plan_known(model));
+    searcher.reopen(Reopen::rescored);
+    // The design that trusts the estimate is the one to beat.
+    searcher.template launch<OnEstimates>({.opens = true}, plan_on_samples(model).columns);
+    searcher.in_turns([&](int turn) {
+      const Plan plan = plan_on_samples(model, turn);
+      searcher.template run<OnEstimates>(plan);
+      if (turn == 0 || model.bobs + most_streams(model) <= plan.columns) return;
+      searcher.reopen(Reopen::wanting_streams);
+      searcher.template run<OnEstimates>(with_all_streams(model, plan, turn));
+    });
+  }
+};
+
+}  // namespace luxveil::kernels

@@ -1,0 +1,74 @@
+// A kernel is what one GPU thread, or one SIMD pack, does in a launch.
+#pragma once
+
+#include <concepts>
+#include <vector>
+
+#include "kernels/lanes/array.hpp"
+#include "kernels/lanes/type_list.hpp"
+#include "kernels/search/scaled.hpp"
+#include "kernels/search/workspace.hpp"
+
+namespace luxveil::kernels {
+
+using AnyShape = Shape<0, 0, 0>;
+
+/// `In<Shape>` has a `State<Lane>` and `run(state, launch, work, cells)`. It is compiled for each
+/// of the `Shapes`, whose state then stays in registers, and for any shape.
+template <class K>
+concept Kernel = requires(const Scaled& problem) {
+  typename K::Shapes;
+  typename K::template In<AnyShape>::template State<float>;
+  { K::step_work(problem) } -> std::same_as<double>;  // Roughly the arithmetic of a step
+};
+
+/// A kernel that reads so many rows at each step that a CPU should not gather them.
+template <class K>
+concept WantsWholePacks = K::wants_whole_packs;
+
+/// Calls `call` with the kernel in the first of its shapes that fits.
+template <Kernel K, bool FixedShapes = true, class Call>
+void in_shape(const Scaled& problem, Call call) {
+  if constexpr (FixedShapes) {
+    if (K::Shapes::any([&]<class Fixed>() {
+          if (Fixed::fits(problem)) call(typename K::template In<Fixed>{});
+          return Fixed::fits(problem);
+        }))
+      return;
+  }
+  call(typename K::template In<AnyShape>{});
+}
+
+/// The lanes of scratch memory that one problem takes, given so many near ones; none for a fixed
+/// shape.
+template <class Lane, class Chosen>
+Scratch<Lane> scratch_use(const Scaled& problem, int near_size) {
+  Scratch<Lane> counter{.near_size = near_size};
+  [[maybe_unused]] const typename Chosen::template State<Lane> state(counter, problem);
+  return counter;
+}
+
+/// How many numbers a candidate keeps between launches, counted by the visitor that moves them.
+template <Kernel K>
+int saved_numbers(const Scaled& problem) {
+  using Chosen = typename K::template In<AnyShape>;
+  int count = 0;
+  if constexpr (requires { typename Chosen::template Notes<double>; }) {
+    std::vector<double> memory(scratch_use<double, Chosen>(problem, -1).far_used);
+    Scratch<double> scratch{.far = memory.data(), .near_size = -1};
+    typename Chosen::template State<double> state(scratch, problem);
+    typename Chosen::template Notes<double> notes{};
+    auto tally = [&count](double& /*number*/) { ++count; };
+    Chosen::visit_saved(state, notes, tally);
+  }
+  return count;
+}
+
+template <class Lane, class Chosen>
+LUXVEIL_INLINE void run_kernel(const Launch& launch, const Scaled& problem, const Workspace& work,
+                               const Items<Lane>& items, Scratch<Lane> scratch) {
+  typename Chosen::template State<Lane> state(scratch, problem);
+  Chosen::template run<Lane>(state, launch, work, Cells<Lane>{work, items});
+}
+
+}  // namespace luxveil::kernels

@@ -1,0 +1,57 @@
+// How much work a search gets.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "kernels/search/fitted.hpp"
+
+namespace luxveil::kernels {
+
+/// Starts take `first_steps` each, and the best fill the `slots`. Those go on in rounds, for as
+/// long as any has hope, up to a limit.
+struct Plan {
+  int columns;
+  int starts;
+  int first_steps;
+  int slots;
+  int round_steps;
+  float first_hope = 0.05F;
+  float hope_needed = fitted::hope_needed;
+  int first_start = 0;
+
+  [[nodiscard]] int most_rounds() const { return 40 + 8 * slots; }
+};
+
+/// The arithmetic that one thread does in a launch, unless a single start or round needs more. Even
+/// at 30 cycles an operation that is a seventh of a display's 2 s watchdog.
+inline constexpr double most_thread_work = 1e7;
+
+/// Roughly the arithmetic that one realization takes.
+struct Work {
+  double usual;
+  double longest_launch;  // If no search ends early
+};
+
+inline Work work_of(const Plan& plan, double step, int effort) {
+  const double opening = plan.starts * plan.first_steps;
+  return {step * (opening + (4 + plan.slots) * plan.round_steps) * (2 * effort - 1),
+          2 * step * std::max<double>(opening, plan.most_rounds() * plan.round_steps)};
+}
+
+inline int whole(double count) { return std::max(1, static_cast<int>(std::lround(count))); }
+
+/// Rounds of an even length would take a design that swings to and fro for one at rest.
+inline int nearest_odd(double count) { return 2 * static_cast<int>(count / 2) + 1; }
+
+/// A later search has new starts, and more patience.
+inline Plan in_turn(Plan plan, int turn) {
+  if (turn == 0) return plan;
+  plan.first_start = plan.starts * turn;
+  plan.first_hope *= 2;
+  plan.first_steps = std::max(2 * plan.first_steps, 16);
+  plan.round_steps = std::max(2 * plan.round_steps + 1, 21);
+  return plan;
+}
+
+}  // namespace luxveil::kernels
