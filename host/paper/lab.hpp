@@ -18,7 +18,7 @@ struct Experiment {
   Csi csi = Csi::unknown;
   ArtificialNoise an = ArtificialNoise::general;
   double power_dbm = 26;
-  double rho = 0.2;
+  double rho = Problem{}.rho;
   int eves = 1;
   Method method = Method::fast;
   bool thinned = false;    // Slow ones take only the first realizations

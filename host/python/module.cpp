@@ -267,7 +267,12 @@ NB_MODULE(_core, module) {
   using namespace luxveil;
   const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
   module.def("version", &version);
-  module.def("status_name", [](int code) { return name(static_cast<Status>(code)); });
+  module.def("status_names", [] {
+    std::vector<std::string_view> names(kernels::CountLayout::statuses);
+    for (std::size_t code = 0; code < names.size(); ++code)
+      names[code] = name(static_cast<Status>(code));
+    return names;
+  });
   nb::class_<Request>(module, "Request")
       .def(nb::init<std::string, std::string, std::optional<Array>>(), nb::arg(), nb::arg(),
            nb::arg().none());

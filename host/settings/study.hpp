@@ -37,8 +37,8 @@ struct Study {
   std::vector<Csi> csis{Csi::unknown};
   std::vector<ArtificialNoise> ans{ArtificialNoise::general};
   std::vector<EveModel> eve_models{EveModel::separate};
-  std::vector<double> powers_dbm{26};
-  std::vector<double> rhos{0.2};
+  std::vector<double> powers_dbm{Problem{}.power_dbm};
+  std::vector<double> rhos{Problem{}.rho};
   std::vector<int> eves{1};
   std::vector<int> bobs{1};
   std::vector<Sweep> sweeps;

@@ -37,7 +37,7 @@ struct BobSums {
 
 /// The counts and sums of some realizations.
 struct Sums {
-  std::array<std::uint64_t, 6> statuses{};
+  std::array<std::uint64_t, kernels::CountLayout::statuses> statuses{};
   Moments ee;
   Moments see;
   Moments secrecy_rate;

@@ -23,12 +23,19 @@ struct Places {
   Numbers x, y;
 };
 
+/// Every member is named here, so that a new effect does not compile until someone has decided
+/// whether the blocks can draw it.
 bool is_plain(const Draw& draw) {
-  const SiteLayout& site = draw.site;
-  const bool upright = site.posture == Posture::fixed && site.tilt == 0;
-  const bool anywhere = site.bob.points == 0 && site.eves.points == 0 && !site.pin.holds;
-  return upright && anywhere && site.table_rows == 0 && !site.shaped && site.lambert_order == 1 &&
-         draw.truths == nullptr;
+  const auto& [site, data, first, bobs, eve_count, gains, truths, people] = draw;
+  const auto& [leds, leds_at, lambert_order, receiver_gain, cos_field_of_view, height, posture,
+               tilt, azimuth, random_azimuth, bob, eves, table_rows, table_at, reflects, x_axis,
+               y_axis, tilt_axis, azimuth_axis, reflections_at, half_width, half_depth,
+               directions_at, errors, blockers, blocker_radius, blocker_height, shaped, frames_at,
+               pattern, pin] = site;
+  const bool upright = posture == Posture::fixed && tilt == 0;
+  const bool anywhere = bob.points == 0 && eves.points == 0 && !pin.holds;
+  return upright && anywhere && table_rows == 0 && !shaped && lambert_order == 1 &&
+         truths == nullptr;
 }
 
 LUXVEIL_INLINE Places draw_places(const Draw& draw, int first, int source, int dimension,

@@ -6,6 +6,7 @@
 #include <cstring>
 
 #include "kernels/lanes/portable.hpp"
+#include "luxveil/results.hpp"
 
 namespace luxveil::kernels {
 
@@ -66,7 +67,7 @@ LUXVEIL_INLINE int bin_of(double value) {
 /// counted in parts: one for random draws, and one for each scrambling of Sobol's.
 struct CountLayout {
   enum Quantity { ee, see, secrecy_rate, totals };
-  static constexpr int statuses = 6;
+  static constexpr int statuses = static_cast<int>(Status::numerical_error) + 1;
   static constexpr int sum_size = 2 * ExactTerm::bins;  // High and low, for each bin
 
   int targets;   // Of outage

@@ -15,7 +15,7 @@ from . import _core
 Floats = NDArray[np.float64]
 Table = dict[str, NDArray[Any]]
 
-_STATUS_NAMES = np.array([_core.status_name(code) for code in range(6)])
+_STATUS_NAMES = np.array(_core.status_names())
 _WORDS = {"scheme", "csi", "an", "minus_scheme", "minus_csi", "minus_an", "quantity"}
 _WORDS |= {"eve_model", "minus_eve_model"}
 _COUNTS = {
