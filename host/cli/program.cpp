@@ -11,7 +11,7 @@
 #include <fmt/ranges.h>
 #include "host/cli/commands.hpp"
 #include "host/cli/console.hpp"
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 #include "host/settings/schema.hpp"
 #include "luxveil/luxveil.hpp"
 

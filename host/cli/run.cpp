@@ -4,7 +4,7 @@
 
 #include "host/cli/commands.hpp"
 #include "host/cli/console.hpp"
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 #include "host/formats/writers.hpp"
 #include "host/report/sweep.hpp"
 #include "host/settings/names.hpp"

@@ -7,7 +7,7 @@
 #include <limits>
 
 #include "host/formats/axes.hpp"
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 
 namespace luxveil {
 namespace {

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 #include "luxveil/problem.hpp"
 
 namespace luxveil {

@@ -9,7 +9,7 @@
 #include <utility>
 
 #include "host/formats/headers.hpp"
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 #include "luxveil/problem.hpp"
 #include "luxveil/results.hpp"
 

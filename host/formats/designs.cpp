@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "host/formats/variables.hpp"
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 
 namespace luxveil {
 namespace {

@@ -8,7 +8,7 @@
 
 #include "host/formats/headers.hpp"
 #include "host/formats/table.hpp"
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 #include "luxveil/results.hpp"
 
 namespace luxveil {

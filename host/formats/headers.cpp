@@ -7,7 +7,7 @@
 #include <set>
 
 #include "host/formats/dialect.hpp"
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 
 namespace luxveil {
 namespace {

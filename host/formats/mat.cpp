@@ -10,7 +10,7 @@
 
 #include "host/formats/matio.hpp"
 #include "host/formats/variables.hpp"
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 #include "luxveil/results.hpp"
 
 namespace luxveil {

@@ -6,7 +6,7 @@
 
 #include <array>
 #include "host/formats/variables.hpp"
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 
 namespace luxveil {
 namespace {

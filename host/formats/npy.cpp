@@ -12,7 +12,7 @@
 
 #include <sstream>
 #include "host/formats/variables.hpp"
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 #include "host/formats/zip.hpp"
 #include "luxveil/results.hpp"
 

@@ -10,7 +10,7 @@
 #include <utility>
 #include "host/formats/dialect.hpp"
 #include "host/formats/files.hpp"
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 #include "host/model/luminaire.hpp"
 
 namespace luxveil {

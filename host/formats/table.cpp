@@ -7,7 +7,7 @@
 #include <system_error>
 
 #include "host/formats/variables.hpp"
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 #include "host/formats/workbook.hpp"
 #include "host/formats/zip.hpp"
 #include "luxveil/results.hpp"

@@ -7,7 +7,7 @@
 #include "host/formats/array_table.hpp"
 #include "host/formats/dialect.hpp"
 #include "host/formats/headers.hpp"
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 #include "luxveil/results.hpp"
 
 namespace luxveil {

@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "host/formats/gains.hpp"
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 
 namespace luxveil {
 namespace {

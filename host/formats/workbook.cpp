@@ -10,7 +10,7 @@
 
 #include <utility>
 #include "host/formats/variables.hpp"
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 #include "host/formats/zip.hpp"
 
 namespace luxveil {

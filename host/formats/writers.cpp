@@ -7,7 +7,7 @@
 
 #include <cmath>
 #include "host/formats/files.hpp"
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 #include "luxveil/luxveil.hpp"
 
 namespace luxveil {

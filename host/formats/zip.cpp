@@ -4,7 +4,7 @@
 #include <zip.h>
 
 #include "host/formats/variables.hpp"
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 
 namespace luxveil {
 

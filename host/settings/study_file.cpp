@@ -8,7 +8,7 @@
 
 #include "host/formats/files.hpp"
 #include "host/formats/lines.hpp"
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 #include "host/settings/schema.hpp"
 #include "host/settings/toml.hpp"
 

@@ -9,7 +9,7 @@
 #include <nlohmann/json.hpp>
 #include <optional>
 
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 #include "host/settings/names.hpp"
 #include "luxveil/results.hpp"
 

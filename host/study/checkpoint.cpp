@@ -5,7 +5,7 @@
 
 #include "host/formats/files.hpp"
 #include "host/formats/seal.hpp"
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 #include "host/settings/schema.hpp"
 
 namespace luxveil {

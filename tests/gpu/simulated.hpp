@@ -3,7 +3,7 @@
 
 #include <sstream>
 
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 #include "tests/support/support.hpp"
 
 namespace luxveil::test {

@@ -1,4 +1,4 @@
-#include "host/formats/words.hpp"
+#include "host/model/words.hpp"
 
 #include <fmt/format.h>
 
