@@ -1,6 +1,11 @@
 // What to design, and how to solve it.
 #pragma once
 
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
 namespace luxveil {
 
 inline constexpr int min_leds = 2;
@@ -14,6 +19,8 @@ enum class Scheme { selective_siso, fixed_siso, miso };
 enum class Csi { unknown, known, zone, estimated };
 /// Colluding Eves pool what they receive.
 enum class EveModel { separate, colluding };
+/// An untrusted Bob also listens to the others' messages.
+enum class OtherBobs { trusted, untrusted };
 enum class ArtificialNoise { general, zf, none };
 /// The noise level in the rate bounds: the paper's σ̄², or the true one, a third of that.
 enum class RateNoise { paper, physical };
@@ -27,6 +34,13 @@ struct Problem {
   double sinr_floor_db = 0;  ///< δ_B, for Csi::unknown and Csi::zone
   RateNoise rate_noise = RateNoise::paper;
   EveModel eve_model = EveModel::separate;
+  OtherBobs other_bobs = OtherBobs::trusted;
+  /// A problem of one's own, in the formulas of docs/formulas.md. Give at most one objective, and
+  /// Csi::known with it.
+  std::optional<std::string> maximize{};
+  std::optional<std::string> minimize{};
+  std::vector<std::string> subject_to{};
+  std::vector<std::pair<std::string, double>> let{};  ///< Named numbers for the formulas
 };
 
 /// Scrambled Sobol points give a mean with less variance than random ones, but are not independent.

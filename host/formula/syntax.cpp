@@ -1,0 +1,233 @@
+// By recursive descent:
+//
+//   constraint = sum (">=" | "<=") sum
+//   sum        = product {("+" | "-") product}
+//   product    = signed {("*" | "/") signed}
+//   signed     = ("-" | "+") signed | indexed ["^" signed]
+//   indexed    = atom {"[" sum "]"}
+//   atom       = number | name ["(" sums ")"] | "(" sum ")" | "[" sums "]"
+#include "host/formula/syntax.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+
+#include "host/model/words.hpp"
+#include "luxveil/results.hpp"
+
+namespace luxveil::formula {
+namespace {
+
+bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
+
+bool is_in_name(char letter) {
+  return is_digit(letter) || letter == '_' || (letter >= 'a' && letter <= 'z') ||
+         (letter >= 'A' && letter <= 'Z');
+}
+
+class Parser {
+  using enum Syntax::Kind;
+
+ public:
+  explicit Parser(const Formula& formula) : formula_(formula), text_(formula.text) {
+    if (text_.size() > longest_formula)
+      formula.refuse(longest_formula,
+                     fmt::format("a formula has at most {} characters", longest_formula));
+    skip_spaces();
+  }
+
+  Syntax value() {
+    Syntax whole = sum();
+    if (next_is_one_of("<>"))
+      refuse("an objective is one number; a comparison belongs in subject_to");
+    require_end();
+    return whole;
+  }
+
+  Syntax constraint() {
+    Syntax left = sum();
+    const std::size_t place = at_;
+    const bool above = take(">=");
+    if (!above && !take("<=")) refuse(expected("'>=' or '<='"));
+    Syntax right = sum();
+    if (next_is_one_of("<>")) refuse("a constraint has one comparison; give each apart");
+    require_end();
+    return joined(above ? at_least : at_most, place, std::move(left), std::move(right));
+  }
+
+ private:
+  static Syntax joined(Syntax::Kind kind, std::size_t place, Syntax left, Syntax right) {
+    Syntax both{kind, place};
+    both.parts.push_back(std::move(left));
+    both.parts.push_back(std::move(right));
+    return both;
+  }
+
+  Syntax sum() {
+    Syntax left = product();
+    while (next_is_one_of("+-")) {
+      const std::size_t place = at_;
+      const Syntax::Kind kind = take_one() == '+' ? add : subtract;
+      left = joined(kind, place, std::move(left), product());
+    }
+    return left;
+  }
+
+  Syntax product() {
+    Syntax left = signed_power();
+    while (next_is_one_of("*/")) {
+      if (text_.substr(at_).starts_with("**")) refuse("a power is written with '^'");
+      const std::size_t place = at_;
+      const Syntax::Kind kind = take_one() == '*' ? multiply : divide;
+      left = joined(kind, place, std::move(left), signed_power());
+    }
+    return left;
+  }
+
+  /// Every recursion passes through here.
+  Syntax signed_power() {
+    if (depth_++ > deepest_nesting)
+      refuse(fmt::format("a formula nests at most {} deep", deepest_nesting));
+    Syntax result{negate, at_};
+    if (take("-")) {
+      result.parts.push_back(signed_power());
+    } else if (take("+")) {
+      result = signed_power();
+    } else {
+      result = indexed();
+      const std::size_t place = at_;
+      if (take("^")) result = joined(raise, place, std::move(result), signed_power());
+    }
+    --depth_;
+    return result;
+  }
+
+  Syntax indexed() {
+    Syntax whole = atom();
+    for (std::size_t place = at_; take("["); place = at_) {
+      whole = joined(index, place, std::move(whole), sum());
+      require("]");
+    }
+    return whole;
+  }
+
+  Syntax atom() {
+    Syntax found{list, at_};
+    if (take("(")) {
+      found = sum();
+      require(")");
+    } else if (take("[")) {
+      found.parts = sums("]");
+    } else if (next_is_one_of("0123456789.")) {
+      found.kind = number;
+      const auto [end, error] =
+          std::from_chars(text_.data() + at_, text_.data() + text_.size(), found.number);
+      if (error != std::errc()) refuse("this is not a finite number");
+      pass(end - text_.data() - at_);
+    } else {
+      const std::string_view rest = text_.substr(at_);
+      found.name = std::string(rest.begin(), std::ranges::find_if_not(rest, is_in_name));
+      if (found.name.empty()) refuse(expected("a number, a name or '('"));
+      pass(found.name.size());
+      found.kind = take("(") ? call : name;
+      if (found.kind == call) found.parts = sums(")");
+    }
+    return found;
+  }
+
+  std::vector<Syntax> sums(std::string_view closing) {
+    std::vector<Syntax> parts;
+    do parts.push_back(sum());
+    while (take(","));
+    require(closing);
+    return parts;
+  }
+
+  void skip_spaces() { at_ = std::min(text_.find_first_not_of(" \t\r\n", at_), text_.size()); }
+  void pass(std::size_t letters) {
+    at_ += letters;
+    skip_spaces();
+  }
+  [[nodiscard]] bool next_is_one_of(std::string_view letters) const {
+    return at_ < text_.size() && letters.find(text_[at_]) != std::string_view::npos;
+  }
+  char take_one() {
+    const char letter = text_[at_];
+    pass(1);
+    return letter;
+  }
+  bool take(std::string_view word) {
+    const bool there = text_.substr(at_).starts_with(word);
+    if (there) pass(word.size());
+    return there;
+  }
+  void require(std::string_view word) {
+    if (!take(word)) refuse(expected(fmt::format("'{}'", word)));
+  }
+  void require_end() const {
+    if (at_ < text_.size()) refuse(expected("an operator or the end"));
+  }
+  [[nodiscard]] std::string expected(const std::string& what) const {
+    return fmt::format("expected {}, not {}", what,
+                       at_ < text_.size() ? shown(text_.substr(at_)) : "the end");
+  }
+  [[noreturn]] void refuse(const std::string& cause) const { formula_.refuse(at_, cause); }
+
+  const Formula& formula_;
+  std::string_view text_;
+  std::size_t at_ = 0;
+  int depth_ = 0;
+};
+
+bool mentions(const Syntax& syntax, const std::string& name) {
+  return syntax.name == name || std::ranges::any_of(syntax.parts, [&](const Syntax& part) {
+           return mentions(part, name);
+         });
+}
+
+}  // namespace
+
+void Formula::refuse(std::size_t place, const std::string& cause) const {
+  throw InputError(fmt::format("{}: character {} of {}: {}", key, place + 1, shown(text), cause));
+}
+
+Formula parse_value(const std::string& key, const std::string& text) {
+  Formula formula{key, text, {}};
+  formula.root = Parser(formula).value();
+  return formula;
+}
+
+Formula parse_constraint(const std::string& key, const std::string& text) {
+  Formula formula{key, text, {}};
+  formula.root = Parser(formula).constraint();
+  return formula;
+}
+
+bool is_name(std::string_view text) {
+  return !text.empty() && !is_digit(text[0]) && std::ranges::all_of(text, is_in_name);
+}
+
+bool is_stated(const Problem& problem) {
+  return problem.maximize || problem.minimize || !problem.subject_to.empty();
+}
+
+Formulas::Formulas(const Problem& problem) : maximizes(!problem.minimize) {
+  if (problem.maximize && problem.minimize)
+    throw InputError("minimize: there is one objective, so give either this or maximize");
+  if (problem.subject_to.size() > most_constraints)
+    throw InputError(
+        fmt::format("subject_to: there may be at most {} constraints", most_constraints));
+  objective = maximizes ? parse_value("maximize", problem.maximize.value_or(paper_objective))
+                        : parse_value("minimize", problem.minimize.value_or(""));
+  for (const std::string& text : problem.subject_to)
+    constraints.push_back(parse_constraint("subject_to", text));
+}
+
+bool Formulas::mention(const std::string& name) const {
+  return mentions(objective.root, name) ||
+         std::ranges::any_of(constraints,
+                             [&](const Formula& one) { return mentions(one.root, name); });
+}
+
+}  // namespace luxveil::formula

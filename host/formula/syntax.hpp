@@ -1,0 +1,73 @@
+// A formula as it was typed. The reference shares this much with the other back ends.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "luxveil/problem.hpp"
+
+namespace luxveil::formula {
+
+inline constexpr std::size_t longest_formula = 2000;
+inline constexpr int deepest_nesting = 32;
+inline constexpr std::size_t most_constraints = 64;
+
+inline constexpr const char* paper_objective = "sum(max(0, secrecy_rate)) / power";
+
+struct Syntax {
+  enum class Kind : std::uint8_t {
+    number,
+    name,
+    call,  // Of the function `name`, on the parts
+    list,
+    index,  // The first part at the second
+    negate,
+    add,
+    subtract,
+    multiply,
+    divide,
+    raise,
+    at_least,
+    at_most
+  };
+
+  Kind kind = Kind::number;
+  std::size_t place = 0;  // In the text, from 0
+  double number = 0;
+  std::string name{};
+  std::vector<Syntax> parts{};
+};
+
+struct Formula {
+  std::string key;  // The setting that gave it
+  std::string text;
+  Syntax root;
+
+  /// Throws an InputError that names the setting and the place.
+  [[noreturn]] void refuse(std::size_t place, const std::string& cause) const;
+};
+
+Formula parse_value(const std::string& key, const std::string& text);
+/// The root is `at_least` or `at_most`.
+Formula parse_constraint(const std::string& key, const std::string& text);
+
+/// Letters, digits and underscores, and no digit first.
+bool is_name(std::string_view text);
+
+/// Whether the problem has formulas of its own.
+bool is_stated(const Problem& problem);
+
+/// A problem's formulas. Without an objective, it has the paper's.
+struct Formulas {
+  explicit Formulas(const Problem& problem);
+
+  [[nodiscard]] bool mention(const std::string& name) const;
+
+  bool maximizes;
+  Formula objective;
+  std::vector<Formula> constraints;
+};
+
+}  // namespace luxveil::formula
