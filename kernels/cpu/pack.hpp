@@ -146,6 +146,8 @@ struct LaneOps<xsimd::batch<float, Arch>> {
   static LUXVEIL_INLINE Pack max(const Pack& a, const Pack& b) { return xsimd::max(a, b); }
   static LUXVEIL_INLINE Pack abs(const Pack& a) { return xsimd::abs(a); }
   static LUXVEIL_INLINE Pack sqrt(const Pack& a) { return xsimd::sqrt(a); }
+  static LUXVEIL_INLINE Pack log(const Pack& a) { return xsimd::log(a); }
+  static LUXVEIL_INLINE Pack exp(const Pack& a) { return xsimd::exp(a); }
   static LUXVEIL_INLINE bool any(const Mask& mask) { return xsimd::any(mask); }
   static LUXVEIL_INLINE Pack with_sign(const Pack& size, const Pack& sign) {
     return size | (sign & Pack(-0.0F));

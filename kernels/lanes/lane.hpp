@@ -5,6 +5,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <numbers>
 
 #include "kernels/lanes/portable.hpp"
 
@@ -49,6 +50,10 @@ struct LaneOps<Real> {
   static LUXVEIL_INLINE Real abs(Real a) { return std::fabs(a); }
   static LUXVEIL_INLINE Real sqrt(Real a) { return std::sqrt(a); }
   static LUXVEIL_INLINE Real log1p(Real a) { return std::log1p(a); }
+  static LUXVEIL_INLINE Real log(Real a) { return std::log(a); }
+  static LUXVEIL_INLINE Real exp(Real a) {
+    return std::is_same_v<Real, float> ? std::exp2(a * std::numbers::log2e_v<Real>) : std::exp(a);
+  }
   static LUXVEIL_INLINE Real with_sign(Real size, Real sign) { return std::copysign(size, sign); }
   static LUXVEIL_INLINE Real select(bool mask, Real a, Real b) { return mask ? a : b; }
   static LUXVEIL_INLINE bool any(bool mask) { return mask; }
@@ -99,6 +104,14 @@ LUXVEIL_INLINE Lane root(const Lane& a) {
 template <class Lane>
 LUXVEIL_INLINE Lane log_one_plus(const Lane& a) {
   return LaneOps<Lane>::log1p(a);
+}
+template <class Lane>
+LUXVEIL_INLINE Lane logarithm(const Lane& a) {
+  return LaneOps<Lane>::log(a);
+}
+template <class Lane>
+LUXVEIL_INLINE Lane exponential(const Lane& a) {
+  return LaneOps<Lane>::exp(a);
 }
 /// `size` must not be negative.
 template <class Lane>

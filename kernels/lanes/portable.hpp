@@ -9,6 +9,13 @@
 #define LUXVEIL_INLINE __attribute__((always_inline)) inline
 #endif
 
+// A long loop that is called from several places. A GPU's calls would cost it local memory.
+#ifdef __CUDACC__
+#define LUXVEIL_SHARED LUXVEIL_INLINE
+#else
+#define LUXVEIL_SHARED __attribute__((noinline))
+#endif
+
 #ifdef __CUDA_ARCH__
 #define LUXVEIL_UNROLL _Pragma("unroll")
 #define LUXVEIL_KEEP_LOOP _Pragma("unroll 1")
