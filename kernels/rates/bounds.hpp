@@ -23,6 +23,13 @@ struct RateBound {
   template <class Number = double>
   static constexpr auto jamming_noise = static_cast<Scalar<Number>>(AtBob ? 3 : bound_noise);
 
+  /// 2 ln2 C.
+  template <class Number>
+  static LUXVEIL_INLINE Number nats(const Number& total, const Number& jamming) {
+    return log_one_plus(total * (1 / total_noise<Number>)) -
+           log_one_plus(jamming * (1 / jamming_noise<Number>));
+  }
+
   /// The slope of the first logarithm in S + J. Its curvature is minus the square of this.
   template <class Number>
   static LUXVEIL_INLINE Number total_slope(const Number& total) {

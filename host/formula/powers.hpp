@@ -1,0 +1,61 @@
+// The powers that a formula is a function of, and how each depends on the tape's variables.
+//
+// Each power φ has a size, its change when the whole design's power doubles, and a metric: a
+// quadratic form that gives that size for the design itself, and so measures a step against it.
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "host/formula/derivatives.hpp"
+#include "host/formula/statement.hpp"
+#include "kernels/search/formula_tape.hpp"
+
+namespace luxveil::formula {
+
+/// What, beside the statement, decides a tape.
+struct Setup {
+  int columns;
+  bool zero_forcing;
+  double rate_snr_factor;  // The amplitudes' squares are S and J times this
+
+  auto operator<=>(const Setup&) const = default;
+};
+
+class Powers {
+ public:
+  struct Power {
+    Number size;
+    Vector gradient{};
+    Matrix hessian{};
+    Matrix metric{};
+    int norm_of = -1;  // A column. Such a power's Hessian and metric lie outside the variables
+  };
+
+  Powers(const Audience& audience, const Setup& setup);
+
+  /// As a function of powers, each of which is a variable with its place in `all` as its number.
+  Number of(const Leaf& leaf);
+  Number received(int user, int column);
+  Number norm(int column);
+
+  [[nodiscard]] const std::vector<Power>& all() const { return powers_; }
+  [[nodiscard]] Number amplitude(int user, int column) const;
+
+  const kernels::Ports ports;
+
+ private:
+  Number add(Number value, Power power);
+  Number jamming(const Leaf& leaf);
+  Number norms_from(int column);
+  Number log_determinant(const std::vector<int>& users, const std::vector<int>& columns,
+                         double noise);
+  Number pooled_leak(int message);
+
+  const Audience& audience_;
+  Setup setup_;
+  std::vector<Power> powers_;
+  std::map<int, Number> by_value_;
+};
+
+}  // namespace luxveil::formula
