@@ -19,22 +19,19 @@ class SymmetricSystem {
   /// `report(i, d)` is told each pivot less what was added, which keeps a small one's digits.
   template <class Entry, class Added, class Report>
   LUXVEIL_INLINE void factor(int size, Entry entry, Added added, Report report) {
-    LUXVEIL_FOR (i, 0, size) {
-      const Lane diagonal = entry(i, i);
-      Lane pivot = diagonal;
-      LUXVEIL_FOR (j, 0, i) {
-        Lane sum = entry(i, j);
-        LUXVEIL_FOR (k, 0, j) {
-          sum -= row_[k] * factors_[triangle(j) + k];
-        }
-        row_[j] = sum;
-        factors_[triangle(i) + j] = sum * factors_[triangle(j) + j];
-        pivot -= sum * factors_[triangle(i) + j];
-      }
+    factor_with(size, entry, [&](int i, const Lane& pivot, const Lane& diagonal) {
       report(i, pivot);
       // Equal rows make the matrix singular; rounding must not make it indefinite.
-      factors_[triangle(i) + i] = inverse(greater(pivot + added(i), diagonal * rounding + tiny));
-    }
+      return greater(pivot + added(i), diagonal * rounding + tiny);
+    });
+  }
+
+  /// Of any symmetric matrix, made definite by turning each negative pivot round.
+  template <class Entry>
+  LUXVEIL_INLINE void factor_as_definite(int size, Entry entry) {
+    factor_with(size, entry, [](int /*row*/, const Lane& pivot, const Lane& diagonal) {
+      return greater(magnitude(pivot), magnitude(diagonal) * rounding + tiny);
+    });
   }
 
   template <class Vector>
@@ -58,6 +55,24 @@ class SymmetricSystem {
   }
 
  private:
+  template <class Entry, class Adjusted>
+  LUXVEIL_INLINE void factor_with(int size, Entry entry, Adjusted adjusted) {
+    LUXVEIL_FOR (i, 0, size) {
+      const Lane diagonal = entry(i, i);
+      Lane pivot = diagonal;
+      LUXVEIL_FOR (j, 0, i) {
+        Lane sum = entry(i, j);
+        LUXVEIL_FOR (k, 0, j) {
+          sum -= row_[k] * factors_[triangle(j) + k];
+        }
+        row_[j] = sum;
+        factors_[triangle(i) + j] = sum * factors_[triangle(j) + j];
+        pivot -= sum * factors_[triangle(i) + j];
+      }
+      factors_[triangle(i) + i] = inverse(adjusted(i, pivot, diagonal));
+    }
+  }
+
   Array<Lane, Size> row_;
   Array<Lane, triangle(Size)> factors_;  // With D⁻¹ on the diagonal
 };

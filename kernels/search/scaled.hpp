@@ -5,6 +5,7 @@
 #pragma once
 
 #include "kernels/lanes/rows.hpp"
+#include "kernels/search/formula_tape.hpp"
 
 namespace luxveil::kernels {
 
@@ -26,6 +27,10 @@ struct Scaled {
   const float* zone;      // samples × zone_eves × LEDs
   int samples;            // That a mean is taken over, in a zone or of the truth
   int zone_eves;
+  const Instruction* code;  // Of a stated problem's tapes
+  SearchTape tape;          // In this launch
+  float static_power;       // In watts
+  float swing_power;        // ζ Δ²
 
   // The first row of each of a realization's own data.
   int signal_leds_row;  // One for each Bob; -1 in MISO
