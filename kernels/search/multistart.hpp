@@ -6,6 +6,7 @@
 #include "kernels/lanes/records.hpp"
 #include "kernels/search/admm.hpp"
 #include "kernels/search/best_design.hpp"
+#include "kernels/search/candidates.hpp"
 #include "kernels/search/fitted.hpp"
 #include "kernels/search/workspace.hpp"
 
@@ -32,13 +33,7 @@ struct Tournament {
   static LUXVEIL_INLINE void run(State<Lane>& solver, const Launch& launch, const Workspace& work,
                                  const Cells<Lane>& cells) {
     solver.objective.links.load(cells);
-    if (launch.opens && !launch.continues) {
-      for (int i = 0; i < launch.slots; ++i) {
-        cells.store(work.hope(i), Lane(worst_score));
-        cells.store(work.promise(i), Lane(worst_score));
-      }
-      cells.store(Workspace::best_slot, Lane(-1));
-    }
+    if (launch.opens && !launch.continues) clear_slots(launch, work, cells);
     LUXVEIL_KEEP_LOOP
     for (int turn = 0; turn < launch.count; ++turn) {
       const auto working = cells.load(Workspace::progress) == Lane(progress::working);
@@ -62,8 +57,8 @@ struct Tournament {
       Lane owner = cells.load(Workspace::best_slot);
       Lane hope = greater(now.promise, now.score);
       if (launch.opens) {
-        place = admit(now, now.score - best > magnitude(best) * fitted::same_optimum, launch, work,
-                      cells);
+        place = admit(now.promise, now.score - best > magnitude(best) * fitted::same_optimum,
+                      fitted::same_optimum, launch, work, cells);
         owner = choose(owner == place, Lane(-1), owner);
         history = {now.promise, Lane(launch.first_hope), Lane(1)};
         hope += now.scale * launch.first_hope +
@@ -93,12 +88,6 @@ struct Tournament {
 
  private:
   template <class Lane>
-  static LUXVEIL_INLINE Items<Lane> records_at(const Lane& place, const Workspace& work,
-                                               const Cells<Lane>& cells) {
-    return cells.items.moved(work.slot_count * work.slot_size, place, work.slot_size);
-  }
-
-  template <class Lane>
   static LUXVEIL_INLINE Standing<Lane> sane(const Standing<Lane>& raw) {
     const auto finite = magnitude(raw.score) + magnitude(raw.promise) + raw.scale < Lane(1e29F);
     return {choose(finite, raw.score, Lane(worst_score)),
@@ -120,29 +109,6 @@ struct Tournament {
                 one_where<Lane>(solver.objective.wants_streams(solver.dual)), leads);
   }
 
-  /// A start takes the slot of the least promising candidate, where it is better. Two that promise
-  /// the same are almost surely one optimum found twice, which would crowd out the others.
-  template <class Lane>
-  static LUXVEIL_INLINE Lane admit(const Standing<Lane>& now, const Mask<Lane>& is_new,
-                                   const Launch& launch, const Workspace& work,
-                                   const Cells<Lane>& cells) {
-    const Lane no_slot = lane_of<Lane>(work.slot_count - 1);
-    Lane lowest = choose(is_new, Lane(1e29F), now.promise);
-    Lane place = no_slot;
-    Lane nearest(1e29F);
-    LUXVEIL_KEEP_LOOP
-    for (int i = 0; i < launch.slots; ++i) {
-      const Lane rival = cells.load_often(work.promise(i));
-      place = choose(rival < lowest, lane_of<Lane>(i), place);
-      lowest = lesser(lowest, rival);
-      nearest = lesser(nearest, magnitude(rival - now.promise));
-    }
-    place =
-        choose(is_new || nearest > magnitude(now.promise) * fitted::same_optimum, place, no_slot);
-    cells.below(place, 1).store(work.promise(0), now.promise);
-    return place;
-  }
-
   /// What a candidate may still gain follows from how it has moved. One that has come to the best
   /// design from another start adds nothing, and one that loses ground is circling and must slow
   /// down. One that does not settle even so is given up, and the best design's status says so.
@@ -154,7 +120,8 @@ struct Tournament {
     const Lane change = now.promise - history.promise;
     const Lane moving = magnitude(change) * fitted::hope_for_change +
                         magnitude(now.promise - now.score) * fitted::hope_for_gap;
-    const Lane novelty = at_most(distance_to_best(solver, cells) * (1 / fitted::same_design), 1);
+    const Lane novelty =
+        at_most(distance_to_best(solver.objective.links, cells) * (1 / fitted::same_design), 1);
     const auto circling = change < magnitude(now.score) * -1e-4F;
     const auto stalled = history.caution > Lane(most_caution);
     if (any_lane<Lane>(stalled))
@@ -168,38 +135,10 @@ struct Tournament {
                   choose(owns_best, moving * fitted::hope_of_leader, rival));
   }
 
-  /// Squared, relative to the design, and whatever each column's sign.
-  template <class Lane>
-  static LUXVEIL_INLINE Lane distance_to_best(const State<Lane>& solver, const Cells<Lane>& cells) {
-    const auto& links = solver.objective.links;
-    Lane sum(0);
-    Lane overlap(0);
-    LUXVEIL_FOR (c, 0, links.columns()) {
-      Lane along(0);
-      const int first = c * links.leds() + links.first_led(c);
-      cells.load_rows(links.problem.design_row + first, links.end_led(c) - links.first_led(c),
-                      [&](int i, const Lane& best) {
-                        const Lane& own = links.design[first + i];
-                        sum += best * best + own * own;
-                        along += best * own;
-                      });
-      overlap += magnitude(along);
-    }
-    return 1.0F - overlap * inverse(sum + tiny) * 2.0F;
-  }
-
   template <class Lane>
   static LUXVEIL_INLINE void choose_next(const Launch& launch, const Workspace& work,
                                          const Cells<Lane>& cells, const Mask<Lane>& working) {
-    Lane highest(worst_score);
-    Lane place(0);
-    LUXVEIL_KEEP_LOOP
-    for (int i = 0; i < launch.slots; ++i) {
-      const Lane hope = cells.load_often(work.hope(i));
-      place = choose(hope > highest, lane_of<Lane>(i), place);
-      highest = greater(highest, hope);
-    }
-    cells.store(Workspace::next_slot, place);
+    const Lane highest = choose_highest_hope(launch, work, cells);
     if (launch.opens) {
       cells.store(Workspace::progress, Lane(progress::stopped),
                   working && highest <= Lane(worst_score));

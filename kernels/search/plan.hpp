@@ -23,6 +23,8 @@ struct Plan {
   [[nodiscard]] int most_rounds() const { return 40 + 8 * slots; }
 };
 
+inline constexpr int most_slots = 16;
+
 /// The arithmetic that one thread does in a launch, unless a single start or round needs more. Even
 /// at 30 cycles an operation that is a seventh of a display's 2 s watchdog.
 inline constexpr double most_thread_work = 1e7;

@@ -1,5 +1,6 @@
 // The test for a further AN stream, against the same trace from dense matrices.
-#include "kernels/problems/known/noise_return.hpp"
+#include "kernels/problems/noise_return.hpp"
+#include "kernels/search/links.hpp"
 
 #include <gtest/gtest.h>
 
@@ -38,8 +39,9 @@ void expect_the_dense_trace(bool zero_forcing, float power_cost) {
     double trace = 0;
     for (int eve = 0; eve < 3; ++eve)
       trace += worth(eve) * heard.col(eve + 1).dot(costs.ldlt().solve(heard.col(eve + 1)));
-    EXPECT_NEAR(kernels::return_on_noise(links, {power_cost, leak, dual}, worth), trace,
-                1e-4 * trace);
+    EXPECT_NEAR(kernels::return_on_noise(
+                    links, power_cost, leak, [&](int n) { return -dual[4 + n]; }, worth),
+                trace, 1e-4 * trace);
   }
 }
 

@@ -4,7 +4,6 @@
 // which the fit needs, costs no factorisation.
 #pragma once
 
-#include "kernels/problems/known/noise_return.hpp"
 #include "kernels/rates/scales.hpp"
 #include "kernels/search/fitted.hpp"
 #include "kernels/search/links.hpp"
@@ -107,7 +106,8 @@ class ColludingEves : Shape {
   /// One stream hides nothing from Eves who can cancel it together, so more may pay wherever they
   /// hear well.
   [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams(
-      const Signals& links, const NoiseCosts<Lane, Shape>& /*costs*/) const {
+      const Signals& links, const Lane& /*power*/, const Lane& /*leak*/,
+      const typename Signals::Precoder& /*dual*/) const {
     Lane reach(0);
     LUXVEIL_FOR (k, 0, eves()) {
       reach += links.reach(bobs() + k);

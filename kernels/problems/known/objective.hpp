@@ -109,8 +109,8 @@ class Known {
   }
 
   [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams(const typename Signals::Precoder& dual) {
-    return eves_.wants_streams(
-        links, {level_ * links.problem.swing_cost, (tangent_[0] - barrier_[0]) * served(0), dual});
+    return eves_.wants_streams(links, level_ * links.problem.swing_cost,
+                               (tangent_[0] - barrier_[0]) * served(0), dual);
   }
 
   template <class Visit>

@@ -2,7 +2,7 @@
 // and maximises it over the weights λ on the simplex, with one set of weights for each message.
 #pragma once
 
-#include "kernels/problems/known/noise_return.hpp"
+#include "kernels/problems/noise_return.hpp"
 #include "kernels/rates/scales.hpp"
 #include "kernels/search/fitted.hpp"
 #include "kernels/search/links.hpp"
@@ -125,7 +125,9 @@ class SeparateEves : Shape {
 
   /// After `listen` to every message.
   [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams(
-      const Signals& links, const NoiseCosts<Lane, Shape>& costs) const {
+      const Signals& links, const Lane& power, const Lane& leak,
+      const typename Signals::Precoder& dual) const {
+    const auto limit = [&](int n) { return magnitude(dual[bobs() * links.leds() + n]); };
     const auto worth = [&](int k) {
       const Lane tangent = EveBound::total_slope(total_[k]);
       Lane sum(0);
@@ -135,7 +137,7 @@ class SeparateEves : Shape {
       }
       return sum;
     };
-    return return_on_noise(links, costs, worth) >
+    return return_on_noise(links, power, leak, limit, worth) >
            Lane(1 + (links.siso() ? fitted::single_led_streams_from : fitted::streams_from));
   }
 
