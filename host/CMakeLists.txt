@@ -1,6 +1,6 @@
 # What the public library needs.
 add_library(luxveil_core STATIC)
-luxveil_add_folders(luxveil_core model reference runtime)
+luxveil_add_folders(luxveil_core model formula reference runtime)
 add_library(luxveil_api OBJECT runtime/api.cpp)
 target_compile_definitions(luxveil_api PRIVATE LUXVEIL_VERSION="${PROJECT_VERSION}")
 target_link_libraries(luxveil_core PUBLIC luxveil_kernels Eigen3::Eigen Threads::Threads)

@@ -12,6 +12,7 @@
 #include <optional>
 #include "kernels/channels/model.hpp"
 #include "kernels/channels/site_layout.hpp"
+#include "kernels/problems/stated/program.hpp"
 #include "luxveil/results.hpp"
 
 namespace luxveil {
@@ -51,6 +52,9 @@ struct Job {
   /// For Csi::estimated with any error, standard normal: samples × users × (2 + LEDs).
   std::shared_ptr<const std::vector<double>> deviates;
   ChannelErrors errors;
+  /// For formulas, or Bobs who are not trusted.
+  std::shared_ptr<const kernels::Program> program;
+  bool has_objective = false;  // Of the user's own, which is reported
   Probe probe = Probe::off;
   double probe_level = 0;  // λ or t, in bit/s/Hz/W
 
@@ -62,6 +66,7 @@ struct Solved {
   std::vector<Score> scores;
   std::vector<double> designs;      // realizations × columns × LEDs, if the job keeps them
   std::vector<BobRates> bob_rates;  // realizations × Bobs, if there are several
+  std::vector<double> objectives;   // If the job has an objective
   std::vector<float> trace;         // kernels::trace::size × realizations, for the paper's method
   std::vector<std::uint64_t> counters;  // See kernels::CountLayout
 };

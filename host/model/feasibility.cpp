@@ -47,7 +47,8 @@ bool can_be_scored(const kernels::Model& model, const double* gains, const doubl
 
 Score score_any_design(const kernels::Model& model, const double* gains, const double* design,
                        BobRates* each) {
-  std::array<double, kernels::triangle(max_eves) + max_eves> spare;
+  constexpr int most_listeners = max_eves + max_bobs - 1;
+  std::array<double, kernels::triangle(most_listeners) + most_listeners> spare;
   if (can_be_scored(model, gains, design))
     return kernels::score_design(model, gains, design, spare.data(), each);
   if (each != nullptr) std::fill_n(each, model.bobs, BobRates{NAN, NAN});

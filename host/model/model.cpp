@@ -56,10 +56,11 @@ kernels::Model make_model(const Scenario& scenario, const Problem& problem, int 
   const double shot = 2 * receiver.responsivity * charge * lamp.conversion * bias;
   const bool floored = problem.csi == Csi::unknown && problem.an != ArtificialNoise::none;
   const bool sees_eves = problem.csi == Csi::known || problem.csi == Csi::estimated;
+  const bool untrusted = problem.other_bobs == OtherBobs::untrusted && bobs > 1;
   const bool many_streams = sees_eves && problem.an != ArtificialNoise::none;
   return {.leds = leds,
           .eves = eves,
-          .streams = many_streams ? eves : 1,
+          .streams = many_streams ? std::max(1, eves + (untrusted ? bobs - 1 : 0)) : 1,
           .scheme = problem.scheme,
           .csi = problem.csi,
           .an = problem.an,
@@ -73,7 +74,8 @@ kernels::Model make_model(const Scenario& scenario, const Problem& problem, int 
           .an_power_floor = floored ? (leds - 1) * std::pow(problem.rho * bias, 2) : 0,
           .eve_model = problem.eve_model,
           .bobs = bobs,
-          .first_eve = bobs};
+          .first_eve = bobs,
+          .untrusted = untrusted};
 }
 
 }  // namespace luxveil

@@ -194,13 +194,20 @@ void validate_geometry(const Scenario& scenario, int eves, int bobs) {
   }
 }
 
+bool needs_an_eve(const Problem& problem, int bobs) {
+  const bool sees_eves = problem.csi == Csi::known || problem.csi == Csi::estimated;
+  return sees_eves && !problem.maximize && !problem.minimize &&
+         (problem.other_bobs == OtherBobs::trusted || bobs == 1);
+}
+
 void validate(const Problem& problem, int leds, int eves, int bobs) {
   validate_sizes(leds, eves, bobs);
   require_within("power_dbm", problem.power_dbm, -30, 70);
   require_within("rho", problem.rho, 0, 10);
   require_within("sinr_floor_db", problem.sinr_floor_db, -100, 100);
-  if (problem.csi == Csi::known && eves == 0) {
-    throw InputError("csi: 'known' needs the channel of at least one Eve");
+  if (problem.csi == Csi::known && eves == 0 && needs_an_eve(problem, bobs)) {
+    throw InputError(
+        "csi: 'known' needs the channel of at least one Eve, or an objective of your own");
   }
   if (problem.csi == Csi::estimated && eves == 0) {
     throw InputError("csi: 'estimated' needs the channel of at least one Eve");

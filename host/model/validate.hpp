@@ -15,6 +15,7 @@ void validate_hardware(const Scenario& scenario);
 /// Everything that drawing Bob and this many Eves needs.
 void validate_geometry(const Scenario& scenario, int eves, int bobs = 1);
 void validate_sizes(int leds, int eves, int bobs = 1);
+bool needs_an_eve(const Problem& problem, int bobs);
 void validate(const Problem& problem, int leds, int eves, int bobs);
 void validate(const SolverSettings& settings);
 

@@ -6,6 +6,8 @@
 
 #include <map>
 #include <mutex>
+#include "host/formula/compile.hpp"
+#include "host/formula/syntax.hpp"
 #include "host/model/information.hpp"
 #include "host/model/model.hpp"
 #include "host/model/site.hpp"
@@ -29,7 +31,8 @@ class BatchInParts {
                  {job.model.leds, job.model.streams,
                   std::vector<double>(job.keep_designs ? count * job.model.design_size() : 0),
                   job.model.bobs},
-                 std::vector<BobRates>(count * job.bobs_apart())} {}
+                 std::vector<BobRates>(count * job.bobs_apart()),
+                 std::vector<double>(job.has_objective ? count : 0)} {}
 
   Designs solve_on(Backend& backend) {
     Solved part;
@@ -57,6 +60,7 @@ class BatchInParts {
     backend.solve(job_, part);
     std::ranges::copy(part.status, designs_.status.data() + first);
     std::ranges::copy(part.scores, designs_.scores.data() + first);
+    if (job_.has_objective) std::ranges::copy(part.objectives, designs_.objectives.data() + first);
     std::ranges::copy(part.bob_rates, designs_.bob_rates.data() + first * job_.bobs_apart());
     if (job_.keep_designs)
       std::ranges::copy(part.designs,
@@ -97,6 +101,7 @@ void require_support(const Problem& problem, Method method, int bobs) {
   require_fast(problem.csi == Csi::zone, "csi = zone");
   require_fast(problem.csi == Csi::estimated, "csi = estimated");
   require_fast(colluding && problem.csi == Csi::known, "eve_model = colluding with csi = known");
+  require_fast(formula::is_stated(problem), "formulas");
   require_fast(bobs > 1, "several Bobs");
 }
 
@@ -133,6 +138,8 @@ Job make_job(const Scenario& scenario, const Problem& problem, const SolverSetti
   } else if (problem.csi == Csi::estimated) {
     job.model.csi = Csi::known;
   }
+  job.program = formula::compile_for_solving(problem, job.model);
+  job.has_objective = formula::is_stated(problem);
   job.method = settings.method;
   job.effort = settings.effort;
   job.zone_eves = std::max(eves, 1);

@@ -66,6 +66,7 @@ struct Designs {
   std::vector<Score> scores;
   Precoders precoders;
   std::vector<BobRates> bob_rates{};  ///< realizations × bobs; empty with one Bob
+  std::vector<double> objectives{};   ///< Empty unless the problem has formulas
 };
 
 /// Mutual information of uniform inputs at the true noise level, in bit/s/Hz.

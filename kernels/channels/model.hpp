@@ -27,13 +27,20 @@ struct Model {
   EveModel eve_model = EveModel::separate;
   int bobs = 1;
   int first_eve = 1;  // Among a realization's users, which may hold more Bobs than this problem's
+  bool untrusted = false;  // There are other Bobs, and they listen
 
   [[nodiscard]] LUXVEIL_INLINE bool siso() const { return scheme != Scheme::miso; }
   [[nodiscard]] LUXVEIL_INLINE bool sees_eves() const {
     return csi == Csi::known || csi == Csi::estimated;
   }
+  /// To each message.
+  [[nodiscard]] LUXVEIL_INLINE int listeners() const { return eves + (untrusted ? bobs - 1 : 0); }
+  /// The Eves come first, and then the other Bobs.
+  [[nodiscard]] LUXVEIL_INLINE int listener(int index, int message) const {
+    return index < eves ? bobs + index : index - eves + (index - eves < message ? 0 : 1);
+  }
   [[nodiscard]] LUXVEIL_INLINE bool colludes() const {
-    return eve_model == EveModel::colluding && eves > 1;
+    return eve_model == EveModel::colluding && listeners() > 1;
   }
   [[nodiscard]] LUXVEIL_INLINE int users() const { return bobs + eves; }
   [[nodiscard]] LUXVEIL_INLINE int columns() const { return bobs + streams; }

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 
+#include "kernels/problems/stated/judge.hpp"
 #include "kernels/rates/scores.hpp"
 #include "kernels/search/scaled.hpp"
 #include "kernels/search/workspace.hpp"
@@ -18,6 +19,8 @@ struct Batch {
   double* designs;
   const double* deviates = nullptr;  // See Job
   bool probing = false;              // See Probe
+  JudgeTape judge_tape{};
+  bool maximizes = true;
 
   [[nodiscard]] LUXVEIL_INLINE const double* gains(int item) const {
     return all_gains + item * gains_stride;
@@ -30,6 +33,11 @@ struct Batch {
   [[nodiscard]] LUXVEIL_INLINE int swapped(int led, int signal) const {
     if (!problem.signal_first) return led;
     return led == 0 ? signal : led * static_cast<int>(led != signal);  // Without a branch
+  }
+  /// By the job's formulas.
+  [[nodiscard]] LUXVEIL_INLINE Verdict judge(const double* on_gains, const double* of_design,
+                                             double* spare, double null_share = 0) const {
+    return kernels::judge(problem.code, judge_tape, model, on_gains, of_design, spare, null_share);
   }
   LUXVEIL_INLINE void silence(int item) const {
     for (int i = 0; i < model.columns() * model.leds; ++i) design(item)[i] = 0;
@@ -49,6 +57,7 @@ struct Batch {
       return false;
     model.leds = 4;
     model.bobs = model.first_eve = 1;
+    model.untrusted = false;
     model.eve_model = EveModel::separate;
     return true;
   }

@@ -5,11 +5,12 @@
 #include "kernels/problems/estimated/problem.hpp"
 #include "kernels/problems/known/problem.hpp"
 #include "kernels/problems/published/problem.hpp"
+#include "kernels/problems/stated/problem.hpp"
 
 namespace luxveil::kernels {
 
-using AllProblems = TypeList<KnownAsPublished, UnknownAsPublished, KnownEves, EstimatedEves,
-                             ZoneOfEves, UnknownEves>;
+using AllProblems = TypeList<StatedProblem, KnownAsPublished, UnknownAsPublished, KnownEves,
+                             EstimatedEves, ZoneOfEves, UnknownEves>;
 
 template <ProblemType... Problems>
 constexpr auto kernels_of(TypeList<Problems...> /*problems*/) {

@@ -46,11 +46,12 @@ struct Searcher {
   const Batch& batch;
   const Origin& origin;
   int count;
+  Scaled problem = batch.problem;
 
   [[nodiscard]] Scaled with_columns(int columns) const {
-    Scaled problem = batch.problem;
-    problem.columns = columns;
-    return problem;
+    Scaled sized = problem;
+    sized.columns = columns;
+    return sized;
   }
 
   void reopen(Reopen::Which which) { executor.select(count, Reopen{batch.work, which}); }

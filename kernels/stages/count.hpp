@@ -37,6 +37,7 @@ struct Count {
   const double* target_rates;
   double* efficiencies;  // designs × (EE, SEE) × items, this one's last; null if it has no rivals
   std::uint64_t* counters;
+  const double* objectives = nullptr;
 
   /// A multiple of the parts, so that all of a call's realizations are in one.
   [[nodiscard]] LUXVEIL_INLINE int calls() const {
@@ -74,6 +75,7 @@ struct Count {
   static LUXVEIL_INLINE double square(double value) { return value * value; }
 
   [[nodiscard]] LUXVEIL_INLINE double value(int quantity, int item) const {
+    if (quantity == layout.objective()) return or_zero(objectives[item]);
     if (quantity >= CountLayout::totals) {
       const int bob = (quantity - CountLayout::totals) / 2;
       const BobRates& rates = bob_rates[std::ptrdiff_t{item} * layout.bobs + bob];

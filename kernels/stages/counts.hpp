@@ -74,10 +74,14 @@ struct CountLayout {
   int rivals;    // Designs that this one is paired with
   int bobs = 0;  // Who are counted one by one
   int parts = 1;
+  bool has_objective = false;
 
   static LUXVEIL_INLINE int rate_of(int bob) { return totals + 2 * bob; }
   static LUXVEIL_INLINE int secrecy_rate_of(int bob) { return rate_of(bob) + 1; }
-  [[nodiscard]] LUXVEIL_INLINE int quantities() const { return rate_of(bobs); }
+  [[nodiscard]] LUXVEIL_INLINE int objective() const { return rate_of(bobs); }
+  [[nodiscard]] LUXVEIL_INLINE int quantities() const {
+    return objective() + (has_objective ? 1 : 0);
+  }
 
   // From the start of a part.
   static LUXVEIL_INLINE int status(int code) { return code; }

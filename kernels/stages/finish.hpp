@@ -5,9 +5,8 @@
 
 namespace luxveil::kernels {
 
-template <ProblemType P>
-struct Finish {
-  Batch batch;
+/// Where a chunk's results go.
+struct Results {
   const double* all_truths;  // What designs are scored on
   Status* statuses;
   Score* scores;
@@ -15,11 +14,56 @@ struct Finish {
   double* all_spare;
   int spare_each;
 
+  [[nodiscard]] LUXVEIL_INLINE const double* truths(const Batch& batch, int item) const {
+    return all_truths + item * batch.gains_stride;
+  }
+  [[nodiscard]] LUXVEIL_INLINE double* spare(int item) const {
+    return all_spare + std::ptrdiff_t{item} * spare_each;
+  }
+  [[nodiscard]] LUXVEIL_INLINE BobRates* each(const Batch& batch, int item) const {
+    return bob_rates != nullptr ? bob_rates + std::ptrdiff_t{item} * batch.model.bobs : nullptr;
+  }
+
+  /// Without a design, everything about it is NaN.
+  LUXVEIL_INLINE void set(const Batch& batch, int item, Status status, const Score& score) const {
+    statuses[item] = status;
+    scores[item] = has_design(status) ? score : no_score();
+    if (has_design(status)) return;
+    for (int i = 0; i < batch.model.columns() * batch.model.leds; ++i) batch.design(item)[i] = NAN;
+    for (int b = 0; b < batch.model.bobs && bob_rates != nullptr; ++b)
+      each(batch, item)[b] = {NAN, NAN};
+  }
+};
+
+/// The objective that the user stated. Where it is not finite, the design is withdrawn.
+struct EvaluateObjective {
+  Batch batch;
+  Results results;
+  double* objectives;
+
+  LUXVEIL_INLINE void operator()(int item) const {
+    objectives[item] = NAN;
+    if (!has_design(results.statuses[item])) return;
+    const double value =
+        batch.judge(results.truths(batch, item), batch.design(item), results.spare(item)).objective;
+    if (fabs(value) < -worst_score) {
+      objectives[item] = value + 0.0;
+    } else {
+      results.set(batch, item, Status::numerical_error, no_score());
+    }
+  }
+};
+
+template <ProblemType P>
+struct Finish {
+  Batch batch;
+  Results results;
+
   LUXVEIL_INLINE void operator()(int item) const {
     const Model& model = batch.model;
     double* design = batch.design(item);
-    double* spare = all_spare + std::ptrdiff_t{item} * spare_each;
-    BobRates* each = bob_rates != nullptr ? bob_rates + std::ptrdiff_t{item} * model.bobs : nullptr;
+    double* spare = results.spare(item);
+    BobRates* each = results.each(batch, item);
     const int size = model.columns() * model.leds;
     const int solved = batch.problem.design_columns * model.leds;
     for (int i = 0; i < size; ++i) {
@@ -32,23 +76,16 @@ struct Finish {
     if (has_design(status)) status = P::repair(batch, item, status, spare);
     Score score = no_score();
     if (has_design(status)) {
-      const double* truths = all_truths + item * batch.gains_stride;
-      bool stale = !P::reviews || all_truths != batch.all_gains;
+      bool stale = !P::reviews || results.all_truths != batch.all_gains;
       if constexpr (P::reviews) {
         score = score_design(model, batch.gains(item), design, spare, each);
         stale = P::review(batch, item, score, status, spare) || stale;
       }
-      if (stale) score = score_design(model, truths, design, spare, each);
-      const double sum = score.ee + (model.eves > 0 ? score.see : 0);
+      if (stale) score = score_design(model, results.truths(batch, item), design, spare, each);
+      const double sum = score.ee + (model.listeners() > 0 ? score.see : 0);
       if (!(fabs(sum) < INFINITY)) status = Status::numerical_error;
     }
-    if (!has_design(status)) {
-      score = no_score();
-      for (int i = 0; i < size; ++i) design[i] = NAN;
-      for (int b = 0; b < model.bobs && each != nullptr; ++b) each[b] = {NAN, NAN};
-    }
-    statuses[item] = status;
-    scores[item] = score;
+    results.set(batch, item, status, score);
   }
 
  private:

@@ -30,8 +30,14 @@ Layout lay_out(const Job& job, std::size_t count) {
   problem.signal_first = needs.signal_first;
   problem.zero_forcing = model.an == ArtificialNoise::zf;
   problem.quiet = model.an == ArtificialNoise::none;
-  problem.swing_cost =
-      static_cast<float>(model.swing_resistance * limit_squared / model.static_power);
+  const Program* program = job.program.get();
+  const double swing_power = model.swing_resistance * limit_squared;
+  problem.swing_cost = program != nullptr && program->free_swing
+                           ? 0
+                           : static_cast<float>(swing_power / model.static_power);
+  problem.static_power = static_cast<float>(model.static_power);
+  problem.swing_power = static_cast<float>(swing_power);
+  if (program != nullptr && !program->searches.empty()) problem.tape = program->searches.back();
   problem.an_power_floor = static_cast<float>(model.an_power_floor / limit_squared);
   problem.sinr_floor = static_cast<float>(model.sinr_floor);
   problem.sinr_noise = static_cast<float>(model.rate_snr_factor);
@@ -56,7 +62,9 @@ Layout lay_out(const Job& job, std::size_t count) {
     work.slot_size = std::max(work.slot_size, runs * longest_run);
     return false;
   });
-  return {problem, work, work.slot(work.slot_count), spare_size(model) + needs.spare};
+  return {
+      problem, work, work.slot(work.slot_count),
+      std::max(spare_size(model) + needs.spare, program != nullptr ? program->judge.registers : 0)};
 }
 
 /// The zone's gains in the units of the workspace.

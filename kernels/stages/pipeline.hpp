@@ -117,6 +117,7 @@ class Pipeline final : public Backend {
     executor_.reserve(designs_, count * model.design_size());
     executor_.reserve(status_, count);
     executor_.reserve(scores_, count);
+    executor_.reserve(objectives_, job.has_objective ? count : 0);
     executor_.reserve(bob_rates_, count * job.bobs_apart());
     executor_.reserve(spare_, count * layout.spare);
     layout.work.data = workspace_.data();
@@ -127,6 +128,10 @@ class Pipeline final : public Backend {
       layout.problem.zone = zone_.data();
     }
     if (job.deviates) executor_.upload(job.deviates->data(), job.deviates->size(), deviates_);
+    if (job.program != program_ && job.program)
+      executor_.upload(job.program->code.data(), job.program->code.size(), code_);
+    if (job.program) program_ = job.program;
+    layout.problem.code = code_.data();
     Batch batch{model,
                 layout.problem,
                 work_,
@@ -136,6 +141,10 @@ class Pipeline final : public Backend {
                 deviates_.data(),
                 job.probe != Probe::off};
     batch.model.first_eve = bobs_;
+    if (job.program) {
+      batch.judge_tape = job.program->judge;
+      batch.maximizes = job.program->maximizes;
+    }
     return batch;
   }
 
@@ -151,15 +160,19 @@ class Pipeline final : public Backend {
     executor_.select(count_, Prepare<P>{batch});
     Searcher<Executor> searcher{executor_, job, batch, origin_, count_};
     P::search(searcher);
-    executor_.for_each(count_, Finish<P>{batch, truths(), status_.data(), scores_.data(),
-                                         job.bobs_apart() > 0 ? bob_rates_.data() : nullptr,
-                                         spare_.data(), layout.spare});
+    const Results results{truths(),       status_.data(),
+                          scores_.data(), job.bobs_apart() > 0 ? bob_rates_.data() : nullptr,
+                          spare_.data(),  layout.spare};
+    executor_.for_each(count_, Finish<P>{batch, results});
+    if (job.has_objective)
+      executor_.for_each(count_, EvaluateObjective{batch, results, objectives_.data()});
   }
 
   void fetch_rows(const Job& job, Solved& solved) {
     const auto count = static_cast<std::size_t>(count_);
     fetch(status_.data(), count, solved.status);
     fetch(scores_.data(), count, solved.scores);
+    fetch(objectives_.data(), job.has_objective ? count : 0, solved.objectives);
     fetch(bob_rates_.data(), count * job.bobs_apart(), solved.bob_rates);
     fetch(designs_.data(), job.keep_designs ? count * job.model.design_size() : 0, solved.designs);
     const bool traced = work_.standings > work_.trace && job.keep_designs;
@@ -172,12 +185,13 @@ class Pipeline final : public Backend {
   void fetch_counters(const Job& job, const Counting& counting, Solved& solved) {
     const auto targets = static_cast<int>(counting.target_rates.size());
     const int parts = origin_.first.sampling == Sampling::sobol ? scramblings : 1;
-    const CountLayout layout{targets, counting.place, job.bobs_apart(), parts};
+    const CountLayout layout{targets, counting.place, job.bobs_apart(), parts, job.has_objective};
     const bool paired = counting.group_size > 1;
     executor_.upload(counting.target_rates.data(), targets, target_rates_);
     executor_.reserve(efficiencies_, paired ? std::size_t{2} * counting.group_size * count_ : 0);
-    executor_.reserve(counters_,
-                      CountLayout{targets, counting.group_size, layout.bobs, parts}.size());
+    executor_.reserve(
+        counters_,
+        CountLayout{targets, counting.group_size, layout.bobs, parts, job.has_objective}.size());
     executor_.for_each(layout.size(), ClearCounters{counters_.data()});
     const Count count{layout,
                       count_,
@@ -187,13 +201,17 @@ class Pipeline final : public Backend {
                       bob_rates_.data(),
                       target_rates_.data(),
                       paired ? efficiencies_.data() : nullptr,
-                      counters_.data()};
+                      counters_.data(),
+                      objectives_.data()};
     executor_.for_each(count.calls(), count);
     fetch(counters_.data(), layout.size(), solved.counters);
   }
 
   Executor executor_;
   std::shared_ptr<const Site> site_;
+  std::shared_ptr<const Program> program_;  // The one in `code_`
+  Buffer<Instruction> code_;
+  Buffer<double> objectives_;
   Buffer<double> site_data_;
   Buffer<double> gains_;
   Buffer<double> truths_;

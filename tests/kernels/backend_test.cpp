@@ -29,8 +29,8 @@ void expect_same_rows(const Designs& part, const Designs& whole, std::size_t fir
 TEST_P(Batches, ARowDoesNotDependOnItsBatch) {
   const bool by_reference = GetParam() == "reference";
   const Channels channels = draw_channels({}, by_reference ? 1 : 3, 41, 5);
-  for (const Problem problem : {Problem{Scheme::miso, Csi::known},
-                                Problem{Scheme::miso, Csi::unknown, An::general, 30, 0.7}}) {
+  for (const Problem& problem : {Problem{Scheme::miso, Csi::known},
+                                 Problem{Scheme::miso, Csi::unknown, An::general, 30, 0.7}}) {
     const Designs whole = solve_here(problem, channels);
     for (const std::size_t count : {0, 1, 31, 32, 33}) {
       const Designs part = solve_here(problem, rows_of(channels, 7, count));

@@ -84,7 +84,7 @@ TEST_P(Edges, ABadRealizationLeavesItsNeighboursAlone) {
 
 TEST_P(Edges, InfeasibleIsProvedAndHasNoDesign) {
   const Channels channels = draw_channels({}, 1, 3);
-  for (const Problem problem :
+  for (const Problem& problem :
        {Problem{.rho = 1.01}, Problem{.scheme = Scheme::miso, .sinr_floor_db = 60}}) {
     const Designs designs = solve_here(problem, channels);
     EXPECT_THAT(designs.status, testing::Each(Status::infeasible));

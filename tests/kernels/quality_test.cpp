@@ -83,7 +83,7 @@ TEST_P(Quality, ThePapersSubproblemsMatchTheReference) {
   constexpr double level = 0.03;
   const Channels channels = draw_channels({}, 3, 60, 8);
   Crew own = crew();
-  for (const Problem problem :
+  for (const Problem& problem :
        {Problem{Scheme::miso, Csi::known}, Problem{Scheme::selective_siso, Csi::known},
         Problem{Scheme::miso, Csi::unknown}, Problem{Scheme::selective_siso, Csi::unknown}}) {
     Job job = make_job({}, problem, {.method = Method::paper}, 4, 3);

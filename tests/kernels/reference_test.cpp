@@ -65,8 +65,8 @@ TEST_P(AgainstReference, LargerRoom) {
 
 TEST_P(AgainstReference, FollowsTheSameRuleForTheNoiseDirection) {
   const Channels channels = draw_channels({}, 1, 40, 3);
-  for (const Problem problem : {Problem{}, Problem{Scheme::miso, Csi::unknown, An::general, 36},
-                                Problem{Scheme::fixed_siso, Csi::unknown, An::zf, 30, 0.85}}) {
+  for (const Problem& problem : {Problem{}, Problem{Scheme::miso, Csi::unknown, An::general, 36},
+                                 Problem{Scheme::fixed_siso, Csi::unknown, An::zf, 30, 0.85}}) {
     Crew checker = reference_crew();
     const Designs expected =
         solve_batch(checker, make_job({}, problem, {}, 4, 1), view_of(channels));

@@ -78,12 +78,11 @@ TEST(Model, OneEvePoolsWhatThePaperGivesHer) {
   for (std::size_t at = 0; at < channels.gains.size(); at += 8) {
     const double* gains = &channels.gains[at];
     const double* design = &designs.amperes[at];
-    EXPECT_NEAR(
-        kernels::pooled_rate(model, gains, design, -1, 3, spare.data()) -
-            kernels::pooled_rate(model, gains, design, 0, kernels::bound_noise, spare.data()),
-        std::log1p(kernels::excess_of<kernels::EveBound>(
-            model, kernels::receive(model, gains + 4, design))),
-        1e-12);
+    EXPECT_NEAR(kernels::pooled_rate(model, gains, design, 0, true, spare.data()) -
+                    kernels::pooled_rate(model, gains, design, 0, false, spare.data()),
+                std::log1p(kernels::excess_of<kernels::EveBound>(
+                    model, kernels::receive(model, gains + 4, design))),
+                1e-12);
   }
 }
 

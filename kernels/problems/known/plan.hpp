@@ -2,18 +2,10 @@
 #pragma once
 
 #include "kernels/channels/model.hpp"
+#include "kernels/problems/streams.hpp"
 #include "kernels/search/plan.hpp"
 
 namespace luxveil::kernels {
-
-/// The AN streams that the fast method may use. Each binding Eve is one condition on the AN's
-/// covariance, so against separate Eves its rank grows like their square root.
-inline int most_streams(const Model& model) {
-  if (model.an == ArtificialNoise::none) return 0;
-  const int separate = model.eves < 3 ? 1 : (model.eves < 9 ? 2 : 3);
-  const int wanted = model.colludes() ? std::min(model.eves, 6) : separate;
-  return std::clamp(model.leds - model.bobs, 1, wanted);
-}
 
 /// Where the first recipes alone find nearly every optimum.
 inline bool recipes_suffice(const Model& model) {
@@ -60,7 +52,7 @@ inline Plan plan_known(const Model& model) {
           whole(longer * ((model.siso() ? fitted::single_led_first_steps : fitted::first_steps) +
                           fitted::first_steps_for_an_eve * eves)) +
           (model.bobs > 1 ? 6 + 2 * model.bobs : 0),
-      .slots = std::min({count, 16, slots}),
+      .slots = std::min({count, most_slots, slots}),
       .round_steps = nearest_odd(
           longer * ((model.siso() ? fitted::single_led_round_steps : fitted::round_steps) +
                     fitted::round_steps_for_an_eve * eves)),

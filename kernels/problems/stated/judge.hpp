@@ -1,0 +1,45 @@
+// A design's objective and its miss of the constraints, in double precision.
+#pragma once
+
+#include "kernels/channels/model.hpp"
+#include "kernels/lanes/array.hpp"
+#include "kernels/search/formula_tape.hpp"
+
+namespace luxveil::kernels {
+
+/// A miss of this share of a bound is rounding.
+inline constexpr double stated_allowance = 1e-7;
+
+struct Verdict {
+  double objective;
+  double violation;  // The largest miss, as a share of its bound. NaN if a constraint is undefined
+};
+
+/// `registers` has room for the tape's. An amplitude below `null_share` of what its LEDs deliver in
+/// all counts as 0.
+LUXVEIL_INLINE Verdict judge(const Instruction* code, const JudgeTape& tape, const Model& model,
+                             const double* gains, const double* design, double* registers,
+                             double null_share = 0) {
+  const Ports ports{model.users(), tape.columns};
+  const double limit = model.amplitude_limit;
+  registers[Ports::static_power] = model.static_power;
+  registers[Ports::swing_power] = model.swing_resistance * limit * limit;
+  for (int u = 0; u <= ports.users; ++u) {
+    const bool norm = u == ports.users;
+    const double scale =
+        norm ? 1 / (limit * limit) : gain_scale(model, model.user(gains, u)) / limit;
+    for (int c = 0; c < ports.columns; ++c) {
+      const double* column = design + std::ptrdiff_t{c} * model.leds;
+      const double* weights = norm ? column : model.user(gains, u);
+      const double value = dot(weights, column, model.leds);
+      double most = 0;
+      for (int n = 0; n < model.leds && null_share > 0; ++n) most += fabs(weights[n] * column[n]);
+      registers[Ports::value(ports.variable(u, c))] =
+          fabs(value) < null_share * most ? 0 : scale * value;
+    }
+  }
+  run_tape<double>(code, tape.pass, registers);
+  return {registers[Ports::objective], registers[Ports::violation]};
+}
+
+}  // namespace luxveil::kernels
