@@ -84,7 +84,8 @@ Smooth soft_least(Terms goals, double weight, Index variables) {
 }
 
 /// NaN or −∞ outside the limits.
-Smooth merit(const Program& program, const Point& at, double weight) {
+Smooth merit(const Program& program, const Point& at) {
+  const double weight = at.weight;
   if (at.design.cwiseAbs().rowwise().sum().maxCoeff() >= 1) return constant(-infinity, 0);
   const std::vector<Smooth> goals = program.goals(at);
   Smooth total = constant(0, at.variables());
@@ -113,7 +114,7 @@ VectorXd ascent_direction(const Smooth& here, const MatrixXd& allowed) {
 
 /// Returns whether the step was worth taking.
 bool newton_step(const Program& program, double weight, MatrixXd& design) {
-  const Smooth here = merit(program, {design, true}, weight);
+  const Smooth here = merit(program, {design, true, weight});
   if (!std::isfinite(here.value)) return false;
   const VectorXd direction = ascent_direction(here, program.allowed * program.scale);
   const double promise = here.gradient.dot(direction);
@@ -121,7 +122,7 @@ bool newton_step(const Program& program, double weight, MatrixXd& design) {
   double length = std::min(1.0, 0.5 * program.scale / direction.cwiseAbs().maxCoeff());
   for (int halving = 0; halving < 40; ++halving, length /= 2) {
     const MatrixXd trial = design + length * direction.reshaped(design.rows(), design.cols());
-    if (merit(program, {trial, false}, weight).value > here.value + 0.1 * length * promise) {
+    if (merit(program, {trial, false, weight}).value > here.value + 0.1 * length * promise) {
       design = trial;
       return true;
     }
@@ -144,16 +145,20 @@ void follow_path(const Program& program, MatrixXd& design, Done done, int first_
 
 std::optional<Optimum> maximise(const Program& program, const MatrixXd& start, Start kind) {
   const bool near = kind == Start::near_an_optimum;
+  const int first_stage = near ? 2 : 0;
   const VectorXd kept = program.allowed * (program.allowed.transpose() * start.reshaped());
   MatrixXd design = kept.reshaped(start.rows(), start.cols());
   design /= std::max(1.0, design.cwiseAbs().rowwise().sum().maxCoeff() / (near ? 0.99999 : 0.99));
-  const auto within_limits = [&](double by) { return least(program.limits({design, false})) > by; };
+  const auto within_limits = [&](double by) {
+    return least(program.limits(
+               {design, false, first_weight * std::pow(weight_ratio, first_stage)})) > by;
+  };
   if (!within_limits(0)) {
     follow_path({.allowed = program.allowed, .goals = program.limits, .scale = program.scale},
                 design, within_limits);
     if (!within_limits(0)) return std::nullopt;
   }
-  follow_path(program, design, [](double /*by*/) { return false; }, near ? 2 : 0);
+  follow_path(program, design, [](double /*by*/) { return false; }, first_stage);
   return Optimum{design, value_at(program, design)};
 }
 

@@ -78,18 +78,21 @@ Smooth bob_rate(const Point& at, const VectorXd& gains, Index message) {
 }
 
 // C_E = ½ log2[πe ((S + J)/3 + 1) / (2J + πe)]
+static Smooth leak_rate(Smooth total, Smooth interference) {
+  return half_log2_one_plus(std::move(total) * (1.0 / 3)) -
+         half_log2_one_plus(std::move(interference) * (2 / pi_e));
+}
+
 Smooth eve_rate(const Point& at, const VectorXd& gains, Index message) {
-  return half_log2_one_plus(at.heard_power(gains, 0) * (1.0 / 3)) -
-         half_log2_one_plus(at.heard_power(gains, 0, message) * (2 / pi_e));
+  return leak_rate(at.heard_power(gains, 0), at.heard_power(gains, 0, message));
 }
 
 /// ½ log2 det(I + c YᵀY), by elimination. It equals that of I + c YYᵀ.
 static Smooth log_determinant(const Point& at, const std::vector<VectorXd>& listeners,
-                              double factor, Index left_out) {
+                              double factor, const std::vector<Index>& columns) {
   std::vector<std::vector<Smooth>> heard;
   std::vector<std::vector<Smooth>> lower;
-  for (Index column = 0; column < at.design.cols(); ++column) {
-    if (column == left_out) continue;
+  for (const Index column : columns) {
     heard.emplace_back();
     for (const VectorXd& gains : listeners)
       heard.back().push_back(at.heard(gains, column) * std::sqrt(factor));
@@ -134,14 +137,40 @@ Instance::Instance(const Constants& constants, const MatrixXd& bob_gains, const 
   carries_signal = signal_leds[0];
 }
 
-std::vector<Smooth> Instance::leaks(const Point& at, Index message) const {
-  if (model.eve_model == EveModel::colluding) {
-    return {log_determinant(at, eves, 1.0 / 3, -1) - log_determinant(at, eves, 2 / pi_e, message)};
+Instance::Heard Instance::heard_by_bob(const Point& at, Index message) const {
+  return {square(at.heard(bobs[message], message)), at.heard_power(bobs[message], 0, message)};
+}
+
+// A Bob who listens is taken to know every other message, so only the AN stands in his way.
+std::vector<Instance::Heard> Instance::heard_by_listeners(const Point& at, Index message) const {
+  std::vector<Heard> each;
+  each.reserve(listeners());
+  for (const VectorXd& eve : eves)
+    each.push_back({square(at.heard(eve, message)), at.heard_power(eve, 0, message)});
+  for (Index b = 0; b < messages() && model.other_bobs == OtherBobs::untrusted; ++b) {
+    if (b != message)
+      each.push_back({square(at.heard(bobs[b], message)), at.heard_power(bobs[b], messages())});
   }
-  std::vector<Smooth> each;
-  each.reserve(eves.size());
-  for (const VectorXd& eve : eves) each.push_back(eve_rate(at, eve, message));
   return each;
+}
+
+std::vector<Smooth> Instance::leaks(const Point& at, Index message) const {
+  std::vector<Smooth> each;
+  if (model.eve_model == EveModel::separate) {
+    for (const auto& [signal, interference] : heard_by_listeners(at, message))
+      each.push_back(leak_rate(signal + interference, interference));
+    return each;
+  }
+  std::vector<VectorXd> pool = eves;
+  std::vector<Index> unknown;
+  for (Index column = 0; column < at.design.cols(); ++column) {
+    const bool insider = column < messages() && model.other_bobs == OtherBobs::untrusted;
+    if (column != message && insider) pool.push_back(bobs[column]);
+    if (column != message && !insider) unknown.push_back(column);
+  }
+  const Smooth without = log_determinant(at, pool, 2 / pi_e, unknown);
+  unknown.push_back(message);
+  return {log_determinant(at, pool, 1.0 / 3, unknown) - without};
 }
 
 double Instance::natural_swing() const {
@@ -199,22 +228,22 @@ BobRates Instance::rates(const MatrixXd& design, Index message) const {
   const double rate = bob_rate(at, bobs[message], message).value;
   double leaked = 0;
   for (const Smooth& leak : leaks(at, message)) leaked = std::max(leaked, leak.value);
-  return {rate, eves.empty() ? NAN : std::max(0.0, rate - leaked)};
+  return {rate, listeners() == 0 ? NAN : std::max(0.0, rate - leaked)};
 }
 
 Score Instance::score(const MatrixXd& design) const {
   const Point at{design, false};
   Score result{0, 0, 0, 0, power(at).value, 0, NAN};
   for (Index b = 0; b < messages(); ++b) {
-    const auto sinr = [&](const VectorXd& gains) {
-      return square(at.heard(gains, b)).value /
-             (at.heard_power(gains, 0, b).value + model.sinr_noise);
+    const auto sinr = [&](const Heard& heard) {
+      return heard.signal.value / (heard.interference.value + model.sinr_noise);
     };
     const BobRates own = rates(design, b);
     result.rate_bob += own.rate;
     result.secrecy_rate += own.secrecy_rate;
-    result.sinr_bob = std::max(result.sinr_bob, sinr(bobs[b]));
-    for (const VectorXd& eve : eves) result.sinr_eve = std::fmax(result.sinr_eve, sinr(eve));
+    result.sinr_bob = std::max(result.sinr_bob, sinr(heard_by_bob(at, b)));
+    for (const Heard& eve : heard_by_listeners(at, b))
+      result.sinr_eve = std::fmax(result.sinr_eve, sinr(eve));
   }
   result.ee = result.rate_bob / result.power_w;
   result.see = result.secrecy_rate / result.power_w;

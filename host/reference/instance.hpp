@@ -14,6 +14,7 @@ namespace luxveil::reference {
 struct Point {
   const MatrixXd& design;
   bool derivatives;
+  double weight = 0;  // Of the barrier, by which a function may round its corners
 
   [[nodiscard]] Eigen::Index variables() const { return derivatives ? design.size() : 0; }
   /// gᵀx of one column.
@@ -62,7 +63,17 @@ struct Instance {
   [[nodiscard]] const VectorXd& carries(Eigen::Index column) const {
     return column < messages() ? signal_leds[column] : carries_noise;
   }
-  /// C_E of a message for each Eve, or once for all of them if they collude.
+  /// What someone hears of a message, and of all that he cannot take away.
+  struct Heard {
+    Smooth signal, interference;
+  };
+  [[nodiscard]] Heard heard_by_bob(const Point& at, Eigen::Index message) const;
+  /// The Eves, and then any other Bobs who are not trusted.
+  [[nodiscard]] std::vector<Heard> heard_by_listeners(const Point& at, Eigen::Index message) const;
+  [[nodiscard]] Eigen::Index listeners() const {
+    return std::ssize(eves) + (model.other_bobs == OtherBobs::untrusted ? messages() - 1 : 0);
+  }
+  /// C_E of a message for each listener, or once for all of them if they collude.
   [[nodiscard]] std::vector<Smooth> leaks(const Point& at, Eigen::Index message) const;
   /// The peak swing at which a plain beam at Bob is most efficient.
   [[nodiscard]] double natural_swing() const;

@@ -83,6 +83,24 @@ inline Smooth sqrt(Smooth x) {
   return chain(std::move(x), root, 0.5 / root, -0.25 / (root * root * root));
 }
 
+inline Smooth log(Smooth x) {
+  const double at = x.value;
+  return chain(std::move(x), std::log(at), 1 / at, -1 / (at * at));
+}
+
+inline Smooth exp(Smooth x) {
+  const double value = std::exp(x.value);
+  return chain(std::move(x), value, value, value);
+}
+
+inline Smooth pow(Smooth x, double exponent) {
+  const double at = x.value;
+  const auto term = [&](double factor, double less) {
+    return factor == 0 ? 0 : factor * std::pow(at, exponent - less);
+  };
+  return chain(std::move(x), term(1, 0), term(exponent, 1), term(exponent * (exponent - 1), 2));
+}
+
 /// ½ log2(1 + x); NaN outside its domain.
 inline Smooth half_log2_one_plus(Smooth x) {
   const double unit = 0.5 / std::log(2.0);

@@ -2,16 +2,20 @@
 
 #include <algorithm>
 
+#include "host/reference/formula.hpp"
 #include "host/reference/published.hpp"
 #include "host/reference/search.hpp"
+#include "host/reference/stated_search.hpp"
 #include "kernels/search/workspace.hpp"
 
 namespace luxveil::reference {
 namespace {
 
-Answer solve_one(const Job& job, const Instance& instance, const std::vector<Sample>& samples,
+Answer solve_one(const Job& job, Instance instance, const std::vector<Sample>& samples,
                  Iterations& iterations) {
   if (!instance.valid) return {Status::numerical_error, {}};
+  if (job.program && !job.program->searches.empty()) return design_as_stated(instance, job.effort);
+  if (job.program && job.program->free_swing) instance.model.swing_resistance = 0;
   if (!samples.empty()) return design_for_samples(instance, samples, job.effort);
   if (job.method == Method::paper) return solve_as_published(instance, iterations);
   return job.model.sees_eves() ? design_for_known_eves(instance, job.effort)
@@ -53,13 +57,20 @@ class ReferenceBackend final : public Backend {
     for (std::size_t item = 0; item < chunk_.count(); ++item) {
       const Instance instance = chunk_.estimate(job, item);
       Iterations iterations;
-      const Answer answer = solve_one(job, instance, chunk_.samples(job, item), iterations);
-      const bool found = answer.design.size() > 0;
+      Answer answer = solve_one(job, instance, chunk_.samples(job, item), iterations);
+      bool found = answer.design.size() > 0;
       MatrixXd design = MatrixXd::Constant(job.model.leds, job.model.columns(), found ? 0 : NAN);
       if (found) design.leftCols(answer.design.cols()) = answer.design;
       for (Eigen::Index c = 0; c < design.cols(); ++c)
         design.col(c).array() *= instance.carries(c).array();
       const Instance truth = chunk_.truth(job, item);
+      if (job.has_objective) {
+        const double objective = found ? Stated(truth).objective(design) : NAN;
+        if (found && !std::isfinite(objective)) answer.status = Status::numerical_error;
+        found = std::isfinite(objective);
+        if (!found) design.setConstant(NAN);
+        solved.objectives.push_back(found ? objective + 0.0 : NAN);
+      }
       solved.status.push_back(answer.status);
       solved.scores.push_back(found ? truth.score(design)
                                     : Score{NAN, NAN, NAN, NAN, NAN, NAN, NAN});

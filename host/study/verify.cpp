@@ -4,10 +4,12 @@
 
 #include <utility>
 #include "host/model/site.hpp"
+#include "host/reference/formula.hpp"
 #include "host/reference/instance.hpp"
 #include "host/reference/optics.hpp"
 #include "host/reference/search.hpp"
 #include "host/study/tally.hpp"
+#include "kernels/rates/scores.hpp"
 
 namespace luxveil {
 namespace {
@@ -21,15 +23,24 @@ MatrixXd design_at(const Job& job, const reference::Instance& instance, const De
          instance.model.amplitude_limit;
 }
 
-/// What the design was meant to maximise, by the reference's formulas.
-double objective(const Job& job, const reference::Chunk& channels, const Designs& designs,
-                 std::size_t row) {
-  if (!kernels::has_design(designs.status[row])) return 0;
-  const reference::Instance instance = channels.estimate(job, row);
+/// What the design was meant to maximise, by the reference's formulas; NaN without a design.
+double gain_of(const Job& job, const reference::Chunk& channels, const Designs& designs,
+               std::size_t row) {
+  if (!kernels::has_design(designs.status[row])) return NAN;
+  reference::Instance instance = channels.estimate(job, row);
   const MatrixXd design = design_at(job, instance, designs, row);
   const std::vector<reference::Sample> samples = channels.samples(job, row);
+  if (samples.empty() && job.has_objective)
+    return reference::Stated(instance).gain({{design, false}}).value;
+  if (job.program && job.program->free_swing) instance.model.swing_resistance = 0;
   if (!samples.empty()) return reference::mean_see(instance, samples, design);
   return job.model.sees_eves() ? instance.score(design).see : instance.score(design).ee;
+}
+
+/// Having no design falls short by all of the other's objective.
+double shortfall_of(double own, double best, double least) {
+  if (std::isnan(own) == std::isnan(best)) return or_zero(best - own);
+  return std::isnan(own) ? std::max(std::abs(best), least) : -std::max(std::abs(own), least);
 }
 
 /// Rates are measured against 1 bit, or against the most that these channels carry if that is less.
@@ -59,13 +70,14 @@ Comparison compare(const Job& job, const reference::Chunk& channels, const Desig
   std::vector<double> bests;
   double total = 1e-300;
   for (std::size_t row = 0; row < channels.count(); ++row)
-    total += std::abs(bests.emplace_back(objective(job, channels, reference, row)));
+    total += std::abs(or_zero(bests.emplace_back(gain_of(job, channels, reference, row))));
   for (std::size_t row = 0; row < channels.count(); ++row) {
-    const double own = objective(job, channels, designs, row);
+    const double own = gain_of(job, channels, designs, row);
     const double least = least_row_share * total / static_cast<double>(channels.count());
-    result.mean_shortfall += std::max(bests[row] - own, 0.0);
-    result.gaps.push_back((bests[row] - own) /
-                          std::max({std::abs(bests[row]), std::abs(own), least}));
+    const double shortfall = shortfall_of(own, bests[row], job.has_objective ? least : 0);
+    result.mean_shortfall += std::max(shortfall, 0.0);
+    result.gaps.push_back(shortfall /
+                          std::max({std::abs(or_zero(bests[row])), std::abs(or_zero(own)), least}));
     if (result.gaps.back() <= 0.01) ++result.share_within;
 
     const Status status = designs.status[row];
@@ -79,6 +91,13 @@ Comparison compare(const Job& job, const reference::Chunk& channels, const Desig
     result.score_error =
         std::max(result.score_error,
                  score_error(designs.scores[row], instance.score(design), instance.highest_rate()));
+    if (!job.has_objective) continue;
+    const reference::Stated stated(instance);
+    const double value = stated.objective(design);
+    result.violation = std::max(result.violation, stated.violation(design));
+    const double error =
+        std::abs(designs.objectives[row] - value) / (std::abs(value) + least / least_row_share);
+    result.score_error = std::max(result.score_error, std::isnan(error) ? INFINITY : error);
   }
   std::ranges::sort(result.gaps);
   result.mean_shortfall /= total;
