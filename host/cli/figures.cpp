@@ -68,8 +68,10 @@ paper::Report evaluate(paper::Lab& lab, Method method) {
 /// Only what the plots need, so that the study's own files may be gone.
 Study lists_in(const nlohmann::json& identity) {
   Study study;
-  for (const char* key : {"scheme", "csi", "an", "eve_model", "power_dbm", "rho", "eves", "bobs"}) {
-    if (identity.contains(key)) apply_setting(study, key, identity.at(key), "checkpoint");
+  for (const char* key : {"scheme", "csi", "an", "eve_model", "power_dbm", "rho", "eves", "bobs",
+                          "other_bobs", "maximize", "minimize", "subject_to", "let"}) {
+    if (!identity.value(key, nlohmann::json()).is_null())
+      apply_setting(study, key, identity.at(key), "checkpoint");
   }
   if (identity.contains("sweep")) apply_setting(study, "sweep", identity.at("sweep"), "");
   return study;

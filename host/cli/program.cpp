@@ -13,6 +13,7 @@
 #include "host/cli/console.hpp"
 #include "host/model/words.hpp"
 #include "host/settings/schema.hpp"
+#include "host/settings/values.hpp"
 #include "luxveil/luxveil.hpp"
 
 namespace luxveil::cli {
@@ -120,14 +121,8 @@ class Program {
       if (flag.option->count() > 0)
         apply_setting(study, flag.setting.key, value_of(flag), "--" + flag.setting.flag);
     }
-    for (const std::string& assignment : assignments_) {
-      const std::size_t sign = assignment.find('=');
-      if (sign == std::string::npos)
-        throw InputError(fmt::format("--set: {} is not KEY=VALUE", shown(assignment)));
-      const std::string key = assignment.substr(0, sign);
-      apply_setting(study, key, assignment.substr(sign + 1),
-                    "--set " + find_setting(key, "--set").key);
-    }
+    for (const auto& [key, value] : values::assignments_in(assignments_, "--set", "KEY=VALUE"))
+      apply_setting(study, key, value, "--set " + find_setting(key, "--set").key);
     apply_setting(study, "sweep", sweeps_, "--sweep");
     if (!study.sweeps.empty() && app_.got_subcommand("channels")) {
       say("note: a sweep is for `run`; these are the channels of its first point");
@@ -209,8 +204,7 @@ class Program {
         ->allow_extra_args(false);
   }
 
-  CLI::App app_{"Signal and noise precoders for the best secrecy per watt in visible light links.",
-                "luxveil"};
+  CLI::App app_{"Signal and noise precoders for secret visible light links.", "luxveil"};
   std::map<const CLI::App*, Command> commands_;
   std::vector<Flag> flags_;
   std::string study_file_;

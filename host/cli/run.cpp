@@ -4,8 +4,8 @@
 
 #include "host/cli/commands.hpp"
 #include "host/cli/console.hpp"
-#include "host/model/words.hpp"
 #include "host/formats/writers.hpp"
+#include "host/model/words.hpp"
 #include "host/report/sweep.hpp"
 #include "host/settings/names.hpp"
 #include "host/study/runner.hpp"
@@ -33,22 +33,28 @@ std::string later_columns(const std::string& header, const std::string& cells) {
 
 void print_table(const Study& study, const Agenda& agenda, const Outcome& outcome) {
   constexpr const char* row = "{:<15} {:<9} {:<8} {:>5} {:>5} {:>4}{} {:>9}  {:<21} {}\n";
+  const auto last = [&](const std::string& see, const std::string& objective) {
+    return study.has_formulas() ? fmt::format("{:<21} {}", see, objective) : see;
+  };
   const std::string header = later_header(study);
   fmt::print(row, "scheme", "csi", "an", "dBm", "rho", "Eves", later_columns(header, header),
-             "feasible", "Bob's EE", "SEE");
+             "feasible", "Bob's EE", last("SEE", "objective"));
   for (std::size_t i = 0; i < agenda.combinations.size(); ++i) {
     const Combination& one = agenda.combinations[i];
     const Problem& problem = one.problem;
     const Tally& tally = outcome.totals.tallies[i];
-    fmt::print(row, word_for(problem.scheme), word_for(problem.csi), word_for(problem.an),
-               problem.power_dbm, problem.rho, one.eves,
-               later_columns(header, later_cells(study, one)),
-               fmt::format("{:.1f}%", 100 * static_cast<double>(tally.count(&Sums::feasible)) /
-                                          static_cast<double>(outcome.done)),
-               estimate_text(tally.mean(&Sums::ee)), estimate_text(see_estimate(one, tally)));
+    fmt::print(
+        row, word_for(problem.scheme), word_for(problem.csi), word_for(problem.an),
+        problem.power_dbm, problem.rho, one.eves, later_columns(header, later_cells(study, one)),
+        fmt::format("{:.1f}%", 100 * static_cast<double>(tally.count(&Sums::feasible)) /
+                                   static_cast<double>(outcome.done)),
+        estimate_text(tally.mean(&Sums::ee)),
+        last(estimate_text(see_estimate(one, tally)), estimate_text(objective_estimate(tally))));
   }
   fmt::print("Means in bit/s/Hz/W with 95% intervals, over {} realizations{}.\n", outcome.done,
              outcome.finished ? "" : " (partial)");
+  if (study.has_formulas())
+    fmt::print("The objective is in its own units, and over the feasible ones.\n");
 }
 
 int replay(const Study& study, Agenda& agenda, std::uint64_t index) {
@@ -58,7 +64,7 @@ int replay(const Study& study, Agenda& agenda, std::uint64_t index) {
   for (const Job& job : agenda.jobs) columns.streams = std::max(columns.streams, job.model.streams);
   fmt::print("{},{},{}{}\n", combination_header, csv_header(columns.layout()),
              csv_header(channel_layout(columns.leds, study.most_eves(), columns.bobs)),
-             later_header(study));
+             later_header(study) + (study.has_formulas() ? ",objective" : ""));
   for (std::size_t i = 0; i < agenda.jobs.size(); ++i) {
     const Combination& one = agenda.combinations[i];
     Job job = agenda.jobs[i];
@@ -74,7 +80,9 @@ int replay(const Study& study, Agenda& agenda, std::uint64_t index) {
     std::string line =
         fmt::format("{},{},{}", combination_cells(one), index, name(design.status[0]));
     for (const double value : values) append_number(line += ',', value);
-    fmt::print("{}{}\n", line, later_cells(study, one));
+    line += later_cells(study, one);
+    for (const double objective : design.objectives) append_number(line += ',', objective);
+    fmt::print("{}\n", line);
   }
   return 0;
 }

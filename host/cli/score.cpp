@@ -30,8 +30,11 @@ class Scorer {
                 {"violation"}} {
     if (designs_.has_powers()) columns.further.insert(columns.further.begin(), "power_dbm");
     if (!designs_.has_powers()) std::ignore = study.single();
-    if (study.exact_rates)
-      study.naming_origins([&] { require_exact_rates(model_at(problem_.power_dbm)); });
+    if (study.has_formulas()) columns.further.emplace_back("objective");
+    if (study.exact_rates) {
+      const kernels::Model& model = judge_at(problem_.power_dbm).model();
+      study.naming_origins([&] { require_exact_rates(model); });
+    }
   }
 
   /// Appends the next row; false at the end.
@@ -52,12 +55,13 @@ class Scorer {
                    {},
                    {columns.leds, columns.streams, row_.amperes, columns.bobs},
                    std::vector<BobRates>(columns.bobs)};
-    const Judged judged = judge_design(model_at(power), held_.gains.data(), row_.amperes.data(),
+    const Judged judged = judge_design(judge_at(power), held_.gains.data(), row_.amperes.data(),
                                        study_.exact_rates, design.bob_rates.data());
     design.scores = {judged.score};
     columns.append(design, 0, judged.exact, values);
     if (designs_.has_powers()) values.push_back(power);
     values.push_back(judged.violation);
+    if (study_.has_formulas()) values.push_back(judged.objective);
     labels.push_back({read_ - 1, status_word()});
     ++scored;
     violations += judged.violation > 1e-6 ? 1 : 0;
@@ -82,17 +86,18 @@ class Scorer {
     ++read_;
   }
 
-  const kernels::Model& model_at(double power) {
-    if (power != model_power_) {
-      Problem problem = problem_;
-      problem.power_dbm = power;
-      model_ = study_.naming_origins([&] {
-        return make_model(study_.scenario, problem, columns.leds, channels_.eves(), columns.bobs);
-      });
-      model_.streams = columns.streams;
-      model_power_ = power;
-    }
-    return model_;
+  const formula::Judge& judge_at(double power) {
+    constexpr std::size_t most_kept = 1024;
+    if (const auto known = judges_.find(power); known != judges_.end()) return known->second;
+    if (judges_.size() == most_kept) judges_.clear();
+    Problem problem = problem_;
+    problem.power_dbm = power;
+    return study_.naming_origins([&]() -> const formula::Judge& {
+      kernels::Model model =
+          make_model(study_.scenario, problem, columns.leds, channels_.eves(), columns.bobs);
+      model.streams = columns.streams;
+      return judges_.try_emplace(power, problem, model).first->second;
+    });
   }
 
   /// Only our own words are passed on.
@@ -110,8 +115,7 @@ class Scorer {
   DesignRow row_;
   Channels held_;
   std::uint64_t read_ = 0;
-  kernels::Model model_{};
-  double model_power_ = NAN;
+  std::map<double, formula::Judge> judges_;  // By power
 
  public:
   DesignColumns columns;
@@ -138,10 +142,11 @@ int score_command(Study& study, const Arguments& arguments) {
     say("warning: the file's power_w differs from that found here; were the designs made for "
         "another --power-dbm or study?");
   say(
-      fmt::format("{}: {} designs; {} violate the constraints of --scheme {} --csi {} --an {} by "
+      fmt::format("{}: {} designs; {} violate the constraints of --scheme {} --csi {} --an {}{} by "
                   "more than 1e-6",
                   arguments.out, scorer.scored, scorer.violations, word_for(study.schemes[0]),
-                  word_for(study.csis[0]), word_for(study.ans[0])));
+                  word_for(study.csis[0]), word_for(study.ans[0]),
+                  study.subject_to.empty() ? "" : " --subject-to"));
   return 0;
 }
 

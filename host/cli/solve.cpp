@@ -10,6 +10,7 @@
 #include "host/formats/writers.hpp"
 #include "host/model/information.hpp"
 #include "host/model/site.hpp"
+#include "host/model/validate.hpp"
 #include "host/settings/names.hpp"
 #include "host/study/agenda.hpp"
 #include "host/study/scoring.hpp"
@@ -41,7 +42,7 @@ GainReader open_channels(const Study& study, const Arguments& arguments) {
   for (const std::string* input : {&arguments.channels, &arguments.designs, &study.gain_table})
     require_other_file(*input, arguments.out);
   GainReader reader(arguments.channels, GainFile::channels, study.channel_file_options(), say);
-  if ((study.csis[0] == Csi::known || study.csis[0] == Csi::estimated) && reader.eves() == 0) {
+  if (reader.eves() == 0 && needs_an_eve(study.combinations()[0].problem, reader.bobs())) {
     throw InputError(fmt::format("{}: {} CSI needs the Eves' gains, and the file has only Bob's",
                                  arguments.channels, word_for(study.csis[0])));
   }
@@ -64,6 +65,7 @@ int solve_command(Study& study, const Arguments& arguments) {
   DesignColumns columns{reader.leds(), solver.job().model.streams, reader.bobs(),
                         study.exact_rates};
   if (problems.size() > 1) columns.further = {"power_dbm"};
+  if (study.has_formulas()) columns.further.emplace_back("objective");
   const std::unique_ptr<RowWriter> writer = open_writer(arguments.out, columns.layout());
   say("back end: " + solver.crew().engine().describe());
   catch_stop_signals();
@@ -88,6 +90,7 @@ int solve_command(Study& study, const Arguments& arguments) {
         labels.push_back({first, name(designs[i].status[row])});
         columns.append(designs[i], row, study.exact_rates ? exact[i][row] : ExactRates{}, values);
         if (problems.size() > 1) values.push_back(problems[i].power_dbm);
+        if (study.has_formulas()) values.push_back(designs[i].objectives[row]);
         ++counts[designs[i].status[row]];
       }
     }

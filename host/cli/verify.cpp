@@ -6,6 +6,7 @@
 #include "host/cli/console.hpp"
 #include "host/formats/gains.hpp"
 #include "host/model/site.hpp"
+#include "host/model/validate.hpp"
 #include "host/settings/names.hpp"
 #include "host/study/agenda.hpp"
 
@@ -19,7 +20,7 @@ void widen_defaults(Study& study) {
     study.schemes = {Scheme::selective_siso, Scheme::fixed_siso, Scheme::miso};
   if (study.point_count() > 1)
     throw InputError(study.with_origin(study.sweeps[0].key + ": only `run` sweeps"));
-  if (!study.given("csi")) study.csis = {Csi::unknown, Csi::known};
+  if (!study.given("csi") && !study.has_formulas()) study.csis = {Csi::unknown, Csi::known};
   if (!study.given("csi") && study.most_bobs() > 1) study.csis = {Csi::known};
   // Limits on the current may leave no swing at other powers.
   if (!study.given("power_dbm") && !study.given("leds.min_current") &&
@@ -93,7 +94,9 @@ int verify_command(Study& study, const Arguments& arguments) {
   const DrawRange range = draws_of(study, 0, study.realizations);
   const Channels channels =
       drawn ? draw_batch(crew, site, range) : read_channels(study, arguments.channels);
-  if (channels.eves == 0 && !study.given("csi")) study.csis = {Csi::unknown};
+  if (channels.eves == 0 && !study.given("csi") &&
+      needs_an_eve(study.combinations().back().problem, channels.bobs))
+    study.csis = {Csi::unknown};
   const std::vector<Combination> combinations = study.combinations();
   std::vector<Job> jobs;
   for (const Combination& one : combinations) {

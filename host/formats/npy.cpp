@@ -12,8 +12,8 @@
 
 #include <sstream>
 #include "host/formats/variables.hpp"
-#include "host/model/words.hpp"
 #include "host/formats/zip.hpp"
+#include "host/model/words.hpp"
 #include "luxveil/results.hpp"
 
 namespace luxveil {

@@ -10,8 +10,8 @@
 #include <utility>
 #include "host/formats/dialect.hpp"
 #include "host/formats/files.hpp"
-#include "host/model/words.hpp"
 #include "host/model/luminaire.hpp"
+#include "host/model/words.hpp"
 
 namespace luxveil {
 namespace {

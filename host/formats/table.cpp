@@ -7,9 +7,9 @@
 #include <system_error>
 
 #include "host/formats/variables.hpp"
-#include "host/model/words.hpp"
 #include "host/formats/workbook.hpp"
 #include "host/formats/zip.hpp"
+#include "host/model/words.hpp"
 #include "luxveil/results.hpp"
 
 namespace luxveil {

@@ -10,8 +10,8 @@
 
 #include <utility>
 #include "host/formats/variables.hpp"
-#include "host/model/words.hpp"
 #include "host/formats/zip.hpp"
+#include "host/model/words.hpp"
 
 namespace luxveil {
 namespace {

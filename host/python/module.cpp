@@ -193,12 +193,14 @@ nb::list solve_channels(const Array& channels, int bobs, const Request& request)
         to_numpy<double>(std::move(designs.scores), {count, score_fields}),
         to_numpy<double>(std::move(designs.precoders.amperes),
                          {count, signals + designs.precoders.streams, channels.shape(2)}),
-        to_numpy<double>(std::move(designs.bob_rates), {count, signals > 1 ? signals : 0, 2})));
+        to_numpy<double>(std::move(designs.bob_rates), {count, signals > 1 ? signals : 0, 2}),
+        to_numpy<double>(std::move(designs.objectives), {study.has_formulas() ? count : 0})));
   }
   return results;
 }
 
-/// Each row holds the score, the violation, and the two exact rates. Each Bob's rates come apart.
+/// Each row holds the score, the violation, the two exact rates and the objective. Each Bob's rates
+/// come apart.
 nb::tuple score_designs(const Array& channels, const Array& precoders, int signals, bool checked,
                         const Request& request) {
   const Study study = request.study(true);
@@ -212,12 +214,13 @@ nb::tuple score_designs(const Array& channels, const Array& precoders, int signa
   if (model.streams < 0 || precoders.size() != view.count() * model.design_size())
     throw InputError("the precoders' shape does not match the channels'");
   if (study.exact_rates) require_exact_rates(model);
+  const formula::Judge judge(study.single().problem, model);
   std::vector<Judged> rows(view.count());
   std::vector<BobRates> each(view.count() * signals);
   without_gil([&] {
     if (!checked) check_gains(view);
     const auto score_row = [&](std::size_t i) {
-      rows[i] = judge_design(model, view.at(i), precoders.data() + i * model.design_size(),
+      rows[i] = judge_design(judge, view.at(i), precoders.data() + i * model.design_size(),
                              study.exact_rates, &each[i * signals]);
     };
     for_each_row(rows.size(), study.solver.threads > 0 ? study.solver.threads : share_cores({}),

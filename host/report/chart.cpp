@@ -31,7 +31,9 @@ std::string chart_csv(const Chart& chart) {
 }
 
 std::string axis_commands(const Chart& chart) {
-  const auto [first, last] = std::ranges::minmax(chart.x);
+  const double room = chart.x.size() == 1 ? 1 : 0;
+  const double first = std::ranges::min(chart.x) - room;
+  const double last = std::ranges::max(chart.x) + room;
   const bool counts = last - first <= 12 &&
                       std::ranges::all_of(chart.x, [](double x) { return x == std::floor(x); });
   std::size_t longest = 0;
@@ -57,7 +59,7 @@ std::string axis_commands(const Chart& chart) {
     }
   }
   return commands + fmt::format("set yrange [{:.3g}:{:.3g}]\n", lowest * 1.08,
-                                highest > 0 ? highest * 1.08 : 1);
+                                highest > 0 || lowest < 0 ? highest * 1.08 : 1);
 }
 
 }  // namespace
@@ -76,9 +78,14 @@ Drawing to_drawing(const Chart& chart) {
   for (const auto& [label, style, points] : chart.series) {
     const std::size_t column = 2 + 2 * lines.size();
     const char* colour = colours.at(style.family % colours.size());
-    bands.push_back(fmt::format(
-        "data skip 1 using 1:(${0}-${1}):(${0}+${1}) with filledcurves linecolor '{2}' notitle",
-        column, column + 1, colour));
+    bands.push_back(
+        chart.x.size() == 1
+            ? fmt::format(
+                  "data skip 1 using 1:{}:{} with yerrorbars pointtype 0 linecolor '{}' notitle",
+                  column, column + 1, colour)
+            : fmt::format("data skip 1 using 1:(${0}-${1}):(${0}+${1}) with filledcurves linecolor "
+                          "'{2}' notitle",
+                          column, column + 1, colour));
     // An open marker is larger, so that it shows around a filled one in the same place.
     lines.push_back(fmt::format(
         "data skip 1 using 1:{} with linespoints linecolor '{}' linewidth 1.5 dashtype {} "

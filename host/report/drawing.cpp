@@ -83,8 +83,13 @@ class Easel {
 
 std::string gnuplot_text(const std::string& text) {
   std::string literal = "'";
-  for (const char letter : text)
-    literal.append(letter == '\'' ? 2 : 1, letter == '\n' || letter == '\r' ? ' ' : letter);
+  for (const char letter : text) {
+    if (letter == '\n') {
+      literal += R"('."\n".')";
+    } else {
+      literal.append(letter == '\'' ? 2 : 1, letter == '\r' ? ' ' : letter);
+    }
+  }
   return literal + "'";
 }
 

@@ -2,9 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <fmt/ranges.h>
 #include <algorithm>
 #include <map>
 
+#include "host/formula/syntax.hpp"
 #include "host/report/chart.hpp"
 #include "host/settings/names.hpp"
 #include "host/study/tables.hpp"
@@ -74,7 +76,7 @@ struct Results {
 
 struct Measure {
   const char* key;
-  const char* label;
+  std::string label;
   Estimate (*of)(const Combination&, const Tally&);
 };
 
@@ -84,16 +86,39 @@ Estimate share_estimate(std::uint64_t part, std::uint64_t whole) {
           (interval.high - interval.low) / 2};
 }
 
-constexpr std::array measures{
-    Measure{"see", see_label, see_estimate},
-    Measure{"ee", ee_label,
-            [](const Combination& /*one*/, const Tally& tally) { return tally.mean(&Sums::ee); }},
-    Measure{"feasible", feasible_label, [](const Combination& /*one*/, const Tally& tally) {
-              const Interval interval = tally.share(&Sums::feasible);
-              return Estimate{
-                  share_estimate(tally.count(&Sums::feasible), tally.realizations()).mean,
-                  (interval.high - interval.low) / 2};
-            }}};
+Estimate feasible_estimate(const Combination& /*one*/, const Tally& tally) {
+  const Interval interval = tally.share(&Sums::feasible);
+  return {share_estimate(tally.count(&Sums::feasible), tally.realizations()).mean,
+          (interval.high - interval.low) / 2};
+}
+
+/// On one line, and no longer than a label has room for.
+std::string shortened(std::string text, std::size_t longest) {
+  std::ranges::replace_if(text, [](char letter) { return letter < ' '; }, ' ');
+  return text.size() > longest ? text.substr(0, longest - 3) + "..." : text;
+}
+
+/// A stated problem's come first.
+std::vector<Measure> measures_of(const Results& results) {
+  const Study& study = results.study;
+  std::vector<Measure> measures;
+  if (study.has_formulas()) {
+    measures.push_back(
+        {"objective",
+         shortened(study.minimize.value_or(study.maximize.value_or(formula::paper_objective)), 48),
+         [](const Combination& /*one*/, const Tally& tally) { return objective_estimate(tally); }});
+  }
+  if (study.has_formulas() || std::ranges::any_of(results.totals.tallies, [](const Tally& tally) {
+        return tally.count(&Sums::feasible) < tally.realizations();
+      }))
+    measures.push_back({"feasible", feasible_label, feasible_estimate});
+  if (std::ranges::any_of(results.combinations, &Combination::has_listeners))
+    measures.push_back({"see", see_label, see_estimate});
+  measures.push_back({"ee", ee_label, [](const Combination& /*one*/, const Tally& tally) {
+                        return tally.mean(&Sums::ee);
+                      }});
+  return measures;
+}
 
 class Labeller {
  public:
@@ -103,6 +128,8 @@ class Labeller {
         several_csi_(results.study.csis.size() > 1),
         several_models_(results.study.eve_models.size() > 1) {
     for (const Axis& axis : results.axes) {
+      // A stated problem has no floor on AN power.
+      if (axis.key == "rho" && axis.values.size() == 1 && results.study.has_formulas()) continue;
       if (&axis != x) (axis.values.size() > 1 ? varying_ : fixed_).push_back(&axis);
     }
   }
@@ -115,8 +142,9 @@ class Labeller {
   [[nodiscard]] std::string title() const {
     const Combination& one = results_.combinations[0];
     const bool colluding = !several_models_ && one.problem.eve_model == EveModel::colluding;
-    return (several_csi_ ? "CSI as labelled" : "CSI " + word_for(one.problem.csi)) +
+    return stated() + (several_csi_ ? "CSI as labelled" : "CSI " + word_for(one.problem.csi)) +
            numbers(fixed_, one) + (colluding ? ", colluding" : "") +
+           (one.problem.other_bobs == OtherBobs::untrusted ? ", untrusted" : "") +
            (results_.finished ? ""
                               : fmt::format(" (partial: {} realizations)",
                                             results_.totals.tallies[0].realizations()));
@@ -128,6 +156,17 @@ class Labeller {
   }
 
  private:
+  /// The title's first line.
+  [[nodiscard]] std::string stated() const {
+    const Study& study = results_.study;
+    if (!study.has_formulas()) return "";
+    std::string text =
+        study.minimize ? "Least " + *study.minimize : "Most " + study.maximize.value_or("SEE");
+    if (!study.subject_to.empty())
+      text += fmt::format(" with {}", fmt::join(study.subject_to, " and "));
+    return shortened(text, 72) + "\n";
+  }
+
   static std::string numbers(const std::vector<const Axis*>& listed, const Combination& one) {
     std::string text;
     for (const Axis* axis : listed)
@@ -203,21 +242,17 @@ Chart distribution_chart(const Results& results) {
 
 std::vector<Drawing> sweep_plots(const Study& study, const Totals& totals, bool finished) {
   const Results results{study, totals, finished};
-  const bool has_eves = study.most_eves() > 0;
-  const bool always_feasible = std::ranges::all_of(totals.tallies, [](const Tally& tally) {
-    return tally.count(&Sums::feasible) == tally.realizations();
-  });
+  const std::vector<Measure> measures = measures_of(results);
   std::vector<Drawing> drawings;
   for (const Axis& axis : results.axes) {
     if (axis.values.size() == 1) continue;
-    for (const Measure& measure : measures) {
-      const std::string_view key = measure.key;
-      if ((key == "see" && !has_eves) || (key == "feasible" && always_feasible)) continue;
+    for (const Measure& measure : measures)
       add_sheets(chart_along(axis, measure, results), drawings);
-    }
   }
-  if (results.combinations.size() == study.design_count() && has_eves)
-    add_sheets(distribution_chart(results), drawings);
+  if (results.combinations.size() > study.design_count()) return drawings;
+  if (results.combinations[0].has_listeners()) add_sheets(distribution_chart(results), drawings);
+  for (const Measure& measure : std::span(measures).first(study.has_formulas() ? 2 : 0))
+    add_sheets(chart_along(results.axes[0], measure, results), drawings);
   return drawings;
 }
 

@@ -7,7 +7,8 @@
 
 namespace luxveil {
 
-/// Means against each swept number; if only designs differ, the distribution of their SEE.
+/// Means against each swept number; if only designs differ, the distribution of their SEE, and any
+/// stated objective at the one power.
 std::vector<Drawing> sweep_plots(const Study& study, const Totals& totals, bool finished);
 
 /// Draws those for a study's folder, with any scripts that were edited there.

@@ -1,7 +1,10 @@
 #include <fmt/format.h>
 
 #include <array>
+#include <functional>
 
+#include "host/formula/judge.hpp"
+#include "host/formula/syntax.hpp"
 #include "host/model/feasibility.hpp"
 #include "host/model/information.hpp"
 #include "host/model/model.hpp"
@@ -12,9 +15,10 @@
 namespace luxveil {
 namespace {
 
-template <class Measure>
+/// `prepare` gets the model, and returns what measures one design.
+template <class Prepare>
 auto measure_designs(const Scenario& scenario, const Problem& problem, const Channels& channels,
-                     const Precoders& precoders, Measure measure) {
+                     const Precoders& precoders, Prepare prepare) {
   const ChannelView view = view_of(channels);
   const std::size_t size = static_cast<std::size_t>(view.leds) * (view.bobs + precoders.streams);
   if (precoders.leds != view.leds || precoders.streams < 0 || precoders.bobs != view.bobs ||
@@ -26,12 +30,22 @@ auto measure_designs(const Scenario& scenario, const Problem& problem, const Cha
   }
   kernels::Model model = make_model(scenario, problem, view.leds, view.eves, view.bobs);
   model.streams = precoders.streams;
-  std::vector<decltype(measure(model, nullptr, nullptr))> results;
+  const auto measure = prepare(model);
+  std::vector<decltype(measure(nullptr, nullptr))> results;
   results.reserve(view.count());
   for (std::size_t row = 0; row < view.count(); ++row) {
-    results.push_back(measure(model, view.at(row), precoders.amperes.data() + row * size));
+    results.push_back(measure(view.at(row), precoders.amperes.data() + row * size));
   }
   return results;
+}
+
+std::vector<double> judged(const Scenario& scenario, const Problem& problem,
+                           const Channels& channels, const Precoders& precoders,
+                           double kernels::Verdict::* which) {
+  return measure_designs(scenario, problem, channels, precoders, [&](const kernels::Model& model) {
+    return [judge = formula::Judge(problem, model), which](
+               const double* gains, const double* design) { return judge(gains, design).*which; };
+  });
 }
 
 }  // namespace
@@ -65,22 +79,31 @@ Designs solve(const Scenario& scenario, const Problem& problem, const Channels& 
 
 std::vector<Score> score(const Scenario& scenario, const Problem& problem, const Channels& channels,
                          const Precoders& precoders) {
-  return measure_designs(
-      scenario, problem, channels, precoders,
-      [](const kernels::Model& model, const double* gains, const double* design) {
-        return score_any_design(model, gains, design);
-      });
+  return measure_designs(scenario, problem, channels, precoders, [](const kernels::Model& model) {
+    return [model](const double* gains, const double* design) {
+      return score_any_design(model, gains, design);
+    };
+  });
 }
 
 std::vector<double> violation(const Scenario& scenario, const Problem& problem,
                               const Channels& channels, const Precoders& precoders) {
-  return measure_designs(scenario, problem, channels, precoders, largest_violation);
+  return judged(scenario, problem, channels, precoders, &kernels::Verdict::violation);
+}
+
+std::vector<double> objective(const Scenario& scenario, const Problem& problem,
+                              const Channels& channels, const Precoders& precoders) {
+  if (!formula::is_stated(problem))
+    throw InputError("maximize: the problem has no formulas; `score` gives the paper's objectives");
+  return judged(scenario, problem, channels, precoders, &kernels::Verdict::objective);
 }
 
 std::vector<ExactRates> exact_rates(const Scenario& scenario, const Problem& problem,
                                     const Channels& channels, const Precoders& precoders) {
   require_exact_rates(make_model(scenario, problem, channels.leds, channels.eves, channels.bobs));
-  return measure_designs(scenario, problem, channels, precoders, exact_rates_of);
+  return measure_designs(scenario, problem, channels, precoders, [](const kernels::Model& model) {
+    return std::bind_front(exact_rates_of, model);
+  });
 }
 
 }  // namespace luxveil

@@ -1,5 +1,6 @@
 #include "host/settings/schema.hpp"
 
+#include "host/settings/formula_settings.hpp"
 #include "host/settings/sweeps.hpp"
 #include "host/settings/values.hpp"
 
@@ -15,11 +16,12 @@ struct Setting {
 };
 
 template <class Value>
-constexpr bool holds_a_list = std::is_same_v<Value, std::vector<double>> ||
-                              std::is_same_v<Value, std::vector<int>> || requires(Value list) {
-                                word_for(list[0]);
-                                requires std::is_enum_v<typename Value::value_type>;
-                              };
+constexpr bool holds_a_list =
+    std::is_same_v<Value, values::EachFormula> || std::is_same_v<Value, std::vector<double>> ||
+    std::is_same_v<Value, std::vector<int>> || requires(Value list) {
+      word_for(list[0]);
+      requires std::is_enum_v<typename Value::value_type>;
+    };
 
 template <class Value, class... Kinds>
 constexpr bool is_one_of = (std::is_same_v<Value, Kinds> || ...);
@@ -56,6 +58,20 @@ std::vector<Setting> list_settings() {
       setting("eve_model", "eve-model", design,
               "separate (default), or colluding: the Eves pool what they receive", AT(eve_models)),
       setting("bobs", "bobs", users, "Number of Bobs, each with his own message (1)", AT(bobs)),
+      setting("other_bobs", "other-bobs", design,
+              "trusted (default), or untrusted: each also listens to the others' messages",
+              AT(other_bobs)),
+      setting("maximize", "maximize", design, "An objective of your own, such as 'min(rate)'",
+              AS(OneFormula, maximize)),
+      setting("minimize", "minimize", design, "The same, such as swing_power",
+              AS(OneFormula, minimize)),
+      setting("subject_to", "subject-to", design,
+              "A constraint, such as 'secrecy_rate >= 1'; may repeat", AS(EachFormula, subject_to)),
+      // Each name is a key of its own, which `apply_setting` reads.
+      {{"let", "let", design, "NAME=VALUE: a number for the formulas; may repeat", false, true,
+        false},
+       {},
+       [](const Study& study) { return Json(study.let); }},
       setting("bob_gain_error", "bob-gain-error", design, "Relative error of Bob's gains (0)",
               AT(scenario.errors.bob_gain)),
       setting("eve_gain_error", "eve-gain-error", design, "Relative error of the Eves' gains (0)",
@@ -218,13 +234,13 @@ const std::vector<SettingInfo>& all_settings() {
 }
 
 const SettingInfo& find_setting(const std::string& name, const std::string& origin) {
-  return setting_named(name, origin).info;
+  return setting_named(is_let_key(name) ? "let" : name, origin).info;
 }
 
 bool is_section(const std::string& name) {
-  return is_sweep_key(name) || std::ranges::any_of(settings(), [&](const Setting& one) {
-           return one.info.key.starts_with(name + ".");
-         });
+  return is_sweep_key(name) || name == "let" ||
+         std::ranges::any_of(
+             settings(), [&](const Setting& one) { return one.info.key.starts_with(name + "."); });
 }
 
 void apply_setting(Study& study, const std::string& key, const Json& value,
@@ -236,9 +252,11 @@ void apply_setting(Study& study, const std::string& key, const Json& value,
     return;
   }
   if (is_sweep_key(key)) return add_sweeps(study, key, value, origin);
+  if (is_let_key(key)) return add_lets(study, key, value, origin);
   const Setting& found = setting_named(key, origin);
   const std::string& own = found.info.key;
   study.claim(own, origin);
+  drop_overridden_objective(study, own, origin);
   try {
     found.read(study, value);
     for (const std::string& note : found.info.is_number ? values::range_notes(value) : Words()) {

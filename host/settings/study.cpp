@@ -11,6 +11,7 @@
 #include "host/formats/array_table.hpp"
 #include "host/formats/gains.hpp"
 #include "host/formats/photometry.hpp"
+#include "host/formula/syntax.hpp"
 #include "host/model/validate.hpp"
 #include "host/settings/names.hpp"
 #include "host/settings/sweeps.hpp"
@@ -95,6 +96,23 @@ void check(const Study& study) {
   validate_hardware(study.scenario);
 }
 
+Problem stated_problem(const Study& study) {
+  return {.rate_noise = study.rate_noise,
+          .other_bobs = study.other_bobs,
+          .maximize = study.maximize,
+          .minimize = study.minimize,
+          .subject_to = study.subject_to};
+}
+
+void complete_formulas(Study& study, const Notify& notify) {
+  if (study.has_formulas() && !study.given("csi")) study.csis = {Csi::known};
+  const formula::Formulas formulas =
+      study.naming_origins([&] { return formula::Formulas(stated_problem(study)); });
+  for (const auto& [name, value] : study.let) {
+    if (!formulas.mention(name)) notify(fmt::format("warning: let: no formula uses {}", name));
+  }
+}
+
 void note_surfaces(const Study& study, const Notify& notify) {
   const auto& shares = study.scenario.room.reflectance;
   if (shares == std::array{shares[0], shares[0], shares[0], shares[0], 0.0, 0.0}) return;
@@ -139,14 +157,15 @@ bool lists_bobs(const Study& study) {
 
 }  // namespace
 
+bool is_in_a_file(const std::string& origin) {
+  return !origin.empty() && !origin.starts_with("--");
+}
+
 int Study::most_eves() const { return std::ranges::max(eves); }
 int Study::most_bobs() const { return std::ranges::max(bobs); }
 
 void Study::claim(const std::string& key, const std::string& origin, bool sweeps_it) {
-  const auto from_file = [](const std::string& where) {
-    return !where.empty() && !where.starts_with("--");
-  };
-  if (given(key) && from_file(origins.at(key)) == from_file(origin)) {
+  if (given(key) && is_in_a_file(origins.at(key)) == is_in_a_file(origin)) {
     const std::string twice =
         origin.empty() ? key + ": is given twice"
                        : fmt::format("{}: {} is already set by {}", origin, key, origins.at(key));
@@ -183,7 +202,7 @@ ReadOptions Study::channel_file_options() const {
 }
 
 std::vector<Combination> Study::combinations() const {
-  std::vector<Combination> all{{{.sinr_floor_db = sinr_floor_db, .rate_noise = rate_noise}, 0}};
+  std::vector<Combination> all{{stated_problem(*this), 0}};
   const auto expand = [&all](const auto& values, auto member) {
     std::vector<Combination> longer;
     for (Combination combination : all) {
@@ -204,7 +223,11 @@ std::vector<Combination> Study::combinations() const {
   expand(bobs, [](Combination& one) -> auto& { return one.bobs; });
   expand(std::views::iota(std::size_t{0}, point_count()),
          [](Combination& one) -> auto& { return one.point; });
-  for (Combination& one : all) one.problem.sinr_floor_db = at(one.point).sinr_floor_db;
+  for (Combination& one : all) {
+    const Study& own = at(one.point);
+    one.problem.sinr_floor_db = own.sinr_floor_db;
+    one.problem.let.assign(own.let.begin(), own.let.end());
+  }
   return all;
 }
 
@@ -241,6 +264,7 @@ void complete(Study& study, const Notify& notify, bool has_channel_file) {
                       most_combinations));
   for (const std::string& note : std::exchange(study.notes, {})) notify("note: " + note);
   note_surfaces(study, notify);
+  complete_formulas(study, notify);
   const Study given = study;
   complete_point(study, notify, has_channel_file, nullptr);
   for (std::size_t point = 0; point < given.point_count() && given.point_count() > 1; ++point) {

@@ -23,10 +23,15 @@ struct Combination {
   int eves = 0;
   int bobs = 1;
   std::size_t point = 0;  // Of the sweeps, the last of which changes fastest
+
+  /// Without any, there is no secrecy to speak of.
+  [[nodiscard]] bool has_listeners() const {
+    return eves > 0 || (bobs > 1 && problem.other_bobs == OtherBobs::untrusted);
+  }
 };
 
 struct Sweep {
-  std::string name;  // As it was typed
+  std::string name;  // As it was typed, and as its column is headed
   std::string key;
   std::vector<std::string> values;
   bool is_list;  // Its setting takes a list anyway, so it adds no points
@@ -44,6 +49,11 @@ struct Study {
   std::vector<Sweep> sweeps;
   double sinr_floor_db = 0;
   RateNoise rate_noise = RateNoise::paper;
+  OtherBobs other_bobs = OtherBobs::trusted;
+  std::optional<std::string> maximize;
+  std::optional<std::string> minimize;
+  std::vector<std::string> subject_to;
+  std::map<std::string, double> let;
   SolverSettings solver;
   std::uint64_t chunk = 0;  // 0 leaves it to the back end
 
@@ -80,6 +90,7 @@ struct Study {
   [[nodiscard]] std::size_t point_count() const;
   [[nodiscard]] std::string swept_value(const Sweep& sweep, const Combination& one) const;
   [[nodiscard]] int most_bobs() const;
+  [[nodiscard]] bool has_formulas() const { return maximize || minimize || !subject_to.empty(); }
   [[nodiscard]] bool has_collusion() const { return eve_models != std::vector{EveModel::separate}; }
   /// The designs that are compared on the same draws.
   [[nodiscard]] std::size_t design_count() const {
@@ -106,6 +117,9 @@ struct Study {
   }
   [[nodiscard]] std::string with_origin(const std::string& message) const;
 };
+
+/// As against a flag or a keyword.
+bool is_in_a_file(const std::string& origin);
 
 /// Call once every setting is in: places the LEDs, reads the gain table, and checks the rest.
 void complete(Study& study, const Notify& notify, bool has_channel_file = false);

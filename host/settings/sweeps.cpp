@@ -1,5 +1,6 @@
 #include "host/settings/sweeps.hpp"
 
+#include "host/settings/formula_settings.hpp"
 #include "host/settings/schema.hpp"
 #include "host/settings/values.hpp"
 
@@ -24,9 +25,28 @@ std::string sweep_cell(const Json& item, const std::string& key) {
   return fmt::to_string(number + 0.0);
 }
 
+/// A number of the user's own stands in as a setting, under the key `let.NAME`.
+SettingInfo swept_setting(const Study& study, const std::string& name, const std::string& place) {
+  if (!name.starts_with("let.") && !names_a_number(study, name)) return find_setting(name, place);
+  const auto is_named = [&](const SettingInfo& one) {
+    return one.is_number && (one.key == name || one.flag == name);
+  };
+  if (std::ranges::any_of(all_settings(), is_named))
+    throw InputError(fmt::format(
+        "{0}: {1} is both a setting and a number in your formulas; sweep let.{1}, or rename it",
+        place, name));
+  return {is_let_key(name) && name != "let" ? name : "let." + name,
+          "",
+          Topic::design,
+          "",
+          false,
+          false,
+          true};
+}
+
 void add_sweep(Study& study, const std::string& name, const Json& list, const std::string& origin) {
   const std::string place = origin.empty() ? "sweep" : origin;
-  const SettingInfo& setting = find_setting(name, place);
+  const SettingInfo setting = swept_setting(study, name, place);
   const auto refuse = [&](const std::string& cause) {
     return InputError(fmt::format("{}: {}: {}", place, name, cause));
   };
@@ -38,7 +58,8 @@ void add_sweep(Study& study, const std::string& name, const Json& list, const st
                      ? "it takes a list as it is, without a sweep"
                      : "only a number that changes the problem or its draws can be swept");
   }
-  Sweep sweep{name, setting.key, {}, setting.is_list};
+  Sweep sweep{
+      setting.key == "let." + name ? let_column(name) : name, setting.key, {}, setting.is_list};
   try {
     for (const Json& item : values::items_of(list)) {
       std::string cell = sweep_cell(item, setting.key);
@@ -50,6 +71,9 @@ void add_sweep(Study& study, const std::string& name, const Json& list, const st
   } catch (const InputError& error) {
     throw refuse(error.what());
   }
+  // The value that `let` gives is there for runs without the sweep.
+  if (is_let_key(setting.key) && std::ranges::count(study.sweeps, setting.key, &Sweep::key) == 0)
+    study.origins.erase(setting.key);
   study.claim(setting.key, origin, true);
   study.origins.erase(setting.key);
   // The study is left at the first value, or with the whole list if it takes one.
@@ -65,15 +89,9 @@ bool is_sweep_key(const std::string& key) { return key == sweep_key || key.start
 void add_sweeps(Study& study, const std::string& key, const Json& value,
                 const std::string& origin) {
   if (key != sweep_key) return add_sweep(study, key.substr(sweep_key.size() + 1), value, origin);
-  for (const Json& item : value.is_array() ? value : Json::array({value})) {
-    const std::string text = item.is_string() ? item.get<std::string>() : item.dump();
-    const std::size_t sign = text.find('=');
-    if (sign == std::string::npos) {
-      throw InputError(fmt::format("{}: {} is not KEY=LIST, such as tilt_deg=0:30:5",
-                                   origin.empty() ? "sweep" : origin, shown(text)));
-    }
-    add_sweep(study, std::string(trimmed(text.substr(0, sign))), text.substr(sign + 1), origin);
-  }
+  for (const auto& [name, list] : values::assignments_in(value, origin.empty() ? "sweep" : origin,
+                                                         "KEY=LIST, such as tilt_deg=0:30:5"))
+    add_sweep(study, name, list, origin);
 }
 
 Json describe_sweeps(const Study& study) {

@@ -112,6 +112,33 @@ std::vector<std::string> range_notes(const Json& value) {
   return notes;
 }
 
+std::vector<std::pair<std::string, std::string>> assignments_in(const Json& value,
+                                                                const std::string& place,
+                                                                const std::string& form) {
+  std::vector<std::pair<std::string, std::string>> sides;
+  for (const Json& item : value.is_array() ? value : Json::array({value})) {
+    const std::string text = item.is_string() ? item.get<std::string>() : item.dump();
+    const std::size_t sign = text.find('=');
+    if (sign == std::string::npos)
+      throw InputError(fmt::format("{}: {} is not {}", place, shown(text), form));
+    sides.emplace_back(trimmed(text.substr(0, sign)), text.substr(sign + 1));
+  }
+  return sides;
+}
+
+void read(const Json& value, OneFormula target) {
+  if (!value.is_string() && !value.is_number()) refuse(value, "one formula");
+  target.text = value.is_string() ? value.get<std::string>() : value.dump();
+}
+
+void read(const Json& value, EachFormula target) {
+  target.texts.clear();
+  for (const Json& item : value.is_array() ? value : Json::array({value})) {
+    if (!item.is_string()) refuse(item, "a formula");
+    target.texts.push_back(item.get<std::string>());
+  }
+}
+
 void read(const Json& value, Bounces target) {
   if (value.is_string() && lower_case(value.get<std::string>()) == "all") {
     target.count = all_bounces;

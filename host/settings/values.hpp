@@ -25,6 +25,19 @@ std::vector<Json> items_of(const Json& value);
 /// How each range in the value was read, where MATLAB would have read it otherwise.
 std::vector<std::string> range_notes(const Json& value);
 
+/// The two sides of one or more "KEY=VALUE". `form` says what a refusal at this place expected.
+std::vector<std::pair<std::string, std::string>> assignments_in(const Json& value,
+                                                                const std::string& place,
+                                                                const std::string& form);
+
+/// Texts whose commas are their own, and split nothing.
+struct OneFormula {
+  std::optional<std::string>& text;
+};
+struct EachFormula {
+  std::vector<std::string>& texts;
+};
+
 /// A count, or "all".
 struct Bounces {
   int& count;
@@ -34,6 +47,8 @@ struct EachLed {
   std::vector<double>& numbers;
 };
 
+void read(const Json& value, OneFormula target);
+void read(const Json& value, EachFormula target);
 void read(const Json& value, Bounces target);
 void read(const Json& value, EachLed target);
 
@@ -86,6 +101,8 @@ void read(const Json& value, std::optional<Item>& target) {
 inline Json written(const Bounces& bounces) {
   return bounces.count == all_bounces ? Json("all") : Json(bounces.count);
 }
+inline Json written(const OneFormula& one) { return one.text ? Json(*one.text) : Json(); }
+inline Json written(const EachFormula& each) { return each.texts; }
 inline Json written(const EachLed& each) { return each.numbers; }
 
 template <class Item>

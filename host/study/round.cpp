@@ -17,6 +17,7 @@ struct Record {
   Status status;
   Score score;
   ExactRates exact;
+  double objective;
 };
 
 /// One worker's buffers, and the chunk that its back end holds.
@@ -110,7 +111,7 @@ class Round {
   [[nodiscard]] kernels::CountLayout layout_at(const Group& group, std::size_t place) const {
     return {static_cast<int>(study_.outage_rates.size()), static_cast<int>(place),
             agenda_.jobs[group.members[place]].bobs_apart(),
-            study_.sampling == Sampling::sobol ? kernels::scramblings : 1};
+            study_.sampling == Sampling::sobol ? kernels::scramblings : 1, study_.has_formulas()};
   }
 
   void keep_records(std::uint64_t offset, std::size_t combination, const Solved& solved,
@@ -119,7 +120,8 @@ class Round {
       const std::size_t place = (offset + i) * agenda_.jobs.size() + combination;
       const std::size_t bobs = agenda_.jobs[combination].bobs_apart();
       records_[place] = {solved.status[i], solved.scores[i],
-                         exact.empty() ? ExactRates{} : exact[i]};
+                         exact.empty() ? ExactRates{} : exact[i],
+                         solved.objectives.empty() ? NAN : solved.objectives[i]};
       std::copy_n(solved.bob_rates.data() + i * bobs, bobs, bob_records_.data() + place * bobs_);
     }
   }
@@ -136,7 +138,7 @@ class Round {
       for (const double value : values) append_number(text += ',', value);
     };
     for (std::size_t i = 0; i < records_.size(); ++i) {
-      const auto& [status, score, exact] = records_[i];
+      const auto& [status, score, exact, objective] = records_[i];
       const std::size_t combination = i % labels.size();
       const std::uint64_t first =
           study_.at(agenda_.combinations[combination].point).first_realization + first_;
@@ -147,7 +149,9 @@ class Round {
       if (study_.exact_rates) add_cells({exact.rate_bob, exact.secrecy_rate});
       for (const BobRates& rates : std::span(bob_records_).subspan(i * bobs_, bobs_))
         add_cells({rates.rate, rates.secrecy_rate});
-      text.append(labels[combination].second) += '\n';
+      text.append(labels[combination].second);
+      if (study_.has_formulas()) add_cells({objective});
+      text += '\n';
     }
     return text;
   }
@@ -183,7 +187,7 @@ std::string realization_header(const Study& study) {
   if (study.exact_rates) header += ",exact_rate_bob,exact_secrecy_rate";
   for (int bob = 1; bob <= study.most_bobs() && study.most_bobs() > 1; ++bob)
     header += fmt::format(",rate_bob{0},secrecy_rate_bob{0}", bob);
-  return header + later_header(study) + "\n";
+  return header + later_header(study) + (study.has_formulas() ? ",objective\n" : "\n");
 }
 
 RoundResult solve_round(const Study& study, const Agenda& agenda, Crew& crew, std::uint64_t first,

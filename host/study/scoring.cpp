@@ -31,10 +31,12 @@ void note_assumed_room(const Study& study, const Notify& notify) {
       fmt::join(study.scenario.room.size, " × ")));
 }
 
-Judged judge_design(const kernels::Model& model, const double* gains, const double* design,
+Judged judge_design(const formula::Judge& judge, const double* gains, const double* design,
                     bool exactly, BobRates* each) {
-  return {score_any_design(model, gains, design, each), largest_violation(model, gains, design),
-          exactly ? exact_rates_of(model, gains, design) : ExactRates{NAN, NAN}};
+  const kernels::Verdict verdict = judge(gains, design);
+  return {score_any_design(judge.model(), gains, design, each), verdict.violation,
+          exactly ? exact_rates_of(judge.model(), gains, design) : ExactRates{NAN, NAN},
+          verdict.objective};
 }
 
 }  // namespace luxveil

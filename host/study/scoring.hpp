@@ -1,6 +1,7 @@
 // What `solve` and `score` share between the command line and Python.
 #pragma once
 
+#include "host/formula/judge.hpp"
 #include "host/runtime/batch.hpp"
 #include "host/settings/study.hpp"
 
@@ -16,10 +17,11 @@ struct Judged {
   Score score;
   double violation;
   ExactRates exact;
+  double objective;
 };
 
 /// `each` gets every Bob's rates, if it is given.
-Judged judge_design(const kernels::Model& model, const double* gains, const double* design,
+Judged judge_design(const formula::Judge& judge, const double* gains, const double* design,
                     bool exactly, BobRates* each);
 
 }  // namespace luxveil

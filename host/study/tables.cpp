@@ -51,7 +51,7 @@ std::string statistics_header(const Study& study) {
 
 std::string statistics_row(const Study& study, const Combination& one, const Tally& tally) {
   const auto with_eves = [&](Moments Sums::* which, Tally::Terms terms) {
-    return cells(one.eves > 0 ? tally.mean(which, terms) : absent);
+    return cells(one.has_listeners() ? tally.mean(which, terms) : absent);
   };
   std::string row = fmt::format("{},{}", combination_cells(one), tally.realizations());
   for (std::size_t status = 0; status < Sums{}.statuses.size(); ++status) {
@@ -92,9 +92,10 @@ std::string bob_rows(const Study& study, const Combination& one, const Tally& ta
       return cells(
           tally.mean([&](const Sums& sums) -> const Moments& { return sums.bobs.at(bob).*which; }));
     };
-    const std::string label = fmt::format("{},{}{}{}", combination_cells(one), bob + 1,
-                                          mean(&BobSums::rate), mean(&BobSums::secrecy_rate));
-    rows += outage_rows(study, label, tally, bob);
+    const std::string label =
+        fmt::format("{},{}{}{}", combination_cells(one), bob + 1, mean(&BobSums::rate),
+                    one.has_listeners() ? mean(&BobSums::secrecy_rate) : cells(absent));
+    rows += one.has_listeners() ? outage_rows(study, label, tally, bob) : label + ",,,,,\n";
   }
   return rows;
 }
@@ -131,7 +132,7 @@ std::string difference_row(const Study& study, const Agenda& agenda, const Total
   return fmt::format(
       "{},{}{}{}{}{}\n", combination_cells(agenda.combinations[first]), design_cells(other.problem),
       cells(a.lead_over(b, &Sums::ee, totals.pairs[index].ee)),
-      cells(other.eves > 0 ? a.lead_over(b, &Sums::see, totals.pairs[index].see) : absent),
+      cells(other.has_listeners() ? a.lead_over(b, &Sums::see, totals.pairs[index].see) : absent),
       study.has_collusion() ? "," + word_for(other.problem.eve_model) : "",
       later_cells(study, agenda.combinations[first]));
 }
@@ -139,7 +140,11 @@ std::string difference_row(const Study& study, const Agenda& agenda, const Total
 }  // namespace
 
 Estimate see_estimate(const Combination& combination, const Tally& tally) {
-  return combination.eves > 0 ? tally.mean(&Sums::see) : absent;
+  return combination.has_listeners() ? tally.mean(&Sums::see) : absent;
+}
+
+Estimate objective_estimate(const Tally& tally) {
+  return tally.mean(&Sums::objective, &Sums::feasible);
 }
 
 std::map<std::string, std::string> result_tables(const Study& study, const Agenda& agenda,
@@ -159,17 +164,21 @@ std::map<std::string, std::string> result_tables(const Study& study, const Agend
     tables["bobs.csv"] =
         keys + ",bob,rate_mean,rate_ci95,secrecy_rate_mean,secrecy_rate_ci95" + outage_columns;
   for (auto& [name, text] : tables) text = extended(text, later_header(study));
+  if (study.has_formulas())
+    tables["summary.csv"] = extended(tables["summary.csv"], ",objective_mean,objective_ci95");
   for (std::size_t i = 0; i < agenda.combinations.size(); ++i) {
     const Combination& one = agenda.combinations[i];
     const Tally& tally = totals.tallies[i];
     const auto add = [&](const char* name, const std::string& rows) {
       tables[name] += extended(rows, later_cells(study, one));
     };
-    add("summary.csv", summary_row(one, tally));
+    tables["summary.csv"] += extended(
+        summary_row(one, tally),
+        later_cells(study, one) + (study.has_formulas() ? cells(objective_estimate(tally)) : ""));
     add("statistics.csv", statistics_row(study, one, tally));
-    if (one.eves == 0) continue;
-    add("outage.csv", outage_rows(study, combination_cells(one), tally, -1));
     if (study.most_bobs() > 1) add("bobs.csv", bob_rows(study, one, tally));
+    if (!one.has_listeners()) continue;
+    add("outage.csv", outage_rows(study, combination_cells(one), tally, -1));
     std::string quantiles;
     std::string cdf;
     add_distribution(combination_cells(one) + ",see", tally.see_spread, quantiles, cdf);
@@ -183,14 +192,17 @@ std::map<std::string, std::string> result_tables(const Study& study, const Agend
 }
 
 bool precise_enough(const Agenda& agenda, const Totals& totals, double precision) {
-  // A mean of 0 has no relative precision. After this many, under 4 in 100,000 are anything else.
+  // A mean of 0, or of no design at all, has no relative precision. After this many, under 4 in
+  // 100,000 are anything else.
   constexpr std::uint64_t enough_zeros = 100'000;
   for (std::size_t i = 0; i < totals.tallies.size(); ++i) {
     const Tally& tally = totals.tallies[i];
     const auto [mean, half_width] =
-        tally.mean(agenda.combinations[i].eves > 0 ? &Sums::see : &Sums::ee);
-    const bool met =
-        mean == 0 ? tally.realizations() >= enough_zeros : half_width <= precision * std::abs(mean);
+        agenda.jobs[i].has_objective
+            ? objective_estimate(tally)
+            : tally.mean(agenda.combinations[i].has_listeners() ? &Sums::see : &Sums::ee);
+    const bool met = mean == 0 || std::isnan(mean) ? tally.realizations() >= enough_zeros
+                                                   : half_width <= precision * std::abs(mean);
     if (!met) return false;
   }
   return true;

@@ -14,7 +14,11 @@ std::map<std::string, std::string> result_tables(const Study& study, const Agend
 /// The mean SEE; NaN without Eves.
 Estimate see_estimate(const Combination& combination, const Tally& tally);
 
-/// Whether every mean SEE, or EE without Eves, is known to this share of itself.
+/// Over the realizations that have a design.
+Estimate objective_estimate(const Tally& tally);
+
+/// Whether every mean objective (by default SEE, or EE without Eves) is known to this share of
+/// itself.
 bool precise_enough(const Agenda& agenda, const Totals& totals, double precision);
 
 }  // namespace luxveil

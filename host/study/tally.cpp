@@ -10,7 +10,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Moments, sum, squares)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PairTally, ee, see)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(BobSums, rate, secrecy_rate, outages)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Sums, statuses, ee, see, secrecy_rate, outages, exactly_scored,
-                                   exact_secrecy_rate, exact_surplus, bobs)
+                                   exact_secrecy_rate, exact_surplus, bobs, objective)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Tally, parts, see_spread, rate_spread)
 
 namespace {
@@ -53,6 +53,7 @@ void Sums::add(const Solved& solved, std::span<const ExactRates> exact,
     ee.add(or_zero(score.ee));
     see.add(or_zero(score.see));
     secrecy_rate.add(or_zero(score.secrecy_rate));
+    if (!solved.objectives.empty()) objective.add(or_zero(solved.objectives[row]));
     count_outages(outages, score.secrecy_rate, target_rates);
     for (std::size_t bob = 0; bob < bobs.size(); ++bob) {
       const BobRates& rates = solved.bob_rates[row * bobs.size() + bob];
@@ -82,6 +83,7 @@ void Sums::add_counted(const Layout& layout, const std::uint64_t* counters) {
   add_moments(ee, Layout::ee);
   add_moments(see, Layout::see);
   add_moments(secrecy_rate, Layout::secrecy_rate);
+  if (layout.has_objective) add_moments(objective, layout.objective());
   add_counts(outages, outages_of(-1));
   for (int bob = 0; bob < layout.bobs; ++bob) {
     add_moments(bobs[bob].rate, Layout::rate_of(bob));
@@ -95,6 +97,7 @@ void Sums::merge(const Sums& other) {
   ee.merge(other.ee);
   see.merge(other.see);
   secrecy_rate.merge(other.secrecy_rate);
+  objective.merge(other.objective);
   add_counts(outages, other.outages);
   exactly_scored += other.exactly_scored;
   exact_secrecy_rate.merge(other.exact_secrecy_rate);

@@ -46,6 +46,7 @@ struct Sums {
   Moments exact_secrecy_rate;
   Moments exact_surplus;      // Over the bound, on the same realizations
   std::vector<BobSums> bobs;  // If they are counted one by one
+  Moments objective;          // Of those with a design, if the study has formulas
 
   /// Every `stride`-th row from `first`.
   void add(const Solved& solved, std::span<const ExactRates> exact,

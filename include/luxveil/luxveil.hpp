@@ -35,6 +35,10 @@ std::vector<Score> score(const Scenario& scenario, const Problem& problem, const
 std::vector<double> violation(const Scenario& scenario, const Problem& problem,
                               const Channels& channels, const Precoders& precoders);
 
+/// For each design, the value of the problem's own objective; NaN where that is undefined.
+std::vector<double> objective(const Scenario& scenario, const Problem& problem,
+                              const Channels& channels, const Precoders& precoders);
+
 /// NaN for a design that uses more than one AN stream.
 std::vector<ExactRates> exact_rates(const Scenario& scenario, const Problem& problem,
                                     const Channels& channels, const Precoders& precoders);

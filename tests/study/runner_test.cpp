@@ -106,6 +106,19 @@ TEST_F(Studies, OpenAStoredVersionOneCheckpoint) {
               HasSubstr("2000"));
 }
 
+TEST_F(Studies, OpenAStoredVersionTwoCheckpoint) {
+  fs::create_directory("old");
+  fs::copy_file(LUXVEIL_SOURCE "/tests/data/checkpoint-v2.bin", "old/checkpoint.bin");
+  const std::string study =
+      "run --scheme miso --csi known --bobs 2 --sampling sobol --out old --resume --realizations ";
+  succeed(study + "64");
+  EXPECT_EQ(contents("old/summary.csv"),
+            contents(LUXVEIL_SOURCE "/tests/data/checkpoint-v2-summary.csv"));
+  EXPECT_THAT(program(study + "128 --maximize 'min(rate)'").err, HasSubstr("maximize was null"));
+  succeed(study + "128");
+  EXPECT_EQ(read_csv("old/summary.csv").at(0).at("realizations"), "128");
+}
+
 TEST_F(Studies, PlanningForErrorsBeatsTrustingTheEstimate) {
   Study study;
   study.schemes = {Scheme::miso};
