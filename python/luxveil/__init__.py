@@ -1,7 +1,8 @@
-"""Signal and noise precoders for the best secrecy per watt in visible light links.
+"""Signal and noise precoders for secret visible light links.
 
 Every function takes a study file, and any of its keys or the command line's flags as keywords:
 ``scheme="miso"``, ``power_dbm=30``, ``reflectance=0.5``, ``room={"size": [8, 6, 3]}``.
+A problem of your own is ``minimize="swing_power", subject_to=["secrecy_rate >= 1"]``.
 Bad settings or data raise InputError, which is a ValueError.
 """
 
@@ -53,14 +54,17 @@ def solve(channels: Channels, *, study: PathLike | None = None, **settings: obje
         raise InputError("exact_rates: pass it to score, with the designs that solve returns")
     request = as_request(study, settings)
     powers = _core.solve(*as_channels(channels, settings, request), request)
-    status, scores, precoders, each = (
+    status, scores, precoders, each, objective = (
         powers[0] if len(powers) == 1 else map(np.stack, zip(*powers, strict=True))
     )
     ee, see, secrecy_rate, rate_bob, power_w, _, _ = np.moveaxis(scores, -1, 0)
     bobs = max(each.shape[-2], 1)
     v = precoders[..., :bobs, :] if bobs > 1 else precoders[..., 0, :]
     w = precoders[..., bobs:, :]
-    return Designs(ee, see, secrecy_rate, rate_bob, power_w, v, w, status, _each_bob=each)
+    return Designs(
+        ee, see, secrecy_rate, rate_bob, power_w, v, w, status, _each_bob=each,
+        objective=objective if objective.size else np.full_like(ee, np.nan),
+    )
 
 
 def score(
@@ -83,7 +87,8 @@ def score(
     if bobs not in (0, signals):
         raise InputError(f"v: it holds {signals} signal(s), but the channels have {bobs} Bob(s)")
     rows, each = _core.score(gains, precoders, signals, bobs > 0, request)
-    return Scores(*np.ascontiguousarray(rows.T), _each_bob=each)
+    *figures, objective = np.ascontiguousarray(rows.T)
+    return Scores(*figures, _each_bob=each, objective=objective)
 
 
 def run(

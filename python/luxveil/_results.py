@@ -36,6 +36,8 @@ class _Figures:
     secrecy_rate: Floats
     rate_bob: Floats
     power_w: Floats
+    objective: Floats = field(default_factory=lambda: np.empty(0), kw_only=True)
+    """The value of `maximize` or `minimize`; NaN without formulas"""
     _each_bob: Floats = field(default_factory=lambda: np.empty(0), repr=False, kw_only=True)
 
     @property
@@ -94,7 +96,7 @@ class StudyResult:
 def _column(name: str, cells: list[str]) -> NDArray[Any]:
     if name in _WORDS:
         return np.array(cells, dtype=np.str_)
-    if name in _COUNTS:
+    if name in _COUNTS and all(cells):
         return np.array([int(cell) for cell in cells], dtype=np.int64)
     return np.array([float("inf" if cell == "all" else cell or "nan") for cell in cells])
 

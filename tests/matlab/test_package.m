@@ -29,6 +29,16 @@ function test_package(project)
   assert(isempty(tables.differences.see_mean));
 
   expect_error(@() luxveil.solve(H, 'scheme', 'mimo%s'), 'luxveil:input', 'mimo%s');
+  stated = {'scheme', 'miso', 'minimize', 'swing_power', 'subject_to', {'sinr >= Least', 'max(eve_sinr, 0.1) <= 1'}};
+  least = luxveil.solve(H, stated{:}, 'let', struct('Least', 2));
+  scored = luxveil.score(H, least.v, least.w, stated{:}, 'let', 'Least=4');
+  found = ~isnan(least.objective);
+  assert(any(found) && isequal(scored.objective(found), least.objective(found)));
+  assert(scored.violation(found), repmat(0.5, nnz(found), 1), 1e-3);
+  swept = luxveil.run(stated{:}, 'sweep', struct('Least', [1 2]), 'realizations', 50);
+  assert(swept.summary.Least, [1; 2]);
+  assert(diff(swept.summary.objective_mean) > 0);
+  expect_error(@() luxveil.solve(H, 'maximize', 'rat'), 'luxveil:input', 'did you mean ''rate''');
   expect_error(@() luxveil.solve(-H), 'luxveil:input', 'negative');
   expect_error(@() luxveil.run('powr', 3), 'luxveil:input', 'power_dbm');
   warning('error', 'luxveil:warning');

@@ -8,7 +8,14 @@ function words = option_words(pairs, study_flag)
     if ~ischar(pairs{i}) && ~isstring(pairs{i})
       error('luxveil:input', 'the name of option %d is not text', (i + 1) / 2);
     end
-    words = [words, words_for(lower(char(pairs{i})), pairs{i + 1}, study_flag)]; %#ok<AGROW>
+    words = [words, words_for(folded(char(pairs{i})), pairs{i + 1}, study_flag)]; %#ok<AGROW>
+  end
+end
+
+function name = folded(name)
+% The names of a formula's numbers keep their case.
+  if ~strncmp(name, 'let.', 4)
+    name = lower(name);
   end
 end
 
@@ -24,6 +31,8 @@ function words = words_for(name, value, study_flag)
     words = {['--out=' char(value)]};
   elseif any(strcmp(name, {'resume', 'overwrite'}))
     words = repmat({['--' name]}, 1, double(logical(value)));
+  elseif any(strcmp(name, {'subject_to', 'subject-to', 'let'}))
+    words = strcat(['--' strrep(name, '_', '-') '='], reshape(cellstr(value), 1, []));
   elseif strcmp(name, 'sweep')
     words = strcat('--sweep=', reshape(cellstr(value), 1, []));
   elseif strncmp(name, 'sweep.', 6)
