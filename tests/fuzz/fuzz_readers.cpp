@@ -13,7 +13,10 @@
 #include "host/formats/matio.hpp"
 #include "host/formats/photometry.hpp"
 #include "host/formats/workbook.hpp"
+#include "host/formula/compile.hpp"
 #include "host/model/luminaire.hpp"
+#include "host/model/model.hpp"
+#include "host/model/words.hpp"
 #include "host/settings/schema.hpp"
 
 namespace luxveil::fuzz {
@@ -49,6 +52,30 @@ void read_study(const std::string& bytes) {
   complete(study, ignore);
 }
 
+/// The first byte sets the audience, and each line after the first is a constraint.
+void read_formulas(const std::string& bytes) {
+  if (bytes.empty()) return;
+  const auto audience = static_cast<unsigned char>(bytes[0]);
+  Problem problem{.csi = Csi::known,
+                  .eve_model = EveModel(audience % 2),
+                  .other_bobs = OtherBobs(audience / 2 % 2),
+                  .subject_to = split(bytes.substr(1), '\n'),
+                  .let = {{"k", 2}}};
+  (audience / 4 % 2 == 0 ? problem.maximize : problem.minimize) = problem.subject_to[0];
+  problem.subject_to.erase(problem.subject_to.begin());
+  const auto program = formula::compile_for_solving(
+      problem, make_model({}, problem, 4, audience / 8 % 4, 1 + audience / 32 % 2));
+  int registers = program->judge.registers;
+  for (const kernels::SearchTape& tape : program->searches)
+    registers = std::max(registers, tape.registers);
+  for (const kernels::Instruction& step : program->code) {
+    const bool reads = step.c != kernels::Instruction::constant;
+    if (step.to < 0 || (reads && std::min(step.a, step.b) < 0) ||
+        std::max({step.to, reads ? step.a : 0, reads ? step.b : 0, step.c}) >= registers)
+      std::abort();
+  }
+}
+
 void read_pattern(const std::string& bytes) {
   const LedPattern pattern = parse_led_pattern(bytes, false);
   validate(pattern);
@@ -73,6 +100,8 @@ void read(const std::string& bytes, unsigned choice) {
   switch (choice) {
     case 'S':
       return read_study(bytes);
+    case 'F':
+      return read_formulas(bytes);
     case 'P':
       return read_pattern(bytes);
     case 'D':
