@@ -16,9 +16,16 @@ add_library(luxveil_test_support STATIC support/support.cpp)
 luxveil_test(luxveil_test_support)
 
 add_library(luxveil_suite OBJECT support/backends.cpp)
-luxveil_add_folders(luxveil_suite kernels model formats study cli)
+luxveil_add_folders(luxveil_suite kernels model formula formats study cli)
 luxveil_test(luxveil_suite)
 target_link_libraries(luxveil_suite PUBLIC luxveil_test_support ${RAPIDCHECK_LIBRARY})
+# The worked example of the development page is compiled as it stands there.
+set(page ${PROJECT_SOURCE_DIR}/docs/development.md)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${page})
+file(READ ${page} text)
+string(REGEX MATCH "```cpp\n([^`]*)```" block "${text}")
+file(CONFIGURE OUTPUT ${CMAKE_CURRENT_BINARY_DIR}/page/worked_example.hpp CONTENT "${CMAKE_MATCH_1}" @ONLY)
+target_include_directories(luxveil_suite PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/page)
 add_executable(luxveil_tests)
 target_link_libraries(luxveil_tests PRIVATE luxveil_suite)
 add_dependencies(luxveil_tests luxveil_program luxveil_over_quota)
@@ -63,7 +70,7 @@ set_tests_properties(Matlab.ThePackageWorksInOctave PROPERTIES DISABLED $<NOT:$<
 # The GPU pipeline's own source, on Thrust's host system, under the sanitizers.
 find_path(THRUST_INCLUDE_DIR thrust/device_vector.h HINTS ${CUDAToolkit_INCLUDE_DIRS} PATH_SUFFIXES cccl REQUIRED)
 add_executable(luxveil_sanitized_tests support/thrust_host.cpp kernels/backend_test.cpp kernels/edge_test.cpp
-  kernels/reference_test.cpp)
+  kernels/reference_test.cpp kernels/stated_test.cpp)
 luxveil_test(luxveil_sanitized_tests)
 target_link_libraries(luxveil_sanitized_tests PUBLIC luxveil_test_support)
 target_include_directories(luxveil_sanitized_tests SYSTEM PRIVATE ${THRUST_INCLUDE_DIR})

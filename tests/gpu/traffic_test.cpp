@@ -21,6 +21,21 @@ TEST_F(Traffic, AChunkTakesFewLaunchesAndWaits) {
   }
 }
 
+TEST_F(Traffic, AFormulaTakesFewWaitsAndCountsAsTheCpuDoes) {
+  const std::string study =
+      "run --scheme miso --eves 3 --minimize swing_power --subject-to 'secrecy_rate >= 1' "
+      "--realizations 64 --chunk 32 --sampling sobol --backend ";
+  simulate_well("", study + "cuda --out card");
+  EXPECT_LE(total("wait"), total("Draw") * 4);
+  succeed(study + "cpu --out host");
+  for (const char* column : {"objective_mean", "objective_ci95", "feasible_share"}) {
+    EXPECT_NEAR(std::stod(read_csv("card/summary.csv").at(0).at(column)) /
+                    std::stod(read_csv("host/summary.csv").at(0).at(column)),
+                1, 2e-3)
+        << column;
+  }
+}
+
 TEST_F(Traffic, MoreEffortAddsLaunchesButNoWaits) {
   simulate_well(
       "",

@@ -125,6 +125,13 @@ TEST_P(Orderings, AnEstimateWithoutErrorsGivesTheKnownDesign) {
     const Designs known = solve_here(problem, channels);
     problem.csi = Csi::estimated;
     EXPECT_EQ(solve_here(problem, channels).precoders.amperes, known.precoders.amperes);
+    // With no error at all their own kernel is never launched.
+    Scenario nearly;
+    nearly.errors.eve_gain = 1e-6;
+    EXPECT_NEAR(
+        mean_of(solve_here(problem, channels, Method::fast, nearly).scores) / mean_of(known.scores),
+        1, 5e-3)
+        << label(problem);
   }
 }
 

@@ -36,6 +36,16 @@ std::vector<Problem> all_designs(Csi csi, double power_dbm, double rho) {
 
 std::string label(const Problem& problem) { return combination_cells({problem, 0}); }
 
+Problem most(const std::string& objective, const std::vector<std::string>& constraints) {
+  return {
+      .scheme = Scheme::miso, .csi = Csi::known, .maximize = objective, .subject_to = constraints};
+}
+
+Problem least(const std::string& objective, const std::vector<std::string>& constraints) {
+  return {
+      .scheme = Scheme::miso, .csi = Csi::known, .minimize = objective, .subject_to = constraints};
+}
+
 Scenario grid_room(int side) {
   Study study;
   study.scenario.room.size = {2.5 * side, 2.5 * side, 3};

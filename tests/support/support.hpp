@@ -25,6 +25,10 @@ std::string refusal(const std::function<void()>& work);
 std::vector<Problem> all_designs(Csi csi, double power_dbm = 26, double rho = 0.2);
 std::string label(const Problem& problem);
 
+/// For MISO with known CSI.
+Problem most(const std::string& objective, const std::vector<std::string>& constraints = {});
+Problem least(const std::string& objective, const std::vector<std::string>& constraints = {});
+
 /// A square grid of LEDs, 2.5 m apart.
 Scenario grid_room(int side);
 

@@ -1,0 +1,135 @@
+// Every slope that is derived by hand, against the reference's automatic derivatives. The kernels
+// run in double here. Under a huge stiffness μ, fitting a model moves the design by −gradient / μ.
+#include "kernels/problems/list.hpp"
+#include "tests/support/support.hpp"
+
+namespace luxveil::test {
+namespace {
+
+using Eigen::MatrixXd;
+using kernels::AnyShape;
+
+class Slopes : public testing::Test {
+ protected:
+  /// The Eves are faint, so that every Bob has secrecy.
+  void pose(int bobs, int eves, EveModel model = EveModel::separate) {
+    Channels channels = draw_realizations({}, bobs, eves, 1, Sampling::random, 7);
+    for (double& gain : std::span(channels.gains).subspan(std::size_t{4} * bobs)) gain /= 8;
+    instance_.emplace(
+        instance_of({.scheme = Scheme::miso, .csi = Csi::known, .eve_model = model}, channels, 0));
+    design_ = MatrixXd::NullaryExpr(4, bobs + 1, [](Eigen::Index n, Eigen::Index c) {
+      return std::cos(static_cast<double>(2 * n + 3 * c)) / 20;
+    });
+    for (int b = 0; b < bobs; ++b) {
+      const Eigen::VectorXd other =
+          bobs > 1 ? instance_->bobs[1 - b].normalized() : Eigen::VectorXd::Zero(4);
+      design_.col(b) +=
+          (instance_->bobs[b] - other * other.dot(instance_->bobs[b])).normalized() / 2;
+    }
+    problem_ = {};
+    problem_.leds = 4;
+    problem_.bobs = bobs;
+    problem_.users = bobs + eves;
+    problem_.columns = problem_.design_columns = bobs + 1;
+    problem_.truths_row = 4 * problem_.users;
+    rows_.clear();
+    for (const bool as_sample : {false, true}) {
+      for (int u = 0; u < problem_.users; ++u) {
+        for (const double gain : u < bobs ? instance_->bobs[u] : instance_->eves[u - bobs])
+          rows_.push_back(static_cast<float>(gain));
+        if (as_sample) rows_.push_back(0);
+      }
+    }
+  }
+
+  /// `set_up` gets the objective once its design is in place.
+  template <class Objective, class SetUp>
+  MatrixXd gradient_of(SetUp set_up) {
+    constexpr double stiffness = 1e9;
+    std::vector<double> memory(4096);
+    kernels::Scratch<double> scratch{.far = memory.data(), .near_size = -1};
+    Objective objective(scratch, problem_);
+    const kernels::Rows rows{rows_.data(), 1};
+    const kernels::Cells<double> cells{rows, {0}};
+    auto& links = objective.links;
+    links.load(cells);
+    for (int i = 0; i < design_.size(); ++i) links.point[i] = links.design[i] = design_(i);
+    links.receive(links.design, links.response);
+    set_up(objective);
+    objective.linearise(cells, true);
+    for (int c = 0; c < design_.cols(); ++c) objective.fit(c, stiffness);
+    return MatrixXd::NullaryExpr(4, design_.cols(), [&](Eigen::Index i) {
+      return (design_(i) - links.point[static_cast<int>(i)]) * stiffness;
+    });
+  }
+
+  /// Of −2 ln2 × the secrecy rate, or of Bob's alone.
+  void expect_gradient(const MatrixXd& found, double of_bobs = 1, double of_eves = 1) {
+    const reference::Point at{design_, true};
+    Eigen::VectorXd expected = Eigen::VectorXd::Zero(design_.size());
+    for (Eigen::Index b = 0; b < instance_->messages(); ++b) {
+      ASSERT_GT(instance_->rates(design_, b).secrecy_rate, 0.1);
+      expected += of_eves * instance_->leaks(at, b)[0].gradient -
+                  of_bobs * bob_rate(at, instance_->bobs[b], b).gradient;
+    }
+    expected /= kernels::bits_per_double_nat;
+    for (Eigen::Index c = 0; c < design_.cols(); ++c)
+      EXPECT_LT((found.col(c) - expected.segment(4 * c, 4)).norm(),
+                1e-3 * expected.segment(4 * c, 4).norm())
+          << "column " << c;
+  }
+
+  /// Every multiplier is 1, and every Bob is served.
+  static constexpr auto set_ones = [](auto& objective) {
+    auto set = [](double& number) { number = 1; };
+    objective.visit_state(set);
+  };
+
+  std::optional<reference::Instance> instance_;
+  MatrixXd design_;
+  kernels::Scaled problem_{};
+  std::vector<float> rows_;
+};
+
+TEST_F(Slopes, AgainstSeparateEves) {
+  for (const int bobs : {1, 2}) {
+    pose(bobs, 1);
+    expect_gradient(gradient_of<kernels::Known<kernels::SeparateEves, double, AnyShape>>(set_ones));
+  }
+}
+
+TEST_F(Slopes, AgainstColludingEves) {
+  for (const int bobs : {1, 2}) {
+    pose(bobs, 3, EveModel::colluding);
+    expect_gradient(
+        gradient_of<kernels::Known<kernels::ColludingEves, double, AnyShape>>(set_ones));
+  }
+}
+
+TEST_F(Slopes, OfThePapersSurrogateAtItsAnchor) {
+  pose(1, 1);
+  expect_gradient(gradient_of<kernels::PublishedKnown<double, AnyShape>>(
+      [](auto& objective) { objective.links.receive(objective.links.design, objective.anchor); }));
+}
+
+TEST_F(Slopes, OnASampleOfTheTruth) {
+  pose(1, 1);
+  problem_.samples = 1;
+  expect_gradient(gradient_of<kernels::Estimated<double, AnyShape>>([&](auto& objective) {
+    auto set = [&, i = 0](double& number) mutable { number = design_(i++ % design_.size()); };
+    objective.visit_state(set);
+  }));
+}
+
+TEST_F(Slopes, OfBobAloneAndOfAZone) {
+  pose(1, 1);
+  problem_.users = 1;
+  const auto restart = [](auto& objective) { objective.restart(); };
+  expect_gradient(gradient_of<kernels::Blind<double, AnyShape>>(restart), 1, 0);
+  problem_.zone = &rows_[4];
+  problem_.samples = problem_.zone_eves = 1;
+  expect_gradient(gradient_of<kernels::Blind<double, AnyShape>>(restart));
+}
+
+}  // namespace
+}  // namespace luxveil::test
