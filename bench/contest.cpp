@@ -38,4 +38,17 @@ void report(benchmark::UserCounters& counters, const std::string& who, const Tim
   counters[who + "_rows_percent"] = 100 * within / static_cast<double>(best.size());
 }
 
+void report_contest(benchmark::UserCounters& counters, const Timed& ours, const Timed& slsqp) {
+  const std::vector<double> best = best_of({ours, slsqp});
+  report(counters, "ours", ours, best);
+  report(counters, "slsqp", slsqp, best);
+  counters["speedup"] = slsqp.microseconds / ours.microseconds;
+}
+
+Eigen::MatrixXd design_in(const Precoders& precoders, const Job& job, std::size_t row) {
+  return Eigen::Map<const Eigen::MatrixXd>(&precoders.amperes[row * job.model.design_size()],
+                                           job.model.leds, job.model.columns()) /
+         job.model.amplitude_limit;
+}
+
 }  // namespace luxveil::bench

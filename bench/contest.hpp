@@ -1,7 +1,10 @@
 // Timing luxveil against a peer, and reporting both.
 #pragma once
 
+#include <Eigen/Core>
+
 #include "bench/measure.hpp"
+#include "kernels/backend.hpp"
 
 namespace luxveil::bench {
 
@@ -20,5 +23,10 @@ std::vector<double> best_of(const std::vector<Timed>& results);
 
 void report(benchmark::UserCounters& counters, const std::string& who, const Timed& timed,
             const std::vector<double>& best);
+
+void report_contest(benchmark::UserCounters& counters, const Timed& ours, const Timed& slsqp);
+
+/// In units of the swing limit.
+Eigen::MatrixXd design_in(const Precoders& precoders, const Job& job, std::size_t row);
 
 }  // namespace luxveil::bench

@@ -28,6 +28,7 @@ void print_subproblems();
 void add_peer_benchmarks();
 void add_scaling_benchmarks();
 void add_open_problem_benchmarks();
+void add_formula_benchmarks();
 void add_sampling_benchmarks();
 void add_room_benchmarks();
 

@@ -51,16 +51,10 @@ void contest(const Study& study, std::size_t rows, benchmark::UserCounters& coun
     const auto value_of = [&](const Eigen::MatrixXd& design) {
       return truths.empty() ? instance.score(design).see : mean_see(instance, truths, design);
     };
-    ours.values[row] =
-        value_of(Eigen::Map<const Eigen::MatrixXd>(&own.amperes[row * job.model.design_size()],
-                                                   job.model.leds, job.model.columns()) /
-                 job.model.amplitude_limit);
+    ours.values[row] = value_of(design_in(own, job, row));
     peer.values[row] = value_of(peers[row]);
   }
-  const std::vector<double> best = best_of({ours, peer});
-  report(counters, "ours", ours, best);
-  report(counters, "slsqp", peer, best);
-  counters["speedup"] = peer.microseconds / ours.microseconds;
+  report_contest(counters, ours, peer);
 }
 
 void add_open_contest(const std::string& name, const Study& study, std::size_t rows) {

@@ -158,27 +158,12 @@ class Peer {
     return (rate(0, x).value - eve) / power(x);
   }
 
-  /// A regularised zero-forcing beam with random weights, and AN in Bob's null space.
   std::vector<double> starting_point(int start, std::mt19937_64& random) const {
-    std::uniform_real_distribution<double> uniform(0, 1);
-    MatrixXd avoided = gains_.rightCols(eves_);
-    for (int k = 0; k < eves_; ++k)
-      avoided.col(k) *= start == 0 ? 1 : std::pow(10, -2.5 * uniform(random));
-    const MatrixXd small = MatrixXd::Identity(eves_, eves_) + avoided.transpose() * avoided;
-    VectorXd bob = gains_.col(0);
-    VectorXd v = bob - avoided * small.llt().solve(avoided.transpose() * bob);
-    VectorXd w = VectorXd::NullaryExpr(leds_, [&] { return 2 * uniform(random) - 1; });
-    if (signal_ >= 0) {
-      v = VectorXd::Unit(leds_, signal_);
-      w[signal_] = bob[signal_] = 0;
-    }
-    w -= bob * (bob.dot(w) / (bob.squaredNorm() + 1e-300));
-    const double share = 0.1 + 0.5 * uniform(random);
-    v *= (signal_ >= 0 ? 0.8 : 1 - share) / (v.lpNorm<Eigen::Infinity>() + 1e-300);
-    w *= share / (w.lpNorm<Eigen::Infinity>() + 1e-300);
+    const MatrixXd design = starting_design(gains_, signal_, start, random);
     std::vector<double> x(size_);
     Eigen::Map<VectorXd>(x.data(), precoder_size_) =
-        (to_signal_.transpose() * v + to_noise_.transpose() * w) * (0.999 / norm_factor());
+        (to_signal_.transpose() * design.col(0) + to_noise_.transpose() * design.col(1)) /
+        norm_factor();
     for (int k = 1; k <= eves_ && eves_ > 1; ++k) {
       x.back() = std::max(x.back(), rate(k, Point(x.data(), precoder_size_)).value);
     }
@@ -192,6 +177,30 @@ class Peer {
 };
 
 }  // namespace
+
+MatrixXd starting_design(const MatrixXd& gains, int signal_led, int start,
+                         std::mt19937_64& random) {
+  std::uniform_real_distribution<double> uniform(0, 1);
+  const Eigen::Index leds = gains.rows();
+  const Eigen::Index eves = gains.cols() - 1;
+  MatrixXd avoided = gains.rightCols(eves);
+  for (Eigen::Index k = 0; k < eves; ++k)
+    avoided.col(k) *= start == 0 ? 1 : std::pow(10, -2.5 * uniform(random));
+  const MatrixXd small = MatrixXd::Identity(eves, eves) + avoided.transpose() * avoided;
+  VectorXd bob = gains.col(0);
+  VectorXd v = bob - avoided * small.llt().solve(avoided.transpose() * bob);
+  VectorXd w = VectorXd::NullaryExpr(leds, [&] { return 2 * uniform(random) - 1; });
+  if (signal_led >= 0) {
+    v = VectorXd::Unit(leds, signal_led);
+    w[signal_led] = bob[signal_led] = 0;
+  }
+  w -= bob * (bob.dot(w) / (bob.squaredNorm() + 1e-300));
+  const double share = 0.1 + 0.5 * uniform(random);
+  MatrixXd design(leds, 2);
+  design << v * ((signal_led >= 0 ? 0.8 : 1 - share) / (v.lpNorm<Eigen::Infinity>() + 1e-300)),
+      w * (share / (w.lpNorm<Eigen::Infinity>() + 1e-300));
+  return design * 0.999;
+}
 
 double solve_by_slsqp(const kernels::Model& model, const double* gains, int starts,
                       std::uint64_t seed) {

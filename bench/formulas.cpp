@@ -1,0 +1,98 @@
+// Stated problems, beside SLSQP on the same channels and beside the paper's problem.
+#include "bench/contest.hpp"
+#include "bench/stated_slsqp.hpp"
+#include "host/runtime/reference_backend.hpp"
+#include "host/study/agenda.hpp"
+
+namespace luxveil::bench {
+namespace {
+
+Study stating(Stated stated, Study study) {
+  if (stated == Stated::least_power) {
+    study.minimize = "swing_power";
+    study.subject_to = {"secrecy_rate >= 1"};
+  } else if (stated == Stated::capped_sinr) {
+    study.maximize = "sinr";
+    study.subject_to = {"eve_sinr <= 1"};
+  } else {
+    study.maximize = "(log2(1 + sinr) - log2(1 + eve_sinr)) / power";
+  }
+  return study;
+}
+
+/// The time for a realization of one study over that of another, in turns.
+double time_ratio(const Study& study, const Study& other) {
+  const std::uint64_t count = realizations_for(study, 0.4);
+  const std::uint64_t other_count = realizations_for(other, 0.4);
+  double seconds = 0;
+  double other_seconds = 0;
+  for (int turn = 0; turn < 5; ++turn) {
+    seconds += time_whole_run(study, count) / static_cast<double>(count);
+    other_seconds += time_whole_run(other, other_count) / static_cast<double>(other_count);
+  }
+  return seconds / other_seconds;
+}
+
+void contest(Stated stated, benchmark::UserCounters& counters) {
+  constexpr std::size_t rows = 4000;
+  const Study study = stating(stated, headline());
+  Crew crew(choose_engine(study.solver, 0));
+  Agenda agenda(study);
+  agenda.furnish(study, crew.backend());
+  Job job = agenda.jobs[0];
+  job.keep_designs = true;
+  const DrawRange range = draws_of(study, 0, rows);
+  reference::Chunk chunk;
+  chunk.draw(agenda.sites[0], range);
+
+  Timed ours{std::vector<double>(rows)};
+  Timed peer = ours;
+  time_in_turns(study, ours, peer, [&](std::size_t row) {
+    peer.values[row] = merit_by_slsqp(stated, chunk.estimate(job, row), 8, row);
+  });
+  const Precoders own = solve_drawn(crew, job, agenda.sites[0], range).precoders;
+  for (std::size_t row = 0; row < rows; ++row) {
+    ours.values[row] = merit(stated, chunk.estimate(job, row), design_in(own, job, row));
+    // A mean of inverse powers would be that of a few easy draws, so each counts as a share.
+    const double best = std::max(ours.values[row], peer.values[row]);
+    if (stated != Stated::least_power || best == 0) continue;
+    ours.values[row] /= best;
+    peer.values[row] /= best;
+  }
+  report_contest(counters, ours, peer);
+  counters["over_the_papers_problem"] = time_ratio(study, headline());
+  counters["64_leds_over_16"] =
+      time_ratio(stating(stated, make_study(Scheme::miso, Csi::known, 4, 8)),
+                 stating(stated, make_study(Scheme::miso, Csi::known, 4, 4)));
+}
+
+/// The paper's objective through the interior point, which `+ 0 * power` keeps from the ADMM.
+void written_out(Study study, benchmark::UserCounters& counters) {
+  const Study built_in = study;
+  study.maximize = "sum(max(0, secrecy_rate)) / power + 0 * power";
+  counters["interior_point_over_admm"] = time_ratio(study, built_in);
+}
+
+}  // namespace
+
+void add_formula_benchmarks() {
+  for (const auto& [name, stated] : {std::pair{"least_power", Stated::least_power},
+                                     {"capped_sinr", Stated::capped_sinr},
+                                     {"shannon", Stated::shannon}}) {
+    add(std::string("formulas/") + name,
+        [stated = stated](benchmark::UserCounters& counters) { contest(stated, counters); });
+  }
+  Study colluding = headline();
+  colluding.eve_models = {EveModel::colluding};
+  Study two_bobs = make_study(Scheme::miso, Csi::known, 1);
+  two_bobs.bobs = {2};
+  for (const auto& [name, study] : {std::pair{"3_eves", headline()},
+                                    {"6_eves", make_study(Scheme::miso, Csi::known, 6)},
+                                    {"3_colluding_eves", colluding},
+                                    {"2_bobs", two_bobs}}) {
+    add(std::string("formulas/written_out/") + name,
+        [study = study](benchmark::UserCounters& counters) { written_out(study, counters); });
+  }
+}
+
+}  // namespace luxveil::bench
