@@ -86,8 +86,8 @@ struct Searcher {
 
   /// Each unit of effort is one more search, with new starts, so more effort never finds less.
   template <class Search>
-  void in_turns(Search search) {
-    for (int turn = 0; turn < job.effort; ++turn) {
+  void in_turns(Search search, int extra = 0) {
+    for (int turn = 0; turn < job.effort + extra; ++turn) {
       if (turn > 0) reopen(Reopen::all);
       search(turn);
     }

@@ -24,7 +24,7 @@ LUXVEIL_FITTED(kept_share, 0.8F);        // Of the starts
 LUXVEIL_FITTED(round_steps, 3.0F);       // A start takes twice as many
 
 // The starts.
-LUXVEIL_FITTED(null_depth, 1e-05F);   // Of a column at a user whom it avoids
+LUXVEIL_FITTED(null_depth, 1e-5F);    // Of a column at a user whom it avoids
 LUXVEIL_FITTED(avoided_share, 0.3F);  // Of the Eves, by a beam
 
 LUXVEIL_FITTED(quiet_beam, 30.0F);   // Its amplitude at Bob, over his noise, under AN at full swing

@@ -73,11 +73,14 @@ struct KnownEves : ProblemDefaults {
             .spare = std::max(model.bobs, model.eves) * model.leds};
   }
 
+  /// Where swing is free, most LEDs end at their limit, and each set of them has its own optimum.
+  static int extra_effort(const Scaled& problem) { return problem.swing_cost > 0 ? 0 : 1; }
+
   static Work work(const Job& job, const Scaled& problem) {
     return work_of(plan_known(job.model),
                    job.model.colludes() ? AgainstColluding::step_work(problem)
                                         : AgainstSeparate::step_work(problem),
-                   job.effort);
+                   job.effort + extra_effort(problem));
   }
 
   /// Below `faintest`, every design with secrecy has rates in proportion to the squared gains, to
@@ -120,13 +123,15 @@ struct KnownEves : ProblemDefaults {
   template <class Executor>
   static void search(Searcher<Executor>& searcher) {
     const Model& model = searcher.job.model;
-    searcher.in_turns([&](int turn) {
-      const Plan plan = in_turn(plan_known(model), turn);
-      run(searcher, plan);
-      if (model.bobs + most_streams(model) <= plan.columns) return;
-      searcher.reopen(Reopen::wanting_streams);
-      run(searcher, with_all_streams(model, plan, turn));
-    });
+    searcher.in_turns(
+        [&](int turn) {
+          const Plan plan = in_turn(plan_known(model), turn);
+          run(searcher, plan);
+          if (model.bobs + most_streams(model) <= plan.columns) return;
+          searcher.reopen(Reopen::wanting_streams);
+          run(searcher, with_all_streams(model, plan, turn));
+        },
+        extra_effort(searcher.problem));
   }
 
   template <class Executor>

@@ -44,7 +44,8 @@ class StatedStarts : Shape {
       widest = greater(widest, swing);
     }
     scale(solver, inverse(widest) * barrier::reach);
-    turn_down(solver);
+    // Where the rates no longer depend on the size, no slope leads to a design that must be faint.
+    turn_down(solver, variant == 2 && !has_quiet_beams());
   }
 
   /// After `measure`.
@@ -59,6 +60,9 @@ class StatedStarts : Shape {
   }
 
  private:
+  /// One Bob and AN: some starts hide a quiet beam under AN at full swing.
+  [[nodiscard]] LUXVEIL_INLINE bool has_quiet_beams() const { return bobs() == 1 && columns() > 1; }
+
   // v ∝ (I + Σ_u g_u g_uᵀ / slack_u)⁻¹ g_b. Returns its peak. With several Bobs, one's message also
   // jams the Eves for the others, so it is aimed at them with a sign as AN is.
   LUXVEIL_INLINE Lane aim_beam(Solver& solver, int bob, int variant) {
@@ -79,7 +83,7 @@ class StatedStarts : Shape {
       entry(solver, bob, n) =
           this->siso() ? solver.carries(bob, n) : solver.gains[bob * leds() + n];
     }
-    if (bobs() == 1 && columns() > 1 && variant % 3 == 2)
+    if (has_quiet_beams() && variant % 3 == 2)
       return at_most(inverse(solver.loudest(0, 0) + tiny) * barrier::quiet_beam, 1);
     return (serves(bob) + sqrtf(barrier::null_depth)) * (crowded ? 0.5F + chance(2 * users()) : 1);
   }
@@ -143,7 +147,7 @@ class StatedStarts : Shape {
 
   /// At a high SNR the best design may be far smaller than the limits, and a step can only halve
   /// it. So a start is turned down for as long as that pays, and Bob still hears it well.
-  LUXVEIL_INLINE void turn_down(Solver& solver) {
+  LUXVEIL_INLINE void turn_down(Solver& solver, bool regardless) {
     constexpr float factor = 0.25F;
     Lane loudness(0);
     LUXVEIL_FOR (b, 0, bobs()) {
@@ -158,7 +162,7 @@ class StatedStarts : Shape {
       solver.forget_multipliers();
       const auto pays = solver.registers[Ports::merit] < merit &&
                         solver.registers[Ports::violation] * barrier::reach <= miss;
-      const auto worse = turned && !pays;
+      const auto worse = regardless ? !every_lane<Lane>() : turned && !pays;
       merit = solver.registers[Ports::merit];
       miss = at_least(solver.registers[Ports::violation], 0);
       turned = trying = trying && !worse && loudness * factor * factor > Lane(1);
