@@ -35,9 +35,9 @@ double swing_cost(const reference::Constants& model) {
   return model.swing_resistance * std::pow(model.amplitude_limit, 2) / model.static_power;
 }
 
-class Peer {
+class StatedPeer {
  public:
-  Peer(Stated stated, const reference::Instance& instance)
+  StatedPeer(Stated stated, const reference::Instance& instance)
       : stated_(stated),
         instance_(instance),
         leds_(instance.bob.size()),
@@ -56,12 +56,12 @@ class Peer {
     solver.set_upper_bounds(upper);
     solver.set_max_objective(
         [](unsigned /*size*/, const double* x, double* gradient, void* self) {
-          return static_cast<Peer*>(self)->objective(x, gradient);
+          return static_cast<StatedPeer*>(self)->objective(x, gradient);
         },
         this);
     solver.add_inequality_mconstraint(
         [](unsigned /*count*/, double* values, unsigned /*size*/, const double* x, double* gradient,
-           void* self) { static_cast<Peer*>(self)->constraints(values, x, gradient); },
+           void* self) { static_cast<StatedPeer*>(self)->constraints(values, x, gradient); },
         this, std::vector<double>(eves_, 1e-7));
     solver.set_ftol_rel(1e-7);
     solver.set_maxeval(300);
@@ -178,7 +178,7 @@ double merit(Stated stated, const reference::Instance& instance, const MatrixXd&
 
 double merit_by_slsqp(Stated stated, const reference::Instance& instance, int starts,
                       std::uint64_t seed) {
-  return Peer(stated, instance).solve(starts, seed);
+  return StatedPeer(stated, instance).solve(starts, seed);
 }
 
 }  // namespace luxveil::bench

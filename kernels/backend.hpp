@@ -30,7 +30,7 @@ enum class Probe { off, start, first_subproblem };
 inline constexpr int zone_samples = 256;
 
 /// Counts the releases whose designs differ, so that a study can say when it mixes them.
-inline constexpr int solver_version = 2;
+inline constexpr int solver_version = 3;
 
 /// What the user said, for the reference, which works out its own constants.
 struct Statement {

@@ -139,7 +139,7 @@ class StepWriter {
   /// Making the nulls exact will move each amplitude by about the share that they still leak.
   PassPlan stand() {
     PassPlan plan{{}, true};
-    Number violation = leak_ - tuning::tolerance;
+    Number violation = leak_ - kernels::fitted::tolerance;
     Number penalty;
     for (std::size_t i = 0; i < rows_.size(); ++i) {
       const Row& row = form_.rows[i];

@@ -6,7 +6,7 @@
 
 namespace luxveil::kernels {
 
-/// Sends realizations back to work for another tournament.
+/// Sends realizations back to work for another search.
 struct Reopen {
   enum Which { all, wanting_streams, rescored };
 
@@ -73,14 +73,14 @@ struct Searcher {
                    .first = plan.first_start,
                    .steps = plan.first_steps,
                    .slots = plan.slots,
-                   .first_hope = plan.first_hope};
+                   .exploration = plan.exploration};
     const int end = plan.first_start + plan.starts;
     const int at_once = repeats_in_a_launch<K>(opening, with_columns(plan.columns));
     for (; opening.first < end; opening.first += at_once, opening.continues = true) {
       opening.count = std::min(at_once, end - opening.first);
       launch<K>(opening, plan.columns);
     }
-    repeat<K>({.steps = plan.round_steps, .slots = plan.slots, .hope_needed = plan.hope_needed},
+    repeat<K>({.steps = plan.round_steps, .slots = plan.slots, .tolerance = plan.tolerance},
               plan.columns, plan.most_rounds());
   }
 

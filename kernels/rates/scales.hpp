@@ -5,6 +5,9 @@
 
 namespace luxveil::kernels {
 
+/// As a share of 1 / (πe/2 + S + J). It keeps the model of a beam that Bob does not hear definite.
+inline constexpr float least_curvature = 1e-3F;
+
 /// How much Bob's rate changes when all that he hears changes by its own size: from 0 to 1.
 template <class Lane>
 LUXVEIL_INLINE Lane strength_of(const Lane& heard) {

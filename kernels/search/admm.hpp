@@ -4,7 +4,8 @@
 // An objective has `links`, and
 //   linearise(cells, update_level)          its surrogate at this iterate, and the step's Pull
 //   fit(column, stiffness)                  moves a column of X to the least of its model
-//   start(cells, index), judge(cells, toll, mature), wants_streams(dual), visit_state(visit)
+//   start(cells, index), judge(cells, multiplier_term, mature), wants_streams(dual),
+//   visit_state(visit)
 #pragma once
 
 #include "kernels/search/links.hpp"
@@ -46,17 +47,17 @@ class Admm {
 
   /// The convex-concave procedure. An objective of the fast method moves its anchor at every step;
   /// one of the paper's keeps it, so that these steps solve one convex subproblem.
-  LUXVEIL_INLINE void iterate(const Cells<Lane>& cells, int steps, const Lane& caution) {
+  LUXVEIL_INLINE void iterate(const Cells<Lane>& cells, int steps, const Lane& penalty_factor) {
     LUXVEIL_KEEP_LOOP
     for (int done = 0; done < steps; ++done) {
       Pull<Lane> pull = objective.linearise(cells, done % 4 == 0);
-      pull.penalty *= caution;
+      pull.penalty *= penalty_factor;
       step(pull);
     }
   }
 
   /// ωᵀ(X − Z): to first order, what making X feasible costs.
-  [[nodiscard]] LUXVEIL_INLINE Lane toll() const {
+  [[nodiscard]] LUXVEIL_INLINE Lane multiplier_term() const {
     Lane sum(0);
     const auto& links = objective.links;
     each_entry([&](int i) { sum += dual[i] * (links.point[i] - links.design[i]); });

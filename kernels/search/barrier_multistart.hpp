@@ -58,7 +58,7 @@ struct BarrierMultistart {
     LUXVEIL_KEEP_LOOP
     for (int turn = 0; turn < launch.count; ++turn) {
       Lane place = launch.opens ? Lane(0) : cells.load(Workspace::next_slot);
-      Notes<Lane> notes{Lane(barrier::tolerance), Lane(0), Lane(0)};
+      Notes<Lane> notes{Lane(fitted::tolerance), Lane(0), Lane(0)};
       Run<Lane> run;
       if (launch.opens) {
         state.starts.make(solver, cells, launch.first + turn);
@@ -77,14 +77,14 @@ struct BarrierMultistart {
       }
       notes.age += static_cast<float>(launch.steps);
       const Outcome<Lane> now = assess(solver, notes, residual, launch.opens);
-      const Lane hope = review(state, now, notes.first_scale, place, launch, work, cells);
-      cells.below(place, 1).store(work.hope(0), hope);
+      const Lane bound = review(state, now, notes.first_scale, place, launch, work, cells);
+      cells.below(place, 1).store(work.bound(0), bound);
       const Items<Lane> records = records_at(place, work, cells);
       RecordWriter<Lane> write(work.row(work.slots), records, run);
       visit_saved(state, notes, write);
       write.finish();
     }
-    const Lane highest = choose_highest_hope(launch, work, cells);
+    const Lane highest = choose_highest_bound(launch, work, cells);
     if (!launch.opens)
       cells.store(Workspace::progress, Lane(progress::converged),
                   highest <= cells.load(Workspace::best_score));
@@ -118,7 +118,7 @@ struct BarrierMultistart {
   template <class Lane>
   struct Outcome {
     Lane score;     // Of the design as it stands
-    Lane promise;   // Minus the merit
+    Lane merit;     // With the sign of a score
     Lane gain;      // The most that is still to come
     Lane accuracy;  // That it is to reach
     Mask<Lane> solved;
@@ -135,22 +135,22 @@ struct BarrierMultistart {
     const Lane scale = solver.registers[Ports::scale];
     const Lane merit = solver.registers[Ports::merit];
     if (opens) notes.first_scale = scale;
-    const Lane accuracy = greater(notes.tolerance * scale,
-                                  notes.first_scale * (barrier::margin * barrier::tolerance));
+    const Lane accuracy =
+        greater(notes.tolerance * scale, notes.first_scale * (barrier::margin * fitted::tolerance));
     notes.tolerance =
-        at_most(magnitude(merit) * inverse(scale) + barrier::margin / barrier::tolerance, 1) *
-        barrier::tolerance;
+        at_most(magnitude(merit) * inverse(scale) + barrier::margin / fitted::tolerance, 1) *
+        fitted::tolerance;
     const auto sane = magnitude(merit) + residual * scale < Lane(-undefined_score);
     const auto feasible = score >= Lane(undefined_score);
     const auto solved = feasible && residual * scale < accuracy;
-    const auto hopeless =
+    const auto infeasible =
         !feasible && solver.registers[Ports::pressure] > Lane(1 / barrier::margin);
     return {score,
             choose(sane, -merit, Lane(worst_score)),
             residual * scale * barrier::optimism,
             accuracy,
             solved,
-            !sane || solved || hopeless || notes.age >= lane_of<Lane>(most_barrier_steps)};
+            !sane || solved || infeasible || notes.age >= lane_of<Lane>(most_barrier_steps)};
   }
 
   /// Keeps the design if it is the best, gives a start its slot, and returns the most that the
@@ -164,7 +164,7 @@ struct BarrierMultistart {
     const auto leads = now.score > best;
     Lane owner = cells.load(Workspace::best_slot);
     if (launch.opens) {
-      place = admit(now.promise, leads, barrier::tolerance, launch, work, cells);
+      place = admit(now.merit, leads, launch, work, cells);
       owner = choose(owner == place, Lane(-1), owner);
     }
     if (any_lane<Lane>(leads)) {
@@ -187,7 +187,7 @@ struct BarrierMultistart {
     // A candidate that shrinks towards silence would otherwise always have a little to gain.
     const Lane needed =
         now.accuracy + choose(best == Lane(0), first_scale * barrier::margin, Lane(0));
-    const Lane reachable = now.promise + now.gain - needed;
+    const Lane reachable = now.merit + now.gain - needed;
     const Lane leading = greater(best, now.score);
     return choose(ended, Lane(worst_score),
                   choose(owns, greater(reachable, leading + magnitude(leading) * rounding + tiny),

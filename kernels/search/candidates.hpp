@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/lanes/records.hpp"
+#include "kernels/search/fitted.hpp"
 #include "kernels/search/workspace.hpp"
 
 namespace luxveil::kernels {
@@ -10,8 +11,8 @@ template <class Lane>
 LUXVEIL_INLINE void clear_slots(const Launch& launch, const Workspace& work,
                                 const Cells<Lane>& cells) {
   for (int i = 0; i < launch.slots; ++i) {
-    cells.store(work.hope(i), Lane(worst_score));
-    cells.store(work.promise(i), Lane(worst_score));
+    cells.store(work.bound(i), Lane(worst_score));
+    cells.store(work.merit(i), Lane(worst_score));
   }
   cells.store(Workspace::best_slot, Lane(-1));
 }
@@ -22,39 +23,39 @@ LUXVEIL_INLINE Items<Lane> records_at(const Lane& place, const Workspace& work,
   return cells.items.moved(work.slot_count * work.slot_size, place, work.slot_size);
 }
 
-/// A start takes the slot of the least promising candidate, where it is better or `is_best`. Two
-/// that promise the same, to within the share `same`, are almost surely one optimum found twice,
+/// A start takes the slot of the candidate of least merit, where it is better or `is_best`. Two
+/// of the same merit, to within the tolerance, are almost surely one optimum found twice,
 /// which would crowd out the others.
 template <class Lane>
-LUXVEIL_INLINE Lane admit(const Lane& promise, const Mask<Lane>& is_best, float same,
-                          const Launch& launch, const Workspace& work, const Cells<Lane>& cells) {
+LUXVEIL_INLINE Lane admit(const Lane& merit, const Mask<Lane>& is_best, const Launch& launch,
+                          const Workspace& work, const Cells<Lane>& cells) {
   const Lane no_slot = lane_of<Lane>(work.slot_count - 1);
-  Lane lowest = choose(is_best, Lane(-worst_score), promise);
+  Lane lowest = choose(is_best, Lane(-worst_score), merit);
   Lane place = no_slot;
   Lane nearest(-worst_score);
   LUXVEIL_KEEP_LOOP
   for (int i = 0; i < launch.slots; ++i) {
-    const Lane rival = cells.load_often(work.promise(i));
+    const Lane rival = cells.load_often(work.merit(i));
     place = choose(rival < lowest, lane_of<Lane>(i), place);
     lowest = lesser(lowest, rival);
-    nearest = lesser(nearest, magnitude(rival - promise));
+    nearest = lesser(nearest, magnitude(rival - merit));
   }
-  place = choose(is_best || nearest >= magnitude(promise) * same, place, no_slot);
-  cells.below(place, 1).store(work.promise(0), promise);
+  place = choose(is_best || nearest >= magnitude(merit) * fitted::tolerance, place, no_slot);
+  cells.below(place, 1).store(work.merit(0), merit);
   return place;
 }
 
-/// Gives that candidate the next turn, and returns its hope.
+/// Gives that candidate the next turn, and returns its bound.
 template <class Lane>
-LUXVEIL_INLINE Lane choose_highest_hope(const Launch& launch, const Workspace& work,
-                                        const Cells<Lane>& cells) {
+LUXVEIL_INLINE Lane choose_highest_bound(const Launch& launch, const Workspace& work,
+                                         const Cells<Lane>& cells) {
   Lane highest(worst_score);
   Lane place(0);
   LUXVEIL_KEEP_LOOP
   for (int i = 0; i < launch.slots; ++i) {
-    const Lane hope = cells.load_often(work.hope(i));
-    place = choose(hope > highest, lane_of<Lane>(i), place);
-    highest = greater(highest, hope);
+    const Lane bound = cells.load_often(work.bound(i));
+    place = choose(bound > highest, lane_of<Lane>(i), place);
+    highest = greater(highest, bound);
   }
   cells.store(Workspace::next_slot, place);
   return highest;

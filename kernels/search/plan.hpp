@@ -9,15 +9,15 @@
 namespace luxveil::kernels {
 
 /// Starts take `first_steps` each, and the best fill the `slots`. Those go on in rounds, for as
-/// long as any has hope, up to a limit.
+/// long as any may still beat the best design, up to a limit.
 struct Plan {
   int columns;
   int starts;
   int first_steps;
   int slots;
   int round_steps;
-  float first_hope = 0.05F;
-  float hope_needed = fitted::hope_needed;
+  float exploration = fitted::exploration;
+  float tolerance = fitted::tolerance;
   int first_start = 0;
 
   [[nodiscard]] int most_rounds() const { return 40 + 8 * slots; }
@@ -50,7 +50,7 @@ inline int nearest_odd(double count) { return 2 * static_cast<int>(count / 2) + 
 inline Plan in_turn(Plan plan, int turn) {
   if (turn == 0) return plan;
   plan.first_start = plan.starts * turn;
-  plan.first_hope *= 2;
+  plan.exploration *= 2;
   plan.first_steps = std::max(2 * plan.first_steps, 16);
   plan.round_steps = std::max(2 * plan.round_steps + 1, 21);
   return plan;

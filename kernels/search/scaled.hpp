@@ -110,10 +110,10 @@ struct Pull {
 
 /// How a candidate is doing, in the units of the objective.
 template <class Lane>
-struct Standing {
-  Lane score;    // Of its feasible design
-  Lane promise;  // A better estimate of where it is going, from the Lagrangian
-  Lane scale;    // Of the changes that may still come
+struct Assessment {
+  Lane score;  // Of its feasible design
+  Lane merit;  // A better estimate of where it is going, from the Lagrangian
+  Lane scale;  // Of the changes that may still come
 };
 
 }  // namespace luxveil::kernels

@@ -40,16 +40,14 @@ struct Workspace : Rows {
   static constexpr int own_rows = 7;
 
   int trace;
-  int standings;  // For each slot, its candidate's hope, and then for each its promise
-  int slots;      // The rows from here hold each realization's candidates as records
+  int bounds;  // For each slot, its candidate's optimistic bound, and then for each its merit
+  int slots;   // The rows from here hold each realization's candidates as records
   int slot_size;
   int slot_count;  // The last takes what is not kept
 
   [[nodiscard]] LUXVEIL_INLINE int slot(int index) const { return slots + index * slot_size; }
-  [[nodiscard]] LUXVEIL_INLINE int hope(int index) const { return standings + index; }
-  [[nodiscard]] LUXVEIL_INLINE int promise(int index) const {
-    return standings + slot_count + index;
-  }
+  [[nodiscard]] LUXVEIL_INLINE int bound(int index) const { return bounds + index; }
+  [[nodiscard]] LUXVEIL_INLINE int merit(int index) const { return bounds + slot_count + index; }
 };
 
 /// One bounded piece of work on every listed realization.
@@ -59,8 +57,8 @@ struct Launch {
   int count = 1;       // Starts, or rounds
   int steps = 0;       // ADMM steps for each
   int slots = 1;
-  float first_hope = 0;    // The share of its scale that a start may gain
-  float hope_needed = 0;   // The share of the best score that a candidate must hope to add
+  float exploration = 0;   // The share of its scale that a start may gain
+  float tolerance = 0;     // The share of the best score that a candidate must be able to add
   bool continues = false;  // The slots already hold earlier starts
   float level = -1;        // If not negative, the paper's λ or t for a single subproblem
 };

@@ -54,9 +54,9 @@ Layout lay_out(const Job& job, std::size_t count) {
   // An odd number of cache lines, so that the rows of one column do not evict each other.
   work.stride = 16 * (((count + 15) / 16) | 1U);
   work.trace = problem.truths_row + needs.sample_rows;
-  work.standings = work.trace + needs.trace_rows;
+  work.bounds = work.trace + needs.trace_rows;
   work.slot_count = 1 + needs.slots;
-  work.slots = work.promise(work.slot_count);
+  work.slots = work.merit(work.slot_count);
   P::Kernels::any([&]<Kernel K>() {
     const int runs = (saved_numbers<K>(problem) + longest_run - 1) / longest_run;
     work.slot_size = std::max(work.slot_size, runs * longest_run);

@@ -175,7 +175,7 @@ class Pipeline final : public Backend {
     fetch(objectives_.data(), job.has_objective ? count : 0, solved.objectives);
     fetch(bob_rates_.data(), count * job.bobs_apart(), solved.bob_rates);
     fetch(designs_.data(), job.keep_designs ? count * job.model.design_size() : 0, solved.designs);
-    const bool traced = work_.standings > work_.trace && job.keep_designs;
+    const bool traced = work_.bounds > work_.trace && job.keep_designs;
     solved.trace.resize(traced ? trace::size * count : 0);
     for (int i = 0; i < trace::size && traced; ++i) {
       executor_.download(work_.row(work_.trace + i), count, solved.trace.data() + i * count);

@@ -28,7 +28,7 @@ struct Prepare {
     batch.cell(Workspace::unsettled, item) = batch.cell(Workspace::wants_streams, item) = 0;
     for (int i = 0; i < problem.design_columns * model.leds; ++i)
       batch.cell(problem.design_row + i, item) = 0;
-    for (int row = batch.work.trace; row < batch.work.standings; ++row) batch.cell(row, item) = 0;
+    for (int row = batch.work.trace; row < batch.work.bounds; ++row) batch.cell(row, item) = 0;
 
     const Arrival arrival{item, signal, loudest};
     const bool valid = gains_are_valid(gains);

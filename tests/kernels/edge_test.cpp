@@ -123,7 +123,10 @@ TEST_P(Edges, ThePapersMethodIsFeasibleAndNoBetterThanTheFastOne) {
         return sum;
       };
       EXPECT_LE(total(published), total(fast) * 1.001) << label(problem);
-      EXPECT_GE(total(published), total(fast) * (csi == Csi::known ? 0.6 : 0.99)) << label(problem);
+      // The paper's one start often ends at a poorer optimum in SISO, and seldom in MISO.
+      const double known_share = problem.scheme == Scheme::miso ? 0.96 : 0.85;
+      EXPECT_GE(total(published), total(fast) * (csi == Csi::known ? known_share : 0.99))
+          << label(problem);
     }
   }
 }

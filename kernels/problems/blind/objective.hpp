@@ -3,6 +3,7 @@
 #pragma once
 
 #include "kernels/problems/blind/zone.hpp"
+#include "kernels/search/fitted.hpp"
 #include "kernels/search/links.hpp"
 #include "kernels/search/patterns.hpp"
 
@@ -23,7 +24,7 @@ class Blind {
 
   /// AN fills Bob's weakest LEDs first, where it costs him least; the starts differ in its signs.
   LUXVEIL_INLINE void start(const Cells<Lane>& cells, int index) {
-    const float spread = zoned() ? 0.3F + 0.6F * scatter(index, 0) : 0.37F * scatter(index, 0);
+    const float spread = scatter(index, 0) * (zoned() ? 1 : fitted::noise_peak);
     const Lane loudest = links.loudest(0, 0);
     const Lane reach = links.siso() ? loudest * loudest : links.reach(0);
     const Lane size = at_most(greater(root(natural_norm(reach, links.problem.swing_cost)),
@@ -31,7 +32,8 @@ class Blind {
                               1);
     // Against a zone, AN pays only at a good SNR.
     const Lane wanted =
-        zoned() ? size * at_most(reach * size * size * 0.3F, index == 0 ? 0.05F : 1) : Lane(1);
+        zoned() ? size * at_most(reach * size * size, index == 0 ? fitted::zone_faint_noise : 1)
+                : Lane(1);
     LUXVEIL_FOR (n, 0, links.leds()) {
       const Lane signed_rank = cells.load(links.problem.ranks_row + n);
       const Lane rank = magnitude(signed_rank) - 1.0F;
@@ -40,17 +42,12 @@ class Blind {
         sign = choose(rank == lane_of<Lane>(low), sign * pattern_sign(index, low), sign);
       }
       const Lane swing =
-          greater(root(at_most(at_least(noise_floor() - rank, 0), 1)), wanted * (spread + 0.02F));
+          greater(root(at_most(at_least(noise_floor() - rank, 0), 1)), wanted * spread);
       links.point[n] = links.gains[n] * links.carries(0, n) * inverse(loudest);
       if (zoned() && index % 3 == 2) links.point[n] *= links.point[n] * links.point[n];
       if (has_noise()) links.design[noise() + n] = swing * sign * links.carries(1, n);
     }
-    links.adopt(0, size * (zoned() ? 0.8F : 1.0F));
-    if (has_noise()) {
-      LUXVEIL_FOR (n, 0, links.leds()) {
-        links.design[n] = lesser(links.design[n], 1.02F - magnitude(links.design[noise() + n]));
-      }
-    }
+    links.adopt(0, size * (zoned() ? fitted::beam_peak : 1.0F));
     links.project();
     restart();
   }
@@ -80,19 +77,19 @@ class Blind {
 
     // An augmented Lagrangian holds the SINR floor, as a cone: gᵀv ≥ √(δ_B (J + 1)).
     const Lane least = least_signal(leak);
-    const Lane firmness = inverse(least * least + heard) * (strength * 6.0F + sinr_price_ * least);
+    const Lane firmness =
+        inverse(least * least + heard) * (strength * fitted::penalty_for_bob + sinr_price_ * least);
     sinr_price_ = at_most(at_least(sinr_price_ + firmness * (least - signal), 0), 1e3F);
     held_ = choose(sinr_price_ > Lane(0), firmness * 2.0F, Lane(0));
     cone_curvature_ = inverse(least) * links.problem.sinr_floor;
     cone_slope_ = leak * cone_curvature_;
 
-    // With an anchor that moves at every step, the floor on AN power needs a far stiffer penalty.
-    const float stiffer = anchored ? 3.0F : 24.0F;
+    const float stiffer = anchored ? fitted::penalty_for_bob : fitted::floor_penalty;
     const Lane penalty = (strength + sinr_price_ * least) *
                              inverse(links.norm(links.design) + 1e-15F) *
                              (zoned() ? 1.0F : stiffer) +
-                         floor_price_ * (anchored ? 4.0F : 90.0F);
-    return {penalty, level, zoned() ? 1.0F : 1.6F};
+                         floor_price_ * stiffer;
+    return {penalty, level, zoned() ? 1 : 1 + fitted::extrapolation};
   }
 
   LUXVEIL_INLINE void fit(int column, Lane stiffness) {
@@ -105,7 +102,7 @@ class Blind {
     const Lane convex = BobBound::jamming_slope(anchor_leak_ * anchor_leak_) * weight;
     const Lane pull = (column == 0 ? anchor_signal_ : anchor_leak_) * barrier_;
     Lane slope = -pull * weight;
-    Lane curvature = pull * pull * weight * 2.0F + barrier_ * 1e-3F;
+    Lane curvature = pull * pull * weight * 2.0F + barrier_ * least_curvature;
     slope += column == 0 ? -sinr_price_ : at * convex + sinr_price_ * cone_slope_;
     curvature += column == 0
                      ? held_
@@ -121,12 +118,12 @@ class Blind {
 
   /// The objective, less what a repair would cost. Well short of the SINR floor, which no repair
   /// may reach, only the distance counts.
-  LUXVEIL_INLINE Standing<Lane> judge(const Cells<Lane>& /*cells*/, const Lane& /*toll*/,
-                                      bool /*mature*/) {
+  LUXVEIL_INLINE Assessment<Lane> judge(const Cells<Lane>& /*cells*/,
+                                        const Lane& /*multiplier_term*/, bool /*mature*/) {
     const Lane signal = links.hears(0, links.design, 0);
     const Lane leak = leak_of_design(links.design);
     const Lane sinr_miss = at_least(1.0F - signal * inverse(least_signal(leak)), 0);
-    Lane miss = sinr_miss * 3.2F;
+    Lane miss = sinr_miss;
     if (has_floor()) {
       miss += at_least(
           1.0F - links.column_norm(links.design, links.columns() - 1) * (1 / noise_floor()), 0);
@@ -146,10 +143,10 @@ class Blind {
     }
     const Lane over_power = inverse(links.power(links.design));
     const Lane scale = (magnitude(gain) + strength_of(signal * signal)) * over_power;
-    const Lane efficiency = gain * over_power - miss * scale * 0.4F;
-    const auto near = sinr_miss < Lane(0.06F);
+    const Lane efficiency = gain * over_power - miss * scale;
+    const auto near = sinr_miss < Lane(fitted::near_miss);
     const Lane score = choose(near, efficiency, -10.0F - miss);
-    return {score, score, choose(near, scale * (zoned() ? 1.0F : 0.5F), Lane(20))};
+    return {score, score, choose(near, scale, Lane(20))};
   }
 
   template <class Dual>
@@ -199,9 +196,9 @@ class Blind {
   LUXVEIL_INLINE void follow(bool update_level) {
     if (zoned()) {
       LUXVEIL_FOR (i, 0, links.entries()) {
-        zone_.at[i] = links.design[i] + (links.design[i] - anchor[i]) * 0.7F;
+        zone_.at[i] = links.design[i] + (links.design[i] - anchor[i]) * fitted::extrapolation;
       }
-      zone_.evaluate(excess_of(zone_.at), 0.01F);
+      zone_.evaluate(excess_of(zone_.at), fitted::zone_softness);
       level = at_least(zone_.secrecy, 0) * inverse(links.power(links.design));
     } else if (update_level) {
       level = at_least(rate(), 0) * inverse(links.power(links.design));
@@ -247,7 +244,7 @@ class Blind {
     LUXVEIL_FOR (n, 0, links.leds()) {
       links.point[noise() + n] += floor_normal_[n] * lift;
     }
-    floor_price_ += (at_most(lift * stiffness, 1e3F) - floor_price_) * 0.015F;
+    floor_price_ += (at_most(lift * stiffness, 1e3F) - floor_price_) * fitted::floor_smoothing;
   }
 
   ZoneTerm<Lane, Shape> zone_;

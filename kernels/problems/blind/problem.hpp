@@ -13,7 +13,7 @@ namespace luxveil::kernels {
 
 struct Blindly {
   template <class Shape>
-  using In = Tournament<Blind, Shape>;
+  using In = AdmmMultistart<Blind, Shape>;
   using Shapes = TypeList<Shape<4, 1, 2>>;
 
   static double step_work(const Scaled& problem) {

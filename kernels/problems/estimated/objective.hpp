@@ -1,6 +1,5 @@
 // Estimated channels: maximise the mean SEE over a sample of the truth. The gradient is the
-// sample's own. The curvature is taken along the estimated gains, and what the errors add to it is
-// taken in every direction.
+// sample's own. The curvature is taken along the estimated gains.
 #pragma once
 
 #include "kernels/problems/known/starts.hpp"
@@ -44,15 +43,14 @@ class Estimated {
 
   LUXVEIL_INLINE Pull<Lane> linearise(const Cells<Lane>& cells, bool update_level) {
     LUXVEIL_FOR (i, 0, links.entries()) {
-      at_[i] =
-          links.point[i] + (links.point[i] - previous_[i]) * fminf(fitted::sampled_momentum, 0.9F);
+      at_[i] = links.point[i] + (links.point[i] - previous_[i]) * fitted::extrapolation;
       previous_[i] = links.point[i];
       gradient_[i] = Lane(0);
     }
     LUXVEIL_FOR (i, 0, 2 * links.users()) {
       curvature_[i] = Lane(0);
     }
-    signal_proximal_ = noise_proximal_ = Lane(0);
+
     const int samples = links.problem.samples / (young_ ? 4 : 1);
     const float share = 1 / static_cast<float>(samples);
     Lane secrecy(0);
@@ -67,45 +65,51 @@ class Estimated {
       const Lane strength = strength_of(total_[0]);
       const Lane over_strength = inverse(strength);
       const Lane weight =
-          at_most(at_least(margin * over_strength * 20.0F + 0.5F, 0.003F), 1) * share;
-      const Lane care = choose(margin > Lane(0), Lane(1),
-                               strength * inverse(greater(strength, worst * over_worst)));
+          at_most(at_least(margin * over_strength * (1 / fitted::sampled_softness) + 0.5F,
+                           fitted::least_weight),
+                  1) *
+          share;
+      const Lane leak_weight = choose(margin > Lane(0), Lane(1),
+                                      strength * inverse(greater(strength, worst * over_worst)));
       scale += weight * strength;
       add_bob(cells, sample, weight);
-      add_eves(cells, sample, worst, weight * care, over_worst * over_strength, over_strength);
+      add_eves(cells, sample, worst, weight * leak_weight, over_worst * over_strength,
+               over_strength);
     }
     const Lane norm = links.norm(links.design);
     if (update_level) level_ = secrecy * share * inverse(norm * links.problem.swing_cost + 1.0F);
-    return {scale * inverse(norm + 1e-15F) * (3 * fitted::sampled_penalty), level_, 1.2F};
+    return {scale * inverse(norm + 1e-15F) * fitted::sampled_penalty, level_,
+            1 + fitted::extrapolation};
   }
 
   LUXVEIL_INLINE void fit(int column, const Lane& stiffness) {
-    const Lane proximal =
-        (column == 0 ? signal_proximal_ : noise_proximal_) * (2 * fitted::sampled_proximal);
-    const Lane half_stiffness = links.add_term(column, stiffness, gradient_, proximal, at_) * 0.5F;
+    const Lane half_stiffness = links.add_term(column, stiffness, gradient_, Lane(0), at_) * 0.5F;
     LUXVEIL_FOR (u, 0, links.users()) {
-      const Lane curvature = curvature_[2 * u + (column == 0 ? 0 : 1)] * fitted::sampled_curvature;
+      const Lane curvature = curvature_[2 * u + (column == 0 ? 0 : 1)];
       links.set_model(u, links.hears(u, at_, column), Lane(0), curvature + 1e-12F, half_stiffness);
     }
     if (column > 0) links.silence_if_forced(0);
     links.fit(column);
   }
 
-  LUXVEIL_INLINE Standing<Lane> judge(const Cells<Lane>& cells, const Lane& /*toll*/,
-                                      bool /*mature*/) {
+  LUXVEIL_INLINE Assessment<Lane> judge(const Cells<Lane>& cells, const Lane& /*multiplier_term*/,
+                                        bool /*mature*/) {
     Lane secrecy(0);
     LUXVEIL_KEEP_LOOP
     for (int sample = 0; sample < links.problem.samples; ++sample) {
       const Lane worst = listen(cells, links.design, sample);
       secrecy += at_least(secrecy_of(excess_[0], worst), 0);
     }
-    Lane score =
-        secrecy * inverse(links.power(links.design) * static_cast<float>(links.problem.samples));
+    secrecy *= 1 / static_cast<float>(links.problem.samples);
+    // Removing AN that leaks to Bob may cost that share of his whole rate.
+    const Lane heard = links.hears(0, links.design, 0);
     LUXVEIL_FOR (c, 1, links.problem.zero_forcing ? links.columns() : 0) {
-      score -= score * magnitude(links.hears(0, links.design, c)) *
-               inverse(root(links.reach(0) * links.norm(links.design)) + tiny);
+      secrecy -= log_one_plus(heard * heard * (1 / half_pi_e)) *
+                 magnitude(links.hears(0, links.design, c)) *
+                 inverse(root(links.reach(0) * links.norm(links.design)) + tiny);
     }
-    return {score, score, score};
+    const Lane score = secrecy * inverse(links.power(links.design));
+    return {score, score, magnitude(score)};
   }
 
   /// Errors spread the Eves over more directions than one stream covers.
@@ -123,9 +127,9 @@ class Estimated {
   Signals links;
 
  private:
-  /// Of a user's gains in a sample, which their squared distance from the estimate follows.
+  /// Of a user's gains in a sample.
   [[nodiscard]] LUXVEIL_INLINE int row_of(int sample, int user) const {
-    return links.problem.truths_row + (sample * links.users() + user) * (links.leds() + 1);
+    return links.problem.truths_row + (sample * links.users() + user) * links.leds();
   }
 
   /// Returns the worst Eve's 2^(2 C_E) − 1.
@@ -181,7 +185,7 @@ class Estimated {
       const Lane counted = part * weight;
       const Lane pull = heard_[u] * whole;
       const Lane corner =
-          (1.0F - part) * pull * pull * over_strength * (10 * fitted::sampled_damping);
+          (1.0F - part) * pull * pull * over_strength * fitted::sampled_corner_curvature;
       add_user(cells, sample, u, {whole * counted, (whole - barrier_[u]) * counted},
                {(whole + corner) * counted, (barrier_[u] + corner) * counted});
     }
@@ -203,11 +207,9 @@ class Estimated {
         gradient_[c * links.leds() + n] += gain * heard_[c * links.users() + user];
       }
     }
-    const Lane distance = cells.load_adjacent(row_of(sample, user) + links.leds());
+
     curvature_[2 * user] += curvature.signal;
     curvature_[2 * user + 1] += curvature.noise;
-    signal_proximal_ += curvature.signal * distance;
-    noise_proximal_ += curvature.noise * distance;
   }
 
   typename Signals::Responses heard_;
@@ -219,8 +221,7 @@ class Estimated {
   Precoder gradient_;
   Precoder previous_;
   Array<Lane, Shape::fixed_bobs> served_;
-  Lane signal_proximal_ = Lane(0);
-  Lane noise_proximal_ = Lane(0);
+
   Lane level_ = Lane(0);
   bool young_ = false;
 };

@@ -10,7 +10,7 @@ namespace luxveil::kernels {
 
 struct OnEstimates {
   template <class Shape>
-  using In = Tournament<Estimated, Shape>;
+  using In = AdmmMultistart<Estimated, Shape>;
   using Shapes = TypeList<Shape<4, 4, 2>>;
   static constexpr bool wants_whole_packs = true;
 
@@ -21,14 +21,14 @@ struct OnEstimates {
 
 inline Plan plan_on_samples(const Model& model, int turn = 0) {
   const Plan known = plan_known(model);
-  const int starts = 1 + whole(fitted::sampled_starts * std::min(model.eves / 3.0, 1.0));
+  const int starts = 2 * std::min(model.eves, 3);
   return in_turn({.columns = known.columns,
                   .starts = starts,
                   .first_steps = whole(fitted::sampled_first_steps),
-                  .slots = std::min(starts, whole(fitted::sampled_slots)),
-                  .round_steps = nearest_odd(fitted::sampled_round_steps),
-                  .first_hope = fitted::sampled_first_hope,
-                  .hope_needed = fitted::sampled_hope_needed * (turn > 0 ? 0.1F : 1)},
+                  .slots = 1,
+                  .round_steps = nearest_odd(fitted::sampled_first_steps / 3),
+                  .exploration = 0,
+                  .tolerance = fitted::sampled_tolerance * (turn > 0 ? 0.1F : 1)},
                  turn);
 }
 
@@ -43,7 +43,7 @@ struct EstimatedEves : KnownEves {
     needs.slots = std::max(needs.slots, plan_on_samples(job.model).slots);
     needs.signal_first = false;
     needs.samples = truth_samples;
-    needs.sample_rows = truth_samples * needs.users * (job.model.leds + 1);
+    needs.sample_rows = truth_samples * needs.users * job.model.leds;
     return needs;
   }
 

@@ -24,7 +24,7 @@ struct SampleTruths {
     const double* estimate = model.user(batch.gains(item), user);
     const double own_scale = gain_scale(model, estimate) * boost;
     const auto column_of = [&](int sample) {
-      const int row = problem.truths_row + (sample * model.users() + place) * (model.leds + 1);
+      const int row = problem.truths_row + (sample * model.users() + place) * model.leds;
       return Column{&batch.cell(row, item), batch.work.stride};
     };
     const TruthSampler sampler(origin, errors, item, user);
@@ -43,13 +43,7 @@ struct SampleTruths {
       float total = 0;
       for (int n = 0; n < model.leds; ++n) total += gains[n];
       const float rescale = 1 / sqrtf(floor + per_gain * total);
-      float distance = 0;
-      for (int n = 0; n < model.leds; ++n) {
-        gains[n] *= rescale;
-        const float error = gains[n] - static_cast<float>(estimate[n] * own_scale);
-        distance += error * error;
-      }
-      gains[model.leds] = distance;
+      for (int n = 0; n < model.leds; ++n) gains[n] *= rescale;
     }
   }
 

@@ -58,10 +58,10 @@ class ColludingEves : Shape {
     return excess;
   }
 
-  /// After `listen`: counts this message's leak `care` times.
+  /// After `listen`: counts this message's leak `leak_weight` times.
   LUXVEIL_INLINE void linearise(const Signals& links, int message, const Lane& /*excess*/,
-                                const Lane& care, const Lane& /*exposure*/) {
-    care_ = message == 0 ? care : care_ + care;
+                                const Lane& leak_weight, const Lane& /*exposure*/) {
+    leak_weight_ = message == 0 ? leak_weight : leak_weight_ + leak_weight;
     LUXVEIL_FOR (k, 0, eves()) {
       LUXVEIL_FOR (c, 0, columns()) {
         row_[c] = heard(links.response, k, c);
@@ -77,17 +77,16 @@ class ColludingEves : Shape {
       whole_.solve(columns(), row_);
       rest_.solve(columns(), other_row_);
       LUXVEIL_FOR (c, 0, columns()) {
-        const Lane slope = (row_[c] - other_row_[c]) * care;
+        const Lane slope = (row_[c] - other_row_[c]) * leak_weight;
         slopes_[c * eves() + k] = message == 0 ? slope : slopes_[c * eves() + k] + slope;
       }
     }
   }
 
-  /// Adds the Eves' model of a column to the Bobs', and fits it.
+  /// Adds the Eves' model of a column to the Bobs', and fits it. Its least is at
+  /// y − (3I + YYᵀ) slope / weight.
   LUXVEIL_INLINE void fit(Signals& links, int column, const Lane& half_stiffness) {
-    const bool jams = column > 0 || bobs() > 1;
-    const Lane compliance =
-        inverse(care_ * (jams ? fitted::pooled_jamming_curvature : fitted::pooled_curvature));
+    const Lane compliance = inverse(leak_weight_ * fitted::curvature_share);
     LUXVEIL_FOR (k, 0, eves()) {
       Lane move(0);
       LUXVEIL_FOR (j, 0, eves()) {
@@ -148,7 +147,7 @@ class ColludingEves : Shape {
   Array<Lane, triangle(Shape::fixed_columns)> overlap_;  // YᵀY
   Array<Lane, Shape::fixed_columns * Shape::fixed_eves> slopes_;
   Array<Lane, triangle(Shape::fixed_eves)> spread_;  // 3I + YYᵀ
-  Lane care_ = Lane(1);
+  Lane leak_weight_ = Lane(1);
 };
 
 }  // namespace luxveil::kernels

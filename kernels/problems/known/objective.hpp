@@ -29,6 +29,9 @@ class Known {
     eves_.restart();
   }
 
+  /// Takes the tangent of each convex logarithm at this iterate, and sets t = Σ_b [C_B − C_E]⁺ / P
+  /// and
+  /// ρ = (a Σ strength + b Σ exposure + c t) / ‖X‖², each term the scale of its own curvature.
   LUXVEIL_INLINE Pull<Lane> linearise(const Cells<Lane>& /*cells*/, bool update_level) {
     const Lane norm = links.norm(links.design);
     Lane scale(0);
@@ -46,39 +49,43 @@ class Known {
       const Lane exposure = eve * over_eve;
       // Without secrecy the way down is to send nothing, which is stationary. So the leak then
       // counts only so much that the design keeps its size, and turns instead.
-      const Lane faint =
-          greater((total - jamming * (half_pi_e / 3)) * barrier_[b], strength * 0.01F);
-      const Lane care = faint * inverse(greater(faint, exposure)) * (served(b) + 1e-4F);
-      eves_.linearise(links, b, eve, care, exposure + strength * fitted::weight_rate_floor);
+      const Lane faint = greater((total - jamming * (half_pi_e / 3)) * barrier_[b],
+                                 strength * fitted::least_weight);
+      const Lane leak_weight =
+          faint * inverse(greater(faint, exposure)) * (served(b) + idle_weight);
+      eves_.linearise(links, b, eve, leak_weight, exposure + strength * fitted::dual_step_floor);
       scale += strength * served(b) * fitted::penalty_for_bob +
-               exposure * care * fitted::penalty_for_eves;
+               exposure * leak_weight * fitted::penalty_for_eves;
       if (update_level) secrecy += log_one_plus(at_least((bob - eve) * over_eve, 0)) * served(b);
     }
     if (update_level) level_ = secrecy * inverse(norm * links.problem.swing_cost + 1.0F);
     return {(scale + level_ * fitted::penalty_for_level) * inverse(norm + 1e-15F) *
-                (links.siso() ? fitted::single_led_penalty : 1),
-            level_, 1 + fminf(fitted::over_relaxation, 0.9F)};
+                (links.siso() ? fitted::siso_penalty_factor : 1),
+            level_, 1 + fitted::extrapolation};
   }
 
+  /// Bob's term is ln(3 + J) − ln(πe/2 + S + J). In the amplitude y of a column, half its slope is
+  /// y / (3 + J) − y / (πe/2 + S + J), without the first part for his own message.
   LUXVEIL_INLINE void fit(int column, const Lane& stiffness) {
     const Lane half_stiffness = stiffness * 0.5F;
     LUXVEIL_FOR (b, 0, bobs()) {
       const Lane at = links.response[column * links.users() + b];
       const Lane pull = at * barrier_[b];
       const Lane slope = column == b ? -pull : at * tangent_[b] - pull;
-      const Lane curvature =
-          column == b
-              ? pull * pull * fitted::beam_curvature + barrier_[b] * 1e-3F
-              : tangent_[b] * fitted::leak_curvature + pull * pull * fitted::leak_barrier_curvature;
-      links.set_model(b, at, slope * served(b), curvature * (served(b) + 1e-4F), half_stiffness);
+      const Lane curvature = column == b ? pull * pull * 2.0F + barrier_[b] * least_curvature
+                                         : tangent_[b] + pull * pull * fitted::curvature_share;
+      links.set_model(b, at, slope * served(b), curvature * (served(b) + idle_weight),
+                      half_stiffness);
       if (column >= bobs()) links.silence_if_forced(b);
     }
     eves_.fit(links, column, half_stiffness);
   }
 
-  /// `toll` is what the limits on the swing would take from X. Also stops serving a Bob who gains
-  /// nothing, once the candidate is `mature`, and starts serving one who does.
-  LUXVEIL_INLINE Standing<Lane> judge(const Cells<Lane>& /*cells*/, const Lane& toll, bool mature) {
+  /// `multiplier_term` is ωᵀ(X − Z), which the Lagrangian adds to the objective at X. Also stops
+  /// serving a Bob who gains nothing, once the candidate is `mature`, and starts serving one who
+  /// does.
+  LUXVEIL_INLINE Assessment<Lane> judge(const Cells<Lane>& /*cells*/, const Lane& multiplier_term,
+                                        bool mature) {
     links.receive(links.design, of_design_);
     Lane secrecy(0);
     Lane nearest(worst_score);
@@ -89,11 +96,11 @@ class Known {
       secrecy += at_least(own, 0);
       nearest = greater(nearest, own);
     }
-    Lane promise = -toll;
+    Lane merit = -multiplier_term;
     LUXVEIL_FOR (b, 0, bobs()) {
       const Lane bob = excess_at(links.response, b);
       const Lane own = secrecy_of(bob, eves_.expected(b, eves_.listen(links, links.response, b)));
-      promise += bobs() > 1 ? at_least(own, 0) : own;
+      merit += bobs() > 1 ? at_least(own, 0) : own;
       const Lane amplitude = links.response[b * links.users() + b];
       rates += log_one_plus(amplitude * amplitude * (1 / half_pi_e)) * served(b);
       if (bobs() > 1 && mature) {
@@ -101,11 +108,11 @@ class Known {
         served_[b] = choose(own > Lane(0), Lane(1), choose(gains_nothing, Lane(0), served_[b]));
       }
     }
-    if (bobs() > 1) promise += at_most(nearest, 0);
+    if (bobs() > 1) merit += at_most(nearest, 0);
     secrecy += at_most(nearest, 0);
     if (links.problem.zero_forcing) secrecy -= rates * leaked_share();
     const Lane over_power = inverse(links.power(links.design));
-    return {secrecy * over_power, promise * inverse(links.power(links.point)), rates * over_power};
+    return {secrecy * over_power, merit * inverse(links.power(links.point)), rates * over_power};
   }
 
   [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams(const typename Signals::Precoder& dual) {
@@ -122,6 +129,9 @@ class Known {
   Signals links;
 
  private:
+  /// Of a Bob who is not served: enough to keep his column's model definite.
+  static constexpr float idle_weight = 1e-4F;
+
   [[nodiscard]] LUXVEIL_INLINE int bobs() const { return links.bobs(); }
   [[nodiscard]] LUXVEIL_INLINE Lane served(int bob) const {
     return bobs() > 1 ? served_[bob] : Lane(1);

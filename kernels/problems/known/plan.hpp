@@ -16,12 +16,11 @@ inline bool recipes_suffice(const Model& model) {
 /// The local optima multiply with the signs that AN can take at the Eves, and with the sets of
 /// Bobs.
 inline int count_starts(const Model& model) {
-  if (recipes_suffice(model))
-    return whole(fitted::recipe_starts + fitted::recipe_starts_for_an_eve * (model.eves - 2.0));
-  const double growth = model.siso() ? fitted::single_led_starts_growth : fitted::starts_growth;
+  if (recipes_suffice(model)) return 2 * model.eves - 1;
+  const double growth = model.siso() ? fitted::siso_starts_growth : fitted::starts_growth;
   // With more LEDs there is room to avoid every Eve, and the first starts nearly always win.
   const int crowd = model.leds >= 16 && !model.siso() ? 4 : 5;
-  double starts = (model.siso() ? fitted::single_led_starts : fitted::starts) *
+  double starts = (model.siso() ? fitted::siso_starts : std::sqrt(growth)) *
                   std::pow(growth, std::min(model.eves, crowd) - 1) * (model.eves > 5 ? 2 : 1);
   if (model.colludes()) starts = model.siso() ? 7 : std::min(starts, 3.0);
   if (model.bobs > 1)
@@ -40,34 +39,27 @@ inline Plan plan_known(const Model& model) {
   // close.
   const bool hard =
       model.siso() && (model.scheme == Scheme::fixed_siso || model.bobs > 1 || model.colludes());
-  const double longer = hard ? fitted::hard_case_steps : 1;
-  const int slots = recipes_suffice(model)
-                        ? std::max(2, whole(fitted::slots_for_a_recipe * (count - 1.0)))
-                        : whole(1 + longer * fitted::slots_for_a_start * count);
+  const double longer = hard ? fitted::close_optima_factor : 1;
+  const int slots =
+      recipes_suffice(model) ? count - 1 : whole(1 + longer * fitted::kept_share * count);
   const auto eves = static_cast<float>(std::min(model.eves, 6));
-  return {
-      .columns = model.bobs + (idle_column ? 1 : 0),
-      .starts = count,
-      .first_steps =
-          whole(longer * ((model.siso() ? fitted::single_led_first_steps : fitted::first_steps) +
-                          fitted::first_steps_for_an_eve * eves)) +
-          (model.bobs > 1 ? 6 + 2 * model.bobs : 0),
-      .slots = std::min({count, most_slots, slots}),
-      .round_steps = nearest_odd(
-          longer * ((model.siso() ? fitted::single_led_round_steps : fitted::round_steps) +
-                    fitted::round_steps_for_an_eve * eves)),
-      .first_hope = static_cast<float>(model.siso() ? longer * fitted::single_led_first_hope
-                                                    : fitted::first_hope),
-      .hope_needed =
-          fitted::hope_needed * (model.bobs > 1 ? 0.01F : (model.colludes() ? 0.5F : 1))};
+  return {.columns = model.bobs + (idle_column ? 1 : 0),
+          .starts = count,
+          .first_steps = whole(longer * ((model.siso() ? fitted::siso_steps : fitted::first_steps) +
+                                         fitted::first_steps_for_an_eve * eves)) +
+                         (model.bobs > 1 ? 6 + 2 * model.bobs : 0),
+          .slots = std::min({count, most_slots, slots}),
+          .round_steps = nearest_odd(
+              longer * ((model.siso() ? fitted::siso_steps : fitted::first_steps / 2) + eves)),
+          .exploration = fitted::exploration,
+          .tolerance = fitted::tolerance * (model.bobs > 1 ? 0.01F : 1)};
 }
 
 /// For the realizations where more than one AN stream may help.
 inline Plan with_all_streams(const Model& model, Plan plan, int turn) {
   plan.columns = model.bobs + most_streams(model);
-  plan.starts =
-      whole(fitted::wide_starts * (std::min(model.eves, 6) - 1.0) + (model.colludes() ? 3 : 0));
-  plan.first_hope *= fitted::wide_hope;
+  plan.starts = std::max(1, std::min(model.eves, 6) / 2) + (model.colludes() ? 3 : 0);
+  plan.exploration = 0;
   plan.slots = std::min(plan.slots, (plan.starts + 1) / 2);
   plan.first_start = plan.starts * turn;
   return plan;

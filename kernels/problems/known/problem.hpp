@@ -15,7 +15,7 @@ struct AgainstSeparate {
   template <class Lane, class Shape>
   using Objective = Known<SeparateEves, Lane, Shape>;
   template <class Shape>
-  using In = Tournament<Objective, Shape>;
+  using In = AdmmMultistart<Objective, Shape>;
   template <Carriers Signal>
   using UpToFiveEves =
       TypeList<Shape<4, 2, 2, Signal>, Shape<4, 3, 2, Signal>, Shape<4, 4, 2, Signal>,
@@ -31,7 +31,7 @@ struct AgainstColluding {
   template <class Lane, class Shape>
   using Objective = Known<ColludingEves, Lane, Shape>;
   template <class Shape>
-  using In = Tournament<Objective, Shape>;
+  using In = AdmmMultistart<Objective, Shape>;
   using Shapes = TypeList<Shape<4, 4, 2>>;
 
   static double step_work(const Scaled& problem) {

@@ -32,7 +32,7 @@ class SeparateEves : Shape {
         barrier_(scratch, bobs() * eves()),
         multipliers_(scratch, bobs() * eves()),
         damping_(scratch, bobs()),
-        care_(scratch, bobs()) {}
+        leak_weight_(scratch, bobs()) {}
 
   LUXVEIL_INLINE void restart() {
     LUXVEIL_FOR (i, 0, bobs() * eves()) {
@@ -58,29 +58,29 @@ class SeparateEves : Shape {
   }
 
   /// After `listen`: its result as the Lagrangian sees it.
-  [[nodiscard]] LUXVEIL_INLINE Lane expected(int message, const Lane& worst) const {
+  [[nodiscard]] LUXVEIL_INLINE Lane expected(int message, const Lane& /*worst*/) const {
     Lane sum(0);
     LUXVEIL_FOR (k, 0, eves()) {
       sum += multipliers_[message * eves() + k] * excess_[k];
     }
-    return worst + (sum - worst) * fminf(fitted::hope_for_weights, 1);
+    return sum;
   }
 
-  /// After `listen`: counts this message's leak `care` times. `exposure` is the scale of its
+  /// After `listen`: counts this message's leak `leak_weight` times. `exposure` is the scale of its
   /// changes. An augmented Lagrangian: the step uses Π(λ + σ C_E), and λ follows that slowly.
   /// Moving λ all the way makes the design circle its optimum.
   LUXVEIL_INLINE void linearise(const Signals& /*links*/, int message, const Lane& worst,
-                                const Lane& care, const Lane& exposure) {
+                                const Lane& leak_weight, const Lane& exposure) {
     const int first = message * eves();
-    care_[message] = care;
+    leak_weight_[message] = leak_weight;
     if (message == 0) {
       LUXVEIL_FOR (k, 0, eves()) {
         tangent_[k] = EveBound::total_slope(total_[k]);
       }
     }
     if (eves() == 1) return;
-    const Lane rate = inverse(exposure) * fitted::weight_rate;
-    damping_[message] = rate * fitted::damping;
+    const Lane rate = inverse(exposure);
+    damping_[message] = rate;
     // Near the worst Eve, a ratio less 1 is as good as its logarithm.
     const Lane scale = rate * inverse(worst + 1.0F);
     LUXVEIL_FOR (k, 0, eves()) {
@@ -90,11 +90,13 @@ class SeparateEves : Shape {
     LUXVEIL_FOR (k, 0, eves()) {
       const int i = first + k;
       weights_[i] = at_least(weights_[i] - threshold, 0);
-      multipliers_[i] += (weights_[i] - multipliers_[i]) * fminf(fitted::multiplier_rate, 1);
+      multipliers_[i] += (weights_[i] - multipliers_[i]) * fitted::dual_smoothing;
     }
   }
 
-  /// Adds the Eves' models of a column to the Bobs', and fits it.
+  /// Adds the Eves' models of a column to the Bobs', and fits it. An Eve's term is
+  /// λ (ln(3 + S + J) − ln(πe/2 + J)), and half its slope in a column's amplitude y is
+  /// λ (y / (3 + S + J) − y / (πe/2 + J)), without the second part for the message.
   LUXVEIL_INLINE void fit(Signals& links, int column, const Lane& half_stiffness) {
     LUXVEIL_FOR (k, 0, eves()) {
       const Lane at = links.response[column * users() + bobs() + k];
@@ -105,18 +107,17 @@ class SeparateEves : Shape {
         const Lane gap = tangent_[k] - barrier;
         const Lane pull = at * barrier;
         Lane slope = at * (column == b ? tangent_[k] : gap);
-        Lane curvature = column == b ? tangent_[k] * fitted::eve_curvature
-                                     : tangent_[k] * fitted::jamming_curvature +
-                                           pull * pull * fitted::jamming_barrier_curvature +
-                                           magnitude(gap) * fitted::jamming_gap_curvature;
+        Lane curvature =
+            column == b ? tangent_[k] : (tangent_[k] + pull * pull) * fitted::curvature_share;
         if (eves() > 1) {
           // The damping keeps the design from overshooting while the weights move.
           const Lane weight = weights_[b * eves() + k];
           curvature = (weight + fitted::least_weight) * curvature + damping_[b] * slope * slope;
           slope *= weight;
         }
-        total_slope = b == 0 ? slope * care_[b] : total_slope + slope * care_[b];
-        total_curvature = b == 0 ? curvature * care_[b] : total_curvature + curvature * care_[b];
+        total_slope = b == 0 ? slope * leak_weight_[b] : total_slope + slope * leak_weight_[b];
+        total_curvature =
+            b == 0 ? curvature * leak_weight_[b] : total_curvature + curvature * leak_weight_[b];
       }
       links.set_model(bobs() + k, at, total_slope, total_curvature, half_stiffness);
     }
@@ -133,12 +134,12 @@ class SeparateEves : Shape {
       Lane sum(0);
       LUXVEIL_FOR (b, 0, bobs()) {
         const int i = b * eves() + k;
-        sum += at_least(barrier_[i] - tangent, 0) * multipliers_[i] * care_[b];
+        sum += at_least(barrier_[i] - tangent, 0) * multipliers_[i] * leak_weight_[b];
       }
       return sum;
     };
     return return_on_noise(links, power, leak, limit, worth) >
-           Lane(1 + (links.siso() ? fitted::single_led_streams_from : fitted::streams_from));
+           Lane(links.siso() ? fitted::siso_streams_from : fitted::streams_from);
   }
 
   template <class Visit>
@@ -155,7 +156,7 @@ class SeparateEves : Shape {
   PerMessageAndEve barrier_;      // 1 over the argument of the logarithm that is kept
   PerMessageAndEve multipliers_;  // λ
   Array<Lane, Shape::fixed_bobs> damping_;
-  Array<Lane, Shape::fixed_bobs> care_;
+  Array<Lane, Shape::fixed_bobs> leak_weight_;
 };
 
 }  // namespace luxveil::kernels

@@ -28,7 +28,7 @@ class KnownStarts {
     const bool adds = wide && (index % 2 == 0 || index < 2);
     const bool plain = bobs == 1 && !wide && !mimic_ && !links_.siso() && !links_.problem.quiet;
     const int recipes = plain ? recipe_count(links_.eves()) : 0;
-    const int turn = fitted::trial_recipe < 0 ? index / sets_of_bobs() : 1;
+    const int turn = index / sets_of_bobs();
     const int variant = wide ? index + 1 : (turn > recipes ? turn - recipes : turn);
     follows_recipe_ = turn > 0 && turn <= recipes;
     if (follows_recipe_) recipe_ = recipe_at(turn - 1, links_.eves());
@@ -38,11 +38,10 @@ class KnownStarts {
     }
     find_scales();
     mimic_ = mimic_ && !wide && variant % 3 != 0;
-    if (variant == 1) corner_ *= fitted::first_corner;
+
     const Lane noise = links_.problem.quiet || variant == 0 ? Lane(0) : noise_;
     LUXVEIL_FOR (c, 0, links_.columns()) {
       if (adds && c <= bobs) {
-        keep_column(c);
         if (c < bobs) served[c < bobs ? c : 0] = Lane(1);
         continue;
       }
@@ -54,7 +53,7 @@ class KnownStarts {
         aim_noise(c, follows_recipe_ ? recipe_.signs() + 16 * pattern : pattern, c < bobs);
       }
       if (!beam || !links_.single_led(c)) links_.fit(c);
-      links_.adopt(c, size_ * (beam ? 1.0F - noise * (1 - beam_peak(variant))
+      links_.adopt(c, size_ * (beam ? 1.0F - noise * (1 - beam_peak())
                                     : noise_peak(c, variant, noise, adds)));
     }
   }
@@ -91,13 +90,11 @@ class KnownStarts {
     }
     size_ = at_most(root(natural_norm(reach, links_.problem.swing_cost)) * fitted::start_size, 1);
     heard *= size_;
-    noise_ = at_most(at_least((heard * heard - (half_pi_e - 3)) * (1 / fitted::noise_onset), 0), 1);
-    corner_ = size_ * inverse(heard * heard * (1 / fitted::corner_onset) + 1.0F);
+    noise_ = at_most(at_least(heard * heard - (half_pi_e - 3), 0), 1);
   }
 
-  [[nodiscard]] LUXVEIL_INLINE float beam_peak(int variant) const {
-    return links_.siso() ? fitted::single_led_peak + 0.35F * (scatter(variant, 32) - 0.5F)
-                         : fitted::beam_peak;
+  [[nodiscard]] LUXVEIL_INLINE float beam_peak() const {
+    return links_.siso() ? 1 : fitted::beam_peak;
   }
 
   [[nodiscard]] LUXVEIL_INLINE Lane noise_peak(int column, int variant, const Lane& noise,
@@ -105,21 +102,12 @@ class KnownStarts {
     // An idle Bob's column stands in for AN where there can be none.
     if (column < links_.bobs()) {
       const bool needed = links_.siso() || links_.problem.quiet || links_.problem.zero_forcing;
-      return needed && variant > 0 ? noise_ * (0.2F + 0.7F * scatter(variant, 33)) : Lane(0);
+      return needed && variant > 0 ? noise_ * scatter(variant, 33) : Lane(0);
     }
-    if (mimic_)
-      return noise *
-             (fitted::pooled_noise_peak * (variant == 1 ? 1 : 1 + 4 * scatter(variant, 34)));
-    if (adds) return Lane(fitted::added_noise_peak);
-    if (follows_recipe_ && recipe_.has_little_noise()) return noise * fitted::little_noise;
-    if (!links_.siso()) return noise * fitted::noise_peak;
-    return noise * (corner_ * fitted::corner_peak + fitted::single_led_noise_peak);
-  }
+    if (mimic_) return noise * (fitted::noise_peak + (variant == 1 ? 0 : scatter(variant, 34)));
+    if (adds) return Lane(1);
 
-  LUXVEIL_INLINE void keep_column(int column) {
-    LUXVEIL_FOR (n, 0, links_.leds()) {
-      links_.design[column * links_.leds() + n] *= column < links_.bobs() ? 1 : fitted::kept_noise;
-    }
+    return noise * fitted::noise_peak;
   }
 
   /// v ∝ (I + Σ_k a_k g_k g_kᵀ)⁻¹ g_B. Variant 0 avoids every Eve, 1 none, and the rest some.
@@ -132,15 +120,12 @@ class KnownStarts {
       const bool avoided = follows_recipe_ && u > 0 && u <= Recipe::eves
                                ? recipe_.beam_avoids(u - 1)
                                : variant > 1 && scatter(variant, u) < fitted::avoided_share;
-      float share = avoided ? fitted::avoided_slack : fitted::exposed_slack;
-      float faint = fitted::faint_eve_slack;
-      if (variant == 0) {
-        share = 1e-5F;
-        faint = 1e-7F;
-      }
-      if (u < links_.bobs()) faint = u != bob && serves(index, u) ? 0.01F : 1e4F;
-      links_.slack[u] =
-          links_.reach(u) * (u < links_.bobs() ? 0 : share) + links_.reach(bob) * faint + tiny;
+      // An Eve far fainter than Bob is not worth a null. Variant 0 nulls as deeply as it can.
+      const float depth = variant == 0 ? rounding : fitted::null_slack;
+      const bool ignored = u < links_.bobs() && (u == bob || !serves(index, u));
+      const bool loose = u >= links_.bobs() && variant > 0 && !avoided;
+      links_.slack[u] = links_.reach(u) * (loose ? 1 / fitted::null_slack : depth) +
+                        links_.reach(bob) * (ignored ? 1 / fitted::null_slack : depth) + tiny;
       links_.target[u] = Lane(0);
     }
   }
@@ -151,9 +136,11 @@ class KnownStarts {
     LUXVEIL_FOR (n, 0, links_.leds()) {
       links_.point[column * links_.leds() + n] = Lane(0);
     }
+    const float bob_slack = links_.siso() ? fitted::siso_null_slack : fitted::null_slack;
+    const float eve_slack = links_.siso() ? 1 : 1 / fitted::null_slack;
     Lane floor(tiny);
     LUXVEIL_FOR (u, 0, links_.users()) {
-      floor += links_.reach(u) * 1e-6F;
+      floor += links_.reach(u) * rounding;
     }
     LUXVEIL_FOR (u, 0, links_.users()) {
       const Lane reach = links_.reach(u);
@@ -163,20 +150,13 @@ class KnownStarts {
         if (!of_idle_bob) heard += links_.hears(u, links_.design, b);
       }
       if (mimic_ && !of_idle_bob) {
-        links_.slack[u] = reach * (eve ? fitted::pooled_mimic_slack
-                                       : fitted::pooled_mimic_bob_slack * scatter(pattern, 35)) +
-                          floor;
+        links_.slack[u] = reach * fitted::null_slack + floor;
         links_.target[u] = eve ? heard : Lane(0);
         continue;
       }
       const Lane signal = magnitude(heard);
-      const Lane need = signal + root(reach) * size_ * fitted::noise_for_reach;
-      const Lane bob_slack = links_.siso()
-                                 ? corner_ * fitted::corner_bob_slack + fitted::single_led_bob_slack
-                                 : Lane(fitted::noise_bob_slack);
-      const float eve_slack =
-          links_.siso() ? fitted::single_led_eve_slack : fitted::noise_eve_slack;
-      links_.slack[u] = reach * (eve ? Lane(eve_slack) : bob_slack) + floor;
+      const Lane need = signal + root(reach) * size_;
+      links_.slack[u] = reach * (eve ? eve_slack : bob_slack) + floor;
       links_.target[u] =
           eve ? need * pattern_sign(pattern < 0 ? 0 : pattern, u - links_.bobs()) : Lane(0);
     }
@@ -188,7 +168,6 @@ class KnownStarts {
   Recipe recipe_{0};
   Lane size_ = Lane(1);
   Lane noise_ = Lane(0);
-  Lane corner_ = Lane(0);  // At low power, AN at full swing can pay even though Bob hears it
 };
 
 }  // namespace luxveil::kernels

@@ -198,7 +198,7 @@ struct KnownPaper : SavesLoops {
     solver.iterate(cells, launch.steps, loops.rounds * 0.25F + 1.0F);
 
     Lane doubt(0);
-    const Lane margin = objective.margin(solver.toll(), doubt);
+    const Lane margin = objective.margin(solver.multiplier_term(), doubt);
     doubt += magnitude(margin - loops.value);
     loops.value = margin;
     const Lane scale = at_most(loops.upper, 1) + magnitude(margin);

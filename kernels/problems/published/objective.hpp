@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/rates/scales.hpp"
+#include "kernels/search/fitted.hpp"
 #include "kernels/search/links.hpp"
 
 namespace luxveil::kernels {
@@ -66,10 +67,11 @@ class PublishedKnown {
       if (u == 0) strength = strength_of(sums.tangent_at_anchor);
       if (u > 0) sorted_[u - 1] = term(sums);
     }
-    const Lane rate = inverse(strength) * 0.35F;
-    damping_ = rate * 2.7F;
+    const Lane rate = inverse(strength) * dual_step;
+    damping_ = inverse(strength);
     if (links.eves() > 1) update_weights(rate);
-    return {strength * inverse(links.norm(links.design) + 1e-15F) * 2.5F, level, 1.5F};
+    return {strength * inverse(links.norm(links.design) + 1e-15F) * fitted::penalty_for_bob, level,
+            1 + fitted::extrapolation};
   }
 
   LUXVEIL_INLINE void fit(int column, const Lane& stiffness) {
@@ -80,13 +82,13 @@ class PublishedKnown {
       Lane curvature = tangent_[u];
       if (u == 0 && column == 0) {
         slope = -pull;
-        curvature = pull * pull * 4.6F + barrier_[0] * 1e-3F;
+        curvature = pull * pull * barrier_curvature + barrier_[0] * least_curvature;
       } else if (column > 0) {
         slope -= pull;
-        curvature += pull * pull * 11.0F;
+        curvature += pull * pull * (2 * barrier_curvature);
       }
       if (u > 0 && links.eves() > 1) {
-        curvature = (weights_[u - 1] + 0.02F) * curvature + damping_ * slope * slope;
+        curvature = (weights_[u - 1] + fitted::least_weight) * curvature + damping_ * slope * slope;
         slope *= weights_[u - 1];
       }
       links.set_model(u, at, slope, curvature, stiffness * 0.5F);
@@ -97,8 +99,9 @@ class PublishedKnown {
 
   /// The surrogate's secrecy less t P, at the design. The subproblem is feasible if it reaches 0.
   /// `doubt` is set to how far the Lagrangian at X lies from it, which is 0 at the optimum.
-  LUXVEIL_INLINE Lane margin(const Lane& toll, Lane& doubt) {
-    Lane lagrangian = -toll - term(sums_at(links.response, 0)) - level * links.power(links.point);
+  LUXVEIL_INLINE Lane margin(const Lane& multiplier_term, Lane& doubt) {
+    Lane lagrangian =
+        -multiplier_term - term(sums_at(links.response, 0)) - level * links.power(links.point);
     LUXVEIL_FOR (k, 0, links.eves()) {
       lagrangian -= multipliers_[k] * term(sums_at(links.response, k + 1));
     }
@@ -124,6 +127,10 @@ class PublishedKnown {
   Lane level = Lane(0);  // t
 
  private:
+  // With a fixed anchor, the logarithm of a tangent curves ever more as its argument falls.
+  static constexpr float barrier_curvature = 5;
+  static constexpr float dual_step = 0.35F;
+
   /// Minus Bob's bound has the form of an Eve's, with S + J and J changing places. The surrogate
   /// replaces the first logarithm by its tangent, and the squares inside the second by theirs.
   struct Sums {
@@ -170,7 +177,7 @@ class PublishedKnown {
     const Lane threshold = simplex_threshold<Lane>(sorted_, links.eves());
     LUXVEIL_FOR (k, 0, links.eves()) {
       weights_[k] = at_least(weights_[k] - threshold, 0);
-      multipliers_[k] += (weights_[k] - multipliers_[k]) * 0.75F;
+      multipliers_[k] += (weights_[k] - multipliers_[k]) * fitted::dual_smoothing;
     }
   }
 

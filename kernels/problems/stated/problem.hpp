@@ -47,7 +47,7 @@ struct ReopenNearMisses {
 
   LUXVEIL_INLINE bool operator()(int item) const {
     const float best = work.row(Workspace::best_score)[item];
-    return best <= undefined_score && best > infeasible_score(barrier::near_miss) &&
+    return best <= undefined_score && best > infeasible_score(fitted::near_miss) &&
            Reopen{work, Reopen::all}(item);
   }
 };

@@ -55,8 +55,7 @@ class StatedStarts : Shape {
     return return_on_noise(
                solver, magnitude(price(users())), magnitude(price(0)),
                [&](int n) { return solver.limits.price(n); },
-               [&](int k) { return at_least(-price(bobs() + k), 0); }) >
-           Lane(barrier::streams_from);
+               [&](int k) { return at_least(-price(bobs() + k), 0); }) > Lane(fitted::streams_from);
   }
 
  private:
@@ -70,8 +69,8 @@ class StatedStarts : Shape {
     const auto chance = [&](int purpose) { return scatter(variant, (purpose * bobs() + bob)); };
     const bool crowded = bobs() > 1 && variant > 1;
     LUXVEIL_FOR (u, 0, users()) {
-      const float share = u < bobs() ? 1 - barrier::avoided_share * barrier::avoided_share
-                                     : (variant == 1 ? 0 : barrier::avoided_share);
+      const float share = u < bobs() ? 1 - fitted::avoided_share * fitted::avoided_share
+                                     : (variant == 1 ? 0 : fitted::avoided_share);
       const bool avoided = variant == 0 || chance(u) < share;
       slack_[u] = Lane(avoided ? barrier::null_depth : 1);
       if (u < bobs()) slack_[u] += (u == bob ? Lane(1) : 1.0F - serves(u)) * (1 / rounding);
@@ -85,6 +84,9 @@ class StatedStarts : Shape {
     }
     if (has_quiet_beams() && variant % 3 == 2)
       return at_most(inverse(solver.loudest(0, 0) + tiny) * barrier::quiet_beam, 1);
+    // Single LEDs cannot avoid the other Bobs, so some starts leave one Bob nearly alone.
+    if (this->siso() && crowded && variant % 3 == 0 && variant / 3 % bobs() != bob)
+      return Lane(sqrtf(barrier::null_depth));
     return (serves(bob) + sqrtf(barrier::null_depth)) * (crowded ? 0.5F + chance(2 * users()) : 1);
   }
 
