@@ -9,5 +9,6 @@ set_target_properties(luxveil_bench PROPERTIES OUTPUT_NAME luxveil-bench RUNTIME
 # For fit/fit.py. It has a copy of the kernels of its own, in which the constants are variables.
 add_library(luxveil_fit MODULE EXCLUDE_FROM_ALL fit/solver.cpp)
 target_link_libraries(luxveil_fit PRIVATE luxveil_core)
-target_compile_options(luxveil_fit PRIVATE -march=native -fvisibility-inlines-hidden)
+target_compile_options(luxveil_fit PRIVATE -march=native -O2 -fvisibility-inlines-hidden -Wno-maybe-uninitialized
+  -Wno-uninitialized)
 set_target_properties(luxveil_fit PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

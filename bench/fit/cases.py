@@ -2,7 +2,9 @@
 
 import ctypes
 import re
+import sys
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +28,8 @@ class Case:
     an: int = GENERAL
     colluding: int = 0
     method: int = 0
-    side: int = 2
+    across: int = 0
+    along: int = 0
     bobs: int = 1
     eves: int = 3
     effort: int = 1
@@ -35,6 +38,11 @@ class Case:
     power_dbm: float = 26
     rho: float = 0.2
     gain_scale: float = 1
+    spacing: float = 2.5
+    height: float = 3
+    semi_angle_deg: float = 60
+    field_of_view_deg: float = 60
+    swing_resistance: float = 2
     bob_gain_error: float = 0
     eve_gain_error: float = 0
     bob_position_error: float = 0
@@ -84,8 +92,12 @@ class Solver:
 
     def best_known(self, case: Case, constants: Constants) -> NDArray[np.float64]:
         """With more starts, none of them given up early."""
-        patient = constants | {"hope_needed": 2e-5, "slots_for_a_start": 0.7}
-        patient |= {"streams_from": -2, "single_led_streams_from": -2}
-        patient |= {"first_hope": 0.2, "single_led_first_hope": 0.2, "sampled_hope_needed": 1e-4}
-        patient |= {"slots_for_a_recipe": 0.7, "recipe_starts": 5}
-        return self.solve(replace(case, effort=4), patient).objectives
+        patient = constants | {"tolerance": 2e-5, "sampled_tolerance": 1e-3, "exploration": 0.2}
+        patient |= {"streams_from": -1, "siso_streams_from": -1, "kept_share": 0.7}
+        return self.solve(replace(case, effort=3), patient).objectives
+
+
+@cache
+def solver() -> Solver:
+    """The library is every script's first argument."""
+    return Solver(Path(sys.argv[1]))

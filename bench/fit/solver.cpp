@@ -19,6 +19,9 @@ float enlist(const char* name, float* variable, float value) noexcept {
 // NOLINTNEXTLINE(bugprone-macro-parentheses): `name` is declared here
 #define LUXVEIL_FITTED(name, value) static float name = enlist(#name, &(name), value)
 
+LUXVEIL_FITTED(trial_recipe, -1);  // Where starts.py sets it, every recipe is this one
+#define LUXVEIL_TRIAL_RECIPE trial_recipe
+
 #include "host/model/model.hpp"
 #include "host/model/site.hpp"
 #include "host/model/sobol.hpp"
@@ -31,25 +34,36 @@ namespace {
 using namespace luxveil;
 
 struct Case {
-  int scheme, csi, an, eve_model, method, side, bobs, eves, effort, seed, rows;
-  double power_dbm, rho, gain_scale;
+  int scheme, csi, an, eve_model, method, across, along, bobs, eves, effort, seed, rows;
+  double power_dbm, rho, gain_scale, spacing, height, semi_angle_deg, field_of_view_deg,
+      swing_resistance;
   ChannelErrors errors;
 };
 
+/// Without a grid, the LEDs are the paper's.
 Scenario room_of(const Case& one) {
   Scenario room;
   room.errors = one.errors;
   room.receiver.filter_gain = one.gain_scale;
-  if (one.side <= 2) return room;
-  room.room.size = {2.5 * one.side, 2.5 * one.side, 3};
+  room.receiver.field_of_view_deg = one.field_of_view_deg;
+  room.leds.semi_angle_deg = one.semi_angle_deg;
+  room.leds.swing_resistance = one.swing_resistance;
+  if (one.across == 0) return room;
+  room.room.size = {one.spacing * one.across, one.spacing * one.along, one.height};
   room.leds.positions.clear();
-  for (int i = 0; i < one.side * one.side; ++i) {
-    const auto along = [&](int index) { return 2.5 * (index - (one.side - 1) / 2.0); };
-    room.leds.positions.push_back({along(i % one.side), along(i / one.side), 3});
+  for (int i = 0; i < one.across * one.along; ++i) {
+    const auto place = [&](int index, int count) {
+      return one.spacing * (index - (count - 1) / 2.0);
+    };
+    room.leds.positions.push_back(
+        {place(i % one.across, one.across), place(i / one.across, one.along), one.height});
   }
   return room;
 }
 
+using Problems = kernels::TypeList<kernels::KnownEves, kernels::EstimatedEves, kernels::ZoneOfEves,
+                                   kernels::UnknownEves>;
+using Kernels = decltype(kernels_of(Problems{}));
 using Arch = xsimd::default_arch;
 
 const float* best_scores = nullptr;
@@ -57,11 +71,10 @@ double arithmetic = 0;
 
 std::size_t launch(const kernels::PackLaunch& call) {
   best_scores = call.work.row(kernels::Workspace::best_score);
-  const std::size_t needed = kernels::launch_packs<Arch, true>(call);
+  const std::size_t needed = kernels::launch_packs<Arch, false, Kernels>(call);
   const kernels::Launch& done = call.launch;
-  kernels::AllKernels::any([&]<kernels::Kernel K>() {
-    if (kernels::AllKernels::index_of<K>() != call.kernel || needed > call.scratch_bytes)
-      return false;
+  Kernels::any([&]<kernels::Kernel K>() {
+    if (Kernels::index_of<K>() != call.kernel || needed > call.scratch_bytes) return false;
     const double steps = std::is_same_v<K, kernels::OnEstimates>
                              ? done.steps / (done.opens ? 4.0 : 1) + 0.4
                              : done.steps + 3;
@@ -77,7 +90,7 @@ extern "C" void set_constant(const char* name, float value) { *constants().at(na
 
 /// Fills in each row's objective and status. Returns roughly the arithmetic for a row.
 extern "C" double solve_case(const Case* one, double* objectives, int* statuses) {
-  kernels::Pipeline<kernels::CpuExecutor<>> backend(
+  kernels::Pipeline<kernels::CpuExecutor<Kernels>, Problems> backend(
       kernels::CpuDevice{launch, xsimd::batch<float, Arch>::size});
   const Scenario room = room_of(*one);
   Problem problem{Scheme(one->scheme), Csi(one->csi), ArtificialNoise(one->an), one->power_dbm,
@@ -106,7 +119,8 @@ extern "C" double solve_case(const Case* one, double* objectives, int* statuses)
       objectives[first + i] = kernels::or_zero(problem.csi == Csi::unknown ? solved.scores[i].ee
                                                                            : solved.scores[i].see);
       // The one truth that a row is scored on would add more noise than there is to gain.
-      if (job.deviates) objectives[first + i] = best_scores[i];
+      if ((job.deviates || job.zone) && kernels::has_design(solved.status[i]))
+        objectives[first + i] = std::max(best_scores[i], 0.0F);
       statuses[first + i] = static_cast<int>(solved.status[i]);
     }
   }
