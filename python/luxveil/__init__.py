@@ -62,7 +62,15 @@ def solve(channels: Channels, *, study: PathLike | None = None, **settings: obje
     v = precoders[..., :bobs, :] if bobs > 1 else precoders[..., 0, :]
     w = precoders[..., bobs:, :]
     return Designs(
-        ee, see, secrecy_rate, rate_bob, power_w, v, w, status, _each_bob=each,
+        ee,
+        see,
+        secrecy_rate,
+        rate_bob,
+        power_w,
+        v,
+        w,
+        status,
+        _each_bob=each,
         objective=objective if objective.size else np.full_like(ee, np.nan),
     )
 
