@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "host/runtime/stopwatch.hpp"
+#include "host/study/agenda.hpp"
 
 namespace luxveil::bench {
 
@@ -45,7 +46,18 @@ void report_contest(benchmark::UserCounters& counters, const Timed& ours, const 
   counters["speedup"] = slsqp.microseconds / ours.microseconds;
 }
 
-Eigen::MatrixXd design_in(const Precoders& precoders, const Job& job, std::size_t row) {
+Sampled::Sampled(const Study& study, std::size_t rows) {
+  Crew crew(choose_engine(study.solver, 0));
+  Agenda agenda(study);
+  agenda.furnish(study, crew.backend());
+  job = agenda.jobs[0];
+  job.keep_designs = true;
+  const DrawRange range = draws_of(study, 0, rows);
+  chunk.draw(agenda.sites[0], range);
+  precoders = solve_drawn(crew, job, agenda.sites[0], range).precoders;
+}
+
+Eigen::MatrixXd Sampled::design(std::size_t row) const {
   return Eigen::Map<const Eigen::MatrixXd>(&precoders.amperes[row * job.model.design_size()],
                                            job.model.leds, job.model.columns()) /
          job.model.amplitude_limit;

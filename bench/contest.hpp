@@ -4,7 +4,7 @@
 #include <Eigen/Core>
 
 #include "bench/measure.hpp"
-#include "kernels/backend.hpp"
+#include "host/runtime/reference_backend.hpp"
 
 namespace luxveil::bench {
 
@@ -26,7 +26,16 @@ void report(benchmark::UserCounters& counters, const std::string& who, const Tim
 
 void report_contest(benchmark::UserCounters& counters, const Timed& ours, const Timed& slsqp);
 
-/// In units of the swing limit.
-Eigen::MatrixXd design_in(const Precoders& precoders, const Job& job, std::size_t row);
+/// A study's first draws, and our designs for them.
+struct Sampled {
+  Sampled(const Study& study, std::size_t rows);
+
+  /// In units of the swing limit.
+  [[nodiscard]] Eigen::MatrixXd design(std::size_t row) const;
+
+  Job job;
+  reference::Chunk chunk;
+  Precoders precoders;
+};
 
 }  // namespace luxveil::bench

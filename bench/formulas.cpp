@@ -1,8 +1,6 @@
 // Stated problems, beside SLSQP on the same channels and beside the paper's problem.
 #include "bench/contest.hpp"
 #include "bench/stated_slsqp.hpp"
-#include "host/runtime/reference_backend.hpp"
-#include "host/study/agenda.hpp"
 
 namespace luxveil::bench {
 namespace {
@@ -36,23 +34,17 @@ double time_ratio(const Study& study, const Study& other) {
 void contest(Stated stated, benchmark::UserCounters& counters) {
   constexpr std::size_t rows = 4000;
   const Study study = stating(stated, headline());
-  Crew crew(choose_engine(study.solver, 0));
-  Agenda agenda(study);
-  agenda.furnish(study, crew.backend());
-  Job job = agenda.jobs[0];
-  job.keep_designs = true;
-  const DrawRange range = draws_of(study, 0, rows);
-  reference::Chunk chunk;
-  chunk.draw(agenda.sites[0], range);
+  const Sampled sampled(study, rows);
+  const Job& job = sampled.job;
+  const reference::Chunk& chunk = sampled.chunk;
 
   Timed ours{std::vector<double>(rows)};
   Timed peer = ours;
   time_in_turns(study, ours, peer, [&](std::size_t row) {
     peer.values[row] = merit_by_slsqp(stated, chunk.estimate(job, row), 8, row);
   });
-  const Precoders own = solve_drawn(crew, job, agenda.sites[0], range).precoders;
   for (std::size_t row = 0; row < rows; ++row) {
-    ours.values[row] = merit(stated, chunk.estimate(job, row), design_in(own, job, row));
+    ours.values[row] = merit(stated, chunk.estimate(job, row), sampled.design(row));
     // A mean of inverse powers would be that of a few easy draws, so each counts as a share.
     const double best = std::max(ours.values[row], peer.values[row]);
     if (stated != Stated::least_power || best == 0) continue;

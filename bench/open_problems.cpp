@@ -4,8 +4,6 @@
 #include "bench/contest.hpp"
 #include "bench/open_slsqp.hpp"
 #include "host/reference/search.hpp"
-#include "host/runtime/reference_backend.hpp"
-#include "host/study/agenda.hpp"
 
 namespace luxveil::bench {
 namespace {
@@ -24,14 +22,9 @@ std::vector<reference::Sample> fresh_truths(const reference::Chunk& chunk, Job j
 }
 
 void contest(const Study& study, std::size_t rows, benchmark::UserCounters& counters) {
-  Crew crew(choose_engine(study.solver, 0));
-  Agenda agenda(study);
-  agenda.furnish(study, crew.backend());
-  Job job = agenda.jobs[0];
-  job.keep_designs = true;
-  const DrawRange range = draws_of(study, 0, rows);
-  reference::Chunk chunk;
-  chunk.draw(agenda.sites[0], range);
+  const Sampled sampled(study, rows);
+  const Job& job = sampled.job;
+  const reference::Chunk& chunk = sampled.chunk;
   std::mt19937_64 random(1);
   std::vector<std::vector<reference::Sample>> planned_on(rows);
   for (std::size_t row = 0; row < rows; ++row)
@@ -44,14 +37,13 @@ void contest(const Study& study, std::size_t rows, benchmark::UserCounters& coun
     peers[row] = design_by_slsqp(chunk.estimate(job, row), planned_on[row], 8, row);
   });
 
-  const Precoders own = solve_drawn(crew, job, agenda.sites[0], range).precoders;
   for (std::size_t row = 0; row < rows; ++row) {
     const reference::Instance instance = chunk.estimate(job, row);
     const auto truths = fresh_truths(chunk, job, row, 1024, random);
     const auto value_of = [&](const Eigen::MatrixXd& design) {
       return truths.empty() ? instance.score(design).see : mean_see(instance, truths, design);
     };
-    ours.values[row] = value_of(design_in(own, job, row));
+    ours.values[row] = value_of(sampled.design(row));
     peer.values[row] = value_of(peers[row]);
   }
   report_contest(counters, ours, peer);

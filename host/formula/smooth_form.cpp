@@ -30,7 +30,7 @@ Number raised(Number base, double exponent) {
 /// ln(c + x) = ln c + ln(1 + x / c) keeps the digits of a small x.
 template <class ValueOf>
 Number log_of(const Terms& terms, Term term, ValueOf value_of) {
-  const Terms::Node node = terms[term];
+  const Terms::Node& node = terms[term];
   if (node.kind != Kind::sum || terms[node.parts[0]].kind != Kind::constant ||
       terms[node.parts[0]].number <= 0 || terms.range(term).low <= 0)
     return logarithm(value_of(term));

@@ -15,7 +15,7 @@ constexpr std::size_t most_terms = 100'000;
 
 /// Of the values, where 0 × ∞ and the like count as 0.
 Range range_over(std::initializer_list<double> values) {
-  Range range{INFINITY, -INFINITY};
+  Range range{HUGE_VAL, -HUGE_VAL};
   for (const double value : values) {
     const double own = std::isnan(value) ? 0 : value;
     range = {std::min(range.low, own), std::max(range.high, own)};
@@ -95,7 +95,7 @@ Term Terms::power(Term base, double exponent) {
   if (exponent == 0 || exponent == 1) return exponent == 0 ? constant(1) : base;
   const Range of = range(base);
   const bool odd = std::abs(std::fmod(exponent, 2)) == 1;
-  Range result{odd ? -INFINITY : 0, INFINITY};
+  Range result{odd ? -HUGE_VAL : 0, HUGE_VAL};
   if (of.low >= 0)
     result = range_over({std::pow(of.low + 0.0, exponent), std::pow(of.high, exponent)});
   return add({Kind::power, {base}, exponent}, result);

@@ -57,7 +57,7 @@ Answer design_as_stated(const Instance& instance, int effort) {
   const Stated stated(instance);
   const Eigen::Index bobs = instance.messages();
   Answer best{Status::no_feasible_point, {}};
-  double highest = -INFINITY;
+  double highest = -HUGE_VAL;
   const auto consider = [&](const MatrixXd& design) {
     if (stated.violation(design) > 0) return;
     const double gain = stated.objective(design) * stated.sign();

@@ -58,19 +58,15 @@ class ReferenceBackend final : public Backend {
       const Instance instance = chunk_.estimate(job, item);
       Iterations iterations;
       Answer answer = solve_one(job, instance, chunk_.samples(job, item), iterations);
-      bool found = answer.design.size() > 0;
-      MatrixXd design = MatrixXd::Constant(job.model.leds, job.model.columns(), found ? 0 : NAN);
-      if (found) design.leftCols(answer.design.cols()) = answer.design;
+      const bool ended = answer.design.size() > 0;
+      MatrixXd design = MatrixXd::Constant(job.model.leds, job.model.columns(), ended ? 0 : NAN);
+      if (ended) design.leftCols(answer.design.cols()) = answer.design;
       for (Eigen::Index c = 0; c < design.cols(); ++c)
         design.col(c).array() *= instance.carries(c).array();
       const Instance truth = chunk_.truth(job, item);
-      if (job.has_objective) {
-        const double objective = found ? Stated(truth).objective(design) : NAN;
-        if (found && !std::isfinite(objective)) answer.status = Status::numerical_error;
-        found = std::isfinite(objective);
-        if (!found) design.setConstant(NAN);
-        solved.objectives.push_back(found ? objective + 0.0 : NAN);
-      }
+      if (job.has_objective)
+        solved.objectives.push_back(objective_of(truth, design, answer.status));
+      const bool found = kernels::has_design(answer.status);
       solved.status.push_back(answer.status);
       solved.scores.push_back(found ? truth.score(design)
                                     : Score{NAN, NAN, NAN, NAN, NAN, NAN, NAN});
@@ -95,6 +91,16 @@ class ReferenceBackend final : public Backend {
   }
 
  private:
+  /// A design whose objective is not a number is withdrawn.
+  static double objective_of(const Instance& truth, MatrixXd& design, Status& status) {
+    if (!kernels::has_design(status)) return NAN;
+    const double objective = Stated(truth).objective(design);
+    if (std::isfinite(objective)) return objective + 0.0;
+    status = Status::numerical_error;
+    design.setConstant(NAN);
+    return NAN;
+  }
+
   Chunk chunk_;
 };
 

@@ -25,9 +25,9 @@ struct OnFormulas {
 /// The local optima multiply with the signs that AN can take at the listeners, and with the Bobs.
 inline Plan plan_stated(const Model& model, const SearchTape& tape, int turn) {
   const bool wide = tape.columns > model.bobs + 1;
-  const double for_bobs =
-      std::min(model.bobs, 3) * (model.bobs > 1 && model.eves > 0 ? barrier::starts_for_a_bob : 1);
-  const int variants = whole(barrier::starts * (1 + std::clamp(model.listeners(), 1, 5)) *
+  const double for_bobs = std::min<double>(model.bobs, 3) *
+                          (model.bobs > 1 && model.eves > 0 ? barrier::starts_for_a_bob : 1);
+  const int variants = whole(barrier::starts * (1.0 + std::clamp(model.listeners(), 1, 5)) *
                              for_bobs * (wide ? barrier::kept_share : 1));
   const int starts = tape.cases * std::max(2, (variants - 1) / tape.cases + 1);
   return {
