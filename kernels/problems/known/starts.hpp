@@ -37,6 +37,7 @@ class KnownStarts {
       served[b] = Lane(serves(index, b) ? 1.0F : 0.0F);
     }
     find_scales();
+    apart_ = at_most(least_separation() * (1 / null_slack()), 1);
     mimic_ = mimic_ && !wide && variant % 3 != 0;
 
     const Lane noise = links_.problem.quiet || variant == 0 ? Lane(0) : noise_;
@@ -107,7 +108,23 @@ class KnownStarts {
     if (mimic_) return noise * (fitted::noise_peak + (variant == 1 ? 0 : scatter(variant, 34)));
     if (adds) return Lane(1);
 
-    return noise * fitted::noise_peak;
+    return noise * (1.0F - apart_ * (1 - fitted::noise_peak));
+  }
+
+  [[nodiscard]] LUXVEIL_INLINE float null_slack() const {
+    return links_.siso() ? fitted::siso_null_slack : fitted::null_slack;
+  }
+
+  /// The squared sine of the least angle between a Bob's gains and an Eve's.
+  [[nodiscard]] LUXVEIL_INLINE Lane least_separation() const {
+    Lane nearest(0);
+    LUXVEIL_FOR (b, 0, links_.bobs()) {
+      LUXVEIL_FOR (u, links_.bobs(), links_.users()) {
+        nearest = greater(nearest, links_.gram(u, b) * inverse(links_.reach(u) + tiny) *
+                                       links_.gram(u, b) * inverse(links_.reach(b) + tiny));
+      }
+    }
+    return at_least(1.0F - nearest, 0);
   }
 
   /// v ∝ (I + Σ_k a_k g_k g_kᵀ)⁻¹ g_B. Variant 0 avoids every Eve, 1 none, and the rest some.
@@ -136,7 +153,7 @@ class KnownStarts {
     LUXVEIL_FOR (n, 0, links_.leds()) {
       links_.point[column * links_.leds() + n] = Lane(0);
     }
-    const float bob_slack = links_.siso() ? fitted::siso_null_slack : fitted::null_slack;
+    const Lane bob_slack = apart_ * null_slack();
     const float eve_slack = links_.siso() ? 1 : 1 / fitted::null_slack;
     Lane floor(tiny);
     LUXVEIL_FOR (u, 0, links_.users()) {
@@ -156,7 +173,7 @@ class KnownStarts {
       }
       const Lane signal = magnitude(heard);
       const Lane need = signal + root(reach) * size_;
-      links_.slack[u] = reach * (eve ? eve_slack : bob_slack) + floor;
+      links_.slack[u] = reach * (eve ? Lane(eve_slack) : bob_slack) + floor;
       links_.target[u] =
           eve ? need * pattern_sign(pattern < 0 ? 0 : pattern, u - links_.bobs()) : Lane(0);
     }
@@ -168,6 +185,9 @@ class KnownStarts {
   Recipe recipe_{0};
   Lane size_ = Lane(1);
   Lane noise_ = Lane(0);
+  /// Below 1 where an Eve hears nearly what a Bob does. The AN then needs a deeper null at him, and
+  /// more swing to reach her.
+  Lane apart_ = Lane(1);
 };
 
 }  // namespace luxveil::kernels
