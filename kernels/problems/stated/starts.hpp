@@ -45,7 +45,8 @@ class StatedStarts : Shape {
     }
     scale(solver, inverse(widest) * barrier::reach);
     // Where the rates no longer depend on the size, no slope leads to a design that must be faint.
-    turn_down(solver, variant == 2 && !has_quiet_beams());
+    turn_down(solver, (variant == 2 && !has_quiet_beams()) ||
+                          (serves_one(variant) && variant / 3 / bobs() % 2 == 1));
   }
 
   /// After `measure`.
@@ -61,6 +62,11 @@ class StatedStarts : Shape {
  private:
   /// One Bob and AN: some starts hide a quiet beam under AN at full swing.
   [[nodiscard]] LUXVEIL_INLINE bool has_quiet_beams() const { return bobs() == 1 && columns() > 1; }
+
+  /// Single LEDs cannot avoid the other Bobs, so some starts leave one Bob nearly alone.
+  [[nodiscard]] LUXVEIL_INLINE bool serves_one(int variant) const {
+    return this->siso() && bobs() > 1 && variant > 0 && variant % 3 == 0;
+  }
 
   // v ∝ (I + Σ_u g_u g_uᵀ / slack_u)⁻¹ g_b. Returns its peak. With several Bobs, one's message also
   // jams the Eves for the others, so it is aimed at them with a sign as AN is.
@@ -84,9 +90,7 @@ class StatedStarts : Shape {
     }
     if (has_quiet_beams() && variant % 3 == 2)
       return at_most(inverse(solver.loudest(0, 0) + tiny) * barrier::quiet_beam, 1);
-    // Single LEDs cannot avoid the other Bobs, so some starts leave one Bob nearly alone.
-    if (this->siso() && crowded && variant % 3 == 0 && variant / 3 % bobs() != bob)
-      return Lane(sqrtf(barrier::null_depth));
+    if (serves_one(variant) && variant / 3 % bobs() != bob) return Lane(sqrtf(barrier::null_depth));
     return (serves(bob) + sqrtf(barrier::null_depth)) * (crowded ? 0.5F + chance(2 * users()) : 1);
   }
 
