@@ -147,6 +147,7 @@ struct UnknownEves : BlindProblem {
   static LUXVEIL_INLINE Status take_if_better(Model alone, const double* bob, double* design,
                                               Status status, const double* rival) {
     alone.eves = 0;
+    alone.eve_model = EveModel::separate;  // So that scoring needs no spare memory
     if (has_design(status) &&
         score_design(alone, bob, design).ee >= score_design(alone, bob, rival).ee)
       return status;
