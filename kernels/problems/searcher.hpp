@@ -31,6 +31,14 @@ struct WasSearched {
   LUXVEIL_INLINE bool operator()(int item) const { return work.row(Workspace::searched)[item] > 0; }
 };
 
+struct WantsStreams {
+  Workspace work;
+
+  LUXVEIL_INLINE bool operator()(int item) const {
+    return WasSearched{work}(item) && work.row(Workspace::wants_streams)[item] > 0;
+  }
+};
+
 /// How many starts, or rounds, of so many steps one launch may take.
 template <Kernel K>
 int repeats_in_a_launch(const Launch& launch, const Scaled& problem) {

@@ -33,7 +33,7 @@ inline Plan plan_on_samples(const Model& model, int turn = 0) {
 }
 
 struct EstimatedEves : KnownEves {
-  using Kernels = TypeList<OnEstimates, AgainstSeparate>;
+  using Kernels = TypeList<OnEstimates, AgainstSeparate, AgainstColluding>;
   static constexpr bool reviews = false;
 
   static bool poses(const Job& job) { return job.model.csi == Csi::estimated; }
@@ -61,10 +61,16 @@ struct EstimatedEves : KnownEves {
     searcher.executor.for_each(
         searcher.count * model.users(),
         SampleTruths{searcher.batch, searcher.origin, searcher.job.errors, searcher.count});
-    searcher.template run<AgainstSeparate>(plan_known(model));
+    // The design that trusts the estimate is the one to beat, with all the streams that it uses.
+    search_once(searcher, 0);
     searcher.reopen(Reopen::rescored);
-    // The design that trusts the estimate is the one to beat.
-    searcher.template launch<OnEstimates>({.opens = true}, plan_on_samples(model).columns);
+    const int columns = plan_known(model).columns;
+    if (model.bobs + most_streams(model) > columns) {
+      searcher.executor.select(searcher.count, WantsStreams{searcher.batch.work});
+      searcher.template launch<OnEstimates>({.opens = true}, model.bobs + most_streams(model));
+      searcher.executor.select(searcher.count, WasSearched{searcher.batch.work});
+    }
+    searcher.template launch<OnEstimates>({.opens = true}, columns);
     searcher.in_turns([&](int turn) {
       const Plan plan = plan_on_samples(model, turn);
       searcher.template run<OnEstimates>(plan);

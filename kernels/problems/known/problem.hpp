@@ -122,16 +122,18 @@ struct KnownEves : ProblemDefaults {
 
   template <class Executor>
   static void search(Searcher<Executor>& searcher) {
+    searcher.in_turns([&](int turn) { search_once(searcher, turn); },
+                      extra_effort(searcher.problem));
+  }
+
+  template <class Executor>
+  static void search_once(Searcher<Executor>& searcher, int turn) {
     const Model& model = searcher.job.model;
-    searcher.in_turns(
-        [&](int turn) {
-          const Plan plan = in_turn(plan_known(model), turn);
-          run(searcher, plan);
-          if (model.bobs + most_streams(model) <= plan.columns) return;
-          searcher.reopen(Reopen::wanting_streams);
-          run(searcher, with_all_streams(model, plan, turn));
-        },
-        extra_effort(searcher.problem));
+    const Plan plan = in_turn(plan_known(model), turn);
+    run(searcher, plan);
+    if (model.bobs + most_streams(model) <= plan.columns) return;
+    searcher.reopen(Reopen::wanting_streams);
+    run(searcher, with_all_streams(model, plan, turn));
   }
 
   template <class Executor>
