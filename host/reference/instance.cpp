@@ -228,7 +228,7 @@ BobRates Instance::rates(const MatrixXd& design, Index message) const {
   const double rate = bob_rate(at, bobs[message], message).value;
   double leaked = 0;
   for (const Smooth& leak : leaks(at, message)) leaked = std::max(leaked, leak.value);
-  return {rate, listeners() == 0 ? NAN : std::max(0.0, rate - leaked)};
+  return {rate <= 0 ? 0 : rate, listeners() == 0 ? NAN : std::max(0.0, rate - leaked)};
 }
 
 Score Instance::score(const MatrixXd& design) const {

@@ -127,7 +127,8 @@ LUXVEIL_INLINE Score score_design(const Model& model, const double* gains, const
         pooled_total = pooled_rate(model, gains, design, b, true, spare);
       at_eve = expm1(pooled_total - pooled_rate(model, gains, design, b, false, spare));
     }
-    const BobRates rates{rate_of(at_bob),
+    // The bound falls below 0 for a Bob who hears only the others, but no rate does.
+    const BobRates rates{at_bob <= 0 ? 0 : rate_of(at_bob),
                          model.listeners() == 0 ? NAN : secrecy_rate(at_bob, at_eve)};
     if (each != nullptr) each[b] = rates;
     score.rate_bob += rates.rate;
