@@ -1,6 +1,9 @@
 #include "host/study/verify.hpp"
 
+#include <set>
+
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "host/cli/commands.hpp"
 #include "host/cli/console.hpp"
@@ -107,7 +110,9 @@ int verify_command(Study& study, const Arguments& arguments) {
   }
 
   say("back end: " + crew.engine().describe());
-  bool passed = !drawn || check_draws(study, *site, range, channels);
+  std::set<std::string> failures;
+  if (drawn && !check_draws(study, *site, range, channels))
+    failures.emplace("the drawn gains differ from the reference's optics");
   fmt::print(
       "Gap to the reference's objective on {} realizations; negative is better than the "
       "reference.\n"
@@ -130,13 +135,18 @@ int verify_command(Study& study, const Arguments& arguments) {
     const Comparison result = compare(jobs[i], chunk, solve_on(crew), solve_on(reference));
     print_row(combination_cells(combinations[i]) + later_cells(study, combinations[i]), result,
               result.passes(arguments.tolerance));
-    passed = passed && result.passes(arguments.tolerance);
+    for (const std::string& failure : result.failures(arguments.tolerance))
+      failures.insert(failure);
+  }
+  if (!failures.empty()) {
+    fmt::print("FAILED: {}.\n", fmt::join(failures, "; "));
+    return 1;
   }
   fmt::print(
-      "{}: the limits are a mean shortfall of {}%, a violation of {} and a scoring error of {}.\n",
-      passed ? "Passed" : "FAILED", 100 * arguments.tolerance, violation_tolerance,
-      score_tolerance);
-  return passed ? 0 : 1;
+      "Passed: the limits are a mean shortfall of {}%, a violation of {} and a scoring error of "
+      "{}.\n",
+      100 * arguments.tolerance, violation_tolerance, score_tolerance);
+  return 0;
 }
 
 }  // namespace luxveil::cli

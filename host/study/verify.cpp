@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <fmt/format.h>
 #include <utility>
 #include "host/model/site.hpp"
 #include "host/reference/formula.hpp"
@@ -59,9 +60,16 @@ double score_error(const Score& reported, const Score& true_score, double highes
 
 }  // namespace
 
-bool Comparison::passes(double tolerance) const {
-  return mean_shortfall <= tolerance && violation <= violation_tolerance &&
-         score_error <= score_tolerance && false_statuses == 0;
+std::vector<std::string> Comparison::failures(double tolerance) const {
+  std::vector<std::string> failed;
+  if (!(mean_shortfall <= tolerance))
+    failed.push_back(fmt::format("a mean falls short by more than {}%", 100 * tolerance));
+  if (!(violation <= violation_tolerance))
+    failed.push_back(fmt::format("a constraint is violated by more than {}", violation_tolerance));
+  if (!(score_error <= score_tolerance))
+    failed.push_back(fmt::format("a score is off by more than {}", score_tolerance));
+  if (false_statuses > 0) failed.emplace_back("a status denies a design that the reference has");
+  return failed;
 }
 
 Comparison compare(const Job& job, const reference::Chunk& channels, const Designs& designs,

@@ -23,7 +23,9 @@ struct Comparison {
   double score_error = 0;     // The largest, against the reference's own scoring
   int false_statuses = 0;     // Infeasible, or a numerical error, where the reference has a design
 
-  [[nodiscard]] bool passes(double tolerance) const;
+  /// Each limit that is not met, in words.
+  [[nodiscard]] std::vector<std::string> failures(double tolerance) const;
+  [[nodiscard]] bool passes(double tolerance) const { return failures(tolerance).empty(); }
 };
 
 Comparison compare(const Job& job, const reference::Chunk& channels, const Designs& designs,
