@@ -128,6 +128,9 @@ class Program {
       say("note: a sweep is for `run`; these are the channels of its first point");
     }
     complete(study, say, !arguments_.channels.empty());
+    // `verify` and `paper` choose combinations of their own.
+    if (!app_.got_subcommand("verify") && !app_.got_subcommand("paper"))
+      warn_of_idle_settings(study, !arguments_.channels.empty(), say);
     return commands_.at(app_.get_subcommands().front())(study, arguments_);
   }
 

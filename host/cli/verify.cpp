@@ -11,6 +11,7 @@
 #include "host/model/site.hpp"
 #include "host/model/validate.hpp"
 #include "host/settings/names.hpp"
+#include "host/settings/needs.hpp"
 #include "host/study/agenda.hpp"
 
 namespace luxveil::cli {
@@ -100,6 +101,7 @@ int verify_command(Study& study, const Arguments& arguments) {
   if (channels.eves == 0 && !study.given("csi") &&
       needs_an_eve(study.combinations().back().problem, channels.bobs))
     study.csis = {Csi::unknown};
+  warn_of_idle_settings(study, !drawn, say);
   const std::vector<Combination> combinations = study.combinations();
   std::vector<Job> jobs;
   for (const Combination& one : combinations) {

@@ -100,6 +100,7 @@ struct Request {
       };
     }
     complete(study, warn, has_channels);
+    warn_of_idle_settings(study, has_channels, warn);
     return study;
   }
 };

@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <nlohmann/json_fwd.hpp>
 
+#include "host/settings/needs.hpp"
 #include "host/settings/study.hpp"
 
 namespace luxveil {
@@ -30,6 +31,7 @@ struct SettingInfo {
   bool is_switch;
   bool is_list;    // Given twice as a flag, its values are joined
   bool is_number;  // A sweep can set it
+  const Need* need;
 };
 
 const std::vector<SettingInfo>& all_settings();

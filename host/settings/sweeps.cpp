@@ -41,7 +41,8 @@ SettingInfo swept_setting(const Study& study, const std::string& name, const std
           "",
           false,
           false,
-          true};
+          true,
+          &needs::nothing};
 }
 
 void add_sweep(Study& study, const std::string& name, const Json& list, const std::string& origin) {

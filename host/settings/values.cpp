@@ -103,7 +103,7 @@ std::vector<std::string> range_notes(const Json& value) {
     for (const std::string& word : split(part.is_string() ? part.get<std::string>() : "", ',')) {
       if (split(word, ':').size() != 3 || word.find(';') != std::string::npos) continue;
       const auto [first, last, step] = range_numbers(word);
-      if (count_in_matlab(word) == 0 || last == step) continue;
+      if (count_in_matlab(word) == 0 || last == step || first == step) continue;
       notes.push_back(fmt::format("{} is read as {} value(s), from {} to {} in steps of {}; {}",
                                   word, count_of(first, last, step), first, last, step,
                                   from_matlab(word)));
