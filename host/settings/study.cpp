@@ -7,11 +7,13 @@
 
 #include <fmt/ranges.h>
 #include <ranges>
+#include <set>
 #include <utility>
 #include "host/formats/array_table.hpp"
 #include "host/formats/gains.hpp"
 #include "host/formats/photometry.hpp"
 #include "host/formula/syntax.hpp"
+#include "host/model/doubts.hpp"
 #include "host/model/validate.hpp"
 #include "host/settings/names.hpp"
 #include "host/settings/sweeps.hpp"
@@ -271,6 +273,12 @@ void complete(Study& study, const Notify& notify, bool has_channel_file) {
     auto own = std::make_shared<Study>(study_at(given, point));
     complete_point(*own, notify, has_channel_file, &study);
     study.points.push_back(std::move(own));
+  }
+  std::set<std::string> doubts;
+  for (std::size_t point = 0; point < study.point_count(); ++point) {
+    for (const std::string& doubt : doubts_about(study.at(point).scenario)) {
+      if (doubts.insert(doubt).second) notify("warning: " + study.with_origin(doubt));
+    }
   }
 }
 
