@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "host/runtime/stopwatch.hpp"
+#include "host/study/infeasibility.hpp"
 #include "host/study/pace.hpp"
 #include "host/study/round.hpp"
 #include "host/study/tables.hpp"
@@ -178,6 +179,8 @@ class Leader {
           "warning: the study reached --realizations before --precision; --resume with more "
           "continues it");
     }
+    const std::string cause = complete ? explain_infeasibility(study_, agenda_, state_.totals) : "";
+    if (!cause.empty()) observer_.notify(cause);
     return {std::move(state_.totals), state_.done, complete};
   }
 
