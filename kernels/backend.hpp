@@ -21,6 +21,7 @@ namespace luxveil {
 struct Site {
   kernels::SiteLayout layout{};
   std::vector<double> data;
+  double reflection_error = 0;  // Expected of a drawn gain, as a share of it
 };
 
 /// Stops the paper's method early, so that a subproblem can be checked on its own.
@@ -29,7 +30,7 @@ enum class Probe { off, start, first_subproblem };
 /// The positions that a zone design plans against.
 inline constexpr int zone_samples = 256;
 
-/// Counts the releases whose designs differ, so that a study can say when it mixes them.
+/// Counts the releases whose designs or optics differ, so that a study can say when it mixes them.
 inline constexpr int solver_version = 3;
 
 /// What the user said, for the reference, which works out its own constants.

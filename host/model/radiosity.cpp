@@ -12,11 +12,14 @@ using Eigen::MatrixXf;
 using Eigen::Vector3f;
 using Eigen::VectorXf;
 
-constexpr int patches_across = 24;  // Along the room's longest side
-
+/// Patches are about square. Any room gets about as many as the paper's has with 24 along a side,
+/// and no fewer than that along its longest.
 int cuts_along(const Room& room, int axis) {
   const Vector3f size = Eigen::Vector3d(room.size.data()).cast<float>();
-  return static_cast<int>(std::ceil(patches_across * size[axis] / size.maxCoeff()));
+  const float surface = 2 * (size.x() * size.y() + size.y() * size.z() + size.z() * size.x());
+  const float across =
+      std::clamp(std::round(size.maxCoeff() * std::sqrt(2534 / surface)), 24.0F, 600.0F);
+  return static_cast<int>(std::ceil(across * size[axis] / size.maxCoeff()));
 }
 
 /// Splits the patch until each piece looks smaller than `angle` from the LED.
@@ -42,12 +45,12 @@ double flux_on(const Patch& patch, const Site& site, int led, double angle, int 
 /// corners, and on an even grid few such sums differ, so each is worked out once.
 class Couplings {
  public:
-  explicit Couplings(const Room& room)
-      : room_(room), known_(std::size_t{9} * span * span * span, NAN) {
+  explicit Couplings(const Room& room) : room_(room) {
     for (int axis = 0; axis < 3; ++axis) {
       cuts_[axis] = cuts_along(room, axis);
       step_[axis] = room.size[axis] / cuts_[axis];
     }
+    known_.assign(std::size_t{9} * cuts_[0] * cuts_[1] * cuts_[2], NAN);
   }
 
   float between(const Patch& first, const Patch& second) {
@@ -62,7 +65,11 @@ class Couplings {
         a == b ? std::array{apart((a + 1) % 3), apart((a + 2) % 3), 0}
                : std::array{from_face(second, first.face), from_face(first, second.face),
                             apart(3 - a - b)};
-    float& coupling = known_[(((3 * a + b) * span + key[0]) * span + key[1]) * span + key[2]];
+    const std::array<int, 3> axes =
+        a == b ? std::array{(a + 1) % 3, (a + 2) % 3, a} : std::array{a, b, 3 - a - b};
+    int place = 3 * a + b;
+    for (int i = 0; i < 3; ++i) place = place * cuts_[axes[i]] + key[i];
+    float& coupling = known_[place];
     if (std::isnan(coupling)) {
       coupling = static_cast<float>(std::abs(a == b ? facing(a, key) : adjoining(a, b, key)) /
                                     (2 * kernels::pi));
@@ -71,8 +78,6 @@ class Couplings {
   }
 
  private:
-  static constexpr int span = patches_across + 1;
-
   template <class Function>
   static double second_difference(int at, double step, Function of) {
     return of((at - 1) * step) - 2 * of(at * step) + of((at + 1) * step);
@@ -166,6 +171,24 @@ std::vector<Patch> cut_into_patches(const Room& room, const std::array<bool, 6>&
     }
   }
   return patches;
+}
+
+// Light varies over the distance to its LED, and a narrow beam within that.
+std::vector<Patch> refined_near_leds(const Scenario& scenario, const Site& site, const Patch& patch,
+                                     int depth) {
+  bool uneven = false;
+  for (const auto& position : scenario.leds.positions) {
+    const Vector3f ray = Eigen::Vector3d(position.data()).cast<float>() - patch.centre;
+    uneven = uneven || (ray.dot(patch.normal) > 1e-4F && patch.size > ray.norm() / 4);
+  }
+  constexpr float most_flux = 0.005F;  // Of an LED's, on one piece
+  if (depth == 0 || !(uneven || direct_flux(scenario, site, {patch}).maxCoeff() > most_flux))
+    return {patch};
+  std::vector<Patch> pieces;
+  for (int which = 0; which < 4; ++which)
+    std::ranges::copy(refined_near_leds(scenario, site, patch.quarter(which), depth - 1),
+                      std::back_inserter(pieces));
+  return pieces;
 }
 
 MatrixXf direct_flux(const Scenario& scenario, const Site& site,

@@ -25,6 +25,10 @@ struct Patch {
 /// Patches of the surfaces that `faces` marks.
 std::vector<Patch> cut_into_patches(const Room& room, const std::array<bool, 6>& faces);
 
+/// The patch in pieces, each evenly lit, by quartering it at most `depth` times.
+std::vector<Patch> refined_near_leds(const Scenario& scenario, const Site& site, const Patch& patch,
+                                     int depth = 7);
+
 /// Patches × LEDs: the watts that fall on each patch straight from one watt of each LED.
 Eigen::MatrixXf direct_flux(const Scenario& scenario, const Site& site,
                             const std::vector<Patch>& patches);

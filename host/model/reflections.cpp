@@ -3,12 +3,13 @@
 // returns).
 #include "host/model/reflections.hpp"
 
+#include <fmt/format.h>
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <vector>
 
-#include "host/model/radiosity.hpp"
+#include "host/model/collector.hpp"
 #include "kernels/channels/draw.hpp"
 
 namespace luxveil {
@@ -16,9 +17,6 @@ namespace {
 
 using Eigen::Vector3f;
 using kernels::pi;
-
-constexpr int deepest_split = 5;
-constexpr float wall_clearance = 0.004F;  // A receiver right in a wall would see none of it
 
 /// One bounce of Lambertian LEDs that face down needs only the light at each patch's centre.
 std::vector<float> radiance_at_centres(const Scenario& scenario, double order,
@@ -40,138 +38,174 @@ std::vector<float> radiance_at_centres(const Scenario& scenario, double order,
   return radiance;
 }
 
-/// LEDs × patches: the power that each patch returns, per square metre and watt emitted.
-std::vector<float> patch_radiance(const Scenario& scenario, const Site& site,
-                                  const std::vector<Patch>& patches) {
-  Eigen::MatrixXf flux =
-      returned_flux(scenario.room, patches, direct_flux(scenario, site, patches));
-  for (Eigen::Index i = 0; i < flux.rows(); ++i) flux.row(i) /= patches[i].area;
-  return {flux.data(), flux.data() + flux.size()};
-}
-
-/// A piece of a patch, as seen from one position. Kept as columns so that the loop over them, which
-/// runs once for each orientation, is vectorised.
-struct Views {
-  std::vector<float> x, y, z;  // The direction to it
-  std::vector<float> share;    // Of a Lambertian piece's power that a facing square metre gets
-  std::vector<float> sharpness;
-  std::vector<int> patch;
-
-  void add(const Patch& piece, int index, const Vector3f& receiver, int depth) {
-    const Vector3f ray = piece.centre - receiver;
-    const float length = ray.norm();
-    if (length < 2.5F * piece.size && depth < deepest_split) {
-      for (int which = 0; which < 4; ++which) add(piece.quarter(which), index, receiver, depth + 1);
-      return;
-    }
-    const Vector3f direction = ray / length;
-    const float facing = std::max(0.0F, -direction.dot(piece.normal));
-    x.push_back(direction.x());
-    y.push_back(direction.y());
-    z.push_back(direction.z());
-    share.push_back(piece.area * facing / (static_cast<float>(pi) * length * length));
-    sharpness.push_back(length / (piece.size * std::max(facing, 0.5F)));
-    patch.push_back(index);
-  }
+/// The surfaces in evenly lit pieces.
+struct Glow {
+  std::vector<Patch> pieces;
+  std::vector<float>
+      radiance;  // LEDs × pieces: the power returned, per square metre and watt emitted
 };
 
-/// Adds what a receiver facing `normal` collects from each patch. A piece on the edge of the field
-/// of view counts in part.
-void collect(const Views& views, const Vector3f& normal, float cos_field,
-             std::vector<float>& pieces, float* row) {
-  const float inverse_sine = 1 / std::sqrt(1 - cos_field * cos_field);
-  pieces.resize(views.patch.size());
-  const auto column = [](const std::vector<float>& values) {
-    return Eigen::Map<const Eigen::ArrayXf>(values.data(),
-                                            static_cast<Eigen::Index>(values.size()));
-  };
-  const auto facing =
-      column(views.x) * normal.x() + column(views.y) * normal.y() + column(views.z) * normal.z();
-  Eigen::Map<Eigen::ArrayXf>(pieces.data(), static_cast<Eigen::Index>(pieces.size())) =
-      column(views.share) * facing.max(0) *
-      ((facing - cos_field) * inverse_sine * column(views.sharpness) + 0.5F).max(0).min(1);
-  for (std::size_t i = 0; i < pieces.size(); ++i) row[views.patch[i]] += pieces[i];
+/// The first bounce is worked out on each piece, and the later ones, which vary less, on whole
+/// patches.
+Glow glow_of(const Scenario& scenario, const Site& site) {
+  const Room& room = scenario.room;
+  const bool plain = room.bounces == 1 && !site.layout.shaped && scenario.leds.semi_angle_deg >= 45;
+  std::array<bool, 6> faces{};
+  // Of LEDs that face down, no light reaches the ceiling before a second bounce.
+  for (int face = 0; face < (plain ? 5 : 6); ++face) faces.at(face) = room.reflectance.at(face) > 0;
+  const std::vector<Patch> patches = cut_into_patches(room, faces);
+  Glow glow;
+  std::vector<Eigen::Index> parents;
+  for (Eigen::Index i = 0; i < std::ssize(patches); ++i) {
+    std::ranges::copy(refined_near_leds(scenario, site, patches[i]),
+                      std::back_inserter(glow.pieces));
+    parents.resize(glow.pieces.size(), i);
+  }
+  if (plain || patches.empty()) {
+    glow.radiance = radiance_at_centres(scenario, site.layout.lambert_order, glow.pieces);
+    return glow;
+  }
+  Eigen::MatrixXf flux = direct_flux(scenario, site, glow.pieces);
+  Eigen::MatrixXf direct = Eigen::MatrixXf::Zero(std::ssize(patches), flux.cols());
+  for (Eigen::Index i = 0; i < flux.rows(); ++i) direct.row(parents[i]) += flux.row(i);
+  const Eigen::MatrixXf returned = returned_flux(room, patches, direct);
+  for (Eigen::Index i = 0; i < flux.rows(); ++i) {
+    const Patch& parent = patches[parents[i]];
+    const auto reflectance = static_cast<float>(room.reflectance.at(parent.face));
+    flux.row(i) =
+        flux.row(i) * (reflectance / glow.pieces[i].area) +
+        (returned.row(parents[i]) - direct.row(parents[i]) * reflectance).cwiseMax(0) / parent.area;
+  }
+  glow.radiance.assign(flux.data(), flux.data() + flux.size());
+  return glow;
 }
 
 kernels::Axis axis_over(double first, double last, int nodes) {
   return {nodes, first, nodes > 1 ? (last - first) / (nodes - 1) : 1};
 }
 
-void choose_axes(const Room& room, kernels::SiteLayout& layout) {
+/// The gain changes over the width of what a receiver sees of the ceiling, so the positions are a
+/// share of that apart, as far as a few seconds' work and 64 MiB allow.
+void choose_axes(const Scenario& scenario, double pieces, double in_view,
+                 kernels::SiteLayout& layout) {
+  const auto& size = scenario.room.size;
   const bool hand_held = layout.posture != Posture::fixed;
   const bool turns = layout.random_azimuth && (hand_held || layout.tilt != 0);
-  // With orientations to cover as well, the positions are coarser.
-  const int nodes = hand_held && turns ? 21 : (hand_held || turns ? 31 : 41);
-  layout.x_axis = axis_over(-room.size[0] / 2, room.size[0] / 2, nodes);
-  layout.y_axis = axis_over(-room.size[1] / 2, room.size[1] / 2, nodes);
   layout.tilt_axis = hand_held ? axis_over(0, pi / 2, 10) : axis_over(layout.tilt, 0, 1);
   layout.azimuth_axis = turns ? axis_over(0, 2 * pi, 17) : axis_over(layout.azimuth, 0, 1);
+
+  // With orientations to cover as well, the positions are coarser.
+  const double cells = hand_held && turns ? 20 : (hand_held || turns ? 30 : 40);
+  const double field = std::min(scenario.receiver.field_of_view_deg, 60.0) * kernels::degree;
+  const double seen = 1.2 * (size[2] - layout.height) * std::tan(field);
+  const double poses = layout.tilt_axis.nodes * layout.azimuth_axis.nodes;
+  const double work =
+      3 * pieces + 12 * in_view + poses * (2 * in_view + pieces * (0.3 + layout.leds / 10.0));
+  const double most_nodes = std::min(4e9 / work, 0x1p23 / (poses * layout.leds));
+  const auto nodes = [&](int axis, double spacing) {
+    return std::ceil(std::max(size.at(axis) / spacing,
+                              cells * size.at(axis) / std::max(size[0], size[1]))) +
+           1;
+  };
+  double spacing = seen / cells;
+  while (nodes(0, spacing) * nodes(1, spacing) > most_nodes && spacing < std::max(size[0], size[1]))
+    spacing *= 1.1;
+  layout.x_axis = axis_over(-size[0] / 2, size[0] / 2, static_cast<int>(nodes(0, spacing)));
+  layout.y_axis = axis_over(-size[1] / 2, size[1] / 2, static_cast<int>(nodes(1, spacing)));
+}
+
+Vector3f normal_at(double tilt, double azimuth) {
+  return Eigen::Vector3d(std::sin(tilt) * std::cos(azimuth), std::sin(tilt) * std::sin(azimuth),
+                         std::cos(tilt))
+      .cast<float>();
 }
 
 std::vector<Vector3f> orientations(const kernels::SiteLayout& layout) {
   std::vector<Vector3f> normals;
   for (int i = 0; i < layout.tilt_axis.nodes; ++i) {
-    const double tilt = layout.tilt_axis.first + i * layout.tilt_axis.spacing;
     for (int j = 0; j < layout.azimuth_axis.nodes; ++j) {
-      const double azimuth = layout.azimuth_axis.first + j * layout.azimuth_axis.spacing;
-      normals.emplace_back(Eigen::Vector3d(std::sin(tilt) * std::cos(azimuth),
-                                           std::sin(tilt) * std::sin(azimuth), std::cos(tilt))
-                               .cast<float>());
+      normals.push_back(normal_at(layout.tilt_axis.first + i * layout.tilt_axis.spacing,
+                                  layout.azimuth_axis.first + j * layout.azimuth_axis.spacing));
     }
   }
   return normals;
 }
 
-float node_inside(const kernels::Axis& axis, int node) {
-  const auto limit = static_cast<float>(-axis.first) - wall_clearance;
-  return std::clamp(static_cast<float>(axis.first + node * axis.spacing), -limit, limit);
+float inside(const kernels::Axis& axis, double place) {
+  const float limit = std::max(static_cast<float>(-axis.first) - wall_clearance, 0.0F);
+  return std::clamp(static_cast<float>(place), -limit, limit);
+}
+
+/// The table against the pieces themselves, at some of the poses that will be drawn. It is the mean
+/// error of a receiver's gains, as a share of their sum.
+double interpolation_error(const Site& site, const Glow& glow, Collector& collector) {
+  constexpr int poses = 256;
+  const kernels::SiteLayout& layout = site.layout;
+  const Eigen::Map<const Eigen::MatrixXf> radiance(glow.radiance.data(), std::ssize(glow.pieces),
+                                                   layout.leds);
+  double error = 0;
+  double total = 1e-300;
+  for (int i = 0; i < poses; ++i) {
+    const kernels::Pose pose =
+        kernels::draw_pose(layout, site.data.data(), {~0ULL, static_cast<std::uint64_t>(i)}, i % 2);
+    Eigen::VectorXf collected = Eigen::VectorXf::Zero(radiance.rows());
+    collector.move_to(inside(layout.x_axis, pose.x), inside(layout.y_axis, pose.y));
+    collector.collect(normal_at(pose.tilt, pose.azimuth), collected.data());
+    Eigen::VectorXd miss(layout.leds);
+    kernels::gains_at(layout, site.data.data(), pose, miss.data());
+    total += miss.sum();
+    for (int led = 0; led < layout.leds; ++led)
+      miss[led] = -layout.receiver_gain * radiance.col(led).dot(collected);
+    kernels::add_reflections(layout, site.data.data(), pose, miss.data());
+    error += miss.lpNorm<1>();
+  }
+  return error / total;
 }
 
 }  // namespace
 
 void add_reflection_table(const Scenario& scenario, Backend& backend, Site& site) {
-  const Room& room = scenario.room;
-  const bool plain = room.bounces == 1 && !site.layout.shaped;
-  std::array<bool, 6> faces{};
-  // Of LEDs that face down, no light reaches the ceiling before a second bounce.
-  for (int face = 0; face < (plain ? 5 : 6); ++face) faces.at(face) = room.reflectance.at(face) > 0;
-  const std::vector<Patch> surfaces = cut_into_patches(room, faces);
-  if (surfaces.empty() || room.bounces == 0) return;
+  if (scenario.room.bounces == 0) return;
+  const Glow glow = glow_of(scenario, site);
+  if (glow.pieces.empty()) return;
+  const std::size_t pieces = glow.pieces.size();
+  Collector collector(scenario, glow.pieces);
+  // Most is in view from beside a wall.
+  collector.move_to(0, static_cast<float>(0.45 * scenario.room.size[1]));
 
   kernels::SiteLayout& layout = site.layout;
-  choose_axes(room, layout);
+  choose_axes(scenario, static_cast<double>(pieces),
+              static_cast<double>(collector.pieces_in_view()), layout);
   layout.reflects = true;
   layout.reflections_at = site.data.size();
-  const std::vector<float> radiance =
-      plain ? radiance_at_centres(scenario, layout.lambert_order, surfaces)
-            : patch_radiance(scenario, site, surfaces);
   const std::vector<Vector3f> normals = orientations(layout);
-  const std::size_t patches = surfaces.size();
+  const int positions = layout.x_axis.nodes * layout.y_axis.nodes;
   std::vector<float> collected;
-  std::vector<float> pieces;
   std::vector<float> gains;
-  Views views;
-  for (int i = 0; i < layout.x_axis.nodes; ++i) {
-    collected.assign(layout.y_axis.nodes * normals.size() * patches, 0);
-    float* row = collected.data();
-    for (int j = 0; j < layout.y_axis.nodes; ++j) {
-      const Vector3f receiver(node_inside(layout.x_axis, i), node_inside(layout.y_axis, j),
-                              std::max(static_cast<float>(layout.height), wall_clearance));
-      for (auto* values : {&views.x, &views.y, &views.z, &views.share, &views.sharpness}) {
-        values->clear();
-      }
-      views.patch.clear();
-      for (std::size_t p = 0; p < patches; ++p) {
-        views.add(surfaces[p], static_cast<int>(p), receiver, 0);
-      }
-      for (const Vector3f& normal : normals) {
-        collect(views, normal, static_cast<float>(layout.cos_field_of_view), pieces, row);
-        row += patches;
-      }
+  for (int i = 0; i < positions; ++i) {
+    const auto place = [](const kernels::Axis& axis, int node) {
+      return inside(axis, axis.first + node * axis.spacing);
+    };
+    collector.move_to(place(layout.x_axis, i / layout.y_axis.nodes),
+                      place(layout.y_axis, i % layout.y_axis.nodes));
+    for (const Vector3f& normal : normals) {
+      collected.resize(collected.size() + pieces);
+      collector.collect(normal, &collected[collected.size() - pieces]);
     }
-    backend.multiply(collected, radiance, static_cast<int>(patches), gains);
+    if (collected.size() < std::size_t{1} << 20U && i + 1 < positions) continue;
+    backend.multiply(collected, glow.radiance, static_cast<int>(pieces), gains);
     for (const float gain : gains) site.data.push_back(gain * layout.receiver_gain);
+    collected.clear();
   }
+  site.reflection_error = interpolation_error(site, glow, collector);
+}
+
+void warn_of_coarse_reflections(const Site& site, const std::function<void(const std::string&)>& notify) {
+  if (site.reflection_error <= 0.015) return;
+  notify(
+      fmt::format("warning: the table of reflections is too coarse for this room and receiver; "
+                  "expect gains to be off by {:.1f}% on average",
+                  100 * site.reflection_error));
 }
 
 }  // namespace luxveil

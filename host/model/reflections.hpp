@@ -1,6 +1,9 @@
 // The light that the room's surfaces return, tabulated over the receiver's poses.
 #pragma once
 
+#include <functional>
+#include <string>
+
 #include "kernels/backend.hpp"
 #include "luxveil/scenario.hpp"
 
@@ -8,5 +11,7 @@ namespace luxveil {
 
 /// Does nothing in a room that does not reflect.
 void add_reflection_table(const Scenario& scenario, Backend& backend, Site& site);
+
+void warn_of_coarse_reflections(const Site& site, const std::function<void(const std::string&)>& notify);
 
 }  // namespace luxveil

@@ -76,6 +76,24 @@ class Lamps {
     return -intensity * ray.normalized().dot(normal) / ray.squaredNorm();
   }
 
+  /// A direction from an LED, for two uniform numbers. A Lambertian beam's follow its own lobe,
+  /// which
+  /// may be too narrow to find by chance.
+  [[nodiscard]] Vector3d shine(Eigen::Index n, double share, double turn) const {
+    const double down =
+        leds_.pattern.intensity.empty() ? std::pow(share, 1 / (order_ + 1)) : 2 * share - 1;
+    const double across = std::sqrt(1 - down * down);
+    return to_own_frame_[n].transpose() *
+           Vector3d(across * std::cos(turn), across * std::sin(turn), -down);
+  }
+
+  /// The density with which those directions reach a surface.
+  [[nodiscard]] double chance(Eigen::Index n, const Vector3d& place, const Vector3d& normal) const {
+    if (leds_.pattern.intensity.empty()) return irradiance(n, place, normal);
+    const Vector3d ray = place - position(n);
+    return -ray.normalized().dot(normal) / (4 * pi * ray.squaredNorm());
+  }
+
  private:
   [[nodiscard]] double tabled(double polar, double azimuth) const {
     const LedPattern& table = leds_.pattern;
@@ -164,7 +182,7 @@ double by_way_of(const Lamps& lamps, Eigen::Index led, const Spot& from, double 
     return 0;
   const double from_spot =
       -ahead * ray.normalized().dot(lit.normal) / (pi * widest * widest * ray.squaredNorm());
-  const double from_led = -shine.normalized().dot(lit.normal) / (4 * pi * shine.squaredNorm());
+  const double from_led = lamps.chance(led, lit.place, lit.normal);
   return lamps.irradiance(led, lit.place, lit.normal) * lit.reflectance * from_spot /
          (from_spot + from_led);
 }
@@ -206,12 +224,12 @@ VectorXd reflected_gains(const Scenario& scenario, const Stance& stance, int pat
       const double widest = bounce == 0 ? field : 1;
       const Spot next =
           first_hit(room, from.place, lifted(from.normal, widest * std::sqrt(share), turn));
-      const Vector3d shine = lifted(Vector3d::UnitZ() * (share < 0.5 ? 1 : -1),
-                                    2 * std::sqrt(share * (1 - share)), turn);
+
       for (Eigen::Index n = 0; n < lamps.count(); ++n) {
         sum[n] +=
             weight * (by_way_of(lamps, n, from, widest, next) +
-                      by_way_of(lamps, n, from, widest, first_hit(room, lamps.position(n), shine)));
+                      by_way_of(lamps, n, from, widest,
+                                first_hit(room, lamps.position(n), lamps.shine(n, share, turn))));
       }
       from = next;
       weight *= next.reflectance;

@@ -54,10 +54,10 @@ void Archive::restore(Checkpoint& state) const {
   state.solvers = stored.solvers;
   for (const auto& [solver, count] : state.solvers) {
     if (solver == solver_version || count == 0) continue;
-    notify_(
-        fmt::format("note: {} earlier realizations came from another version of the solver ({}; "
-                    "this is {}); --overwrite starts again",
-                    count, solver, solver_version));
+    notify_(fmt::format(
+        "note: {} earlier realizations came from another version of the solver or optics ({}; "
+        "this is {}); --overwrite starts again",
+        count, solver, solver_version));
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "host/model/reflections.hpp"
 #include "host/runtime/stopwatch.hpp"
 #include "host/study/infeasibility.hpp"
 #include "host/study/pace.hpp"
@@ -38,6 +39,10 @@ class Member {
       crew.run(1, [&](std::size_t /*task*/, int worker) {
         agenda_.furnish(study_, crew.backend(worker));
       });
+      const auto error_of = [](const auto& site) { return site->reflection_error; };
+      if (team_.rank == 0)
+        warn_of_coarse_reflections(*std::ranges::max(agenda_.sites, {}, error_of),
+                                   observer_.notify);
       const std::string idle = idle_cores_note(node, launched_cores());
       if (team_.rank == 0 && engine.gpus == 0 && !idle.empty()) observer_.notify(idle);
       return Json{{"backend", engine.backend},
