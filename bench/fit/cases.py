@@ -43,6 +43,7 @@ class Case:
     semi_angle_deg: float = 60
     field_of_view_deg: float = 60
     swing_resistance: float = 2
+    crowd: float = 0  # The side of a square in which everyone stands, or 0 for the whole room
     bob_gain_error: float = 0
     eve_gain_error: float = 0
     bob_position_error: float = 0
