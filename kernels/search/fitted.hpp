@@ -57,6 +57,8 @@ LUXVEIL_FITTED(sampled_penalty, 7.2F);
 LUXVEIL_FITTED(sampled_softness, 0.06F);  // The width of the corner between two Eves
 LUXVEIL_FITTED(sampled_corner_curvature, 110.0F);
 LUXVEIL_FITTED(sampled_first_steps, 14.0F);
+LUXVEIL_FITTED(doubtful_gain_error,
+               0.2F);  // Of Bob's, above which designs without AN are searched too
 LUXVEIL_FITTED(sampled_tolerance, 0.025F);
 
 // Designs that see Bob alone.

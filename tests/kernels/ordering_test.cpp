@@ -119,6 +119,25 @@ TEST_P(Orderings, PlanningForCollusionPaysWhenTheyCollude) {
   EXPECT_LT(planned, mean_of(trusting.scores));
 }
 
+TEST_P(Orderings, AnEveBesideBobLeavesSecrecyInSiso) {
+  Scenario room;
+  room.bob.points = {{1, 0.5}};
+  room.eves.points = {{1.02, 0.5}};
+  const Channels channels = draw_channels(room, 1, 1);
+  const Problem problem{Scheme::selective_siso, Csi::known, ArtificialNoise::general, 50};
+  const Designs best = solve(room, problem, channels, {.backend = BackendKind::reference});
+  EXPECT_GT(best.scores[0].secrecy_rate, 1);
+  EXPECT_GT(solve_here(problem, channels).scores[0].see, 0.995 * best.scores[0].see);
+}
+
+TEST_P(Orderings, NoRateIsNegativeOrBelowItsSecrecyRate) {
+  const Channels channels = draw_realizations({}, 1, 4, slow() ? 1 : 40, Sampling::random);
+  for (const Score& one : solve_here({Scheme::miso, Csi::known}, channels).scores) {
+    EXPECT_GE(one.secrecy_rate, 0);
+    EXPECT_GE(one.rate_bob, one.secrecy_rate);
+  }
+}
+
 TEST_P(Orderings, AnEstimateWithoutErrorsGivesTheKnownDesign) {
   const Channels channels = draw_channels({}, 3, 20);
   for (Problem problem : all_designs(Csi::known)) {

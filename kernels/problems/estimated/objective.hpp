@@ -1,5 +1,6 @@
 // Estimated channels: maximise the mean SEE over a sample of the truth. The gradient is the
-// sample's own. The curvature is taken along the estimated gains.
+// sample's own. The curvature is taken along the estimated gains, and what Bob's error adds to it
+// is taken in every direction: without that, AN that misses only his estimate looks free.
 #pragma once
 
 #include "kernels/problems/known/starts.hpp"
@@ -51,6 +52,7 @@ class Estimated {
       curvature_[i] = Lane(0);
     }
 
+    proximal_ = {Lane(0), Lane(0)};
     const int samples = links.problem.samples / (young_ ? 4 : 1);
     const float share = 1 / static_cast<float>(samples);
     Lane secrecy(0);
@@ -83,7 +85,10 @@ class Estimated {
   }
 
   LUXVEIL_INLINE void fit(int column, const Lane& stiffness) {
-    const Lane half_stiffness = links.add_term(column, stiffness, gradient_, Lane(0), at_) * 0.5F;
+    const Lane half_stiffness =
+        links.add_term(column, stiffness, gradient_,
+                       column == 0 ? proximal_.signal : proximal_.noise, at_) *
+        0.5F;
     LUXVEIL_FOR (u, 0, links.users()) {
       const Lane curvature = curvature_[2 * u + (column == 0 ? 0 : 1)];
       links.set_model(u, links.hears(u, at_, column), Lane(0), curvature + 1e-12F, half_stiffness);
@@ -166,6 +171,13 @@ class Estimated {
     const Lane pull = heard_[0] * whole;
     add_user(cells, sample, 0, {-whole * weight, (barrier_[0] - whole) * weight},
              {pull * pull * weight, barrier_[0] * weight});
+    Lane error(0);
+    LUXVEIL_FOR (n, 0, links.leds()) {
+      const Lane difference = cells.load_adjacent(row_of(sample, 0) + n) - links.gains[n];
+      error += difference * difference * weight;
+    }
+    proximal_.signal += pull * pull * error;
+    proximal_.noise += barrier_[0] * error;
   }
 
   /// Eves close to the worst one share her weight, which rounds the corner between them.
@@ -222,6 +234,7 @@ class Estimated {
   Precoder previous_;
   Array<Lane, Shape::fixed_bobs> served_;
 
+  ByColumn proximal_{Lane(0), Lane(0)};
   Lane level_ = Lane(0);
   bool young_ = false;
 };

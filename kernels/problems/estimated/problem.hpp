@@ -73,11 +73,28 @@ struct EstimatedEves : KnownEves {
     searcher.template launch<OnEstimates>({.opens = true}, columns);
     searcher.in_turns([&](int turn) {
       const Plan plan = plan_on_samples(model, turn);
+      if (doubts_bob(searcher.job)) search_without_noise(searcher, plan);
       searcher.template run<OnEstimates>(plan);
       if (turn == 0 || model.bobs + most_streams(model) <= plan.columns) return;
       searcher.reopen(Reopen::wanting_streams);
       searcher.template run<OnEstimates>(with_all_streams(model, plan, turn));
     });
+  }
+
+ private:
+  /// AN cannot be kept from a Bob whose channel is this uncertain, and is often best left out.
+  static bool doubts_bob(const Job& job) {
+    return job.model.an != ArtificialNoise::none &&
+           (job.errors.bob_position > 0 || job.errors.bob_gain > fitted::doubtful_gain_error);
+  }
+
+  /// A design without AN is stationary, so only the starts change.
+  template <class Executor>
+  static void search_without_noise(Searcher<Executor>& searcher, const Plan& plan) {
+    searcher.problem.quiet = true;
+    searcher.template run<OnEstimates>(plan);
+    searcher.problem.quiet = false;
+    searcher.reopen(Reopen::all);
   }
 };
 
