@@ -98,7 +98,7 @@ TEST_F(Commands, VerifyPassesAndCanFail) {
   EXPECT_THAT(succeed(check).out, AllOf(HasSubstr("median"), HasSubstr("Passed")));
   const Finished failed = program(check + " --tolerance 0");
   EXPECT_EQ(failed.status, 1);
-  EXPECT_THAT(failed.out, HasSubstr("FAILED"));
+  EXPECT_THAT(failed.out, HasSubstr("FAILED: a mean falls short"));
 }
 
 TEST_F(Commands, BackEndsAgreeOnASummary) {

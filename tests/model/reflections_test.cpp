@@ -1,3 +1,4 @@
+#include <map>
 #include <numeric>
 
 #include "host/model/radiosity.hpp"
@@ -85,6 +86,26 @@ TEST(Optics, TiltedReceiversInAnUnevenRoomMatchTheReference) {
     room.receiver.tilt_deg = posture == Posture::fixed ? 50 : 0;
     const auto site = make_site(room, 1, own.backend());
     EXPECT_LT(channel_error(room, *site, range, draw_batch(own, site, range)), 0.01);
+  }
+}
+
+TEST(Optics, AwkwardRoomsMatchTheReference) {
+  Scenario white;
+  white.room.reflectance = {0.8, 0.8, 0.8, 0.8, 0, 0};
+  std::map<std::string, Scenario> rooms{
+      {"corridor", white}, {"by a wall", white}, {"narrow beam", white}};
+  rooms["corridor"].room.size = {60, 2, 3};
+  rooms["corridor"].leds.positions = {{-22.5, 0, 3}, {-7.5, 0, 3}, {7.5, 0, 3}, {22.5, 0, 3}};
+  rooms["by a wall"].leds.positions = {{2.45, 0, 3}, {-2.45, 0, 3}};
+  rooms["narrow beam"].leds.semi_angle_deg = 3;
+  rooms["narrow beam"].room.reflectance.fill(0.8);
+  rooms["narrow beam"].room.bounces = 2;
+  Crew own(choose_engine({.backend = BackendKind::cpu}, 0));
+  const DrawRange range{1, 0, 10, 1};
+  for (const auto& [name, room] : rooms) {
+    const auto site = make_site(room, 1, own.backend());
+    EXPECT_LT(channel_error(room, *site, range, draw_batch(own, site, range)), 0.015) << name;
+    EXPECT_LT(site->reflection_error, 0.015) << name;
   }
 }
 
