@@ -58,7 +58,7 @@ TEST_F(Warnings, TheConstraintThatCannotBeMetIsNamed) {
   EXPECT_THAT(said("--rho 1.5"), HasSubstr("The cause is the floor on AN power"));
   EXPECT_THAT(said("--maximize rate --subject-to 'power <= 99' --subject-to 'sinr >= 1e9'"),
               HasSubstr("The cause is 'sinr >= 1e9'"));
-  EXPECT_THAT(said(""), testing::Not(HasSubstr("cause")));
+  EXPECT_THAT(said(""), testing::Not(HasSubstr("no feasible design")));
 }
 
 TEST_F(Warnings, ACoarseTableOfReflectionsGivesItsError) {

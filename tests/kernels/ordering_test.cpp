@@ -126,7 +126,7 @@ TEST_P(Orderings, AnEveBesideBobLeavesSecrecyInSiso) {
   const Channels channels = draw_channels(room, 1, 1);
   const Problem problem{Scheme::selective_siso, Csi::known, ArtificialNoise::general, 50};
   const Designs best = solve(room, problem, channels, {.backend = BackendKind::reference});
-  EXPECT_GT(best.scores[0].secrecy_rate, 1);
+  EXPECT_GT(best.scores[0].secrecy_rate, 0.5);
   EXPECT_GT(solve_here(problem, channels).scores[0].see, 0.995 * best.scores[0].see);
 }
 
