@@ -32,6 +32,9 @@ class Estimated {
   LUXVEIL_INLINE void start(const Cells<Lane>& cells, int index) {
     if (index == 0) {
       load_best(links, cells);
+      LUXVEIL_FOR (i, links.leds(), links.entries()) {
+        if (links.problem.quiet) links.design[i] = Lane(0);
+      }
     } else {
       KnownStarts<Lane, Shape>(links, false).make(cells, index, served_);
     }
