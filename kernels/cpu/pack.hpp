@@ -209,7 +209,8 @@ std::size_t launch_packs(const PackLaunch& call) {
   std::size_t needed = 0;
   Kernels::any([&]<Kernel K>() {
     if (Kernels::template index_of<K>() != call.kernel) return false;
-    in_shape<K, FixedShapes>(call.problem, RunPacks<Pack>{call, needed});
+    using Shapes = std::conditional_t<FixedShapes, decltype(shapes_on_a_cpu<K>()), TypeList<>>;
+    in_shape<K, Shapes>(call.problem, RunPacks<Pack>{call, needed});
     return true;
   });
 #if defined(__AVX2__)

@@ -10,7 +10,7 @@ template <class... Types>
 struct TypeList {
   /// Calls `accept<Type>()` on each in turn, until it returns true.
   template <class Accept>
-  static bool any(Accept accept) {
+  static bool any([[maybe_unused]] Accept accept) {
     return (accept.template operator()<Types>() || ...);
   }
 

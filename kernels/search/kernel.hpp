@@ -27,16 +27,23 @@ template <class K>
 concept WantsWholePacks = K::wants_whole_packs;
 
 /// Calls `call` with the kernel in the first of its shapes that fits.
-template <Kernel K, bool FixedShapes = true, class Call>
+template <Kernel K, class Shapes = typename K::Shapes, class Call>
 void in_shape(const Scaled& problem, Call call) {
-  if constexpr (FixedShapes) {
-    if (K::Shapes::any([&]<class Fixed>() {
-          if (Fixed::fits(problem)) call(typename K::template In<Fixed>{});
-          return Fixed::fits(problem);
-        }))
-      return;
+  const bool fixed = Shapes::any([&]<class Fixed>() {
+    if (Fixed::fits(problem)) call(typename K::template In<Fixed>{});
+    return Fixed::fits(problem);
+  });
+  if (!fixed) call(typename K::template In<AnyShape>{});
+}
+
+/// A kernel may add `CpuShapes`, whose state would not fit in a GPU thread's registers.
+template <Kernel K>
+auto shapes_on_a_cpu() {
+  if constexpr (requires { typename K::CpuShapes; }) {
+    return typename K::Shapes{} + typename K::CpuShapes{};
+  } else {
+    return typename K::Shapes{};
   }
-  call(typename K::template In<AnyShape>{});
 }
 
 /// The lanes of scratch memory that one problem takes, given so many near ones; none for a fixed

@@ -11,7 +11,8 @@ namespace luxveil::kernels {
 struct OnFormulas {
   template <class Shape>
   using In = BarrierMultistart<StatedStarts, Shape>;
-  using Shapes = TypeList<Shape<4, 4, 2, Carriers::all>, Shape<4, 4, 3, Carriers::all>>;
+  using Shapes = TypeList<Shape<4, 4, 2, Carriers::all>>;
+  using CpuShapes = TypeList<Shape<4, 4, 3, Carriers::all>>;
 
   /// An instruction of a tape counts as several of a kernel's.
   static double step_work(const Scaled& problem) {

@@ -29,8 +29,7 @@ class StatedStarts : Shape {
     const bool wide = columns() > bobs() + 1;
     const int variant = index / cases + (wide ? 1 : 0);
     solver.choose_case(index % cases);
-    LUXVEIL_KEEP_LOOP
-    for (int c = 0; c < columns(); ++c) {
+    LUXVEIL_FOR (c, 0, columns()) {
       const Lane peak = c < bobs() ? aim_beam(solver, c, variant) : aim_noise(solver, c, variant);
       fit(solver, c, peak);
     }
