@@ -77,5 +77,7 @@ target_include_directories(luxveil_sanitized_tests SYSTEM PRIVATE ${THRUST_INCLU
 # Thrust's empty systems are passed as null references, by design.
 set(sanitizers -fsanitize=address,undefined -fno-sanitize=null -fno-sanitize-recover=all)
 target_compile_options(luxveil_sanitized_tests PRIVATE ${sanitizers} -Og)
+# Under ASan, Eigen would allocate in a way of its own, which the library that frees the memory does not know.
+target_compile_definitions(luxveil_sanitized_tests PRIVATE EIGEN_MALLOC_ALREADY_ALIGNED=1)
 target_link_options(luxveil_sanitized_tests PRIVATE ${sanitizers})
 gtest_discover_tests(luxveil_sanitized_tests ${discovery})

@@ -61,7 +61,7 @@ TEST(Verdicts, FollowFromTheNumbers) {
 
 TEST(Text, StaysTextInPagesAndScripts) {
   EXPECT_EQ(paper::html_text("<a href=\"&\">"), "&#60;a href=&#34;&#38;&#34;&#62;");
-  EXPECT_EQ(gnuplot_text("Bob's\n`ls`"), "'Bob''s `ls`'");
+  EXPECT_EQ(gnuplot_text("Bob's\n`ls`"), R"('Bob''s'."\n".'`ls`')");
 }
 
 TEST_F(Figures, ASweepIsPlottedOrSaysWhatToInstall) {

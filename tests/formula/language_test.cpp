@@ -52,7 +52,7 @@ TEST_F(Language, TheQuantitiesAreThoseOfTheScores) {
       return value(problem);
     };
     const Score scores = score({}, problem, channels_, design_).at(0);
-    EXPECT_NEAR(of("sum(rate)"), scores.rate_bob, 1e-12);
+    EXPECT_NEAR(of("sum(max(0, rate))"), scores.rate_bob, 1e-12);
     EXPECT_NEAR(of("sum(max(0, rate - leak_rate)) / power"), scores.see, 1e-12);
     EXPECT_NEAR(of("max(sinr)"), scores.sinr_bob, 1e-12);
     EXPECT_NEAR(of("max(signal / (interference + 1))"), scores.sinr_bob, 1e-12);

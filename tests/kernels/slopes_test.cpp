@@ -33,11 +33,11 @@ class Slopes : public testing::Test {
     problem_.columns = problem_.design_columns = bobs + 1;
     problem_.truths_row = 4 * problem_.users;
     rows_.clear();
-    for (const bool as_sample : {false, true}) {
+    // The gains, and the same again as the one sample of the truth.
+    for (int copy = 0; copy < 2; ++copy) {
       for (int u = 0; u < problem_.users; ++u) {
         for (const double gain : u < bobs ? instance_->bobs[u] : instance_->eves[u - bobs])
           rows_.push_back(static_cast<float>(gain));
-        if (as_sample) rows_.push_back(0);
       }
     }
   }
