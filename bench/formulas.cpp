@@ -58,10 +58,10 @@ void contest(Stated stated, benchmark::UserCounters& counters) {
                  stating(stated, make_study(Scheme::miso, Csi::known, 4, 4)));
 }
 
-/// The paper's objective through the interior point, which `+ 0 * power` keeps from the ADMM.
+/// The paper's objective through the interior point, since the tiny term keeps it from the ADMM.
 void written_out(Study study, benchmark::UserCounters& counters) {
   const Study built_in = study;
-  study.maximize = "sum(max(0, secrecy_rate)) / power + 0 * power";
+  study.maximize = "sum(max(0, secrecy_rate)) / (power + 1e-9)";
   counters["interior_point_over_admm"] = time_ratio(study, built_in);
 }
 
