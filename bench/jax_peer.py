@@ -18,7 +18,7 @@ FORMULA = "(log2(1 + sinr) - log2(1 + eve_sinr)) / power"
 SETTINGS = {"scheme": "miso", "csi": "known", "maximize": FORMULA}
 ROWS = 2048
 GOOD_ENOUGH = 99.8  # Per cent of the best mean
-BUDGETS = [(starts, steps) for starts in (2, 4, 8, 16) for steps in (50, 100, 200, 400)]
+BUDGETS = [(starts, steps) for starts in (3, 4, 5, 6, 8) for steps in range(75, 225, 25)]
 
 
 def starting_points(gains: Floats) -> Floats:
