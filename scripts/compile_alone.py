@@ -34,7 +34,11 @@ def main(build: Path) -> int:
     listed = subprocess.check_output(["git", "ls-files", *patterns], text=True, cwd=ROOT).split()
     files = [file for file in listed if not APART.match(file)]
 
-    built = [own for file, own in units(build).items() if not re.search("sanitized|simulator|[.]cu$", file)]
+    built = [
+        own
+        for file, own in units(build).items()
+        if not re.search("sanitized|simulator|[.]cu$", file)
+    ]
     words = " ".join(word for own in built for word in own).replace("-isystem ", "-I")
     flags = list(dict.fromkeys(re.findall(r"(?<!\S)-[ID]\S+", words)))
     headers = {name for file in files for name in LIBRARY_HEADER.findall((ROOT / file).read_text())}

@@ -48,7 +48,8 @@ Scenario room_of(const Case& one) {
   room.receiver.field_of_view_deg = one.field_of_view_deg;
   room.leds.semi_angle_deg = one.semi_angle_deg;
   room.leds.swing_resistance = one.swing_resistance;
-  if (one.crowd > 0) room.bob.region = room.eves.region = {{0.3, 0.3 + one.crowd, 0.1, 0.1 + one.crowd}};
+  if (one.crowd > 0)
+    room.bob.region = room.eves.region = {{0.3, 0.3 + one.crowd, 0.1, 0.1 + one.crowd}};
   if (one.across == 0) return room;
   room.room.size = {one.spacing * one.across, one.spacing * one.along, one.height};
   room.leds.positions.clear();

@@ -200,7 +200,8 @@ void add_reflection_table(const Scenario& scenario, Backend& backend, Site& site
   site.reflection_error = interpolation_error(site, glow, collector);
 }
 
-void warn_of_coarse_reflections(const Site& site, const std::function<void(const std::string&)>& notify) {
+void warn_of_coarse_reflections(const Site& site,
+                                const std::function<void(const std::string&)>& notify) {
   if (site.reflection_error <= 0.015) return;
   notify(
       fmt::format("warning: the table of reflections is too coarse for this room and receiver; "
