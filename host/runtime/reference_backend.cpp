@@ -6,6 +6,7 @@
 #include "host/reference/published.hpp"
 #include "host/reference/search.hpp"
 #include "host/reference/stated_search.hpp"
+#include "kernels/rates/scores.hpp"
 #include "kernels/search/workspace.hpp"
 
 namespace luxveil::reference {
