@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 
 #include "host/model/model.hpp"
 #include "host/model/words.hpp"
@@ -35,9 +36,12 @@ std::vector<Relaxation> relaxations_of(const Problem& problem, const kernels::Mo
   return all;
 }
 
+constexpr std::array unmet{Status::infeasible, Status::no_feasible_point};
+
 std::uint64_t without_a_design(const Sums& sums) {
-  return sums.statuses.at(static_cast<std::size_t>(Status::infeasible)) +
-         sums.statuses.at(static_cast<std::size_t>(Status::no_feasible_point));
+  std::uint64_t count = 0;
+  for (const Status status : unmet) count += sums.statuses.at(static_cast<std::size_t>(status));
+  return count;
 }
 
 }  // namespace
@@ -57,10 +61,9 @@ std::string explain_infeasibility(const Study& study, const Agenda& agenda, cons
   for (const auto& [lifted, problem] : relaxations_of(one.problem, agenda.jobs[index].model)) {
     Job job = make_job(own.scenario, problem, {}, led_count(own.scenario), one.eves, one.bobs);
     job.zone = agenda.jobs[index].zone;
-    const std::ptrdiff_t feasible = std::ranges::count_if(
-        solve_drawn(crew, job, agenda.sites[one.point], range).status, [](Status status) {
-          return status != Status::infeasible && status != Status::no_feasible_point;
-        });
+    const std::ptrdiff_t feasible =
+        std::ranges::count_if(solve_drawn(crew, job, agenda.sites[one.point], range).status,
+                              [](Status status) { return std::ranges::count(unmet, status) == 0; });
     if (feasible <= most) continue;
     most = feasible;
     cause = fmt::format("The cause is {}: without it, {} of the first {} have one", lifted,
