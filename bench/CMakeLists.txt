@@ -3,12 +3,12 @@ find_package(benchmark CONFIG REQUIRED)
 
 add_executable(luxveil_bench)
 luxveil_add_folders(luxveil_bench .)
-target_link_libraries(luxveil_bench PRIVATE luxveil_app ${NLOPT_LIBRARY} benchmark::benchmark)
+target_link_libraries(luxveil_bench PRIVATE luxveil_scenarios ${NLOPT_LIBRARY} benchmark::benchmark)
 set_target_properties(luxveil_bench PROPERTIES OUTPUT_NAME luxveil-bench RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 # For fit/fit.py. It has a copy of the kernels of its own, in which the constants are variables.
 add_library(luxveil_fit MODULE EXCLUDE_FROM_ALL fit/solver.cpp)
-target_link_libraries(luxveil_fit PRIVATE luxveil_core)
+target_link_libraries(luxveil_fit PRIVATE luxveil_scenarios)
 target_compile_options(luxveil_fit PRIVATE -march=native -O2 -fvisibility-inlines-hidden -Wno-maybe-uninitialized
   -Wno-uninitialized)
 set_target_properties(luxveil_fit PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

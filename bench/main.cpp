@@ -59,6 +59,10 @@ int main(int argc, char** argv) {
     luxveil::bench::print_subproblems();
     return 0;
   }
+  if (argc == 5 && argv[1] == std::string_view("--survey")) {
+    luxveil::bench::print_survey(std::stoull(argv[2]), std::stoull(argv[3]), std::stoull(argv[4]));
+    return 0;
+  }
   luxveil::bench::add_peer_benchmarks();
   luxveil::bench::add_scaling_benchmarks();
   luxveil::bench::add_open_problem_benchmarks();

@@ -24,6 +24,8 @@ std::uint64_t realizations_for(const Study& study, double seconds);
 void add(const std::string& name, const std::function<void(benchmark::UserCounters&)>& body);
 
 void print_subproblems();
+/// The reference solves the first `checked` rows of each scenario.
+void print_survey(std::uint64_t first, std::uint64_t count, std::size_t checked);
 
 void add_peer_benchmarks();
 void add_scaling_benchmarks();

@@ -12,13 +12,17 @@ function(luxveil_test target)
   target_compile_options(${target} PRIVATE -O1)
 endfunction()
 
+add_library(luxveil_scenarios STATIC support/scenarios.cpp support/survey.cpp)
+target_link_libraries(luxveil_scenarios PUBLIC luxveil_app)
+target_compile_options(luxveil_scenarios PRIVATE -O1)
+
 add_library(luxveil_test_support STATIC support/support.cpp)
 luxveil_test(luxveil_test_support)
 
 add_library(luxveil_suite OBJECT support/backends.cpp)
 luxveil_add_folders(luxveil_suite kernels model formula formats study cli)
 luxveil_test(luxveil_suite)
-target_link_libraries(luxveil_suite PUBLIC luxveil_test_support ${RAPIDCHECK_LIBRARY})
+target_link_libraries(luxveil_suite PUBLIC luxveil_test_support luxveil_scenarios ${RAPIDCHECK_LIBRARY})
 # The worked example of the development page is compiled as it stands there.
 set(page ${PROJECT_SOURCE_DIR}/docs/development.md)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${page})

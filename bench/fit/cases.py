@@ -12,10 +12,6 @@ from numpy.typing import NDArray
 
 HEADER = Path(__file__).parents[2] / "kernels/search/fitted.hpp"
 CONSTANT = re.compile(r"LUXVEIL_FITTED\((\w+), ([-+.\de]+)F\)")
-SELECTIVE, FIXED, MISO = range(3)
-UNKNOWN, KNOWN, ZONE, ESTIMATED = range(4)
-GENERAL, ZF, NONE = range(3)
-
 Constants = dict[str, float]
 
 
@@ -23,31 +19,12 @@ Constants = dict[str, float]
 class Case:
     """In the order of the same struct in solver.cpp."""
 
-    scheme: int = MISO
-    csi: int = KNOWN
-    an: int = GENERAL
-    colluding: int = 0
-    method: int = 0
-    across: int = 0
-    along: int = 0
-    bobs: int = 1
+    scenario: int = 0  # The seed of a random one. With 0 it is MISO in the paper's room
     eves: int = 3
     effort: int = 1
     seed: int = 1001
     rows: int = 512
     power_dbm: float = 26
-    rho: float = 0.2
-    gain_scale: float = 1
-    spacing: float = 2.5
-    height: float = 3
-    semi_angle_deg: float = 60
-    field_of_view_deg: float = 60
-    swing_resistance: float = 2
-    crowd: float = 0  # The side of a square in which everyone stands, or 0 for the whole room
-    bob_gain_error: float = 0
-    eve_gain_error: float = 0
-    bob_position_error: float = 0
-    eve_position_error: float = 0
 
 
 class Packed(ctypes.Structure):
@@ -93,7 +70,7 @@ class Solver:
 
     def best_known(self, case: Case, constants: Constants) -> NDArray[np.float64]:
         """With more starts, none of them given up early."""
-        patient = constants | {"tolerance": 2e-5, "sampled_tolerance": 1e-3, "exploration": 0.2}
+        patient = constants | {"tolerance": 2e-5, "exploration": 0.2}
         patient |= {"streams_from": -1, "siso_streams_from": -1, "kept_share": 0.7}
         return self.solve(replace(case, effort=3), patient).objectives
 

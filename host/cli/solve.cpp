@@ -9,7 +9,6 @@
 #include "host/formats/gains.hpp"
 #include "host/formats/writers.hpp"
 #include "host/model/information.hpp"
-#include "host/model/reflections.hpp"
 #include "host/model/site.hpp"
 #include "host/model/validate.hpp"
 #include "host/settings/names.hpp"
@@ -122,8 +121,8 @@ int channels_command(Study& study, const Arguments& arguments) {
   const int bobs = study.most_bobs();
   Crew crew(study.naming_origins([&] { return choose_engine(study.solver, 0); }), say);
   const auto site =
-      study.naming_origins([&] { return make_site(study.scenario, eves, crew.backend(), bobs); });
-  warn_of_coarse_reflections(*site, say);
+      study.naming_origins([&] { return make_site(study.scenario, eves, crew, bobs); });
+
   const std::unique_ptr<RowWriter> writer =
       open_writer(arguments.out, channel_layout(site->layout.leds, eves, bobs));
   const std::unique_ptr<RowWriter> places =

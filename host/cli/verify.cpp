@@ -92,7 +92,7 @@ int verify_command(Study& study, const Arguments& arguments) {
       choose_engine({.backend = BackendKind::reference, .threads = study.solver.threads}, 0));
   const bool drawn = arguments.channels.empty();
   const auto site = study.naming_origins([&] {
-    return make_site(study.scenario, drawn ? study.most_eves() : 0, crew.backend(),
+    return make_site(study.scenario, drawn ? study.most_eves() : 0, crew,
                      drawn ? study.most_bobs() : 1);
   });
   const DrawRange range = draws_of(study, 0, study.realizations);

@@ -34,7 +34,7 @@ class Mapper {
         model_(job_.model),
         leds_(model_.leds),
         poses_(poses_per_cell(study.scenario.receiver)),
-        site_(make_site(study.scenario, model_.eves, crew.backend(), model_.bobs)) {
+        site_(make_site(study.scenario, model_.eves, crew, model_.bobs)) {
     add_zone(job_, study.scenario, *site_);
   }
 

@@ -15,7 +15,6 @@
 #include "host/formats/gains.hpp"
 #include "host/model/information.hpp"
 #include "host/model/model.hpp"
-#include "host/model/reflections.hpp"
 #include "host/model/site.hpp"
 #include "host/model/validate.hpp"
 #include "host/report/sweep.hpp"
@@ -160,14 +159,14 @@ nb::tuple draw_study(const Request& request, bool with_positions) {
     throw InputError("positions: a gain table has no coordinates");
   const DrawRange range = draws_of(study, 0, study.realizations);
   std::vector<double> positions;
-  std::shared_ptr<const Site> site;
+
   Channels channels = without_gil([&] {
-    Crew crew(choose_engine(study.solver, 0));
-    site = make_site(study.scenario, range.eves, crew.backend(), range.bobs);
+    Crew crew(choose_engine(study.solver, 0), warn);
+    const auto site = make_site(study.scenario, range.eves, crew, range.bobs);
     if (with_positions) positions = positions_in(*site, range);
     return draw_batch(crew, site, range, interrupt_watcher());
   });
-  warn_of_coarse_reflections(*site, warn);
+
   const std::size_t people = positions.size() / (2 * range.count);
   return nb::make_tuple(
       to_numpy<double>(std::move(channels.gains),

@@ -10,6 +10,7 @@
 #include "host/formula/syntax.hpp"
 #include "host/model/information.hpp"
 #include "host/model/model.hpp"
+#include "host/model/reflections.hpp"
 #include "host/model/site.hpp"
 #include "host/model/sobol.hpp"
 #include "host/model/validate.hpp"
@@ -118,6 +119,12 @@ ChannelView view_of(const Channels& channels) {
   return view;
 }
 
+std::shared_ptr<const Site> make_site(const Scenario& scenario, int eves, Crew& crew, int bobs) {
+  auto site = make_site(scenario, eves, crew.backend(), bobs);
+  warn_of_coarse_reflections(*site, [&](const std::string& warning) { crew.warn(warning); });
+  return site;
+}
+
 Job make_job(const Scenario& scenario, const Problem& problem, const SolverSettings& settings,
              int leds, int eves, int bobs) {
   validate(settings);
@@ -164,8 +171,7 @@ BatchSolver::BatchSolver(const Scenario& scenario, const std::vector<Problem>& p
     : jobs_{make_job(scenario, problems[0], settings, shape.leds, shape.eves, shape.bobs)},
       crew_(choose_engine(settings, work_of(jobs_[0], realizations)), std::move(on_loss)) {
   require_no_positions(scenario.errors);
-  if (problems[0].csi == Csi::zone)
-    add_zone(jobs_[0], scenario, *make_site(scenario, 0, crew_.backend()));
+  if (problems[0].csi == Csi::zone) add_zone(jobs_[0], scenario, *make_site(scenario, 0, crew_));
   for (const Problem& problem : std::span(problems).subspan(1)) {
     jobs_.push_back(make_job(scenario, problem, settings, shape.leds, shape.eves, shape.bobs));
     jobs_.back().zone = jobs_[0].zone;

@@ -25,6 +25,9 @@ struct ChannelView {
 /// Refuses sizes that are out of range or do not match the gains.
 ChannelView view_of(const Channels& channels);
 
+/// Warns through the crew if the table of reflections is too coarse.
+std::shared_ptr<const Site> make_site(const Scenario& scenario, int eves, Crew& crew, int bobs = 1);
+
 /// For Csi::zone the job still needs `add_zone`.
 Job make_job(const Scenario& scenario, const Problem& problem, const SolverSettings& settings,
              int leds, int eves, int bobs = 1);

@@ -46,12 +46,16 @@ class TaskQueue {
 
 }  // namespace
 
-Crew::Crew(Engine engine, std::function<void(const std::string&)> on_loss)
+Crew::Crew(Engine engine, std::function<void(const std::string&)> notify)
     : engine_(std::move(engine)),
-      on_loss_(std::move(on_loss)),
+      notify_(std::move(notify)),
       living_(engine_.workers),
       backends_(engine_.workers) {
   std::iota(living_.begin(), living_.end(), 0);
+}
+
+void Crew::warn(const std::string& message) const {
+  if (notify_) notify_(message);
 }
 
 Backend& Crew::backend(int worker) {
@@ -96,8 +100,8 @@ void Crew::lose(int worker, const DeviceError& error) {
     return engine_.gpus == 0 || (other - worker) % engine_.gpus == 0;
   };
   if (std::ranges::all_of(living_, shares_the_gpu)) throw error;
-  if (std::erase_if(living_, shares_the_gpu) > 0 && on_loss_) {
-    on_loss_(std::string("warning: ") + error.what() + "; the other GPUs take over its work");
+  if (std::erase_if(living_, shares_the_gpu) > 0) {
+    warn(std::string("warning: ") + error.what() + "; the other GPUs take over its work");
   }
 }
 

@@ -15,11 +15,12 @@ using Watcher = std::function<void(double done)>;
 
 class Crew {
  public:
-  /// `on_loss` hears, on the calling thread, of a GPU that failed while others go on.
-  explicit Crew(Engine engine, std::function<void(const std::string&)> on_loss = {});
+  /// `notify` hears, on the calling thread, of a GPU that failed while others go on, and of `warn`.
+  explicit Crew(Engine engine, std::function<void(const std::string&)> notify = {});
 
   [[nodiscard]] const Engine& engine() const { return engine_; }
   [[nodiscard]] int size() const { return engine_.workers; }
+  void warn(const std::string& message) const;
   Backend& backend(int worker);
   Backend& backend() { return backend(living_.front()); }
 
@@ -37,7 +38,7 @@ class Crew {
   void lose(int worker, const DeviceError& error);
 
   Engine engine_;
-  std::function<void(const std::string&)> on_loss_;
+  std::function<void(const std::string&)> notify_;
   std::vector<int> living_;
   std::vector<std::unique_ptr<Backend>> backends_;
 };

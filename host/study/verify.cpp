@@ -24,20 +24,6 @@ MatrixXd design_at(const Job& job, const reference::Instance& instance, const De
          instance.model.amplitude_limit;
 }
 
-/// What the design was meant to maximise, by the reference's formulas; NaN without a design.
-double gain_of(const Job& job, const reference::Chunk& channels, const Designs& designs,
-               std::size_t row) {
-  if (!kernels::has_design(designs.status[row])) return NAN;
-  reference::Instance instance = channels.estimate(job, row);
-  const MatrixXd design = design_at(job, instance, designs, row);
-  const std::vector<reference::Sample> samples = channels.samples(job, row);
-  if (samples.empty() && job.has_objective)
-    return reference::Stated(instance).gain({{design, false}}).value;
-  if (job.program && job.program->free_swing) instance.model.swing_resistance = 0;
-  if (!samples.empty()) return reference::mean_see(instance, samples, design);
-  return job.model.sees_eves() ? instance.score(design).see : instance.score(design).ee;
-}
-
 /// Having no design falls short by all of the other's objective.
 double shortfall_of(double own, double best, double least) {
   if (std::isnan(own) == std::isnan(best)) return or_zero(best - own);
@@ -70,6 +56,19 @@ std::vector<std::string> Comparison::failures(double tolerance) const {
     failed.push_back(fmt::format("a score is off by more than {}", score_tolerance));
   if (false_statuses > 0) failed.emplace_back("a status denies a design that the reference has");
   return failed;
+}
+
+double gain_of(const Job& job, const reference::Chunk& channels, const Designs& designs,
+               std::size_t row) {
+  if (!kernels::has_design(designs.status[row])) return NAN;
+  reference::Instance instance = channels.estimate(job, row);
+  const MatrixXd design = design_at(job, instance, designs, row);
+  const std::vector<reference::Sample> samples = channels.samples(job, row);
+  if (samples.empty() && job.has_objective)
+    return reference::Stated(instance).gain({{design, false}}).value;
+  if (job.program && job.program->free_swing) instance.model.swing_resistance = 0;
+  if (!samples.empty()) return reference::mean_see(instance, samples, design);
+  return job.model.sees_eves() ? instance.score(design).see : instance.score(design).ee;
 }
 
 Comparison compare(const Job& job, const reference::Chunk& channels, const Designs& designs,

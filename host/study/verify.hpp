@@ -28,6 +28,10 @@ struct Comparison {
   [[nodiscard]] bool passes(double tolerance) const { return failures(tolerance).empty(); }
 };
 
+/// What a row's design was meant to maximise, by the reference's formulas; NaN without a design.
+double gain_of(const Job& job, const reference::Chunk& channels, const Designs& designs,
+               std::size_t row);
+
 Comparison compare(const Job& job, const reference::Chunk& channels, const Designs& designs,
                    const Designs& reference);
 

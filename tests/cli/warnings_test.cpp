@@ -65,6 +65,10 @@ TEST_F(Warnings, ACoarseTableOfReflectionsGivesItsError) {
   EXPECT_THAT(said("--reflectance 0.8 --posture sitting --set receiver.field_of_view_deg=10"),
               HasSubstr("expect gains to be off by"));
   EXPECT_THAT(said("--reflectance 0.8"), testing::Not(HasSubstr("warning")));
+  EXPECT_THAT(succeed("map --reflectance 0.8 --posture sitting --set receiver.field_of_view_deg=10 "
+                      "--grid 4 --realizations 8 --out map")
+                  .err,
+              HasSubstr("expect gains to be off by"));
 }
 
 }  // namespace
