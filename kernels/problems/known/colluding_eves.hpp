@@ -136,7 +136,10 @@ class ColludingEves : Shape {
     whole_.factor(
         columns(), [&](int i, int j) { return overlap_[triangle(i) + j]; },
         [](int /*column*/) { return Lane(EveBound::total_noise<Lane>); },
-        [&](int c, const Lane& pivot) { pivots_[c] = at_least(pivot, 0); });
+        [&](int c, const Lane& pivot) {
+          // What rounding may hide counts as heard, or it would pass for secrecy.
+          pivots_[c] = at_least(pivot, 0) + overlap_[triangle(c) + c] * rounding;
+        });
   }
 
   PerColumn row_;

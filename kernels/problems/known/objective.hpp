@@ -24,8 +24,8 @@ class Known {
   static constexpr float least_useful_score = 0;
 
   LUXVEIL_INLINE void start(const Cells<Lane>& cells, int index) {
-    KnownStarts<Lane, Shape>(links, EvesOf<Lane, Shape>::can_cancel_noise)
-        .make(cells, index, served_);
+    KnownStarts<Lane, Shape>(links, served_, EvesOf<Lane, Shape>::can_cancel_noise)
+        .make(cells, index);
     eves_.restart();
   }
 
@@ -59,9 +59,8 @@ class Known {
       if (update_level) secrecy += log_one_plus(at_least((bob - eve) * over_eve, 0)) * served(b);
     }
     if (update_level) level_ = secrecy * inverse(norm * links.problem.swing_cost + 1.0F);
-    return {(scale + level_ * fitted::penalty_for_level) * inverse(norm + 1e-15F) *
-                (links.siso() ? fitted::siso_penalty_factor : 1),
-            level_, 1 + fitted::extrapolation};
+    return {(scale + level_ * fitted::penalty_for_level) * inverse(norm + 1e-15F), level_,
+            1 + fitted::extrapolation};
   }
 
   /// Bob's term is ln(3 + J) − ln(πe/2 + S + J). In the amplitude y of a column, half its slope is
@@ -87,32 +86,40 @@ class Known {
   LUXVEIL_INLINE Assessment<Lane> judge(const Cells<Lane>& /*cells*/, const Lane& multiplier_term,
                                         bool mature) {
     links.receive(links.design, of_design_);
-    Lane secrecy(0);
+    Lane secrecy = secrecy_at(of_design_);
+    const Lane leaked = links.problem.zero_forcing ? leaked_share() : Lane(0);
+    const Lane turned_down = inverse(links.widest_swing(links.point));
+    LUXVEIL_FOR (i, 0, links.columns() * links.users()) {
+      of_design_[i] = links.response[i] * turned_down;
+    }
+    const Lane norm = links.norm(links.point) * links.problem.swing_cost;
+    const Lane other = secrecy_at(of_design_) * inverse(norm * turned_down * turned_down + 1.0F);
+    Lane merit = -multiplier_term;
     Lane nearest(worst_score);
     Lane rates(0);
-    LUXVEIL_FOR (b, 0, bobs()) {
-      const Lane bob = excess_at(of_design_, b);
-      const Lane own = secrecy_of(bob, eves_.listen(links, of_design_, b));
-      secrecy += at_least(own, 0);
-      nearest = greater(nearest, own);
-    }
-    Lane merit = -multiplier_term;
     LUXVEIL_FOR (b, 0, bobs()) {
       const Lane bob = excess_at(links.response, b);
       const Lane own = secrecy_of(bob, eves_.expected(b, eves_.listen(links, links.response, b)));
       merit += bobs() > 1 ? at_least(own, 0) : own;
+      nearest = greater(nearest, own);
       const Lane amplitude = links.response[b * links.users() + b];
       rates += log_one_plus(amplitude * amplitude * (1 / half_pi_e)) * served(b);
       if (bobs() > 1 && mature) {
-        const auto gains_nothing = own <= Lane(0) && nearest > Lane(0);
+        const auto gains_nothing = own <= Lane(0) && secrecy > Lane(0);
         served_[b] = choose(own > Lane(0), Lane(1), choose(gains_nothing, Lane(0), served_[b]));
       }
     }
     if (bobs() > 1) merit += at_most(nearest, 0);
-    secrecy += at_most(nearest, 0);
-    if (links.problem.zero_forcing) secrecy -= rates * leaked_share();
     const Lane over_power = inverse(links.power(links.design));
-    return {secrecy * over_power, merit * inverse(links.power(links.point)), rates * over_power};
+    const Lane score = (secrecy - rates * leaked) * over_power;
+    const auto takes = other > score;
+    point_share_ = choose(takes, turned_down, Lane(0));
+    return {choose(takes, other, score), merit * inverse(norm + 1.0F), rates * over_power};
+  }
+
+  /// After `judge`: the feasible design that was scored.
+  [[nodiscard]] LUXVEIL_INLINE Lane answer(int entry) const {
+    return choose(point_share_ > Lane(0), links.point[entry] * point_share_, links.design[entry]);
   }
 
   [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams(const typename Signals::Precoder& dual) {
@@ -143,6 +150,18 @@ class Known {
     return BobBound::excess(amplitude * amplitude, links.jamming(received, bob, bob));
   }
 
+  /// The Bobs' sum, or where none has any, how near the nearest comes.
+  [[nodiscard]] LUXVEIL_INLINE Lane secrecy_at(const typename Signals::Responses& received) {
+    Lane sum(0);
+    Lane nearest(worst_score);
+    LUXVEIL_FOR (b, 0, bobs()) {
+      const Lane own = secrecy_of(excess_at(received, b), eves_.listen(links, received, b));
+      sum += at_least(own, 0);
+      nearest = greater(nearest, own);
+    }
+    return bobs() > 1 ? sum + at_most(nearest, 0) : nearest;
+  }
+
   /// How far the design's AN is from zero forcing, as a share of the design.
   [[nodiscard]] LUXVEIL_INLINE Lane leaked_share() const {
     Lane share(0);
@@ -160,6 +179,7 @@ class Known {
   PerBob tangent_;  // The slope of the logarithm that is replaced by its tangent
   PerBob barrier_;  // 1 over the argument of the logarithm that is kept
   typename Signals::Responses of_design_;
+  Lane point_share_ = Lane(0);
   Lane level_ = Lane(0);  // t
 };
 

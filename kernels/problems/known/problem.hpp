@@ -7,15 +7,16 @@
 #include "kernels/problems/known/separate_eves.hpp"
 #include "kernels/problems/nulls.hpp"
 #include "kernels/problems/searcher.hpp"
+#include "kernels/search/admm.hpp"
 #include "kernels/search/multistart.hpp"
 
 namespace luxveil::kernels {
 
 struct AgainstSeparate {
   template <class Lane, class Shape>
-  using Objective = Known<SeparateEves, Lane, Shape>;
+  using Solver = Admm<Lane, Known<SeparateEves, Lane, Shape>>;
   template <class Shape>
-  using In = AdmmMultistart<Objective, Shape>;
+  using In = Multistart<Solver, Shape>;
   template <Carriers Signal>
   using UpToFiveEves =
       TypeList<Shape<4, 2, 2, Signal>, Shape<4, 3, 2, Signal>, Shape<4, 4, 2, Signal>,
@@ -29,9 +30,9 @@ struct AgainstSeparate {
 
 struct AgainstColluding {
   template <class Lane, class Shape>
-  using Objective = Known<ColludingEves, Lane, Shape>;
+  using Solver = Admm<Lane, Known<ColludingEves, Lane, Shape>>;
   template <class Shape>
-  using In = AdmmMultistart<Objective, Shape>;
+  using In = Multistart<Solver, Shape>;
   using Shapes = TypeList<Shape<4, 4, 2>>;
 
   static double step_work(const Scaled& problem) {
@@ -124,6 +125,11 @@ struct KnownEves : ProblemDefaults {
   static void search(Searcher<Executor>& searcher) {
     searcher.in_turns([&](int turn) { search_once(searcher, turn); },
                       extra_effort(searcher.problem));
+    // Designs that did not settle, or that just miss secrecy, get one search more.
+    if (recipes_suffice(searcher.job.model)) return;
+    searcher.reopen(Reopen::doubtful);
+    searcher.among_doubtful = true;
+    search_once(searcher, searcher.job.effort + extra_effort(searcher.problem));
   }
 
   template <class Executor>
@@ -131,6 +137,10 @@ struct KnownEves : ProblemDefaults {
     const Model& model = searcher.job.model;
     const Plan plan = in_turn(plan_known(model), turn);
     run(searcher, plan);
+    if (model.bobs > 1) {
+      searcher.reopen(Reopen::all);
+      run(searcher, among_neighbours(model, plan, turn));
+    }
     if (model.bobs + most_streams(model) <= plan.columns) return;
     searcher.reopen(Reopen::wanting_streams);
     run(searcher, with_all_streams(model, plan, turn));
