@@ -51,6 +51,7 @@ class CpuExecutor {
   template <class T>
   using Buffer = std::vector<T>;
   static constexpr bool counts_on_device = false;
+  static constexpr bool works_in_packs = true;
 
   explicit CpuExecutor(CpuDevice device) : device_(device) {}
 
@@ -58,8 +59,6 @@ class CpuExecutor {
   /// and done in a fraction of a second.
   template <Kernel... Used>
   [[nodiscard]] std::size_t chunk_size(const ChunkCost& cost, TypeList<Used...> /*kernels*/) const {
-    // Every step reads all samples of the truth, which only one pack keeps close together.
-    if ((WantsWholePacks<Used> || ...)) return 16;
     constexpr double most_work = 4e9;
     constexpr std::size_t most_bytes = std::size_t{24} << 20U;
     const std::size_t count =
@@ -110,7 +109,8 @@ class CpuExecutor {
 
   /// Repeats a launch on each listed realization while it is working, in packs filled anew.
   template <Kernel K>
-  void repeat(const Launch& one_round, const Scaled& problem, const Workspace& work, int rounds) {
+  void repeat(const Launch& one_round, const Scaled& problem, const Workspace& work, int rounds,
+              int /*regroupings*/) {
     const float* reached = work.row(Workspace::progress);
     const auto working = [&](int item) { return reached[item] == progress::working; };
     for (int round = 0; round < rounds && !items_.empty(); ++round) {
@@ -121,10 +121,8 @@ class CpuExecutor {
 
   template <Kernel K>
   void launch(const Launch& launch, const Scaled& problem, const Workspace& work) {
-    // Gathering every sample of the truth would cost more than idle lanes do.
-    const std::vector<int>& listed = WantsWholePacks<K> ? whole_packs() : items_;
-    const int* items = listed.data();
-    const auto count = static_cast<int>(listed.size());
+    const int* items = items_.data();
+    const auto count = static_cast<int>(items_.size());
     if (count == 0) return;
     const FlushSubnormals flush;
     for (;;) {
@@ -171,20 +169,9 @@ class CpuExecutor {
     items_.resize(kept);
   }
 
-  /// The listed realizations with their neighbours. The last pack may reach into the rows' padding.
-  const std::vector<int>& whole_packs() {
-    packs_.clear();
-    for (const int item : items_) {
-      if (!packs_.empty() && item <= packs_.back()) continue;
-      for (int lane = 0; lane < device_.lanes; ++lane)
-        packs_.push_back(item - item % device_.lanes + lane);
-    }
-    return packs_;
-  }
-
   CpuDevice device_;
   std::vector<int> items_;
-  std::vector<int> packs_;
+
   std::vector<Line> scratch_;
   LaneUse use_;
 };

@@ -47,10 +47,6 @@ struct LaneOps<xsimd::batch<float, Arch>> {
       return __builtin_expect(consecutive, 1) ? Pack::load_unaligned(row + index[0]) : load(row);
     }
 
-    LUXVEIL_INLINE Pack load_adjacent(const float* row) const {
-      return Pack::load_unaligned(row + index[0]);
-    }
-
     [[gnu::noinline]] void store(float* row, Pack value, Mask where) const {
       if (consecutive) {
         xsimd::select(where, value, Pack::load_unaligned(row + index[0]))
@@ -63,7 +59,7 @@ struct LaneOps<xsimd::batch<float, Arch>> {
     [[gnu::noinline]] void load_rows(const float* row, std::size_t stride, int count,
                                      Pack* run) const {
       if (consecutive) {
-        for (int i = 0; i < count; ++i) run[i] = load_adjacent(row + i * stride);
+        for (int i = 0; i < count; ++i) run[i] = Pack::load_unaligned(row + i * stride + index[0]);
         return;
       }
       const Items own = *this;  // Which `run` cannot overwrite, so its indices stay in registers

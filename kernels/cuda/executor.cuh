@@ -60,6 +60,7 @@ class ThrustExecutor {
   template <class T>
   using Buffer = DeviceBuffer<T>;
   static constexpr bool counts_on_device = true;
+  static constexpr bool works_in_packs = false;
 
   explicit ThrustExecutor(int gpu) : device_(gpu) {}
 
@@ -134,11 +135,13 @@ class ThrustExecutor {
   /// Repeats a launch on each listed realization while it is working. Most finish early, so the
   /// first launches are short, and each lists what is left to fill the warps of the next.
   template <Kernel K>
-  void repeat(const Launch& launch, const Scaled& problem, const Workspace& work, int rounds) {
+  void repeat(const Launch& launch, const Scaled& problem, const Workspace& work, int rounds,
+              int regroupings) {
     constexpr int launches_unseen = 16;
     const int most = repeats_in_a_launch<K>(launch, problem);
     for (int done = 0, launches = 1; done < rounds && count_ > 0; ++launches) {
-      const int wanted = launches == 1 ? launch.slots + 1 : (launches < 5 ? 2 * done / 3 : rounds);
+      const int wanted =
+          launches > regroupings ? rounds : std::max(done, launch.slots / launch.count + 1);
       const int now = std::min({wanted, most, rounds - done});
       const WorklistWriter unfinished = next_list();
       run<K>(launch, problem, work, unfinished, now);

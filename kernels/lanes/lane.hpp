@@ -25,7 +25,7 @@ struct LaneOps<Real> {
     int index;
     LUXVEIL_INLINE Real load(const float* row) const { return row[index]; }
     LUXVEIL_INLINE Real load_often(const float* row) const { return row[index]; }
-    LUXVEIL_INLINE Real load_adjacent(const float* row) const { return row[index]; }
+
     LUXVEIL_INLINE void store(float* row, Real value, bool where) const {
       if (where) row[index] = static_cast<float>(value);
     }

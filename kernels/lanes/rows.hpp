@@ -32,10 +32,6 @@ struct Cells {
   [[nodiscard]] LUXVEIL_INLINE Lane load_often(int row) const {
     return items.load_often(rows.row(row));
   }
-  /// The same, without a branch, for a kernel that is launched on whole packs of neighbours.
-  [[nodiscard]] LUXVEIL_INLINE Lane load_adjacent(int row) const {
-    return items.load_adjacent(rows.row(row));
-  }
   LUXVEIL_INLINE void store(int row, const Lane& value, const Mask<Lane>& where) const {
     items.store(rows.row(row), value, where);
   }

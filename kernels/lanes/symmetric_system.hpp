@@ -34,6 +34,14 @@ class SymmetricSystem {
     });
   }
 
+  /// Of [A Cᵀ; C −D], where A has the first `definite` rows, and A and D are semidefinite.
+  template <class Entry>
+  LUXVEIL_INLINE void factor_saddle(int size, int definite, Entry entry) {
+    factor_with(size, entry, [&](int row, const Lane& pivot, const Lane& diagonal) {
+      return row < definite ? greater(pivot, diagonal * rounding + tiny) : at_most(pivot, -tiny);
+    });
+  }
+
   template <class Vector>
   LUXVEIL_INLINE void solve(int size, Vector& x) const {
     LUXVEIL_FOR (i, 1, size) {

@@ -2,9 +2,10 @@
 #pragma once
 
 #include "kernels/problems/blind/problem.hpp"
-#include "kernels/problems/estimated/problem.hpp"
 #include "kernels/problems/known/problem.hpp"
 #include "kernels/problems/published/problem.hpp"
+#include "kernels/problems/sampled/estimated.hpp"
+#include "kernels/problems/sampled/zone.hpp"
 #include "kernels/problems/stated/problem.hpp"
 
 namespace luxveil::kernels {

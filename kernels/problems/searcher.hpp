@@ -8,19 +8,25 @@ namespace luxveil::kernels {
 
 /// Sends realizations back to work for another search.
 struct Reopen {
-  enum Which { all, wanting_streams, rescored };
+  enum Which { all, wanting_streams, doubtful, rescored };
 
   Workspace work;
   Which which;
+  bool among_doubtful = false;  // Leaves out those that were never reopened as `doubtful`
 
   LUXVEIL_INLINE bool operator()(int item) const {
-    if (work.row(Workspace::searched)[item] == 0) return false;
-    float& reached = work.row(Workspace::progress)[item];
-    // A design whose search ran out stays unsettled until a later one beats it.
-    if (reached != progress::converged) work.row(Workspace::unsettled)[item] = 1;
-    const bool again = which != wanting_streams || work.row(Workspace::wants_streams)[item] > 0;
-    reached = again ? progress::working : progress::converged;
-    if (which == rescored) work.row(Workspace::best_score)[item] = worst_score;
+    const auto cell = [&](int row) -> float& { return work.row(row)[item]; };
+    if (cell(Workspace::searched) < (among_doubtful ? 2.0F : 1.0F)) return false;
+    // A design whose search ran out stays unsettled until a later one passes the test.
+    if (cell(Workspace::progress) != progress::converged) cell(Workspace::unsettled) = 1;
+    bool again = which != wanting_streams || cell(Workspace::wants_streams) > 0;
+    if (which == doubtful) {
+      again = cell(Workspace::wants_starts) + cell(Workspace::unsettled) > 0;
+      cell(Workspace::wants_starts) = 0;
+      if (again) cell(Workspace::searched) = 2;
+    }
+    if (which == rescored) cell(Workspace::best_score) = worst_score;
+    cell(Workspace::progress) = again ? progress::working : progress::converged;
     return again;
   }
 };
@@ -31,19 +37,11 @@ struct WasSearched {
   LUXVEIL_INLINE bool operator()(int item) const { return work.row(Workspace::searched)[item] > 0; }
 };
 
-struct WantsStreams {
-  Workspace work;
-
-  LUXVEIL_INLINE bool operator()(int item) const {
-    return WasSearched{work}(item) && work.row(Workspace::wants_streams)[item] > 0;
-  }
-};
-
 /// How many starts, or rounds, of so many steps one launch may take.
 template <Kernel K>
 int repeats_in_a_launch(const Launch& launch, const Scaled& problem) {
-  return std::max(
-      1, static_cast<int>(most_thread_work / (K::step_work(problem) * (launch.steps + 1))));
+  return std::max(1, static_cast<int>(most_thread_work /
+                                      (K::step_work(problem) * (launch.steps + 1) * launch.count)));
 }
 
 /// The executor's list holds the realizations that need a search.
@@ -55,6 +53,7 @@ struct Searcher {
   const Origin& origin;
   int count;
   Scaled problem = batch.problem;
+  bool among_doubtful = false;
 
   [[nodiscard]] Scaled with_columns(int columns) const {
     Scaled sized = problem;
@@ -62,7 +61,9 @@ struct Searcher {
     return sized;
   }
 
-  void reopen(Reopen::Which which) { executor.select(count, Reopen{batch.work, which}); }
+  void reopen(Reopen::Which which) {
+    executor.select(count, Reopen{batch.work, which, among_doubtful});
+  }
 
   template <Kernel K>
   void launch(const Launch& one, int columns) {
@@ -71,8 +72,8 @@ struct Searcher {
 
   /// On each listed realization, for as long as it is working.
   template <Kernel K>
-  void repeat(const Launch& round, int columns, int rounds) {
-    executor.template repeat<K>(round, with_columns(columns), batch.work, rounds);
+  void repeat(const Launch& round, int columns, int rounds, int regroupings = 4) {
+    executor.template repeat<K>(round, with_columns(columns), batch.work, rounds, regroupings);
   }
 
   template <Kernel K>
@@ -88,8 +89,11 @@ struct Searcher {
       opening.count = std::min(at_once, end - opening.first);
       launch<K>(opening, plan.columns);
     }
-    repeat<K>({.steps = plan.round_steps, .slots = plan.slots, .tolerance = plan.tolerance},
-              plan.columns, plan.most_rounds());
+    repeat<K>({.count = plan.rounds_at_once,
+               .steps = plan.round_steps,
+               .slots = plan.slots,
+               .tolerance = plan.tolerance},
+              plan.columns, plan.most_rounds(), plan.regroupings);
   }
 
   /// Each unit of effort is one more search, with new starts, so more effort never finds less.

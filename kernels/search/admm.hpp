@@ -4,11 +4,13 @@
 // An objective has `links`, and
 //   linearise(cells, update_level)          its surrogate at this iterate, and the step's Pull
 //   fit(column, stiffness)                  moves a column of X to the least of its model
-//   start(cells, index), judge(cells, multiplier_term, mature), wants_streams(dual),
-//   visit_state(visit)
+//   start(cells, index), judge(cells, multiplier_term, mature), answer(entry),
+//   wants_streams(dual), visit_state(visit)
 #pragma once
 
+#include "kernels/search/fitted.hpp"
 #include "kernels/search/links.hpp"
+#include "kernels/search/workspace.hpp"
 
 namespace luxveil::kernels {
 
@@ -23,33 +25,52 @@ inline double admm_step_work(const Scaled& problem) {
   return admm_step_work(problem, 20.0 * problem.users);
 }
 
-/// What a mean over samples, each with so many listeners, adds to that.
-inline double sample_work(const Scaled& problem, int listeners) {
-  return 2.0 * problem.samples * listeners * problem.leds * (problem.columns + 4);
-}
-
 template <class Lane, class Objective>
 class Admm {
  public:
   LUXVEIL_INLINE Admm(Scratch<Lane>& scratch, const Scaled& problem)
       : objective(scratch, problem), dual(scratch, objective.links.entries()) {}
 
+  static constexpr float least_useful_score = Objective::least_useful_score;
+
+  LUXVEIL_INLINE auto& links() { return objective.links; }
+  [[nodiscard]] LUXVEIL_INLINE Lane answer(int entry) const { return objective.answer(entry); }
+  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams() { return objective.wants_streams(dual); }
+
+  /// A design that just fails to be of use may have a neighbour that is.
+  [[nodiscard]] static LUXVEIL_INLINE Mask<Lane> wants_starts(const Assessment<Lane>& now) {
+    return now.score <= Lane(least_useful_score) &&
+           now.score + now.scale * (fitted::near_miss / 2) > Lane(least_useful_score);
+  }
+
+  LUXVEIL_INLINE void start(const Cells<Lane>& cells, int index) {
+    objective.start(cells, index);
+    restart();
+  }
+
+  LUXVEIL_INLINE Assessment<Lane> judge(const Cells<Lane>& cells, bool mature) {
+    return objective.judge(cells, multiplier_term(), mature);
+  }
+
   /// Makes the objective's design a fresh starting point.
   LUXVEIL_INLINE void restart() {
     auto& links = objective.links;
-    links.project();
+    // X keeps the start's nulls, which the projection would lose.
+
     LUXVEIL_FOR (i, 0, links.entries()) {
       dual[i] = Lane(0);
       links.point[i] = links.design[i];
     }
     links.receive(links.design, links.response);
+    links.project();
   }
 
   /// The convex-concave procedure. An objective of the fast method moves its anchor at every step;
   /// one of the paper's keeps it, so that these steps solve one convex subproblem.
-  LUXVEIL_INLINE void iterate(const Cells<Lane>& cells, int steps, const Lane& penalty_factor) {
+  LUXVEIL_INLINE void iterate(const Cells<Lane>& cells, const Launch& launch,
+                              const Lane& penalty_factor) {
     LUXVEIL_KEEP_LOOP
-    for (int done = 0; done < steps; ++done) {
+    for (int done = 0; done < launch.steps; ++done) {
       Pull<Lane> pull = objective.linearise(cells, done % 4 == 0);
       pull.penalty *= penalty_factor;
       step(pull);

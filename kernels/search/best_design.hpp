@@ -11,11 +11,17 @@ LUXVEIL_INLINE void load_best(Holder& holder, const Cells<Lane>& cells) {
                   [&](int i, const Lane& entry) { holder.design[i] = entry; });
 }
 
+template <class Lane, class Holder, class Entry>
+LUXVEIL_INLINE void store_best(const Holder& holder, const Cells<Lane>& cells,
+                               const Mask<Lane>& where, Entry entry) {
+  cells.store_rows(holder.problem.design_row, holder.entries(), where,
+                   [&](int i) { return Holder::is_free(i) ? entry(i) : Lane(0); });
+}
+
 template <class Lane, class Holder>
 LUXVEIL_INLINE void store_best(const Holder& holder, const Cells<Lane>& cells,
                                const Mask<Lane>& where) {
-  cells.store_rows(holder.problem.design_row, holder.entries(), where,
-                   [&](int i) { return Holder::is_free(i) ? holder.design[i] : Lane(0); });
+  store_best(holder, cells, where, [&](int i) { return holder.design[i]; });
 }
 
 /// Silences the AN streams that other launches may use, and this one does not.

@@ -117,6 +117,19 @@ class Gains : public Shape {
     return norm(precoder) * problem.swing_cost + 1.0F;
   }
 
+  /// The most that any LED swings, or 1 if none passes its limit.
+  [[nodiscard]] LUXVEIL_INLINE Lane widest_swing(const Precoder& precoder) const {
+    Lane widest(1);
+    LUXVEIL_FOR (n, 0, leds()) {
+      Lane swing(0);
+      LUXVEIL_FOR (c, 0, columns()) {
+        if (Shape::is_free(c * leds() + n)) swing += magnitude(precoder[c * leds() + n]);
+      }
+      widest = greater(widest, swing);
+    }
+    return widest;
+  }
+
   const Scaled& problem;
   Array<Lane, Shape::fixed_users * Shape::fixed_leds> gains;
 

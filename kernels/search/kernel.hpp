@@ -22,10 +22,6 @@ concept Kernel = requires(const Scaled& problem) {
   { K::step_work(problem) } -> std::same_as<double>;  // Roughly the arithmetic of a step
 };
 
-/// A kernel that reads so many rows at each step that a CPU should not gather them.
-template <class K>
-concept WantsWholePacks = K::wants_whole_packs;
-
 /// Calls `call` with the kernel in the first of its shapes that fits.
 template <Kernel K, class Shapes = typename K::Shapes, class Call>
 void in_shape(const Scaled& problem, Call call) {

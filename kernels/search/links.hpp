@@ -102,19 +102,6 @@ class Links : AdmmVariables<Lane, Shape>, public Gains<Lane, Shape> {
     target[user] = at - slope * compliance;
   }
 
-  /// Adds gradientᵀx + proximal/2 ‖x − at‖² to what a column of `point` is the least of, which has
-  /// this stiffness. Returns the new stiffness.
-  LUXVEIL_INLINE Lane add_term(int column, const Lane& stiffness, const Precoder& gradient,
-                               const Lane& proximal, const Precoder& at) {
-    const Lane compliance = inverse(stiffness + proximal);
-    LUXVEIL_FOR (n, 0, leds()) {
-      const int i = column * leds() + n;
-      point[i] =
-          (point[i] * stiffness + at[i] * proximal - gradient[i]) * carries(column, n) * compliance;
-    }
-    return stiffness + proximal;
-  }
-
   /// 1 if the Bobs may hear AN, and 0 under zero forcing.
   [[nodiscard]] LUXVEIL_INLINE Lane may_leak() const { return may_leak_; }
 

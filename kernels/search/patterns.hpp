@@ -1,6 +1,7 @@
 // Fixed sequences that spread a search's starts.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 
 #include "kernels/lanes/portable.hpp"
@@ -14,6 +15,11 @@ LUXVEIL_INLINE float scatter(int start, int purpose) {
   bits = (bits ^ (bits >> 15U)) * 0x2C1B3C6DU;
   bits = (bits ^ (bits >> 12U)) * 0x297A2D39U;
   return static_cast<float>(bits >> 8U) * 0x1p-24F;
+}
+
+/// The same, evenly in its logarithm, from 1 down over so many decades.
+LUXVEIL_INLINE float scatter_over_decades(int start, int purpose, float decades) {
+  return exp2f(-3.322F * decades * scatter(start, purpose));
 }
 
 /// The sign at the item of this rank. Consecutive patterns list every choice for the first ones.

@@ -19,8 +19,10 @@ struct Plan {
   float exploration = fitted::exploration;
   float tolerance = fitted::tolerance;
   int first_start = 0;
+  int regroupings = 3;     // How often a GPU packs the unfinished into full warps
+  int rounds_at_once = 1;  // Which count as one
 
-  [[nodiscard]] int most_rounds() const { return 40 + 8 * slots; }
+  [[nodiscard]] int most_rounds() const { return 32 + 6 * slots; }
 };
 
 inline constexpr int most_slots = 16;
@@ -51,6 +53,7 @@ inline Plan in_turn(Plan plan, int turn) {
   if (turn == 0) return plan;
   plan.first_start = plan.starts * turn;
   plan.exploration *= 2;
+  plan.regroupings = 0;
   plan.first_steps = std::max(2 * plan.first_steps, 16);
   plan.round_steps = std::max(2 * plan.round_steps + 1, 21);
   return plan;

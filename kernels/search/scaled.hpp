@@ -24,9 +24,11 @@ struct Scaled {
   float sinr_floor;
   float sinr_noise;       // The 1 in S / (J + 1), in the units of the gains
   float efficiency_unit;  // One bit/s/Hz/W in the units of the objective
-  const float* zone;      // samples × zone_eves × LEDs
+  const float* zone;      // samples × sample_eves × LEDs
   int samples;            // That a mean is taken over, in a zone or of the truth
-  int zone_eves;
+  int coarse_samples;     // Of those, in a start's first steps
+  int sample_eves;
+  bool bob_varies;          // From sample to sample
   const Instruction* code;  // Of a stated problem's tapes
   SearchTape tape;          // In this launch
   float static_power;       // In watts
@@ -37,7 +39,9 @@ struct Scaled {
   int gains_row;        // users × LEDs; the Eves from the most threatening down
   int ranks_row;        // LEDs: 1 for Bob's weakest, then -2, 3, -4 and so on
   int design_row;       // design_columns × LEDs: the best so far
-  int truths_row;       // samples × users × LEDs
+  int start_row;        // The same again, for a search on samples: its first start
+  int truths_size;      // The rows from there
+  int truths_row;       // See sampled/samples.hpp
 };
 
 /// The LEDs that carry a signal, as far as that is known at compile time.

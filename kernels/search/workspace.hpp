@@ -31,13 +31,14 @@ inline constexpr int size = ccp_errors + trace_length;
 struct Workspace : Rows {
   static constexpr int progress = 0;
   static constexpr int best_score = 1;
-  static constexpr int unsettled = 2;      // 1 if the best design's candidate was still moving
+  static constexpr int unsettled = 2;  // 1 unless the best design passed the test of stationarity
   static constexpr int wants_streams = 3;  // 1 where more AN streams may help the best design
   static constexpr int next_slot = 4;
-  static constexpr int searched = 5;  // 1 unless the realization was settled without a search
+  static constexpr int searched = 5;  // 0 if settled without a search; 2 once reopened as doubtful
   static constexpr int best_slot =
       6;  // Of the candidate that the best design came from; -1 if none
-  static constexpr int own_rows = 7;
+  static constexpr int wants_starts = 7;  // 1 where further starts may beat the best design
+  static constexpr int own_rows = 8;
 
   int trace;
   int bounds;  // For each slot, its candidate's optimistic bound, and then for each its merit

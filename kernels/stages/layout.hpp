@@ -43,12 +43,19 @@ Layout lay_out(const Job& job, std::size_t count) {
   problem.sinr_noise = static_cast<float>(model.rate_snr_factor);
   problem.efficiency_unit = static_cast<float>(model.static_power / bits_per_double_nat);
   problem.samples = needs.samples;
-  problem.zone_eves = job.zone_eves;
+  // With fewer, a start would fit their noise.
+  problem.coarse_samples = std::min(
+      needs.samples,
+      whole(fitted::coarse_share * needs.samples * std::sqrt(std::max(1.0, model.leds / 4.0))));
+  problem.truths_size = needs.sample_rows;
+  problem.sample_eves = job.zone_eves;
+  problem.bob_varies = needs.bob_varies;
   problem.signal_leds_row = Workspace::own_rows;
   problem.gains_row = problem.signal_leds_row + model.bobs;
   problem.ranks_row = problem.gains_row + problem.users * model.leds;
   problem.design_row = problem.ranks_row + std::max(model.leds, 2 * model.eves + 1);
-  problem.truths_row = problem.design_row + columns * model.leds;
+  problem.start_row = problem.design_row + columns * model.leds;
+  problem.truths_row = problem.start_row + (needs.samples > 0 ? columns * model.leds : 0);
 
   Workspace work{};
   // An odd number of cache lines, so that the rows of one column do not evict each other.
@@ -67,14 +74,19 @@ Layout lay_out(const Job& job, std::size_t count) {
       std::max(spare_size(model) + needs.spare, program != nullptr ? program->judge.registers : 0)};
 }
 
-/// The zone's gains in the units of the workspace.
+/// The zone's gains in the units of the workspace. Every fourth sample comes first, so that each
+/// quarter of them covers the zone.
 inline std::vector<float> scale_zone(const Job& job) {
   const Model& model = job.model;
-  std::vector<float> scaled(job.zone->size());
-  for (std::size_t first = 0; first < scaled.size(); first += model.leds) {
-    const double* gains = job.zone->data() + first;
-    const double scale = gain_scale(model, gains);
-    for (int n = 0; n < model.leds; ++n) scaled[first + n] = static_cast<float>(gains[n] * scale);
+  std::vector<float> scaled;
+  for (int place = 0; place < zone_samples; ++place) {
+    const int sample = 4 * place % zone_samples + 4 * place / zone_samples;
+    for (int eve = 0; eve < job.zone_eves; ++eve) {
+      const double* gains =
+          job.zone->data() + std::ptrdiff_t{sample * job.zone_eves + eve} * model.leds;
+      const double scale = gain_scale(model, gains);
+      for (int n = 0; n < model.leds; ++n) scaled.push_back(static_cast<float>(gains[n] * scale));
+    }
   }
   return scaled;
 }

@@ -25,9 +25,9 @@ struct Prepare {
           loudest, full_swing(model.user(gains, b), led) * gain_scale(model, model.user(gains, b)));
     }
     batch.cell(Workspace::best_score, item) = worst_score;
-    batch.cell(Workspace::unsettled, item) = batch.cell(Workspace::wants_streams, item) = 0;
-    for (int i = 0; i < problem.design_columns * model.leds; ++i)
-      batch.cell(problem.design_row + i, item) = 0;
+    batch.cell(Workspace::unsettled, item) = batch.cell(Workspace::wants_streams, item) =
+        batch.cell(Workspace::wants_starts, item) = 0;
+    for (int row = problem.design_row; row < problem.truths_row; ++row) batch.cell(row, item) = 0;
     for (int row = batch.work.trace; row < batch.work.bounds; ++row) batch.cell(row, item) = 0;
 
     const Arrival arrival{item, signal, loudest};

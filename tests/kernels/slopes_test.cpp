@@ -63,6 +63,25 @@ class Slopes : public testing::Test {
     });
   }
 
+  /// The objective is the logarithm of the mean, so its slopes are multiplied by that mean.
+  template <class Samples>
+  MatrixXd gradient_on_a_sample() {
+    problem_.users = problem_.samples = problem_.sample_eves = 1;
+    std::vector<double> memory(4096);
+    kernels::Scratch<double> scratch{.far = memory.data(), .near_size = -1};
+    kernels::MeanSecrecy<Samples, double, AnyShape> objective(scratch, problem_);
+    kernels::Array<double, 0> slopes(scratch, 8);
+    auto& links = objective.links;
+    const kernels::Rows rows{rows_.data(), 1};
+    links.load({rows, {0}});
+    for (int i = 0; i < design_.size(); ++i) links.design[i] = design_(i);
+    const auto found = objective.evaluate(links.design, false, slopes, slopes, false);
+    MatrixXd gradient =
+        MatrixXd::NullaryExpr(4, 2, [&](Eigen::Index i) { return slopes[static_cast<int>(i)]; });
+    gradient.col(1) += found.leak_curvature * links.hears(0, links.design, 1) * instance_->bob;
+    return gradient * found.score;
+  }
+
   /// Of −2 ln2 × the secrecy rate, or of Bob's alone.
   void expect_gradient(const MatrixXd& found, double of_bobs = 1, double of_eves = 1) {
     const reference::Point at{design_, true};
@@ -112,23 +131,37 @@ TEST_F(Slopes, OfThePapersSurrogateAtItsAnchor) {
       [](auto& objective) { objective.links.receive(objective.links.design, objective.anchor); }));
 }
 
-TEST_F(Slopes, OnASampleOfTheTruth) {
-  pose(1, 1);
-  problem_.samples = 1;
-  expect_gradient(gradient_of<kernels::Estimated<double, AnyShape>>([&](auto& objective) {
-    auto set = [&, i = 0](double& number) mutable { number = design_(i++ % design_.size()); };
-    objective.visit_state(set);
-  }));
-}
-
-TEST_F(Slopes, OfBobAloneAndOfAZone) {
+TEST_F(Slopes, OfBobAlone) {
   pose(1, 1);
   problem_.users = 1;
-  const auto restart = [](auto& objective) { objective.restart(); };
-  expect_gradient(gradient_of<kernels::Blind<double, AnyShape>>(restart), 1, 0);
+  expect_gradient(
+      gradient_of<kernels::Blind<double, AnyShape>>([](auto& objective) { objective.restart(); }),
+      1, 0);
+}
+
+TEST_F(Slopes, OnASampleOfTheTruth) {
+  pose(1, 1);
+  problem_.bob_varies = true;
+  expect_gradient(gradient_on_a_sample<kernels::TruthSamples<double>>());
+}
+
+TEST_F(Slopes, OnASampleOfAZone) {
+  pose(1, 1);
   problem_.zone = &rows_[4];
-  problem_.samples = problem_.zone_eves = 1;
-  expect_gradient(gradient_of<kernels::Blind<double, AnyShape>>(restart));
+  expect_gradient(gradient_on_a_sample<kernels::ZoneSamples<double>>());
+}
+
+TEST_F(Slopes, OfTheRoundedCorner) {
+  for (const auto& [bob, eve] : {std::pair{3.0, 4.0}, {4.0, 3.0}, {1e-3, 2e-3}, {50.0, 50.0}}) {
+    const auto value_at = [&](double bob_rate, double eve_rate) {
+      return kernels::rounded_secrecy(std::expm1(std::log1p(bob) + bob_rate),
+                                      std::expm1(std::log1p(eve) + eve_rate))
+          .value;
+    };
+    const auto slopes = kernels::rounded_secrecy(bob, eve);
+    EXPECT_NEAR(slopes.of_bob, (value_at(1e-7, 0) - value_at(-1e-7, 0)) / 2e-7, 1e-5);
+    EXPECT_NEAR(slopes.of_eve, (value_at(0, -1e-7) - value_at(0, 1e-7)) / 2e-7, 1e-5);
+  }
 }
 
 }  // namespace

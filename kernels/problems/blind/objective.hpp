@@ -1,8 +1,7 @@
-// Designs that see Bob alone: minimise λ P − C_B, plus the Eves' mean rate if they have a zone,
-// under Bob's SINR floor and the floor on AN power.
+// Designs that see Bob alone: minimise λ P − C_B, under his SINR floor and the floor on AN power.
 #pragma once
 
-#include "kernels/problems/blind/zone.hpp"
+#include "kernels/rates/scales.hpp"
 #include "kernels/search/fitted.hpp"
 #include "kernels/search/links.hpp"
 #include "kernels/search/patterns.hpp"
@@ -17,23 +16,19 @@ class Blind {
   LUXVEIL_INLINE Blind(Scratch<Lane>& scratch, const Scaled& problem)
       : links(scratch, problem),
         anchor(scratch, links.entries()),
-        zone_(scratch, problem),
+
         floor_normal_(scratch, links.leds()) {}
 
   static constexpr float least_useful_score = worst_score;
 
   /// AN fills Bob's weakest LEDs first, where it costs him least; the starts differ in its signs.
   LUXVEIL_INLINE void start(const Cells<Lane>& cells, int index) {
-    const float spread = scatter(index, 0) * (zoned() ? 1 : fitted::noise_peak);
+    const float spread = scatter(index, 0) * fitted::noise_peak;
     const Lane loudest = links.loudest(0, 0);
     const Lane reach = links.siso() ? loudest * loudest : links.reach(0);
     const Lane size = at_most(greater(root(natural_norm(reach, links.problem.swing_cost)),
                                       least_signal(Lane(0)) * inverse(root(reach))),
                               1);
-    // Against a zone, AN pays only at a good SNR.
-    const Lane wanted =
-        zoned() ? size * at_most(reach * size * size, index == 0 ? fitted::zone_faint_noise : 1)
-                : Lane(1);
     LUXVEIL_FOR (n, 0, links.leds()) {
       const Lane signed_rank = cells.load(links.problem.ranks_row + n);
       const Lane rank = magnitude(signed_rank) - 1.0F;
@@ -41,13 +36,12 @@ class Blind {
       LUXVEIL_FOR (low, 1, 5) {
         sign = choose(rank == lane_of<Lane>(low), sign * pattern_sign(index, low), sign);
       }
-      const Lane swing =
-          greater(root(at_most(at_least(noise_floor() - rank, 0), 1)), wanted * spread);
+      const Lane swing = greater(root(at_most(at_least(noise_floor() - rank, 0), 1)), Lane(spread));
       links.point[n] = links.gains[n] * links.carries(0, n) * inverse(loudest);
-      if (zoned() && index % 3 == 2) links.point[n] *= links.point[n] * links.point[n];
+
       if (has_noise()) links.design[noise() + n] = swing * sign * links.carries(1, n);
     }
-    links.adopt(0, size * (zoned() ? fitted::beam_peak : 1.0F));
+    links.adopt(0, size);
     links.project();
     restart();
   }
@@ -85,24 +79,19 @@ class Blind {
     cone_slope_ = leak * cone_curvature_;
 
     const float stiffer = anchored ? fitted::penalty_for_bob : fitted::floor_penalty;
-    const Lane penalty = (strength + sinr_price_ * least) *
-                             inverse(links.norm(links.design) + 1e-15F) *
-                             (zoned() ? 1.0F : stiffer) +
-                         floor_price_ * stiffer;
-    return {penalty, level, zoned() ? 1 : 1 + fitted::extrapolation};
+    const Lane penalty =
+        (strength + sinr_price_ * least) * inverse(links.norm(links.design) + 1e-15F) * stiffer +
+        floor_price_ * stiffer;
+    return {penalty, level, 1 + fitted::extrapolation};
   }
 
-  LUXVEIL_INLINE void fit(int column, Lane stiffness) {
-    if (zoned()) {
-      stiffness =
-          links.add_term(column, stiffness, zone_.gradient, zone_.curvature * 0.5F, zone_.at);
-    }
+  LUXVEIL_INLINE void fit(int column, const Lane& stiffness) {
     const Lane at = column == 0 ? links.response[0] : leak_of(links.response);
-    const Lane weight = zone_.secure_share * 2.0F;
-    const Lane convex = BobBound::jamming_slope(anchor_leak_ * anchor_leak_) * weight;
+
+    const Lane convex = BobBound::jamming_slope(anchor_leak_ * anchor_leak_) * 2.0F;
     const Lane pull = (column == 0 ? anchor_signal_ : anchor_leak_) * barrier_;
-    Lane slope = -pull * weight;
-    Lane curvature = pull * pull * weight * 2.0F + barrier_ * least_curvature;
+    Lane slope = pull * -2.0F;
+    Lane curvature = pull * pull * 4.0F + barrier_ * least_curvature;
     slope += column == 0 ? -sinr_price_ : at * convex + sinr_price_ * cone_slope_;
     curvature += column == 0
                      ? held_
@@ -132,15 +121,7 @@ class Blind {
       miss += magnitude(leak) *
               inverse(root(links.reach(0) * at_most(links.norm(links.design), 1)) + tiny);
     }
-    const Lane own = rate();
-    Lane gain = own;
-    if (zoned()) {
-      LUXVEIL_FOR (i, 0, links.entries()) {
-        zone_.at[i] = links.design[i];
-      }
-      zone_.evaluate(excess_of(links.design), 0);
-      gain = zone_.secrecy;
-    }
+    const Lane gain = rate();
     const Lane over_power = inverse(links.power(links.design));
     const Lane scale = (magnitude(gain) + strength_of(signal * signal)) * over_power;
     const Lane efficiency = gain * over_power - miss * scale;
@@ -148,6 +129,8 @@ class Blind {
     const Lane score = choose(near, efficiency, -10.0F - miss);
     return {score, score, choose(near, scale, Lane(20))};
   }
+
+  [[nodiscard]] LUXVEIL_INLINE Lane answer(int entry) const { return links.design[entry]; }
 
   template <class Dual>
   [[nodiscard]] static LUXVEIL_INLINE Mask<Lane> wants_streams(const Dual& /*dual*/) {
@@ -170,7 +153,6 @@ class Blind {
   /// The floors are a little tight here, so that rounding leaves the true ones within reach.
   static constexpr float margin = 1.0001F;
 
-  [[nodiscard]] LUXVEIL_INLINE bool zoned() const { return links.problem.samples > 0; }
   [[nodiscard]] LUXVEIL_INLINE bool has_noise() const { return links.columns() > 1; }
   [[nodiscard]] LUXVEIL_INLINE bool has_floor() const { return has_noise() && noise_floor() > 0; }
   [[nodiscard]] LUXVEIL_INLINE int noise() const { return (links.columns() - 1) * links.leds(); }
@@ -194,15 +176,7 @@ class Blind {
 
   /// The fast method: the anchor moves at every step, and λ is the efficiency achieved.
   LUXVEIL_INLINE void follow(bool update_level) {
-    if (zoned()) {
-      LUXVEIL_FOR (i, 0, links.entries()) {
-        zone_.at[i] = links.design[i] + (links.design[i] - anchor[i]) * fitted::extrapolation;
-      }
-      zone_.evaluate(excess_of(zone_.at), fitted::zone_softness);
-      level = at_least(zone_.secrecy, 0) * inverse(links.power(links.design));
-    } else if (update_level) {
-      level = at_least(rate(), 0) * inverse(links.power(links.design));
-    }
+    if (update_level) level = at_least(rate(), 0) * inverse(links.power(links.design));
     move_anchor();
     if (has_floor()) raise_anchor_to_floor();
   }
@@ -247,7 +221,6 @@ class Blind {
     floor_price_ += (at_most(lift * stiffness, 1e3F) - floor_price_) * fitted::floor_smoothing;
   }
 
-  ZoneTerm<Lane, Shape> zone_;
   Array<Lane, Shape::fixed_leds> floor_normal_;
   Lane sinr_price_ = Lane(0);
   Lane floor_price_ = Lane(0);

@@ -1,4 +1,4 @@
-// Designs that see Bob alone: his best efficiency, or the best mean SEE over a zone.
+// Designs that see Bob alone, and make his link the most efficient.
 #pragma once
 
 #include "kernels/problems/blind/best_signal.hpp"
@@ -7,25 +7,22 @@
 #include "kernels/problems/blind/pair_noise.hpp"
 #include "kernels/problems/blind/place_noise.hpp"
 #include "kernels/problems/searcher.hpp"
+#include "kernels/search/admm.hpp"
 #include "kernels/search/multistart.hpp"
 
 namespace luxveil::kernels {
 
 struct Blindly {
+  template <class Lane, class Shape>
+  using Solver = Admm<Lane, Blind<Lane, Shape>>;
   template <class Shape>
-  using In = AdmmMultistart<Blind, Shape>;
+  using In = Multistart<Solver, Shape>;
   using Shapes = TypeList<Shape<4, 1, 2>>;
 
-  static double step_work(const Scaled& problem) {
-    return admm_step_work(problem) + sample_work(problem, problem.zone_eves);
-  }
+  static double step_work(const Scaled& problem) { return admm_step_work(problem); }
 };
 
 inline Plan plan_blind(const Model& model) {
-  if (model.csi == Csi::zone) {
-    if (model.an == ArtificialNoise::none) return {1, model.siso() ? 1 : 3, 16, 2, 13};
-    return {2, model.siso() ? 8 : 12, 14, 4, 13};
-  }
   // The higher the floor, the nearer the AN lies to a corner of its box, where its signs decide.
   const double floor = model.an_power_floor / (model.amplitude_limit * model.amplitude_limit);
   if (floor < 0.5) return {2, 4, 12, 2, 11};
@@ -49,7 +46,7 @@ struct BlindProblem : ProblemDefaults {
   /// The starts fill Bob's weakest LEDs first.
   static LUXVEIL_INLINE void arrange(const Batch& batch, const Arrival& arrival, double /*boost*/) {
     const auto [item, signal, loudest] = arrival;
-    if (batch.model.siso() && batch.problem.samples == 0) return;  // It is never searched
+    if (batch.model.siso()) return;  // It is never searched
     const double* bob = batch.gains(item);
     for (int n = 0; n < batch.model.leds; ++n) {
       int rank = 1;
@@ -84,18 +81,6 @@ struct BlindProblem : ProblemDefaults {
     // In SISO the optimal AN is also the best for the SINR, so no other could have reached it.
     return status == Status::optimal && batch.model.siso() ? Status::infeasible
                                                            : Status::no_feasible_point;
-  }
-};
-
-struct ZoneOfEves : BlindProblem {
-  using Kernels = TypeList<Blindly>;
-
-  static bool poses(const Job& job) { return job.model.csi == Csi::zone; }
-
-  static Needs needs(const Job& job) {
-    Needs needs = BlindProblem::needs(job);
-    needs.samples = zone_samples;
-    return needs;
   }
 };
 

@@ -145,7 +145,7 @@ struct BlindPaper : SavesLoops {
     }
     objective.level =
         launch.level < 0 ? loops.lower : Lane(launch.level * links.problem.efficiency_unit);
-    solver.iterate(cells, launch.steps, Lane(1));
+    solver.iterate(cells, launch, Lane(1));
 
     const Lane change = ccp_change(links, cells, links.problem.design_row);
     const auto ended = change <= Lane(paper_tolerance) || loops.inner >= Lane(paper_ccp_limit - 1);
@@ -195,7 +195,7 @@ struct KnownPaper : SavesLoops {
     const Lane middle = (loops.lower + loops.upper) * 0.5F;
     objective.level = launch.level < 0 ? middle : Lane(launch.level * unit);
     // A subproblem that takes long is circling its optimum.
-    solver.iterate(cells, launch.steps, loops.rounds * 0.25F + 1.0F);
+    solver.iterate(cells, launch, loops.rounds * 0.25F + 1.0F);
 
     Lane doubt(0);
     const Lane margin = objective.margin(solver.multiplier_term(), doubt);

@@ -23,6 +23,8 @@ class PublishedKnown {
         barrier_(scratch, links.users()),
         anchor_design_(scratch, links.entries()) {}
 
+  static constexpr float least_useful_score = 0;
+
   /// The paper names no start. This one is a beam at Bob, and for each stream the part of one Eve's
   /// channel that he does not hear. Each has half the swing, or less where that would not pay.
   LUXVEIL_INLINE void start() {

@@ -12,20 +12,25 @@ struct SampleTruths {
   ChannelErrors errors;
 
   int items;
+  bool as_records;  // Or as rows; see TruthSamples
 
   LUXVEIL_INLINE void operator()(int call) const {
     const Model& model = batch.model;
     const Scaled& problem = batch.problem;
     const int item = call % items;
-    const int user = call / items;
+    const int unsampled = problem.bob_varies ? 0 : 1;
+    const int user = call / items + unsampled;
     const int place =
         user == 0 ? 0 : static_cast<int>(batch.cell(problem.ranks_row + user - 1, item));
     const double boost = batch.cell(problem.ranks_row + model.eves, item);
     const double* estimate = model.user(batch.gains(item), user);
     const double own_scale = gain_scale(model, estimate) * boost;
     const auto column_of = [&](int sample) {
-      const int row = problem.truths_row + (sample * model.users() + place) * model.leds;
-      return Column{&batch.cell(row, item), batch.work.stride};
+      const int index = (sample * (model.users() - unsampled) + place - unsampled) * model.leds;
+      return as_records ? Column{batch.work.row(problem.truths_row) +
+                                     std::ptrdiff_t{item} * problem.truths_size + index,
+                                 1}
+                        : Column{&batch.cell(problem.truths_row + index, item), batch.work.stride};
     };
     const TruthSampler sampler(origin, errors, item, user);
     for (int sample = 0; sample < truth_samples; ++sample) {
