@@ -1,4 +1,4 @@
-// Colluding Eves, several Bobs and estimated channels, beside SLSQP on the same channels.
+// Colluding Eves, several Bobs, zones and estimated channels, beside SLSQP on the same channels.
 #include <random>
 
 #include "bench/contest.hpp"
@@ -8,9 +8,10 @@
 namespace luxveil::bench {
 namespace {
 
-/// Independent truths of one estimate; none if the job has no errors.
+/// Independent truths of one estimate; the zone's own samples, or none, if the job has no errors.
 std::vector<reference::Sample> fresh_truths(const reference::Chunk& chunk, Job job, std::size_t row,
                                             std::size_t count, std::mt19937_64& random) {
+  if (job.zone) return chunk.samples(job, row);
   std::vector<reference::Sample> truths;
   while (job.deviates && truths.size() < count) {
     std::vector<double> deviates(job.deviates->size());
@@ -49,6 +50,21 @@ void contest(const Study& study, std::size_t rows, benchmark::UserCounters& coun
   report_contest(counters, ours, peer);
 }
 
+/// Eight real luminaires in a white office, at about 500 lx.
+Study in_an_office(Csi csi, int eves) {
+  Study study = make_study(Scheme::miso, csi, eves);
+  study.powers_dbm = {42};
+  study.led_grid = {4, 2};
+  Scenario& office = study.scenario;
+  office.room = {{8, 5, 3}, {0.5, 0.5, 0.5, 0.5, 0.2, 0.7}, all_bounces};
+  office.leds.conversion = 12;
+  office.leds.forward_voltage = 30;
+  office.leds.max_current = 2;
+  office.receiver.height = 0.75;
+  complete(study, [](const std::string& /*note*/) {});
+  return study;
+}
+
 void add_open_contest(const std::string& name, const Study& study, std::size_t rows) {
   add("open/" + name, [=](benchmark::UserCounters& counters) { contest(study, rows, counters); });
 }
@@ -62,6 +78,11 @@ void add_open_problem_benchmarks() {
   Study two_bobs = make_study(Scheme::miso, Csi::known, 1);
   two_bobs.bobs = {2};
   add_open_contest("2_bobs", two_bobs, 1000);
+  add_open_contest("zone", make_study(Scheme::miso, Csi::zone, 1), 400);
+  add_open_contest("office_zone", in_an_office(Csi::zone, 1), 200);
+  Study office = in_an_office(Csi::estimated, 3);
+  office.scenario.errors = {.bob_gain = 0.02, .eve_position = 0.5};
+  add_open_contest("office_estimate", office, 200);
   for (const auto& [name, errors] : {std::pair{"gain_errors", ChannelErrors{0.1, 0.3}},
                                      {"half_a_metre", {.eve_position = 0.5}},
                                      {"one_metre", {.eve_position = 1}}}) {

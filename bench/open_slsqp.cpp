@@ -12,7 +12,7 @@ namespace luxveil::bench {
 namespace {
 
 /// On the stack, so that the peer is not slowed by allocations.
-using Small = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, 4, 6>;
+using Small = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, 8, 8>;
 
 /// ln det(I + Y Yᵀ / noise) for Y = G X without one column. Adds `sign` times its slope in X.
 double log_volume(const Small& gains, Small design, Eigen::Index left_out, double noise,
@@ -26,6 +26,7 @@ double log_volume(const Small& gains, Small design, Eigen::Index left_out, doubl
   return 2 * sign * std::log(factors.matrixLLT().diagonal().prod());
 }
 
+template <int Leds>
 class OpenPeer {
  public:
   OpenPeer(const reference::Instance& instance, const std::vector<reference::Sample>& samples)
@@ -177,7 +178,7 @@ class OpenPeer {
   Eigen::Index leds_, bobs_, users_;
   double cost_;
   Small gains_;
-  Eigen::Matrix<double, Eigen::Dynamic, 4, Eigen::RowMajor> sampled_;
+  Eigen::Matrix<double, Eigen::Dynamic, Leds, Eigen::RowMajor> sampled_;
   Eigen::Matrix<double, Eigen::Dynamic, 2, Eigen::RowMajor> heard_;
   Eigen::MatrixXd mixing_;  // From the variables' columns to the design's
   Eigen::Index only_served_ = -1;
@@ -188,7 +189,8 @@ class OpenPeer {
 Eigen::MatrixXd design_by_slsqp(const reference::Instance& instance,
                                 const std::vector<reference::Sample>& samples, int starts,
                                 std::uint64_t seed) {
-  return OpenPeer(instance, samples).solve(starts, seed);
+  return instance.model.leds == 4 ? OpenPeer<4>(instance, samples).solve(starts, seed)
+                                  : OpenPeer<8>(instance, samples).solve(starts, seed);
 }
 
 }  // namespace luxveil::bench

@@ -1,5 +1,5 @@
-// The peer for colluding Eves, several Bobs and estimated channels: NLopt's SLSQP on MISO with 4
-// LEDs, analytic gradients and one AN stream.
+// The peer for colluding Eves, several Bobs, zones and estimated channels: NLopt's SLSQP on MISO
+// with 4 or 8 LEDs, analytic gradients and one AN stream.
 #pragma once
 
 #include <cstdint>
