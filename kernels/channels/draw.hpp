@@ -50,6 +50,7 @@ LUXVEIL_INLINE Pose draw_pose(const SiteLayout& site, const double* data, DrawKe
     pose.x = site.pin.x;
     pose.y = site.pin.y;
   }
+  if (site.is_plain) return pose;
   if (site.posture == Posture::fixed && (site.tilt == 0 || key.sampling == Sampling::random))
     return pose;
   const bool sobol = key.sampling == Sampling::sobol;
@@ -91,17 +92,14 @@ LUXVEIL_INLINE int distinct_row(const SiteLayout& site, const double* data, Draw
   return row;
 }
 
-/// A step away, but no further than the walls.
-LUXVEIL_INLINE Pose stepped(const SiteLayout& site, Pose pose, double x, double y) {
-  const auto within = [](double at, double half) {
-    return fabs(at) < half ? at : copysign(half, at);
-  };
-  pose.x = within(pose.x + x, site.half_width);
-  pose.y = within(pose.y + y, site.half_depth);
-  return pose;
+/// A step away, but no further than the walls at ±`half`.
+template <class Real>
+LUXVEIL_INLINE Real stepped(Real from, Real step, Real half) {
+  return std::fabs(from + step) < half ? from + step : std::copysign(half, from + step);
 }
 
-LUXVEIL_INLINE double gain_factor(double error, double deviate) {
+template <class Real>
+LUXVEIL_INLINE Real gain_factor(Real error, Real deviate) {
   return error * deviate > -1 ? 1 + error * deviate : 0;
 }
 
@@ -136,8 +134,8 @@ struct Draw {
         for (int pass = 0; pass < (moves ? 2 : 1); ++pass) {
           if (pass == 1) {
             const Uniforms draw = uniforms(key, user, first_error);
-            pose = stepped(site, pose, step * normal_of(draw.first, draw.second),
-                           step * normal_of(draw.third, draw.fourth));
+            pose.x = stepped(pose.x, step * normal_of(draw.first, draw.second), site.half_width);
+            pose.y = stepped(pose.y, step * normal_of(draw.third, draw.fourth), site.half_depth);
           }
           gains_at(site, data, pose, (pass == 0 ? gains : truths) + first_gain, own_people);
         }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 
+#include "kernels/lanes/float_pair.hpp"
 #include "kernels/lanes/portable.hpp"
 #include "luxveil/problem.hpp"
 
@@ -56,23 +57,27 @@ struct Model {
   }
 };
 
-LUXVEIL_INLINE double dot(const double* a, const double* b, int count) {
-  double sum = 0;
-  for (int n = 0; n < count; ++n) sum += a[n] * b[n];
+template <class Real = double>
+LUXVEIL_INLINE Real dot(const double* a, const double* b, int count) {
+  Real sum = 0;
+  for (int n = 0; n < count; ++n) sum += as<Real>(a[n]) * as<Real>(b[n]);
   return sum;
 }
 
 /// σ̄² of the user with these DC gains.
-LUXVEIL_INLINE double noise_variance(const Model& model, const double* gains) {
-  double total = 0;
-  for (int n = 0; n < model.leds; ++n) total += gains[n];
-  return model.noise_floor + model.noise_per_gain * total;
+template <class Real = double>
+LUXVEIL_INLINE Real noise_variance(const Model& model, const double* gains) {
+  Real total = 0;
+  for (int n = 0; n < model.leds; ++n) total += as<Real>(gains[n]);
+  return as<Real>(model.noise_floor) + as<Real>(model.noise_per_gain) * total;
 }
 
 /// Turns a user's DC gains into those for which (gᵀx)², with x in units of Δ, is S in the rate
 /// bounds.
-LUXVEIL_INLINE double gain_scale(const Model& model, const double* gains) {
-  return model.amplitude_limit * sqrt(model.rate_snr_factor / noise_variance(model, gains));
+template <class Real = double>
+LUXVEIL_INLINE Real gain_scale(const Model& model, const double* gains) {
+  return as<Real>(model.amplitude_limit) *
+         std::sqrt(as<Real>(model.rate_snr_factor) / noise_variance<Real>(model, gains));
 }
 
 }  // namespace luxveil::kernels

@@ -5,6 +5,7 @@
 #include <cstddef>
 
 #include "kernels/channels/sampling.hpp"
+#include "kernels/lanes/float_pair.hpp"
 
 namespace luxveil::kernels {
 
@@ -94,14 +95,34 @@ LUXVEIL_INLINE bool is_blocked(const SiteLayout& site, const double* people, con
 }
 
 /// `facing` is l cos ψ.
-LUXVEIL_INLINE bool is_in_view(const SiteLayout& site, double facing, double squared_length) {
-  return facing * fabs(facing) >= site.cos_field_of_view * site.cos_field_of_view * squared_length;
+template <class Real>
+LUXVEIL_INLINE bool is_in_view(const SiteLayout& site, Real facing, Real squared_length) {
+  using std::fabs;
+  const Real cosine = as<Real>(site.cos_field_of_view);
+  return facing * fabs(facing) >= cosine * cosine * squared_length;
 }
 
 /// An LED of order 1 that faces down needs no square root: cos φ cos ψ = dz facing / l².
-LUXVEIL_INLINE double plain_gain(const SiteLayout& site, double dz, double facing,
-                                 double inverse_square) {
-  return site.receiver_gain * (dz * facing * inverse_square * (1 / pi)) * inverse_square;
+template <class Real>
+LUXVEIL_INLINE Real plain_gain(const SiteLayout& site, Real dz, Real facing, Real inverse_square) {
+  return as<Real>(site.receiver_gain) * (dz * facing * inverse_square * as<Real>(1 / pi)) *
+         inverse_square;
+}
+
+/// The direct gains where the site `is_plain`, in any precision.
+template <class Real, class Gains>
+LUXVEIL_INLINE void plain_gains(const SiteLayout& site, const double* data, Real x, Real y,
+                                Gains gains) {
+  const double* led = data + site.leds_at;
+  for (int n = 0; n < site.leds; ++n, led += 3) {
+    const Real dx = as<Real>(led[0]) - x;
+    const Real dy = as<Real>(led[1]) - y;
+    const Real dz = as<Real>(led[2]) - as<Real>(site.height);
+    const Real squared_length = dx * dx + dy * dy + dz * dz;
+    const Real gain = plain_gain<Real>(site, dz, dz, 1 / squared_length);
+    using Stored = std::conditional_t<std::is_same_v<Real, float>, float, double>;
+    gains[n] = static_cast<Stored>(is_in_view(site, dz, squared_length) ? gain : Real(0));
+  }
 }
 
 /// Interpolates the reflections between the corners of the pose's cell in the table.
@@ -134,6 +155,17 @@ LUXVEIL_INLINE void add_reflections(const SiteLayout& site, const double* data, 
 template <class Gains>
 LUXVEIL_INLINE void gains_at(const SiteLayout& site, const double* data, const Pose& pose,
                              Gains gains, const double* people = nullptr) {
+  const double* led = data + site.leds_at;
+  if (site.is_plain) {
+    plain_gains<QuickDouble>(site, data, pose.x, pose.y, gains);
+    for (int n = 0; people != nullptr && n < site.leds; ++n, led += 3) {
+      if (is_blocked(site, people, pose, {led[0] - pose.x, led[1] - pose.y, led[2] - site.height}))
+        gains[n] = 0;
+    }
+
+    if (site.reflects) add_reflections(site, data, pose, gains);
+    return;
+  }
   double normal_x = 0;
   double normal_y = 0;
   double normal_z = 1;
@@ -142,7 +174,6 @@ LUXVEIL_INLINE void gains_at(const SiteLayout& site, const double* data, const P
     normal_y = sine(pose.tilt) * sine(pose.azimuth);
     normal_z = cosine(pose.tilt);
   }
-  const double* led = data + site.leds_at;
   for (int n = 0; n < site.leds; ++n, led += 3) {
     const double dx = led[0] - pose.x;
     const double dy = led[1] - pose.y;

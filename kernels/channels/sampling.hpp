@@ -9,6 +9,7 @@
 #include <cstring>
 
 #include "kernels/channels/site_layout.hpp"
+#include "kernels/lanes/float_pair.hpp"
 #include "kernels/lanes/portable.hpp"
 #include "luxveil/problem.hpp"
 
@@ -49,7 +50,11 @@ LUXVEIL_INLINE r123::Philox4x32::ctr_type random_words(std::uint64_t seed, std::
                             {{Word(seed), Word(seed >> 32U)}});
 }
 
-LUXVEIL_INLINE double unit_of(Word word) { return (word + 0.5) * 0x1p-32; }
+/// (word + ½) / 2³², without a conversion.
+LUXVEIL_INLINE double unit_of(Word word) {
+  return same_bits<double>(std::uint64_t{0x3FF} << 52U | std::uint64_t{word} << 20U | 1U << 19U) -
+         1;
+}
 
 /// Four random numbers in (0, 1), whatever the key's sampling.
 LUXVEIL_INLINE Uniforms uniforms(DrawKey key, int source, Word attempt = 0) {
@@ -105,7 +110,7 @@ LUXVEIL_INLINE Uniforms sobol_uniforms(const double* directions, DrawKey key, in
 // The device's cos() keeps a path for huge angles in local memory; cospi() does not.
 LUXVEIL_INLINE double cosine(double angle) {
 #ifdef __CUDA_ARCH__
-  return cospi(angle / pi);
+  return cospi(angle * (1 / pi));
 #else
   return cos(angle);
 #endif

@@ -68,6 +68,9 @@ struct SiteLayout {
   std::size_t frames_at;  // For each LED, the unit vectors of its 0° and 90° and of its axis
   Pattern pattern;
   Pin pin;
+  /// Receivers face up at LEDs of order 1 that face down, and a float has the range for their
+  /// gains.
+  bool is_plain;
 };
 
 struct DrawKey {

@@ -17,40 +17,50 @@ struct Origin {
 
 /// Every realization and seed plans on the same standard normal numbers, which are spread evenly,
 /// so the truth that scores a design is independent of them.
+template <class Real>
 class TruthSampler {
  public:
   /// `user` counts Bob, and then the Eves.
   LUXVEIL_INLINE TruthSampler(const Origin& origin, const ChannelErrors& errors, int item, int user)
       : origin_(origin),
         item_(item),
-        gain_error_(user == 0 ? errors.bob_gain : errors.eve_gain),
-        step_(user == 0 ? errors.bob_position : errors.eve_position) {
+        gain_error_(as<Real>(user == 0 ? errors.bob_gain : errors.eve_gain)),
+        step_(as<Real>(user == 0 ? errors.bob_position : errors.eve_position)) {
     const DrawKey key{origin.first.seed, origin.first.realization + item, origin.first.sampling};
     if (step_ > 0) pose_ = draw_pose(origin.site, origin.data, key, user);
   }
 
-  /// `deviates` are this user's in one sample: two for the step, and one for each LED. The gains
-  /// come out multiplied by `scale`.
-  template <class Gains>
-  LUXVEIL_INLINE void sample(const double* estimate, int leds, const double* deviates, Gains gains,
-                             double scale = 1) const {
-    const SiteLayout& site = origin_.site;
-    if (step_ > 0) {
-      gains_at(
-          site, origin_.data, stepped(site, pose_, step_ * deviates[0], step_ * deviates[1]), gains,
-          site.blockers > 0 ? origin_.people + std::ptrdiff_t{2} * site.blockers * item_ : nullptr);
-    }
+  /// `deviates` are this user's in one sample: two for the step, and one for each LED. `estimate`
+  /// and the result are `scale` times the DC gains.
+  template <class Estimate, class Gains>
+  LUXVEIL_INLINE void sample(Estimate estimate, int leds, const double* deviates, Gains gains,
+                             Real scale = 1) const {
+    if (step_ > 0) take_step(deviates, gains);
     for (int n = 0; n < leds; ++n) {
-      gains[n] = (step_ > 0 ? gains[n] : estimate[n]) *
-                 (gain_factor(gain_error_, deviates[2 + n]) * scale);
+      gains[n] = (step_ > 0 ? gains[n] * scale : estimate[n]) *
+                 gain_factor(gain_error_, as<Real>(deviates[2 + n]));
     }
   }
 
  private:
+  template <class Gains>
+  LUXVEIL_INLINE void take_step(const double* deviates, Gains gains) const {
+    const SiteLayout& site = origin_.site;
+    const Real x =
+        stepped(as<Real>(pose_.x), step_ * as<Real>(deviates[0]), as<Real>(site.half_width));
+    const Real y =
+        stepped(as<Real>(pose_.y), step_ * as<Real>(deviates[1]), as<Real>(site.half_depth));
+    if (site.is_plain && site.blockers == 0 && !site.reflects)
+      return plain_gains(site, origin_.data, x, y, gains);
+    gains_at(
+        site, origin_.data, {x, y, pose_.tilt, pose_.azimuth}, gains,
+        site.blockers > 0 ? origin_.people + std::ptrdiff_t{2} * site.blockers * item_ : nullptr);
+  }
+
   const Origin& origin_;
   int item_;
-  double gain_error_;
-  double step_;
+  Real gain_error_;
+  Real step_;
   Pose pose_{};
 };
 

@@ -69,6 +69,13 @@ template <>
 struct ScalarOf<double> {
   using Type = double;
 };
+class FloatPair;
+
+template <>
+struct ScalarOf<FloatPair> {
+  using Type = double;
+};
+
 template <class Number>
 using Scalar = typename ScalarOf<Number>::Type;
 

@@ -21,6 +21,10 @@ struct Batch {
   bool probing = false;              // See Probe
   JudgeTape judge_tape{};
   bool maximizes = true;
+  double unit_floor = 0;  // P_th / Δ²
+  /// Between these, a float has the range for all that follows from a gain, and a pair the digits.
+  double least_ordinary_gain = 0;
+  double most_ordinary_gain = 0;
 
   [[nodiscard]] LUXVEIL_INLINE const double* gains(int item) const {
     return all_gains + item * gains_stride;
@@ -28,6 +32,10 @@ struct Batch {
   [[nodiscard]] LUXVEIL_INLINE double* design(int item) const {
     return designs + item * model.design_size();
   }
+  [[nodiscard]] LUXVEIL_INLINE bool is_ordinary(int item) const {
+    return cell(Workspace::ordinary, item) > 0;
+  }
+
   [[nodiscard]] LUXVEIL_INLINE float& cell(int row, int item) const { return work.row(row)[item]; }
   /// The LED at a place in the workspace, and the place of an LED.
   [[nodiscard]] LUXVEIL_INLINE int swapped(int led, int signal) const {
@@ -45,12 +53,15 @@ struct Batch {
   /// Scales a user's gains into a place among the workspace's users. A boost of 0 leaves zeros.
   LUXVEIL_INLINE void store_gains(int item, int user, int place, int signal, double boost) const {
     const double* own = model.user(gains(item), user);
-    const double scale = gain_scale(model, own) * boost;
-    for (int n = 0; n < model.leds; ++n) {
-      cell(problem.gains_row + place * model.leds + n, item) =
-          boost > 0 ? static_cast<float>(own[swapped(n, signal)] * scale) : 0;
-    }
+    quickly_if<float>(is_ordinary(item), [&]<class Real>(Real) {
+      const Real scale = gain_scale<Real>(model, own) * as<Real>(boost);
+      for (int n = 0; n < model.leds; ++n) {
+        cell(problem.gains_row + place * model.leds + n, item) =
+            is_above(boost, 0) ? static_cast<float>(as<Real>(own[swapped(n, signal)]) * scale) : 0;
+      }
+    });
   }
+
   /// Sets the sizes anew if they are the paper's, so that a compiler which sees this knows them.
   LUXVEIL_INLINE bool fix_usual_sizes() {
     if (model.leds != 4 || model.first_eve != 1 || model.eve_model != EveModel::separate)
@@ -60,10 +71,6 @@ struct Batch {
     model.untrusted = false;
     model.eve_model = EveModel::separate;
     return true;
-  }
-  /// P_th / Δ².
-  [[nodiscard]] LUXVEIL_INLINE double unit_floor() const {
-    return model.an_power_floor / (model.amplitude_limit * model.amplitude_limit);
   }
 };
 

@@ -45,14 +45,17 @@ LUXVEIL_INLINE void fit_to_scheme(const Batch& batch, int item, double* spare) {
     silence_at_users(model, gains, 0, model.bobs, design + std::ptrdiff_t{c} * leds, spare);
   }
   // Turning the whole design down keeps every null.
-  double widest = model.amplitude_limit;
-  for (int n = 0; n < leds; ++n) {
-    double swing = 0;
-    for (int c = 0; c < columns; ++c) swing += fabs(design[c * leds + n]);
-    widest = swing > widest ? swing : widest;
-  }
-  if (widest == model.amplitude_limit) return;
-  const double scale = model.amplitude_limit / widest;
+  const double scale = quickly_if<FloatPair>(batch.is_ordinary(item), [&]<class Real>(Real) {
+    const Real limit = model.amplitude_limit;
+    Real widest = limit;
+    for (int n = 0; n < leds; ++n) {
+      Real swing = 0;
+      for (int c = 0; c < columns; ++c) swing += fabs(Real(design[c * leds + n]));
+      widest = swing > widest ? swing : widest;
+    }
+    return widest > limit ? static_cast<double>(limit / widest) : 1;
+  });
+  if (!is_above(1, scale)) return;
   for (int i = 0; i < columns * leds; ++i) design[i] *= scale;
 }
 

@@ -19,36 +19,40 @@ LUXVEIL_INLINE int signal_led(const Model& model, const double* gains, int bob =
   int chosen = 0;
   double strongest = own[0];
   for (int n = 1; n < model.leds; ++n) {
-    chosen += (n - chosen) * static_cast<int>(own[n] > strongest);  // A branch would be a guess
-    strongest = own[n] > strongest ? own[n] : strongest;
+    chosen +=
+        (n - chosen) * static_cast<int>(is_above(own[n], strongest));  // A branch would be a guess
+    strongest = is_above(own[n], strongest) ? own[n] : strongest;
   }
   return chosen;
 }
 
+template <class Real = double>
 struct Reception {
-  double signal;   // S
-  double jamming;  // J: the AN, and the other Bobs' messages
+  Real signal;   // S
+  Real jamming;  // J: the AN, and the other Bobs' messages
 
-  [[nodiscard]] LUXVEIL_INLINE double sinr() const { return signal / (jamming + 1); }
+  [[nodiscard]] LUXVEIL_INLINE Real sinr() const { return signal / (jamming + 1); }
 };
 
 /// A Bob who listens to another's message is taken to know all the other messages.
-LUXVEIL_INLINE Reception receive(const Model& model, const double* user, const double* design,
-                                 int message = 0, bool knows_messages = false) {
-  const double scale = 1 / noise_variance(model, user);
-  Reception heard{0, 0};
+template <class Real = double>
+LUXVEIL_INLINE Reception<Real> receive(const Model& model, const double* user, const double* design,
+                                       int message = 0, bool knows_messages = false) {
+  const Real scale = 1 / noise_variance<Real>(model, user);
+  Reception<Real> heard{0, 0};
   for (int c = 0; c < model.columns(); ++c, design += model.leds) {
-    const double amplitude = dot(user, design, model.leds);
-    heard.signal += c == message ? amplitude * amplitude : 0;
-    heard.jamming += c == message || (knows_messages && c < model.bobs) ? 0 : amplitude * amplitude;
+    const Real amplitude = dot<Real>(user, design, model.leds);
+    const Real power = amplitude * scale * amplitude;
+    heard.signal = c == message ? power : heard.signal;
+    heard.jamming += c == message || (knows_messages && c < model.bobs) ? Real(0) : power;
   }
-  return {heard.signal * scale, heard.jamming * scale};
+  return heard;
 }
 
 /// 2^(2 C) − 1.
-template <class Bound>
-LUXVEIL_INLINE double excess_of(const Model& model, Reception at) {
-  const double jamming = at.jamming * model.rate_snr_factor;
+template <class Bound, class Real = double>
+LUXVEIL_INLINE Real excess_of(const Model& model, Reception<Real> at) {
+  const Real jamming = at.jamming * model.rate_snr_factor;
   return Bound::surplus(at.signal * model.rate_snr_factor + jamming, jamming) /
          (Bound::template jamming_noise<> + jamming);
 }
@@ -58,8 +62,11 @@ LUXVEIL_INLINE double rate_of(double excess) {
   return bits_per_double_nat * (excess > 0.5 ? log(1 + excess) : log1p(excess));
 }
 
-LUXVEIL_INLINE double secrecy_rate(double at_bob, double at_eve) {
-  return at_bob <= at_eve ? 0 : rate_of((at_bob - at_eve) / (1 + at_eve));
+LUXVEIL_INLINE FloatPair rate_of(FloatPair excess) { return log1p(excess) * bits_per_double_nat; }
+
+template <class Real>
+LUXVEIL_INLINE Real secrecy_rate(Real at_bob, Real at_eve) {
+  return at_bob <= at_eve ? Real(0) : rate_of((at_bob - at_eve) / (1 + at_eve));
 }
 
 /// The doubles that scoring needs beside the design.
@@ -103,43 +110,54 @@ LUXVEIL_INLINE Score no_score() {
   return {none, none, none, none, none, none, none};
 }
 
-/// `each`, if given, gets every Bob's rates.
+/// `each`, if given, gets every Bob's rates. Colluding Eves need doubles.
+template <class Real = double>
 LUXVEIL_INLINE Score score_design(const Model& model, const double* gains, const double* design,
                                   double* spare = nullptr, BobRates* each = nullptr) {
-  const double none = model.listeners() == 0 ? NAN : 0;
-  const bool pooled = model.colludes();
-  double pooled_total = 0;
-  Score score{0, none, none, 0, 0, 0, none};
+  const auto if_heard = [&](Real value) {
+    return model.listeners() > 0 ? static_cast<double>(value) : NAN;
+  };
+  const auto larger = [](Real so_far, Real next) { return next <= so_far ? so_far : next; };
+  [[maybe_unused]] double pooled_total = 0;
+  Real rates = 0;
+  Real secrecy = 0;
+  Real bob_sinr = 0;
+  Real eve_sinr = 0;
   for (int b = 0; b < model.bobs; ++b) {
-    const Reception bob = receive(model, model.user(gains, b), design, b);
-    const double at_bob = excess_of<BobBound>(model, bob);
-    double at_eve = 0;
+    const Reception<Real> bob = receive<Real>(model, model.user(gains, b), design, b);
+    const Real at_bob = excess_of<BobBound>(model, bob);
+    Real at_eve = 0;
     for (int k = 0; k < model.listeners(); ++k) {
-      const Reception eve =
-          receive(model, model.user(gains, model.listener(k, b)), design, b, k >= model.eves);
-      const double excess = excess_of<EveBound>(model, eve);
-      const double sinr = eve.sinr();
-      at_eve = excess <= at_eve ? at_eve : excess;
-      score.sinr_eve = sinr <= score.sinr_eve ? score.sinr_eve : sinr;
+      const Reception<Real> eve =
+          receive<Real>(model, model.user(gains, model.listener(k, b)), design, b, k >= model.eves);
+      at_eve = larger(at_eve, excess_of<EveBound>(model, eve));
+      eve_sinr = larger(eve_sinr, eve.sinr());
     }
-    if (pooled) {
-      if (b == 0 || model.untrusted)
-        pooled_total = pooled_rate(model, gains, design, b, true, spare);
-      at_eve = expm1(pooled_total - pooled_rate(model, gains, design, b, false, spare));
+    if constexpr (std::is_same_v<Real, double>) {
+      if (model.colludes()) {
+        if (b == 0 || model.untrusted)
+          pooled_total = pooled_rate(model, gains, design, b, true, spare);
+        at_eve = expm1(pooled_total - pooled_rate(model, gains, design, b, false, spare));
+      }
     }
     // The bound falls below 0 for a Bob who hears only the others, but no rate does.
-    const BobRates rates{at_bob <= 0 ? 0 : rate_of(at_bob),
-                         model.listeners() == 0 ? NAN : secrecy_rate(at_bob, at_eve)};
-    if (each != nullptr) each[b] = rates;
-    score.rate_bob += rates.rate;
-    score.secrecy_rate += rates.secrecy_rate;
-    score.sinr_bob = bob.sinr() <= score.sinr_bob ? score.sinr_bob : bob.sinr();
+    const Real own_rate = at_bob <= 0 ? Real(0) : rate_of(at_bob);
+    const Real own_secrecy = secrecy_rate(at_bob, at_eve);
+    if (each != nullptr) each[b] = {static_cast<double>(own_rate), if_heard(own_secrecy)};
+    rates += own_rate;
+    secrecy += own_secrecy;
+    bob_sinr = larger(bob_sinr, bob.sinr());
   }
-  score.power_w = model.static_power +
-                  model.swing_resistance * dot(design, design, model.leds * model.columns());
-  score.ee = score.rate_bob / score.power_w;
-  score.see = score.secrecy_rate / score.power_w;
-  return score;
+  const Real power =
+      model.static_power +
+      model.swing_resistance * dot<Real>(design, design, model.leds * model.columns());
+  return {static_cast<double>(rates / power),
+          if_heard(secrecy / power),
+          if_heard(secrecy),
+          static_cast<double>(rates),
+          static_cast<double>(power),
+          static_cast<double>(bob_sinr),
+          if_heard(eve_sinr)};
 }
 
 }  // namespace luxveil::kernels

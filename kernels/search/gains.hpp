@@ -40,7 +40,8 @@ class Gains : public Shape {
   LUXVEIL_INLINE void load(const Cells<Lane>& cells) {
     cells.load_rows(problem.gains_row, users() * leds(),
                     [&](int i, const Lane& gain) { gains[i] = gain; });
-    if (siso()) load_roles(cells);
+    // Where the compiler may work out both schemes, it must find numbers for both.
+    if (siso() || Shape::serves_any_scheme) load_roles(cells);
     LUXVEIL_FOR (u, 0, users()) {
       LUXVEIL_FOR (other, 0, u + 1) {
         gram_[triangle(u) + other] = hears_each(

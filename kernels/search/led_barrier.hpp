@@ -16,11 +16,13 @@ struct StepRatios {
   Lane primal, dual;
 };
 
-template <class Lane, class Shape>
+/// Its arrays may be left to scratch memory even where the sizes are fixed.
+template <class Lane, class Shape, bool InRegisters = true>
 class LedBarrier : Shape {
   using Shape::columns, Shape::entries, Shape::leds;
-  using Precoder = Array<Lane, Shape::fixed_columns * Shape::fixed_leds>;
-  using PerSlack = Array<Lane, (2 * Shape::fixed_columns + 1) * Shape::fixed_leds>;
+  static constexpr int held_leds = InRegisters ? Shape::fixed_leds : 0;
+  using Precoder = Array<Lane, Shape::fixed_columns * held_leds>;
+  using PerSlack = Array<Lane, (2 * Shape::fixed_columns + 1) * held_leds>;
 
  public:
   LUXVEIL_INLINE LedBarrier(Scratch<Lane>& scratch, const Scaled& problem)
@@ -40,7 +42,8 @@ class LedBarrier : Shape {
   [[nodiscard]] LUXVEIL_INLINE int count() const { return 2 * entries() + leds(); }
 
   /// Shares each LED's room evenly, with λ s = μ.
-  LUXVEIL_INLINE void begin(const Precoder& design, const Lane& mu) {
+  template <class Design>
+  LUXVEIL_INLINE void begin(const Design& design, const Lane& mu) {
     LUXVEIL_FOR (n, 0, leds()) {
       Lane room(1);
       LUXVEIL_FOR (c, 0, columns()) {
@@ -89,7 +92,8 @@ class LedBarrier : Shape {
   }
 
   /// Works out the slacks' steps that go with the design's.
-  LUXVEIL_INLINE StepRatios<Lane> follow(const Precoder& step, const Lane& mu) {
+  template <class Design>
+  LUXVEIL_INLINE StepRatios<Lane> follow(const Design& step, const Lane& mu) {
     LUXVEIL_FOR (n, 0, leds()) {
       Lane push(0);
       LUXVEIL_FOR (c, 0, columns()) {
@@ -138,7 +142,7 @@ class LedBarrier : Shape {
 
   Precoder diagonal;
   Precoder tilt;
-  Array<Lane, Shape::fixed_leds> shared;
+  Array<Lane, held_leds> shared;
   Precoder pull;  // The barrier's slope
 
  private:

@@ -15,6 +15,7 @@
 #include "kernels/search/barrier_tuning.hpp"
 #include "kernels/search/fitted.hpp"
 #include "kernels/search/led_barrier.hpp"
+#include "kernels/search/scaled.hpp"
 #include "kernels/search/workspace.hpp"
 
 namespace luxveil::kernels {
@@ -39,7 +40,9 @@ template <class Lane, class Objective>
 class QuasiNewton {
   using Links = decltype(Objective::links);
   using Precoder = typename Links::Precoder;
-  static constexpr int fixed_entries = Links::fixed_leds * Links::fixed_columns;
+  /// Larger matrices would not fit in a GPU thread's registers.
+  static constexpr int fixed_entries =
+      Links::fixed_columns > 2 ? 0 : Links::fixed_leds* Links::fixed_columns;
   static constexpr int fixed_size =
       fixed_entries > 0 ? fixed_entries + Links::fixed_columns - 1 : 0;
 
@@ -250,7 +253,7 @@ class QuasiNewton {
   Precoder step_;
   Precoder bent_;  // B s
   Array<Lane, fixed_size> unknowns_;
-  LedBarrier<Lane, typename Links::Sizes> limits_;
+  LedBarrier<Lane, typename Links::Sizes, (fixed_entries > 0)> limits_;
   SymmetricSystem<Lane, fixed_size> system_;
   Array<Lane, triangle(fixed_entries)> curvature_;  // B
   Evaluation<Lane> now_{Lane(0), Lane(0), Lane(0), Lane(0)};

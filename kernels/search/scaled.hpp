@@ -18,21 +18,22 @@ struct Scaled {
   bool siso;
   bool signal_first;  // SISO, with the LED of the one signal moved to the front
   bool zero_forcing;
-  bool quiet;            // No AN. A column for it may be there all the same, and stays 0
-  float swing_cost;      // ζ Δ² over the static power
-  float an_power_floor;  // P_th / Δ²
+  bool quiet;  // No AN. A column for it may be there all the same, and stays 0
+
   float sinr_floor;
-  float sinr_noise;       // The 1 in S / (J + 1), in the units of the gains
-  float efficiency_unit;  // One bit/s/Hz/W in the units of the objective
-  const float* zone;      // samples × sample_eves × LEDs
-  int samples;            // That a mean is taken over, in a zone or of the truth
-  int coarse_samples;     // Of those, in a start's first steps
-  int sample_eves;
-  bool bob_varies;          // From sample to sample
+  float an_power_floor;     // P_th / Δ²
+  float sinr_noise;         // The 1 in S / (J + 1), in the units of the gains
+  float efficiency_unit;    // One bit/s/Hz/W in the units of the objective
+  const float* zone;        // samples × sample_eves × LEDs
+  float swing_cost;         // ζ Δ² over the static power
   const Instruction* code;  // Of a stated problem's tapes
-  SearchTape tape;          // In this launch
-  float static_power;       // In watts
-  float swing_power;        // ζ Δ²
+  int samples;              // That a mean is taken over, in a zone or of the truth
+  int coarse_samples;       // Of those, in a start's first steps
+  int sample_eves;
+  bool bob_varies;     // From sample to sample
+  SearchTape tape;     // In this launch
+  float static_power;  // In watts
+  float swing_power;   // ζ Δ²
 
   // The first row of each of a realization's own data.
   int signal_leds_row;  // One for each Bob; -1 in MISO
@@ -59,6 +60,7 @@ class Shape {
   static constexpr int fixed_eves = Users - Bobs;
 
   static constexpr bool signal_first = Signal == Carriers::first;
+  static constexpr bool serves_any_scheme = Leds > 0 && Signal == Carriers::any;
 
   static bool fits(const Scaled& problem) {
     if (signal_first ? !problem.signal_first : Signal == Carriers::all && problem.siso)

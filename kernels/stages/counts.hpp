@@ -5,19 +5,18 @@
 #include <cstdint>
 #include <cstring>
 
+#include "kernels/lanes/float_pair.hpp"
 #include "kernels/lanes/portable.hpp"
 #include "luxveil/results.hpp"
 
 namespace luxveil::kernels {
 
-LUXVEIL_INLINE std::uint64_t bits_of(double value) {
-  std::uint64_t bits = 0;
-  memcpy(&bits, &value, sizeof bits);
-  return bits;
-}
+LUXVEIL_INLINE std::uint64_t bits_of(double value) { return same_bits<std::uint64_t>(value); }
 
 /// What does not exist counts as 0.
-LUXVEIL_INLINE double or_zero(double value) { return value == value ? value : 0; }
+LUXVEIL_INLINE double or_zero(double value) {
+  return is_above(same_bits<double>(bits_of(value) << 1U >> 1U), INFINITY) ? 0 : value;
+}
 
 /// No secrecy, or no design, is an outage at any target, 0 included.
 LUXVEIL_INLINE bool is_outage(double secrecy_rate, double target) {

@@ -1,6 +1,8 @@
 // After the search: make each design feasible and score it, both in double precision.
 #pragma once
 
+#include <algorithm>
+
 #include "kernels/problems/problem.hpp"
 
 namespace luxveil::kernels {
@@ -63,12 +65,13 @@ struct Finish {
     const Model& model = batch.model;
     double* design = batch.design(item);
     double* spare = results.spare(item);
-    BobRates* each = results.each(batch, item);
+
     const int size = model.columns() * model.leds;
     const int solved = batch.problem.design_columns * model.leds;
     for (int i = 0; i < size; ++i) {
-      design[i] =
-          i < solved ? model.amplitude_limit * batch.cell(batch.problem.design_row + i, item) : 0;
+      design[i] = i < solved ? model.amplitude_limit *
+                                   widened(batch.cell(batch.problem.design_row + i, item))
+                             : 0;
     }
     if (batch.problem.signal_first) restore_led_order(item);
 
@@ -76,12 +79,14 @@ struct Finish {
     if (has_design(status)) status = P::repair(batch, item, status, spare);
     Score score = no_score();
     if (has_design(status)) {
-      bool stale = !P::reviews || results.all_truths != batch.all_gains;
-      if constexpr (P::reviews) {
-        score = score_design(model, batch.gains(item), design, spare, each);
-        stale = P::review(batch, item, score, status, spare) || stale;
+      // A loop, so that scoring is compiled once.
+      LUXVEIL_KEEP_LOOP
+      for (bool to_review = P::reviews;; to_review = false) {
+        score = score_on(to_review ? batch.gains(item) : results.truths(batch, item), item);
+        if (!to_review) break;
+        if (!P::review(batch, item, score, status, spare) && results.all_truths == batch.all_gains)
+          break;
       }
-      if (stale) score = score_design(model, results.truths(batch, item), design, spare, each);
       const double sum = score.ee + (model.listeners() > 0 ? score.see : 0);
       if (!(fabs(sum) < INFINITY)) status = Status::numerical_error;
     }
@@ -89,6 +94,17 @@ struct Finish {
   }
 
  private:
+  /// The columns beyond those that were solved for are 0.
+  LUXVEIL_INLINE Score score_on(const double* gains, int item) const {
+    Model model = batch.model;
+    model.streams = std::min(model.streams, batch.problem.design_columns - model.bobs);
+    return quickly_if<FloatPair>(
+        batch.is_ordinary(item) && !model.colludes(), [&]<class Real>(Real) {
+          return score_design<Real>(model, gains, batch.design(item), results.spare(item),
+                                    results.each(batch, item));
+        });
+  }
+
   LUXVEIL_INLINE void restore_led_order(int item) const {
     const int signal = signal_led(batch.model, batch.gains(item));
     double* column = batch.design(item);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kernels/channels/model.hpp"
+#include "kernels/lanes/float_pair.hpp"
 
 namespace luxveil::kernels {
 
@@ -22,9 +23,10 @@ LUXVEIL_INLINE double balance_noise(const double* bob, double* noise, int leds) 
     int next = 0;
     double next_loudness = -1;
     for (int n = 0; n < leds; ++n) {
-      const double loudness = bob[n] * fabs(noise[n]);
-      const bool waiting = loudness < last_loudness || (loudness == last_loudness && n > last);
-      const bool louder = waiting && loudness > next_loudness;
+      const double loudness = fabs(bob[n] * noise[n]);
+      const bool waiting =
+          n > last ? !is_above(loudness, last_loudness) : is_above(last_loudness, loudness);
+      const bool louder = waiting && is_above(loudness, next_loudness);
       next = louder ? n : next;
       next_loudness = louder ? loudness : next_loudness;
     }

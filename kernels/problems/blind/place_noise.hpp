@@ -10,7 +10,7 @@ namespace luxveil::kernels {
 LUXVEIL_INLINE void store_noise(const Batch& batch, int item, double norm) {
   const int leds = batch.model.leds;
   const double* noise = batch.design(item) + leds;
-  const double scale = norm > batch.unit_floor() ? sqrt(batch.unit_floor() / norm) : 1;
+  const double scale = norm > batch.unit_floor ? sqrt(batch.unit_floor / norm) : 1;
   for (int n = 0; n < leds; ++n) {
     batch.cell(batch.problem.design_row + leds + n, item) = static_cast<float>(noise[n] * scale);
   }
@@ -25,8 +25,8 @@ LUXVEIL_INLINE float place_quietest_noise(const Batch& batch, int item, int sign
   for (int n = 0; n < leds; ++n) noise[n] = n == signal ? 0 : 1;
   double norm = balance_noise(bob, noise, leds);
   float found = progress::optimal;
-  if (norm < batch.unit_floor() && signal >= 0) {
-    const bool silent = quietest_edge(bob, noise, leds, signal, batch.unit_floor());
+  if (norm < batch.unit_floor && signal >= 0) {
+    const bool silent = quietest_edge(bob, noise, leds, signal, batch.unit_floor);
     const bool proved = leds - 1 <= most_listed_leds;
     norm = dot(noise, noise, leds);
     if (!silent && batch.model.an == ArtificialNoise::zf) {
@@ -50,9 +50,9 @@ struct FitNoiseInRoom {
     const int leds = batch.model.leds;
     double* noise = batch.design(item) + leds;
     for (int n = 0; n < leds; ++n) noise[n] = 1.0 - batch.cell(batch.problem.design_row + n, item);
-    if (dot(noise, noise, leds) < batch.unit_floor()) return true;
+    if (dot(noise, noise, leds) < batch.unit_floor) return true;
     const double norm = balance_noise(batch.gains(item), noise, leds);
-    if (norm < batch.unit_floor()) return true;
+    if (norm < batch.unit_floor) return true;
     store_noise(batch, item, norm);
     batch.cell(Workspace::progress, item) = progress::optimal;
     batch.cell(Workspace::searched, item) = 0;

@@ -51,7 +51,8 @@ struct BlindProblem : ProblemDefaults {
     for (int n = 0; n < batch.model.leds; ++n) {
       int rank = 1;
       for (int other = 0; other < batch.model.leds; ++other) {
-        const bool weaker = bob[other] < bob[n] || (bob[other] == bob[n] && other < n);
+        const bool weaker =
+            other < n ? !is_above(bob[other], bob[n]) : is_above(bob[n], bob[other]);
         rank += static_cast<int>(weaker && other != signal);
       }
       batch.cell(batch.problem.ranks_row + n, item) =
@@ -64,7 +65,7 @@ struct BlindProblem : ProblemDefaults {
     const int carriers = model.siso() ? model.leds - 1 : model.leds;
     const bool out_of_reach =
         arrival.loudest * arrival.loudest < model.sinr_floor * model.rate_snr_factor ||
-        batch.unit_floor() > carriers * (1 + rounding_allowance);
+        batch.unit_floor > carriers * (1 + rounding_allowance);
     return out_of_reach ? progress::infeasible : progress::working;
   }
 

@@ -41,7 +41,7 @@ struct EstimatedEves : KnownEves {
     searcher.executor.for_each(
         searcher.count * (model.eves + (searcher.problem.bob_varies ? 1 : 0)),
         SampleTruths{searcher.batch, searcher.origin, searcher.job.errors, searcher.count,
-                     Executor::works_in_packs});
+                     !Executor::is_a_gpu});
     search_on_samples<Kernel>(searcher, [](Searcher<Executor>& own) { search_once(own, 0); });
   }
 };

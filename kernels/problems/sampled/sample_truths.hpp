@@ -32,12 +32,14 @@ struct SampleTruths {
                                  1}
                         : Column{&batch.cell(problem.truths_row + index, item), batch.work.stride};
     };
-    const TruthSampler sampler(origin, errors, item, user);
+    const Column scaled{&batch.cell(problem.gains_row + place * model.leds, item),
+                        batch.work.stride};
+    const TruthSampler<float> sampler(origin, errors, item, user);
     for (int sample = 0; sample < truth_samples; ++sample) {
       sampler.sample(
-          estimate, model.leds,
+          scaled, model.leds,
           batch.deviates + std::ptrdiff_t{sample * model.users() + user} * (2 + model.leds),
-          column_of(sample), own_scale);
+          column_of(sample), static_cast<float>(own_scale));
     }
     // Each sample has its own shot noise. In a loop of their own, their square roots overlap.
     const double own_variance = noise_variance(model, estimate);

@@ -19,7 +19,9 @@ class ZoneSamples {
 
   static LUXVEIL_INLINE bool bob_varies(const Scaled& /*problem*/) { return false; }
   LUXVEIL_INLINE void load(const Scaled& /*problem*/, const Cells<Lane>& /*cells*/) {}
-  LUXVEIL_INLINE Lane operator[](int index) const { return Lane(gains_[index]); }
+  [[nodiscard]] LUXVEIL_INLINE Lane at(int first, int led) const {
+    return Lane((gains_ + first)[led]);
+  }
 
  private:
   const float* gains_;
@@ -42,7 +44,7 @@ class TruthSamples {
       records.load_run(cells.rows.row(problem.truths_row) + i, &gains_[i]);
   }
 
-  LUXVEIL_INLINE Lane operator[](int index) const { return gains_[index]; }
+  [[nodiscard]] LUXVEIL_INLINE Lane at(int first, int led) const { return (&gains_[first])[led]; }
 
  private:
   Array<Lane, 0> gains_;
@@ -59,17 +61,18 @@ class TruthSamples<Real> {
   static LUXVEIL_INLINE bool bob_varies(const Scaled& problem) { return problem.bob_varies; }
 
   LUXVEIL_INLINE void load(const Scaled& problem, const Cells<Real>& cells) {
-    first_ = cells.rows.row(problem.truths_row) + cells.items.index;
-    stride_ = static_cast<int>(cells.rows.stride);
+    first_ = reinterpret_cast<const char*>(cells.rows.row(problem.truths_row) + cells.items.index);
+    stride_ = static_cast<int>(cells.rows.stride * sizeof(float));
   }
 
-  LUXVEIL_INLINE Real operator[](int index) const {
-    return first_[std::ptrdiff_t{index} * stride_];
+  [[nodiscard]] LUXVEIL_INLINE Real at(int first, int led) const {
+    return *reinterpret_cast<const float*>(first_ + std::ptrdiff_t{first} * stride_ +
+                                           std::ptrdiff_t{led} * stride_);
   }
 
  private:
-  const float* first_ = nullptr;
-  int stride_ = 0;
+  const char* first_ = nullptr;
+  int stride_ = 0;  // In bytes, which saves an instruction for each gain
 };
 
 /// Bob's gains, his design, and the samples.
@@ -103,7 +106,7 @@ class SampledLinks : public Gains<Lane, Shape> {
   /// Eve -1 is Bob.
   [[nodiscard]] LUXVEIL_INLINE Lane gain(int sample, int eve, int led) const {
     const int bobs = bob_varies() ? 1 : 0;
-    return samples_[(sample * (bobs + problem.sample_eves) + bobs + eve) * this->leds() + led];
+    return samples_.at((sample * (bobs + problem.sample_eves) + bobs + eve) * this->leds(), led);
   }
 
   typename Base::Precoder design;

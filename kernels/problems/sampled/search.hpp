@@ -13,8 +13,7 @@ struct OnSamples {
   using Solver = QuasiNewton<Lane, MeanSecrecy<Samples<Lane>, Lane, Shape>>;
   template <class Shape>
   using In = Multistart<Solver, Shape>;
-  using Shapes = TypeList<Shape<4, 1, 2>>;
-  using CpuShapes = TypeList<Shape<4, 1, 3>>;
+  using Shapes = TypeList<Shape<4, 1, 2>, Shape<4, 1, 3>>;
 
   static double step_work(const Scaled& problem) {
     return quasi_newton_step_work(problem) + mean_secrecy_work(problem);
@@ -54,7 +53,7 @@ inline Plan plan_on_samples(const Job& job, int turn = 0) {
           .exploration = fitted::exploration * static_cast<float>(later),
           .tolerance = fitted::tolerance * fitted::leader_factor / static_cast<float>(later),
           .first_start = 1000 * turn,
-          .regroupings = turn > 0 ? 0 : 3,
+          .regroupings = turn > 0 ? 1 : 3,
           .rounds_at_once = 4};
 }
 
@@ -62,7 +61,9 @@ inline Plan plan_on_samples(const Job& job, int turn = 0) {
 /// as long as they gain.
 template <class Kernel, class Executor>
 void search_from_plain_design(Searcher<Executor>& searcher) {
-  searcher.template launch<Kernel>({.opens = true}, searcher.problem.design_columns);
+  searcher.template launch<Kernel>({.opens = true}, searcher.problem.quiet
+                                                        ? sampled_columns(searcher.job.model)
+                                                        : searcher.problem.design_columns);
   for (int turn = 0; turn < searcher.job.effort + 3; ++turn) {
     if (turn > 0) searcher.reopen(turn < searcher.job.effort ? Reopen::all : Reopen::doubtful);
     searcher.template run<Kernel>(plan_on_samples(searcher.job, turn));

@@ -58,8 +58,9 @@ struct ZoneOfEves : BlindProblem {
     const Statement& said = searcher.job.statement;
     const double bias = std::pow(10, said.problem.power_dbm / 10 - 3) / said.leds.conversion;
     if (!blind.problem.quiet)
-      blind.model.an_power_floor = (blind.model.leds - 1) * std::pow(Problem{}.rho * bias, 2);
-    searcher.problem.an_power_floor = static_cast<float>(blind.unit_floor());
+      blind.unit_floor =
+          (blind.model.leds - 1) * std::pow(Problem{}.rho * bias / blind.model.amplitude_limit, 2);
+    searcher.problem.an_power_floor = static_cast<float>(blind.unit_floor);
     searcher.template launch<BestSignal>({}, 1);
 
     searcher.executor.select(searcher.count, AddBlindNoise{blind});
