@@ -64,7 +64,7 @@ double Lab::work() const {
 }
 
 void Lab::solve(Crew& crew, const Watcher& watcher) {
-  const Rooms rooms(crew.backend());
+  const Rooms rooms;
   // Slow ones go first, so that no worker is left alone with one at the end.
   std::multimap<double, std::pair<const Experiment, Sums>*, std::greater<>> by_work;
   for (auto& entry : sums_) by_work.emplace(work_for(entry.first), &entry);

@@ -110,14 +110,14 @@ double measure_design(Quantity quantity, const Chunk& chunk, std::size_t item) {
 
 }  // namespace
 
-Rooms::Rooms(Backend& backend) {
+Rooms::Rooms() {
   Scenario room;
-  plain = make_site(room, max_eves, backend);
+  plain = make_site(room, max_eves);
   whole_zone = sample_zone(room, *plain, 1);
   room.zone.region = {0, room.room.size[0] / 2, -room.room.size[1] / 2, room.room.size[1] / 2};
   east_zone = sample_zone(room, *plain, 1);
   room.room.reflectance = {0.5, 0.5, 0.5, 0.5, 0, 0};
-  reflecting = make_site(room, 0, backend);
+  reflecting = make_site(room, 0);
 }
 
 double measure(Quantity quantity, const Chunk& chunk, std::size_t item) {

@@ -9,7 +9,7 @@ inline constexpr int eves_per_design = 64;
 
 /// The paper's room, and the variations on it that some quantities need.
 struct Rooms {
-  explicit Rooms(Backend& backend);
+  Rooms();
 
   std::shared_ptr<const Site> plain;
   std::shared_ptr<const Site> reflecting;

@@ -19,10 +19,11 @@ struct Plan {
   float exploration = fitted::exploration;
   float tolerance = fitted::tolerance;
   int first_start = 0;
-  int regroupings = 3;     // How often a GPU packs the unfinished into full warps
+  int patience = 32;       // Rounds, beyond those for each slot
+  int regroupings = 4;     // How often a GPU packs the unfinished into full warps
   int rounds_at_once = 1;  // Which count as one
 
-  [[nodiscard]] int most_rounds() const { return 32 + 6 * slots; }
+  [[nodiscard]] int most_rounds() const { return patience + 5 * slots; }
 };
 
 inline constexpr int most_slots = 16;
@@ -53,7 +54,8 @@ inline Plan in_turn(Plan plan, int turn) {
   if (turn == 0) return plan;
   plan.first_start = plan.starts * turn;
   plan.exploration *= 2;
-  plan.regroupings = 0;
+  plan.regroupings = 1;
+  plan.patience *= 2;
   plan.first_steps = std::max(2 * plan.first_steps, 16);
   plan.round_steps = std::max(2 * plan.round_steps + 1, 21);
   return plan;

@@ -38,7 +38,8 @@ struct Workspace : Rows {
   static constexpr int best_slot =
       6;  // Of the candidate that the best design came from; -1 if none
   static constexpr int wants_starts = 7;  // 1 where further starts may beat the best design
-  static constexpr int own_rows = 8;
+  static constexpr int ordinary = 8;      // 1 if the gains are; see Batch
+  static constexpr int own_rows = 9;
 
   int trace;
   int bounds;  // For each slot, its candidate's optimistic bound, and then for each its merit

@@ -23,7 +23,7 @@ class AgainstReference : public OnEveryBackend {
     SCOPED_TRACE(label(problem));
     Crew own = crew();
     Crew checker = reference_crew();
-    const auto site = make_site(room, eves, own.backend(), bobs);
+    const auto site = make_site(room, eves, bobs);
     Job job = make_job(room, problem, {.method = method}, site->layout.leds, eves, bobs);
     add_zone(job, room, *site);
     const DrawRange range{11, 0, count, eves, bobs};

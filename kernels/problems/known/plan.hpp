@@ -8,10 +8,14 @@
 
 namespace luxveil::kernels {
 
+inline bool has_few_optima(const Model& model) {
+  return model.bobs == 1 && !model.colludes() && model.leds <= 4 && model.eves <= 5 &&
+         (model.siso() || model.an != ArtificialNoise::none);
+}
+
 /// Where the first recipes alone find nearly every optimum.
 inline bool recipes_suffice(const Model& model) {
-  return !model.siso() && model.an != ArtificialNoise::none && !model.colludes() &&
-         model.bobs == 1 && model.leds <= 4 && model.eves >= 2 && model.eves <= 5;
+  return has_few_optima(model) && !model.siso() && model.eves >= 2;
 }
 
 /// With several Bobs: how many ways there are to hide each set of messages.
@@ -33,7 +37,7 @@ inline int count_starts(const Model& model) {
   const double starts = (model.siso() ? fitted::siso_starts : std::sqrt(growth)) *
                         std::pow(growth, std::min(model.eves, crowd) - 1) *
                         std::clamp(model.eves / 5.0, 1.0, 2.0);
-  return whole(model.an == ArtificialNoise::none ? std::min(starts, 4.0) : starts);
+  return whole(model.an == ArtificialNoise::none ? std::min(starts, 6.0) : starts);
 }
 
 inline Plan plan_known(const Model& model) {
@@ -45,7 +49,8 @@ inline Plan plan_known(const Model& model) {
   // close.
   const bool hard =
       model.siso() && (model.scheme == Scheme::fixed_siso || model.bobs > 1 || model.colludes());
-  const double longer = hard ? fitted::close_optima_factor : 1;
+  // Against Eves who can cancel it, AN that does not pay fades slowly.
+  const double longer = hard ? fitted::close_optima_factor : (model.colludes() ? 1.5 : 1);
   const int slots =
       recipes_suffice(model) ? count - 1 : whole(1 + longer * fitted::kept_share * count);
   const auto eves = static_cast<float>(std::min(model.eves, 6));
@@ -58,7 +63,7 @@ inline Plan plan_known(const Model& model) {
           .round_steps = nearest_odd(
               longer * ((model.siso() ? fitted::siso_steps : fitted::first_steps / 2) + eves)),
           .exploration = fitted::exploration,
-          .tolerance = fitted::tolerance * (model.bobs > 1 ? 0.5F : 1)};
+          .tolerance = fitted::tolerance * (model.bobs > 1 || model.colludes() ? 0.5F : 1)};
 }
 
 /// Around the best design so far.
@@ -74,7 +79,7 @@ inline Plan with_all_streams(const Model& model, Plan plan, int turn) {
   plan.columns = model.bobs + most_streams(model);
   plan.starts = std::max(1, std::min(model.eves, 6) / 2) + (model.colludes() ? 2 : 0);
   plan.exploration = 0;
-  plan.regroupings = std::min(plan.regroupings, 1);
+  if (has_few_optima(model)) plan.patience /= 2;
   plan.slots = std::min(plan.slots, (plan.starts + 1) / 2);
   plan.first_start = plan.starts * turn;
   return plan;

@@ -25,6 +25,8 @@ struct AgainstSeparate {
   using Shapes = decltype(UpToFiveEves<Carriers::first>{} + UpToFiveEves<Carriers::all>{} +
                           TypeList<Shape<4, 3, 3, Carriers::all, 2>>{});
 
+  using CpuShapes = TypeList<Shape<4, 7, 2, Carriers::all>, Shape<4, 4, 4, Carriers::all, 3>>;
+
   static double step_work(const Scaled& problem) { return admm_step_work(problem); }
 };
 
@@ -88,21 +90,27 @@ struct KnownEves : ProblemDefaults {
   /// 1e-6. So fainter gains have the same best design as these, which single precision can hold.
   static LUXVEIL_INLINE double boost(const Arrival& arrival) {
     constexpr double faintest = 1e-3;
-    return arrival.loudest > 0 && arrival.loudest < faintest ? faintest / arrival.loudest : 1;
+    if (is_above(arrival.loudest, faintest) || arrival.loudest == 0) return 1;
+    return faintest / arrival.loudest;
   }
 
   /// The starts vary most on the first Eves, so those are the ones who hear Bob's beam best. The
   /// rows of ranks get each Eve's place, then the boost, and then how well each hears.
   static LUXVEIL_INLINE void arrange(const Batch& batch, const Arrival& arrival, double boost) {
-    const auto [item, signal, loudest] = arrival;
+    const int item = arrival.item;
+    const int signal = arrival.signal;
     const Model& model = batch.model;
     const double* bob = batch.gains(item);
     const int threats = batch.problem.ranks_row + model.eves + 1;
     for (int k = 0; k < model.eves; ++k) {
       const double* eve = model.user(bob, model.bobs + k);
-      const double heard = model.siso() ? eve[signal] * bob[signal] : dot(bob, eve, model.leds);
-      batch.cell(threats + k, item) =
-          boost > 0 ? static_cast<float>(heard * 1e12 * boost * boost) : 0;
+      const float heard = quickly_if<float>(batch.is_ordinary(item), [&]<class Real>(Real) {
+        const int first = model.siso() ? signal : 0;
+        const Real scale = as<Real>(boost) * 1'000'000;
+        return static_cast<float>(
+            dot<Real>(bob + first, eve + first, model.siso() ? 1 : model.leds) * scale * scale);
+      });
+      batch.cell(threats + k, item) = is_above(boost, 0) ? heard : 0;
     }
     batch.cell(threats - 1, item) = static_cast<float>(boost);
     for (int k = 0; k < model.eves; ++k) {
@@ -126,7 +134,7 @@ struct KnownEves : ProblemDefaults {
     searcher.in_turns([&](int turn) { search_once(searcher, turn); },
                       extra_effort(searcher.problem));
     // Designs that did not settle, or that just miss secrecy, get one search more.
-    if (recipes_suffice(searcher.job.model)) return;
+    if (has_few_optima(searcher.job.model)) return;
     searcher.reopen(Reopen::doubtful);
     searcher.among_doubtful = true;
     search_once(searcher, searcher.job.effort + extra_effort(searcher.problem));

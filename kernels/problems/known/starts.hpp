@@ -55,12 +55,17 @@ class KnownStarts {
       if (c < bobs() && !adds && (moved < 0 || c == moved)) clear(c);
     }
     LUXVEIL_FOR (c, 0, links_.columns()) {
-      if (toggled >= 0 && c != moved) refit(c);
-      if ((adds && c <= bobs()) || (moved >= 0 && c != moved)) continue;
+      const bool kept = (adds && c <= bobs()) || (moved >= 0 && c != moved);
+      if (kept && (toggled < 0 || links_.single_led(c))) continue;
       const Mask<Lane> beam = c < bobs() ? served(c) > Lane(0) : !every_lane<Lane>();
-      if (c < bobs()) aim_beam(c);
-      if (c >= bobs() || bobs() > 1) aim_noise(c, !beam);
+      if (kept) aim_as_before(c);
+      if (!kept && c < bobs()) aim_beam(c);
+      if (!kept && (c >= bobs() || bobs() > 1)) aim_noise(c, !beam);
       if (!links_.single_led(c)) links_.fit(c);
+      LUXVEIL_FOR (n, 0, links_.leds()) {
+        if (kept) links_.design[c * links_.leds() + n] = links_.point[c * links_.leds() + n];
+      }
+      if (kept) continue;
       links_.adopt(c, choose(beam, size_ * (1.0F - noise * (1 - beam_peak())) * beam_share(c),
                              noise_size_ * noise_peak(c, noise, adds)));
     }
@@ -113,8 +118,9 @@ class KnownStarts {
       if (b == toggled) served_[b] = 1.0F - served_[b];
       count += served_[b];
     }
-    LUXVEIL_FOR (b, 0, as_best ? bobs() : 0) {
-      if (b == (variant_ + 1) % bobs()) served_[b] = choose(count > Lane(0), served_[b], Lane(1));
+    LUXVEIL_FOR (b, 0, bobs()) {
+      const bool fills_in = as_best && b == (variant_ + 1) % bobs();
+      served_[b] += choose(count > Lane(0), Lane(0), Lane(fills_in ? 1.0F : 0.0F));
     }
   }
 
@@ -248,9 +254,8 @@ class KnownStarts {
     }
   }
 
-  /// Moves a column the least way to miss the other Bobs who are served.
-  LUXVEIL_INLINE void refit(int column) {
-    if (links_.single_led(column)) return;
+  /// As near to what a column was as misses the other Bobs who are served.
+  LUXVEIL_INLINE void aim_as_before(int column) {
     LUXVEIL_FOR (n, 0, links_.leds()) {
       links_.point[column * links_.leds() + n] = links_.design[column * links_.leds() + n];
     }
@@ -261,10 +266,6 @@ class KnownStarts {
                                     : Lane(fitted::firm_slack);
       links_.slack[u] = links_.reach(u) * (u == column ? Lane(1) : depth) + tiny;
       links_.target[u] = other ? Lane(0) : links_.hears(u, links_.design, column);
-    }
-    links_.fit(column);
-    LUXVEIL_FOR (n, 0, links_.leds()) {
-      links_.design[column * links_.leds() + n] = links_.point[column * links_.leds() + n];
     }
   }
 

@@ -19,6 +19,10 @@ inline constexpr float paper_outer_limit = 30;
 inline constexpr float paper_subproblem_rounds = 40;
 inline constexpr int paper_round_steps = 50;
 inline constexpr int paper_round_limit = 2000;
+/// Algorithm 3 asks only for the sign of each margin, so it looks more often.
+inline constexpr int bisection_round_steps = 9;
+/// A margin's sign is certain once its doubt is below this share of it.
+inline constexpr float certain_below = 0.07F;
 
 /// The loop variables of one realization.
 template <class Lane>
@@ -45,8 +49,10 @@ struct PaperLoops {
   }
 
   /// Ends a round, and returns where that ends the subproblem. One that ran out of rounds is noted.
-  LUXVEIL_INLINE Mask<Lane> end_round(const Cells<Lane>& cells, const Mask<Lane>& solved) {
-    const auto out_of_rounds = rounds >= Lane(paper_subproblem_rounds - 1);
+  LUXVEIL_INLINE Mask<Lane> end_round(const Cells<Lane>& cells, int steps,
+                                      const Mask<Lane>& solved) {
+    const auto out_of_rounds = (rounds + 1.0F) * static_cast<float>(steps) >=
+                               Lane(paper_subproblem_rounds * paper_round_steps);
     cells.store(Workspace::unsettled, Lane(1), out_of_rounds && !solved);
     rounds = choose(solved || out_of_rounds, Lane(0), rounds + 1.0F);
     return solved || out_of_rounds;
@@ -195,14 +201,16 @@ struct KnownPaper : SavesLoops {
     const Lane middle = (loops.lower + loops.upper) * 0.5F;
     objective.level = launch.level < 0 ? middle : Lane(launch.level * unit);
     // A subproblem that takes long is circling its optimum.
-    solver.iterate(cells, launch, loops.rounds * 0.25F + 1.0F);
+    solver.iterate(cells, launch, loops.rounds * (static_cast<float>(launch.steps) / 200) + 1.0F);
 
     Lane doubt(0);
     const Lane margin = objective.margin(solver.multiplier_term(), doubt);
     doubt += magnitude(margin - loops.value);
     loops.value = margin;
     const Lane scale = at_most(loops.upper, 1) + magnitude(margin);
-    const auto solved = loops.end_round(cells, doubt <= scale * 3e-4F);
+    const Lane enough =
+        greater(scale * 3e-4F, magnitude(margin) * (launch.level < 0 ? certain_below : 0));
+    const auto solved = loops.end_round(cells, launch.steps, doubt <= enough);
     const Lane change = ccp_change(links, cells, anchor_row);
     const auto feasible = solved && margin >= Lane(0);
     const auto stalled = change <= Lane(paper_tolerance) ||

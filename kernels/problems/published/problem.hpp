@@ -7,16 +7,16 @@
 
 namespace luxveil::kernels {
 
-template <template <class> class Loops, class Usual>
+template <template <class> class Loops, int RoundSteps, class... Usual>
 struct PaperKernel {
   template <class Shape>
   using In = Loops<Shape>;
-  using Shapes = TypeList<Usual>;
+  using Shapes = TypeList<Usual...>;
 
   static double step_work(const Scaled& problem) { return admm_step_work(problem); }
 
   static Work work(const Scaled& problem) {
-    const double round = step_work(problem) * paper_round_steps;
+    const double round = step_work(problem) * RoundSteps;
     return {80 * round, paper_round_limit * round};
   }
 
@@ -25,7 +25,7 @@ struct PaperKernel {
   static void run(Searcher<Executor>& searcher, int probe_rounds) {
     const Job& job = searcher.job;
     const int columns = searcher.batch.problem.columns;
-    Launch round{.opens = true, .steps = paper_round_steps};
+    Launch round{.opens = true, .steps = job.probe != Probe::off ? paper_round_steps : RoundSteps};
     if (job.probe != Probe::off) round.level = static_cast<float>(job.probe_level);
     const bool once = job.probe == Probe::start || (job.probe != Probe::off && probe_rounds > 0);
     if (once) round.steps *= job.probe == Probe::start ? 0 : probe_rounds;
@@ -36,7 +36,7 @@ struct PaperKernel {
 };
 
 struct KnownAsPublished : KnownEves {
-  using Loops = PaperKernel<KnownPaper, Shape<4, 2, 2>>;
+  using Loops = PaperKernel<KnownPaper, bisection_round_steps, Shape<4, 2, 2>, Shape<4, 4, 4>>;
   using Kernels = TypeList<Loops>;
 
   static bool poses(const Job& job) { return job.method == Method::paper && KnownEves::poses(job); }
@@ -67,7 +67,7 @@ struct KnownAsPublished : KnownEves {
 };
 
 struct UnknownAsPublished : UnknownEves {
-  using Loops = PaperKernel<BlindPaper, Shape<4, 1, 2>>;
+  using Loops = PaperKernel<BlindPaper, paper_round_steps, Shape<4, 1, 2>>;
   using Kernels = TypeList<Loops, BestSignal>;
 
   static bool poses(const Job& job) {
