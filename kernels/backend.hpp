@@ -9,7 +9,9 @@
 #include <string>
 #include <vector>
 
+#include <functional>
 #include <optional>
+#include <utility>
 #include "kernels/channels/model.hpp"
 #include "kernels/channels/site_layout.hpp"
 #include "kernels/problems/stated/program.hpp"
@@ -31,7 +33,7 @@ enum class Probe { off, start, first_subproblem };
 inline constexpr int zone_samples = 256;
 
 /// Counts the releases whose designs or optics differ, so that a study can say when it mixes them.
-inline constexpr int solver_version = 3;
+inline constexpr int solver_version = 4;
 
 /// What the user said, for the reference, which works out its own constants.
 struct Statement {
@@ -89,6 +91,14 @@ class DeviceError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+inline void set_chances(const ChannelErrors& errors, const Blockers& blockers,
+                        kernels::SiteLayout& layout) {
+  layout.errors = errors;
+  layout.blockers = blockers.count;
+  layout.blocker_radius = blockers.radius;
+  layout.blocker_height = blockers.height;
+}
+
 struct DrawRange {
   std::uint64_t seed;
   std::uint64_t first;
@@ -98,6 +108,8 @@ struct DrawRange {
   Sampling sampling = Sampling::random;
   bool with_truth = false;  // Designs are scored on a truth that the site's errors set apart
   std::optional<std::array<double, 2>> bob_at{};  // Puts Bob 1 there
+  /// In place of the site's, so that the points of a sweep can share its tables.
+  std::optional<std::pair<ChannelErrors, Blockers>> chances{};
 
   [[nodiscard]] kernels::DrawKey key(std::size_t item) const {
     return {seed, first + item, sampling};
@@ -111,6 +123,7 @@ struct DrawRange {
   [[nodiscard]] kernels::SiteLayout layout_in(const Site& site) const {
     kernels::SiteLayout layout = site.layout;
     if (bob_at) layout.pin = {true, (*bob_at)[0], (*bob_at)[1]};
+    if (chances) set_chances(chances->first, chances->second, layout);
     return layout;
   }
 };
@@ -120,6 +133,14 @@ struct LaneUse {
   double useful = 0;
   double issued = 0;
 };
+
+/// Long work calls `poll_interrupt` often. Whoever runs it may set a check that cancels by
+/// throwing.
+inline thread_local const std::function<void()>* interrupt_check = nullptr;
+
+inline void poll_interrupt() {
+  if (interrupt_check != nullptr) (*interrupt_check)();
+}
 
 /// An instance belongs to one thread at a time.
 class Backend {
@@ -146,6 +167,15 @@ class Backend {
   virtual void solve_and_count(const Job& job, const Counting& /*counting*/, Solved& solved) {
     solve(job, solved);
   }
+  /// How many chunks it can solve in the same launches, if together they are no larger than one.
+  [[nodiscard]] virtual std::size_t most_together() const { return 1; }
+
+  /// Calls `work` for each of at most that many, with a back end that keeps its own chunk from call
+  /// to call. What `work` asks for arrives only when this returns.
+  virtual void together(std::size_t count, const std::function<void(std::size_t, Backend&)>& work) {
+    for (std::size_t index = 0; index < count; ++index) work(index, *this);
+  }
+
   /// product = left × rightᵀ, all row-major, with `depth` columns in both factors.
   virtual void multiply(const std::vector<float>& left, const std::vector<float>& right, int depth,
                         std::vector<float>& product) = 0;
@@ -179,9 +209,10 @@ struct Gpu {
 struct GpuSurvey {
   std::vector<Gpu> gpus;
   std::string why_none;
+  std::string versions{};  // Of the driver and of this build
 };
 
-/// Starts no GPU, so it is quick.
+/// Starts the driver, but no GPU. A process that was forked after that has no GPUs.
 const GpuSurvey& survey_gpus();
 /// Starts the GPU and loads a kernel. Returns why that fails, or nothing.
 std::string try_gpu(int gpu);

@@ -52,7 +52,7 @@ GainReader open_channels(const Study& study, const Arguments& arguments) {
 int solve_command(Study& study, const Arguments& arguments) {
   const std::vector<Problem> problems = problems_by_power(study);
   GainReader reader = open_channels(study, arguments);
-  const std::size_t rows =
+  std::size_t rows =
       rows_at_once(reader.leds(), reader.bobs() + reader.eves()) / problems.size() + 1;
   Channels channels = reader.read(rows);
   const double expected = static_cast<double>(channels.realizations() * problems.size()) /
@@ -62,6 +62,11 @@ int solve_command(Study& study, const Arguments& arguments) {
   });
   if (study.exact_rates) study.naming_origins([&] { require_exact_rates(solver.job().model); });
   note_assumed_room(study, say);
+  if (solver.rows_to_fill() > rows) {
+    std::ranges::copy(reader.read(solver.rows_to_fill() - rows).gains,
+                      std::back_inserter(channels.gains));
+    rows = solver.rows_to_fill();
+  }
   DesignColumns columns{reader.leds(), solver.job().model.streams, reader.bobs(),
                         study.exact_rates};
   if (problems.size() > 1) columns.further = {"power_dbm"};

@@ -157,7 +157,7 @@ class Mapper {
       for (std::size_t first = 0; first < count; first += party) {
         double worst = 0;
         for (std::size_t eve = first; eve < first + party; ++eve) {
-          kernels::Reception reception{std::pow(signal[eve], 2), 0};
+          kernels::Reception<> reception{std::pow(signal[eve], 2), 0};
           for (int stream = 1; stream < model_.columns(); ++stream)
             reception.jamming += std::pow(signal[stream * count + eve], 2);
           worst = std::max(worst, kernels::excess_of<kernels::EveBound>(model_, reception));

@@ -11,6 +11,7 @@
 
 #include "host/model/collector.hpp"
 #include "kernels/channels/draw.hpp"
+#include "kernels/cpu/product.hpp"
 
 namespace luxveil {
 namespace {
@@ -164,7 +165,7 @@ double interpolation_error(const Site& site, const Glow& glow, Collector& collec
 
 }  // namespace
 
-void add_reflection_table(const Scenario& scenario, Backend& backend, Site& site) {
+void add_reflection_table(const Scenario& scenario, Site& site) {
   if (scenario.room.bounces == 0) return;
   const Glow glow = glow_of(scenario, site);
   if (glow.pieces.empty()) return;
@@ -193,7 +194,7 @@ void add_reflection_table(const Scenario& scenario, Backend& backend, Site& site
       collector.collect(normal, &collected[collected.size() - pieces]);
     }
     if (collected.size() < std::size_t{1} << 20U && i + 1 < positions) continue;
-    backend.multiply(collected, glow.radiance, static_cast<int>(pieces), gains);
+    kernels::multiply_on_cpu(collected, glow.radiance, static_cast<int>(pieces), gains);
     for (const float gain : gains) site.data.push_back(gain * layout.receiver_gain);
     collected.clear();
   }

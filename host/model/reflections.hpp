@@ -10,7 +10,7 @@
 namespace luxveil {
 
 /// Does nothing in a room that does not reflect.
-void add_reflection_table(const Scenario& scenario, Backend& backend, Site& site);
+void add_reflection_table(const Scenario& scenario, Site& site);
 
 void warn_of_coarse_reflections(const Site& site,
                                 const std::function<void(const std::string&)>& notify);

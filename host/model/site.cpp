@@ -41,6 +41,21 @@ std::vector<int> zone_order(int eve) {
   return order;
 }
 
+std::vector<double> people_of(const kernels::SiteLayout& layout, const Site& site,
+                              kernels::DrawKey key) {
+  std::vector<double> people(std::size_t{2} * layout.blockers);
+  kernels::draw_blockers(layout, site.data.data(), key, people.data());
+  return people;
+}
+
+std::vector<double> gains_in(const kernels::SiteLayout& layout, const Site& site,
+                             const kernels::Pose& pose, const std::vector<double>& people) {
+  std::vector<double> gains(layout.leds);
+  kernels::gains_at(layout, site.data.data(), pose, gains.data(),
+                    people.empty() ? nullptr : people.data());
+  return gains;
+}
+
 std::vector<double> zone_position(const Scenario& scenario, const Site& site, int index) {
   const double along = (index + 0.5) / zone_samples;
   if (!scenario.gain_table.empty()) {
@@ -61,13 +76,15 @@ std::vector<double> zone_position(const Scenario& scenario, const Site& site, in
     pose.x = points[point][0];
     pose.y = points[point][1];
   }
-  return gains_at(site, pose, people_in(site, {~0ULL, static_cast<std::uint64_t>(index)}));
+  kernels::SiteLayout layout = site.layout;
+  set_chances({}, scenario.blockers, layout);
+  return gains_in(layout, site, pose,
+                  people_of(layout, site, {~0ULL, static_cast<std::uint64_t>(index)}));
 }
 
 }  // namespace
 
-std::shared_ptr<const Site> make_site(const Scenario& scenario, int eves, Backend& backend,
-                                      int bobs) {
+std::shared_ptr<const Site> make_site(const Scenario& scenario, int eves, int bobs) {
   validate_geometry(scenario, eves, bobs);
   auto site = std::make_shared<Site>();
   kernels::SiteLayout& layout = site->layout;
@@ -79,7 +96,7 @@ std::shared_ptr<const Site> make_site(const Scenario& scenario, int eves, Backen
   const std::vector<double> directions = sobol_directions(kernels::dimension::orientation(
       std::max(kernels::source::receivers, scenario.blockers.count)));
   data.insert(data.end(), directions.begin(), directions.end());
-  set_chances(scenario, layout);
+  set_chances(scenario.errors, scenario.blockers, layout);
   if (layout.table_rows > 0) return site;
 
   layout.half_width = scenario.room.size[0] / 2;
@@ -93,31 +110,22 @@ std::shared_ptr<const Site> make_site(const Scenario& scenario, int eves, Backen
   layout.tilt = receiver.tilt_deg * degree;
   layout.azimuth = receiver.azimuth_deg.value_or(0) * degree;
   layout.random_azimuth = !receiver.azimuth_deg;
+  layout.is_plain = receiver.posture == Posture::fixed && layout.tilt == 0 && !layout.shaped &&
+                    layout.lambert_order == 1 && layout.receiver_gain > 1e-12 &&
+                    layout.receiver_gain < 1e6;
   layout.bob = add_area(scenario.bob, scenario.room, data);
   layout.eves = add_area(scenario.eves, scenario.room, data);
-  add_reflection_table(scenario, backend, *site);
+  add_reflection_table(scenario, *site);
   return site;
 }
 
-void set_chances(const Scenario& scenario, kernels::SiteLayout& layout) {
-  layout.errors = scenario.errors;
-  layout.blockers = scenario.blockers.count;
-  layout.blocker_radius = scenario.blockers.radius;
-  layout.blocker_height = scenario.blockers.height;
-}
-
 std::vector<double> people_in(const Site& site, kernels::DrawKey key) {
-  std::vector<double> people(std::size_t{2} * site.layout.blockers);
-  kernels::draw_blockers(site.layout, site.data.data(), key, people.data());
-  return people;
+  return people_of(site.layout, site, key);
 }
 
 std::vector<double> gains_at(const Site& site, const kernels::Pose& pose,
                              const std::vector<double>& people) {
-  std::vector<double> gains(site.layout.leds);
-  kernels::gains_at(site.layout, site.data.data(), pose, gains.data(),
-                    people.empty() ? nullptr : people.data());
-  return gains;
+  return gains_in(site.layout, site, pose, people);
 }
 
 std::vector<kernels::Pose> poses_in(const Site& site, const DrawRange& range, std::size_t item) {

@@ -9,12 +9,8 @@
 
 namespace luxveil {
 
-/// The back end sums the reflections, if there are any.
-std::shared_ptr<const Site> make_site(const Scenario& scenario, int eves, Backend& backend,
-                                      int bobs = 1);
-
-/// Sets the errors and the blockers, which no table of the site depends on.
-void set_chances(const Scenario& scenario, kernels::SiteLayout& layout);
+/// Its tables are made on the CPU, so they are the same bytes for every back end.
+std::shared_ptr<const Site> make_site(const Scenario& scenario, int eves, int bobs = 1);
 
 bool has_errors(const ChannelErrors& errors);
 

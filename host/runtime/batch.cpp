@@ -50,6 +50,17 @@ class BatchInParts {
     return std::move(designs_);
   }
 
+  /// For a batch of one chunk, in two steps; see Backend::together.
+  void ask(Backend& backend) {
+    fill_(backend, 0, designs_.status.size());
+    backend.solve(job_, whole_);
+  }
+
+  Designs collect() {
+    keep(0, whole_);
+    return std::move(designs_);
+  }
+
  private:
   [[nodiscard]] std::size_t chunks() const {
     return (designs_.status.size() + chunk_ - 1) / chunk_;
@@ -59,6 +70,10 @@ class BatchInParts {
     const std::size_t first = index * chunk_;
     fill_(backend, first, std::min(chunk_, designs_.status.size() - first));
     backend.solve(job_, part);
+    keep(first, part);
+  }
+
+  void keep(std::size_t first, const Solved& part) {
     std::ranges::copy(part.status, designs_.status.data() + first);
     std::ranges::copy(part.scores, designs_.scores.data() + first);
     if (job_.has_objective) std::ranges::copy(part.objectives, designs_.objectives.data() + first);
@@ -72,6 +87,7 @@ class BatchInParts {
   std::size_t chunk_;
   Fill fill_;
   Designs designs_;
+  Solved whole_;
 };
 
 BatchInParts::Fill loading(const ChannelView& channels) {
@@ -120,7 +136,7 @@ ChannelView view_of(const Channels& channels) {
 }
 
 std::shared_ptr<const Site> make_site(const Scenario& scenario, int eves, Crew& crew, int bobs) {
-  auto site = make_site(scenario, eves, crew.backend(), bobs);
+  auto site = make_site(scenario, eves, bobs);
   warn_of_coarse_reflections(*site, [&](const std::string& warning) { crew.warn(warning); });
   return site;
 }
@@ -179,6 +195,9 @@ BatchSolver::BatchSolver(const Scenario& scenario, const std::vector<Problem>& p
 }
 
 std::vector<Designs> BatchSolver::solve(const ChannelView& channels, const Watcher& watcher) {
+  const std::size_t together =
+      crew_.most_together(crew_.largest_chunk(jobs_[0]), channels.count(), jobs_.size());
+  if (together > 1 && channels.count() > 0) return solve_together(channels, together, watcher);
   std::vector<Designs> designs;
   designs.reserve(jobs_.size());
   const Watcher overall = [&](double done) {
@@ -187,6 +206,26 @@ std::vector<Designs> BatchSolver::solve(const ChannelView& channels, const Watch
   };
   for (const Job& job : jobs_) designs.push_back(solve_batch(crew_, job, channels, overall));
   return designs;
+}
+
+std::vector<Designs> BatchSolver::solve_together(const ChannelView& channels, std::size_t together,
+                                                 const Watcher& watcher) {
+  std::vector<Designs> designs(jobs_.size());
+  const auto solve_task = [&](std::size_t task, int worker) {
+    std::vector<BatchInParts> batches;
+    for (std::size_t i = task * together; i < std::min(jobs_.size(), (task + 1) * together); ++i)
+      batches.emplace_back(jobs_[i], channels.count(), channels.count(), loading(channels));
+    crew_.backend(worker).together(
+        batches.size(), [&](std::size_t i, Backend& backend) { batches[i].ask(backend); });
+    for (std::size_t i = 0; i < batches.size(); ++i)
+      designs[task * together + i] = batches[i].collect();
+  };
+  crew_.run((jobs_.size() + together - 1) / together, solve_task, watcher);
+  return designs;
+}
+
+std::size_t BatchSolver::rows_to_fill() {
+  return crew_.engine().gpus == 0 ? 0 : crew_.largest_chunk(jobs_[0]) * crew_.size() / jobs_.size();
 }
 
 Designs solve_in_chunks(Backend& backend, const Job& job, const ChannelView& channels) {
@@ -225,9 +264,10 @@ Channels draw_batch(Crew& crew, const std::shared_ptr<const Site>& site, const D
                     const Watcher& watcher) {
   const std::size_t stride =
       static_cast<std::size_t>(site->layout.leds) * (range.bobs + range.eves);
-  const std::size_t chunk = std::clamp<std::size_t>(
-      crew.backend().memory_share() / (2 * (stride + site->layout.blockers) * sizeof(double)), 1,
-      4096);
+  const std::size_t chunk =
+      std::clamp<std::size_t>(crew.backend().memory_share() /
+                                  (2 * (stride + range.layout_in(*site).blockers) * sizeof(double)),
+                              1, 4096);
   Channels channels{site->layout.leds, range.eves, {}, range.bobs};
   if (range.count > channels.gains.max_size() / stride) {
     throw InputError(fmt::format("realizations: {} do not fit in memory", range.count));

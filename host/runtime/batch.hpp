@@ -48,7 +48,13 @@ class BatchSolver {
   Crew& crew() { return crew_; }
   std::vector<Designs> solve(const ChannelView& channels, const Watcher& watcher = {});
 
+  /// The fewest realizations in a batch that give every GPU whole chunks.
+  std::size_t rows_to_fill();
+
  private:
+  std::vector<Designs> solve_together(const ChannelView& channels, std::size_t together,
+                                      const Watcher& watcher);
+
   std::vector<Job> jobs_;
   Crew crew_;
 };

@@ -27,8 +27,8 @@ std::string optics_of(const Study& study) {
   return optics;
 }
 
-/// Points whose optics are the same share the work of preparing them.
-std::vector<std::shared_ptr<const Site>> make_sites(const Study& study, Backend& backend) {
+/// Points whose optics are the same share one site.
+std::vector<std::shared_ptr<const Site>> make_sites(const Study& study) {
   int most_people = 0;
   for (std::size_t point = 0; point < study.point_count(); ++point)
     most_people = std::max(most_people, study.at(point).scenario.blockers.count);
@@ -40,11 +40,9 @@ std::vector<std::shared_ptr<const Site>> make_sites(const Study& study, Backend&
     if (!shared) {
       Scenario crowded = own.scenario;
       crowded.blockers.count = most_people;
-      shared = make_site(crowded, own.most_eves(), backend, own.most_bobs());
+      shared = make_site(crowded, own.most_eves(), own.most_bobs());
     }
-    auto site = std::make_shared<Site>(*shared);
-    set_chances(own.scenario, site->layout);
-    sites.push_back(std::move(site));
+    sites.push_back(shared);
   }
   return sites;
 }
@@ -52,9 +50,15 @@ std::vector<std::shared_ptr<const Site>> make_sites(const Study& study, Backend&
 }  // namespace
 
 DrawRange draws_of(const Study& study, std::uint64_t skipped, std::size_t count) {
-  return {
-      study.seed,    study.first_realization + skipped, count, study.most_eves(), study.most_bobs(),
-      study.sampling};
+  return {study.seed,
+          study.first_realization + skipped,
+          count,
+          study.most_eves(),
+          study.most_bobs(),
+          study.sampling,
+          false,
+          {},
+          {{study.scenario.errors, study.scenario.blockers}}};
 }
 
 DrawRange scored_draws_of(const Study& study, std::uint64_t skipped, std::size_t count) {
@@ -88,8 +92,8 @@ Agenda::Agenda(const Study& study)
   }
 }
 
-void Agenda::furnish(const Study& study, Backend& backend) {
-  sites = make_sites(study, backend);
+void Agenda::furnish(const Study& study) {
+  sites = make_sites(study);
   std::map<std::pair<std::size_t, int>, std::shared_ptr<const std::vector<double>>> zones;
   for (std::size_t i = 0; i < jobs.size(); ++i) {
     if (jobs[i].model.csi != Csi::zone) continue;

@@ -23,16 +23,17 @@ struct Agenda {
   /// Refuses a study with any impossible combination.
   explicit Agenda(const Study& study);
 
-  /// Builds the sites and the zones, which takes a back end.
-  void furnish(const Study& study, Backend& backend);
+  /// Builds the sites and the zones, which can take seconds.
+  void furnish(const Study& study);
   [[nodiscard]] double work_each() const;
   [[nodiscard]] Totals empty_totals() const;
 
   std::vector<Combination> combinations;
   std::vector<Job> jobs;
   std::vector<Group> groups;
-  std::vector<Pair> pairs;                         // Group by group
-  std::vector<std::shared_ptr<const Site>> sites;  // For each point of the sweeps
+  std::vector<Pair> pairs;  // Group by group
+  std::vector<std::shared_ptr<const Site>>
+      sites;  // For each point of the sweeps; see DrawRange::chances
 };
 
 /// The study's own draws, from this many after its first.

@@ -20,9 +20,10 @@ struct Record {
   double objective;
 };
 
-/// One worker's buffers, and the chunk that its back end holds.
+/// The buffers of one group in a worker's task, and the chunk that its back end holds.
 struct Bench {
   std::vector<Solved> solved;
+  std::vector<std::vector<ExactRates>> exact;
   std::vector<double> gains;
   std::pair<std::uint64_t, std::size_t> drawn{UINT64_MAX, 0};  // Its offset and its point
 };
@@ -39,54 +40,89 @@ class Round {
         chunk_(choose_chunk(study, agenda, crew, count)),
         totals_(agenda.empty_totals()),
         locks_(agenda.groups.size()),
-        benches_(crew.size()),
+        together_(choose_together()),
+        benches_(crew.size() * together_),
         records_(study.per_realization ? count * agenda.jobs.size() : 0),
         bobs_(study.most_bobs() > 1 ? study.most_bobs() : 0),
         bob_records_(records_.size() * bobs_, {NAN, NAN}) {
     // With few combinations the workers would queue for one tally, so each gets its own.
-    if (agenda.groups.size() < 2 * benches_.size()) own_totals_.assign(benches_.size(), totals_);
+    if (std::ssize(agenda.groups) < std::ptrdiff_t{2} * crew.size())
+      own_totals_.assign(crew.size(), totals_);
   }
 
-  RoundResult run() {
+  RoundResult run(const Watcher& watcher) {
     const std::size_t groups = agenda_.groups.size();
-    crew_.run((count_ + chunk_ - 1) / chunk_ * groups, [&](std::size_t task, int worker) {
-      solve_group(task / groups * chunk_, task % groups, worker);
-    });
+    const std::size_t bundles = (groups + together_ - 1) / together_;
+    // Counts nothing until a whole task is solved, so that another GPU can take it over.
+    const auto solve_task = [&](std::size_t task, int worker) {
+      const std::uint64_t offset = task / bundles * chunk_;
+      const std::size_t first = task % bundles * together_;
+      const auto benches =
+          std::span(benches_).subspan(worker * together_, std::min(together_, groups - first));
+      crew_.backend(worker).together(benches.size(), [&](std::size_t i, Backend& backend) {
+        solve_group(offset, first + i, backend, benches[i]);
+      });
+      for (std::size_t i = 0; i < benches.size(); ++i)
+        score_exactly_if_asked(offset, first + i, benches[i]);
+      for (std::size_t i = 0; i < benches.size(); ++i)
+        count_group(offset, first + i, benches[i], worker);
+    };
+    crew_.run((count_ + chunk_ - 1) / chunk_ * bundles, solve_task, watcher);
     for (const Totals& own : own_totals_) totals_.merge(own);
     return {std::move(totals_), format_records()};
   }
 
  private:
-  /// Counts nothing until the whole group is solved, so that another GPU can take it over.
-  void solve_group(std::uint64_t offset, std::size_t index, int worker) {
-    const Group& group = agenda_.groups[index];
-    Backend& backend = crew_.backend(worker);
-    Bench& bench = benches_[worker];
-    const std::size_t point = agenda_.combinations[group.members[0]].point;
-    const DrawRange range = scored_draws_of(study_.at(point), first_ + offset,
-                                            std::min<std::size_t>(chunk_, count_ - offset));
-    if (std::exchange(bench.drawn, {offset, point}) != std::pair(offset, point)) {
-      backend.draw(agenda_.sites[point], range);
+  [[nodiscard]] std::size_t choose_together() const {
+    std::size_t largest = study_.chunk > 0 ? study_.chunk : SIZE_MAX;
+    for (const Job& job : agenda_.jobs) largest = std::min(largest, crew_.largest_chunk(job));
+    return crew_.most_together(largest, std::min<std::size_t>(chunk_, count_),
+                               agenda_.groups.size());
+  }
+
+  [[nodiscard]] std::size_t point_of(std::size_t group) const {
+    return agenda_.combinations[agenda_.groups[group].members[0]].point;
+  }
+
+  [[nodiscard]] DrawRange range_of(std::uint64_t offset, std::size_t group) const {
+    return scored_draws_of(study_.at(point_of(group)), first_ + offset,
+                           std::min<std::size_t>(chunk_, count_ - offset));
+  }
+
+  void solve_group(std::uint64_t offset, std::size_t index, Backend& backend, Bench& bench) const {
+    const std::vector<std::size_t>& members = agenda_.groups[index].members;
+    const std::pair wanted(offset, point_of(index));
+    if (std::exchange(bench.drawn, wanted) != wanted) {
+      backend.draw(agenda_.sites[point_of(index)], range_of(offset, index));
       if (study_.exact_rates) backend.read_gains(bench.gains);
     }
-    bench.solved.resize(group.members.size());
-    std::vector<std::vector<ExactRates>> exact(group.members.size());
-    for (std::size_t i = 0; i < group.members.size(); ++i) {
-      const Job& job = agenda_.jobs[group.members[i]];
+    bench.solved.resize(members.size());
+    for (std::size_t i = 0; i < members.size(); ++i) {
       backend.solve_and_count(
-          job,
-          {study_.outage_rates, static_cast<int>(i), static_cast<int>(group.members.size()),
+          agenda_.jobs[members[i]],
+          {study_.outage_rates, static_cast<int>(i), static_cast<int>(members.size()),
            study_.per_realization || study_.exact_rates},
           bench.solved[i]);
-      if (study_.exact_rates) {
-        exact[i] = score_exactly(job.model, {bench.gains, job.model.leds, range.eves, range.bobs},
-                                 bench.solved[i].designs, crew_.engine().cores_for_a_worker());
-      }
-      if (study_.per_realization) keep_records(offset, group.members[i], bench.solved[i], exact[i]);
     }
+  }
+
+  void score_exactly_if_asked(std::uint64_t offset, std::size_t index, Bench& bench) const {
+    const DrawRange range = range_of(offset, index);
+    bench.exact.resize(bench.solved.size());
+    for (std::size_t i = 0; i < bench.solved.size() && study_.exact_rates; ++i) {
+      const kernels::Model& model = agenda_.jobs[agenda_.groups[index].members[i]].model;
+      bench.exact[i] = score_exactly(model, {bench.gains, model.leds, range.eves, range.bobs},
+                                     bench.solved[i].designs, crew_.engine().cores_for_a_worker());
+    }
+  }
+
+  void count_group(std::uint64_t offset, std::size_t index, const Bench& bench, int worker) {
+    const Group& group = agenda_.groups[index];
+    for (std::size_t i = 0; i < group.members.size() && study_.per_realization; ++i)
+      keep_records(offset, group.members[i], bench.solved[i], bench.exact[i]);
     std::unique_lock lock(locks_[index], std::defer_lock);
     if (own_totals_.empty()) lock.lock();
-    count_in(group, range.first, bench.solved, exact,
+    count_in(group, range_of(offset, index).first, bench.solved, bench.exact,
              own_totals_.empty() ? totals_ : own_totals_[worker]);
   }
 
@@ -165,6 +201,7 @@ class Round {
   Totals totals_;
   std::vector<Totals> own_totals_;
   std::vector<std::mutex> locks_;
+  std::size_t together_;  // Groups that share their launches
   std::vector<Bench> benches_;
   std::vector<Record> records_;
   std::size_t bobs_;  // Who have columns of their own
@@ -191,8 +228,8 @@ std::string realization_header(const Study& study) {
 }
 
 RoundResult solve_round(const Study& study, const Agenda& agenda, Crew& crew, std::uint64_t first,
-                        std::uint64_t count) {
-  return Round(study, agenda, crew, first, count).run();
+                        std::uint64_t count, const Watcher& watcher) {
+  return Round(study, agenda, crew, first, count).run(watcher);
 }
 
 }  // namespace luxveil

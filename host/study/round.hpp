@@ -17,6 +17,6 @@ std::string realization_header(const Study& study);
 
 /// `first` counts from the study's first realization.
 RoundResult solve_round(const Study& study, const Agenda& agenda, Crew& crew, std::uint64_t first,
-                        std::uint64_t count);
+                        std::uint64_t count, const Watcher& watcher = {});
 
 }  // namespace luxveil

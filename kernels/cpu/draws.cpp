@@ -31,11 +31,10 @@ bool is_plain(const Draw& draw) {
                tilt, azimuth, random_azimuth, bob, eves, table_rows, table_at, reflects, x_axis,
                y_axis, tilt_axis, azimuth_axis, reflections_at, half_width, half_depth,
                directions_at, errors, blockers, blocker_radius, blocker_height, shaped, frames_at,
-               pattern, pin] = site;
-  const bool upright = posture == Posture::fixed && tilt == 0;
+               pattern, pin, plain_optics] = site;
+
   const bool anywhere = bob.points == 0 && eves.points == 0 && !pin.holds;
-  return upright && anywhere && table_rows == 0 && !shaped && lambert_order == 1 &&
-         truths == nullptr;
+  return plain_optics && anywhere && truths == nullptr;
 }
 
 LUXVEIL_INLINE Places draw_places(const Draw& draw, int first, int source, int dimension,

@@ -50,8 +50,7 @@ class CpuExecutor {
  public:
   template <class T>
   using Buffer = std::vector<T>;
-  static constexpr bool counts_on_device = false;
-  static constexpr bool works_in_packs = true;
+  static constexpr bool is_a_gpu = false;
 
   explicit CpuExecutor(CpuDevice device) : device_(device) {}
 
@@ -72,6 +71,12 @@ class CpuExecutor {
   static void activate() {}
   static void prepare_to_free() {}
   static void wait() {}
+
+  static const double* share(const std::shared_ptr<const std::vector<double>>& values,
+                             std::shared_ptr<const void>& holder) {
+    holder = values;
+    return values->data();
+  }
 
   template <class T>
   static void reserve(Buffer<T>& buffer, std::size_t count) {
@@ -124,6 +129,7 @@ class CpuExecutor {
     const int* items = items_.data();
     const auto count = static_cast<int>(items_.size());
     if (count == 0) return;
+    poll_interrupt();
     const FlushSubnormals flush;
     for (;;) {
       const std::size_t available = scratch_.size() * sizeof(Line);

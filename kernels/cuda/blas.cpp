@@ -3,6 +3,7 @@
 #include <cublas_v2.h>
 #include <dlfcn.h>
 
+#include <cstdlib>
 #include <stdexcept>
 #include <string>
 
@@ -15,21 +16,26 @@ void* open_library() {
   const std::string name = "libcublas.so." + std::to_string(CUBLAS_VER_MAJOR);
   void* library = dlopen(name.c_str(), RTLD_NOW);
   if (library == nullptr) library = dlopen((LUXVEIL_CUDA_LIBRARY_DIR "/" + name).c_str(), RTLD_NOW);
-  if (library == nullptr) {
-    throw std::runtime_error("cannot load " + name + "; install cuBLAS, or use --backend cpu");
-  }
   return library;
+}
+
+void* library() {
+  static void* const opened = open_library();
+  return opened;
 }
 
 template <class Function>
 Function* find(const char* name) {
-  static void* const library = open_library();
-  void* symbol = dlsym(library, name);
+  void* symbol = dlsym(library(), name);
   if (symbol == nullptr) throw std::runtime_error(std::string("cuBLAS has no ") + name);
   return reinterpret_cast<Function*>(symbol);
 }
 
 }  // namespace
+
+bool Blas::is_installed() {
+  return library() != nullptr && std::getenv("LUXVEIL_NO_CUBLAS") == nullptr;
+}
 
 Blas::Blas(int gpu, cudaStream_t stream) : gpu_(gpu) {
   check(find<decltype(cublasCreate_v2)>("cublasCreate_v2")(&handle_), "cublasCreate");

@@ -8,6 +8,9 @@ namespace luxveil::kernels {
 
 class Blas {
  public:
+  /// False too if LUXVEIL_NO_CUBLAS is set.
+  static bool is_installed();
+
   Blas(int gpu, CUstream_st* stream);
   ~Blas();
   Blas(const Blas&) = delete;

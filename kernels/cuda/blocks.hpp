@@ -38,4 +38,18 @@ struct ScratchPlan {
   }
 };
 
+/// One chunk's part of a launch.
+template <class Work>
+struct Call {
+  Work work;
+  int count;
+  ScratchPlan scratch;
+};
+
+struct Grid {
+  int calls;
+  int blocks_each;
+  std::size_t shared_bytes;
+};
+
 }  // namespace luxveil::kernels

@@ -16,13 +16,13 @@ class DeviceBuffer {
  public:
   [[nodiscard]] T* data() const { return memory_.get(); }
 
-  /// Growing loses the contents. Throws std::bad_alloc.
-  void reserve(std::size_t count) {
-    if (count <= capacity_) return;
-    capacity_ = 0;
-    memory_.reset();
-    memory_.reset(thrust::device_malloc<T>(count).get());
+  /// Growing loses the contents, and returns the old memory. Throws std::bad_alloc.
+  std::shared_ptr<const void> reserve(std::size_t count) {
+    if (count <= capacity_) return nullptr;
+    std::unique_ptr<T, Free> other(thrust::device_malloc<T>(count).get());
+    memory_.swap(other);
     capacity_ = count;
+    return other;
   }
 
  private:

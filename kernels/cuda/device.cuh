@@ -15,19 +15,25 @@
 
 namespace luxveil::kernels {
 
+// A launch serves several chunks, each with a call of its own and so many blocks.
+
 /// Asking for only one block on each multiprocessor lets the compiler use every register.
 template <class Thread>
 __global__ void __launch_bounds__(block_threads, 1)
-    solver_kernel(Thread thread, ScratchPlan scratch, int count) {
+    solver_kernel(const Call<Thread>* __restrict__ calls, int blocks_each) {
   extern __shared__ float shared[];
-  const int place = static_cast<int>(blockIdx.x * blockDim.x + threadIdx.x);
-  if (place < count) thread(place, scratch.of_thread(shared, static_cast<int>(threadIdx.x), place));
+  const Call<Thread>& call = calls[blockIdx.x / blocks_each];
+  const int place = static_cast<int>(blockIdx.x % blocks_each * blockDim.x + threadIdx.x);
+  if (place < call.count)
+    call.work(place, call.scratch.of_thread(shared, static_cast<int>(threadIdx.x), place));
 }
 
 template <class Stage>
-__global__ void __launch_bounds__(block_threads) stage_kernel(Stage stage, int count) {
-  const int item = static_cast<int>(blockIdx.x * blockDim.x + threadIdx.x);
-  if (item < count) stage(item);
+__global__ void __launch_bounds__(block_threads)
+    stage_kernel(const Call<Stage>* __restrict__ calls, int blocks_each) {
+  const Call<Stage>& call = calls[blockIdx.x / blocks_each];
+  const int item = static_cast<int>(blockIdx.x % blocks_each * blockDim.x + threadIdx.x);
+  if (item < call.count) call.work(item);
 }
 
 /// Work is queued, and only `wait` waits. No destructor throws: on a failed GPU every call fails.
@@ -67,50 +73,43 @@ class Device {
     __builtin_unreachable();
   }
 
-  /// The host's bytes have been read when this returns.
-  void upload(const void* from, std::size_t bytes, void* to) const {
-    if (bytes == 0) return;
-    check(cudaMemcpyAsync(to, from, bytes, cudaMemcpyHostToDevice, stream_), "copying");
-  }
-
-  /// The bytes go to pinned memory, which the host need not wait for, and reach `to` in `wait`.
-  void download(const void* from, std::size_t bytes, void* to) {
-    if (bytes == 0) return;
-    if (downloads_ == pinned_.size()) pinned_.emplace_back();
-    Pinned& block = pinned_[downloads_];
+  /// Memory that a copy may read or write until `unpin_all`. The driver makes no
+  /// such promise for the host's ordinary memory.
+  std::byte* pin(std::size_t bytes) {
+    if (pinned_used_ == pinned_.size()) pinned_.emplace_back();
+    Pinned& block = pinned_[pinned_used_++];
     if (block.capacity < bytes) {
       void* memory = nullptr;
       check(cudaMallocHost(&memory, bytes), "pinning memory");
       block.memory.reset(memory);
       block.capacity = bytes;
     }
-    check(cudaMemcpyAsync(block.memory.get(), from, bytes, cudaMemcpyDeviceToHost, stream_),
-          "copying");
-    block.destination = to;
-    block.bytes = bytes;
-    ++downloads_;
+    return static_cast<std::byte*>(block.memory.get());
   }
 
-  void wait() {
-    const std::size_t arrived = std::exchange(downloads_, 0);
-    check(cudaStreamSynchronize(stream_), "running its kernels");
-    for (const Pinned& block : std::span(pinned_).first(arrived)) {
-      std::memcpy(block.destination, block.memory.get(), block.bytes);
-    }
+  void unpin_all() { pinned_used_ = 0; }
+
+  void copy(const void* from, std::size_t bytes, void* to) const {
+    check(cudaMemcpyAsync(to, from, bytes, cudaMemcpyDefault, stream_), "copying");
   }
+
+  void wait() const { check(cudaStreamSynchronize(stream_), "running its kernels"); }
 
   template <class Stage>
-  void for_each(int count, const Stage& stage) const {
-    stage_kernel<<<blocks_for(count), block_threads, 0, stream_>>>(stage, count);
-    check(cudaGetLastError(), "launching a stage");
+  static void run_stage(const Device& device, const void* calls, const Grid& grid) {
+    stage_kernel<<<grid.calls * grid.blocks_each, block_threads, 0, device.stream_>>>(
+        static_cast<const Call<Stage>*>(calls), grid.blocks_each);
+    device.check(cudaGetLastError(), "launching a stage");
   }
 
   template <class Thread>
-  void launch(const Thread& thread, const ScratchPlan& scratch, int count) const {
-    solver_kernel<<<blocks_for(count), block_threads, scratch.shared_bytes(), stream_>>>(
-        thread, scratch, count);
-    check(cudaGetLastError(), "launching a solver");
+  static void run_solver(const Device& device, const void* calls, const Grid& grid) {
+    solver_kernel<<<grid.calls * grid.blocks_each, block_threads, grid.shared_bytes,
+                    device.stream_>>>(static_cast<const Call<Thread>*>(calls), grid.blocks_each);
+    device.check(cudaGetLastError(), "launching a solver");
   }
+
+  static bool can_multiply() { return Blas::is_installed(); }
 
   void multiply(const float* left, const float* right, float* product, int rows, int columns,
                 int depth) {
@@ -125,8 +124,6 @@ class Device {
   struct Pinned {
     std::unique_ptr<void, Unpin> memory;
     std::size_t capacity = 0;
-    void* destination = nullptr;
-    std::size_t bytes = 0;
   };
 
   void check(cudaError_t error, const char* doing) const { kernels::check(error, gpu_, doing); }
@@ -137,7 +134,7 @@ class Device {
   cudaStream_t stream_ = nullptr;
   std::unique_ptr<Blas> blas_;
   std::vector<Pinned> pinned_;
-  std::size_t downloads_ = 0;  // Of the pinned blocks, those that the next wait fills
+  std::size_t pinned_used_ = 0;
 };
 
 }  // namespace luxveil::kernels

@@ -8,16 +8,12 @@
 #include <vector>
 
 #include "kernels/backend.hpp"
+#include "kernels/cpu/product.hpp"
 #include "kernels/cuda/buffer.cuh"
+#include "kernels/cuda/queue.cuh"
 #include "kernels/cuda/worklist.hpp"
 #include "kernels/problems/searcher.hpp"
 #include "kernels/stages/layout.hpp"
-
-#ifdef __CUDACC__
-#include "kernels/cuda/device.cuh"
-#else
-#include "kernels/cuda/host_device.hpp"
-#endif
 
 namespace luxveil::kernels {
 
@@ -59,57 +55,65 @@ class ThrustExecutor {
  public:
   template <class T>
   using Buffer = DeviceBuffer<T>;
-  static constexpr bool counts_on_device = true;
-  static constexpr bool works_in_packs = false;
+  static constexpr bool is_a_gpu = true;
 
-  explicit ThrustExecutor(int gpu) : device_(gpu) {}
+  explicit ThrustExecutor(int gpu) : ThrustExecutor(std::make_shared<Queue>(gpu)) {}
+  /// Executors with one queue share their launches.
+  explicit ThrustExecutor(std::shared_ptr<Queue> queue)
+      : queue_(std::move(queue)), line_(queue_->add_line()) {}
+
+  [[nodiscard]] const std::shared_ptr<Queue>& queue() const { return queue_; }
 
   /// Leaves room for the GPU's other worker, and for buffers that grew for another job.
   [[nodiscard]] std::size_t memory_share() const {
-    return std::min(device_.free_memory() / 6, std::size_t{512} << 20U);
+    return std::min(queue_->device.free_memory() / 6, std::size_t{2} << 30U);
   }
 
-  /// A launch lasts as long as its longest thread, times the turns that its blocks must take.
+  /// A launch lasts as long as its longest thread, times the turns that its blocks must take. No
+  /// chunk has less than a block for each multiprocessor, if the memory allows.
   template <Kernel... Used>
   [[nodiscard]] std::size_t chunk_size(const ChunkCost& cost, TypeList<Used...> /*kernels*/) const {
     constexpr double most_work = 1e11;
-    const double at_once = device_.multiprocessors() * block_threads;
+    const double at_once = queue_->device.multiprocessors() * block_threads;
     const double turns = std::max(1.0, std::floor(2 * most_thread_work / cost.work.longest_launch));
     const std::size_t bytes =
         cost.bytes + 2 * sizeof(double) * Counting::largest_group +
         sizeof(float) * std::max({plan_scratch<Used>(cost.problem).far_floats...});
-    const std::size_t count =
-        std::min(static_cast<std::size_t>(std::min(at_once * turns, most_work / cost.work.usual)),
-                 memory_share() / bytes);
+    const std::size_t count = std::min(
+        static_cast<std::size_t>(std::clamp(most_work / cost.work.usual, at_once, at_once * turns)),
+        memory_share() / bytes);
     return std::clamp<std::size_t>(count < 32 ? count : count / 32 * 32, 1, Device::largest_chunk);
   }
 
-  void activate() const { device_.activate(); }
-  void prepare_to_free() const { device_.select_quietly(); }
+  void activate() const { queue_->device.activate(); }
+  void prepare_to_free() const { queue_->device.select_quietly(); }
 
   template <class T>
   void reserve(Buffer<T>& buffer, std::size_t count) const {
-    try {
-      buffer.reserve(count);
-    } catch (const std::bad_alloc&) {
-      device_.fail_to_allocate();
-    }
+    queue_->reserve(buffer, count);
   }
   template <class T>
   void upload(const T* values, std::size_t count, Buffer<T>& buffer) {
     reserve(buffer, count);
-    device_.upload(values, count * sizeof(T), buffer.data());
+    queue_->upload(line_, values, count * sizeof(T), buffer.data());
   }
   /// The values arrive in `wait`.
   template <class T>
   void download(const T* values, std::size_t count, T* host) {
-    device_.download(values, count * sizeof(T), host);
+    queue_->download(line_, values, count * sizeof(T), host);
   }
-  void wait() { device_.wait(); }
+  const double* share(const std::shared_ptr<const std::vector<double>>& values,
+                      std::shared_ptr<const void>& holder) {
+    return queue_->share(values, holder);
+  }
+
+  void wait() {
+    if (!queue_->is_gathering()) queue_->wait();
+  }
 
   template <class Stage>
   void for_each(int count, const Stage& stage) {
-    if (count > 0) device_.for_each(count, stage);
+    if (count > 0) queue_->launch(line_, &Device::run_stage<Stage>, Call<Stage>{stage, count, {}});
   }
 
   void list_all(int count) {
@@ -123,7 +127,7 @@ class ThrustExecutor {
     list_all(count);
     if (count == 0) return;
     const WorklistWriter chosen = next_list();
-    device_.for_each(count, Selecting<Stage>{stage, chosen});
+    for_each(count, Selecting<Stage>{stage, chosen});
     list_ = {chosen.items, chosen.length};
   }
 
@@ -141,7 +145,7 @@ class ThrustExecutor {
     const int most = repeats_in_a_launch<K>(launch, problem);
     for (int done = 0, launches = 1; done < rounds && count_ > 0; ++launches) {
       const int wanted =
-          launches > regroupings ? rounds : std::max(done, launch.slots / launch.count + 1);
+          launches > regroupings ? rounds : std::max(2 * done / 3, launch.slots / launch.count + 1);
       const int now = std::min({wanted, most, rounds - done});
       const WorklistWriter unfinished = next_list();
       run<K>(launch, problem, work, unfinished, now);
@@ -155,6 +159,7 @@ class ThrustExecutor {
   /// In tiles that fit the memory.
   void multiply(const std::vector<float>& left, const std::vector<float>& right, int depth,
                 std::vector<float>& product) {
+    if (!Device::can_multiply()) return multiply_on_cpu(left, right, depth, product);
     const std::size_t rows = left.size() / depth;
     const std::size_t columns = right.size() / depth;
     const std::size_t floats = memory_share() / (6 * sizeof(float));
@@ -170,8 +175,9 @@ class ThrustExecutor {
         const std::size_t down = std::min(height, rows - row);
         upload(&left[row * depth], down * depth, left_);
         reserve(product_, down * across);
-        device_.multiply(left_.data(), right_.data(), product_.data(), static_cast<int>(down),
-                         static_cast<int>(across), depth);
+        queue_->wait();
+        queue_->device.multiply(left_.data(), right_.data(), product_.data(),
+                                static_cast<int>(down), static_cast<int>(across), depth);
         tile.resize(down * across);
         download(product_.data(), tile.size(), tile.data());
         wait();
@@ -199,7 +205,8 @@ class ThrustExecutor {
   bool list_is_empty() {
     int length = 0;
     download(list_.length, 1, &length);
-    wait();
+    queue_->wait();
+    poll_interrupt();
     return length == 0;
   }
 
@@ -212,9 +219,11 @@ class ThrustExecutor {
             static_cast<std::size_t>(blocks_for(count_)) * block_threads * scratch.far_floats);
     scratch.far = far_.data();
     in_shape<K>(problem, [&](auto chosen) {
-      device_.launch(
-          SolverThread<decltype(chosen)>{launch, problem, work, list_, unfinished, rounds}, scratch,
-          count_);
+      using Thread = SolverThread<decltype(chosen)>;
+      queue_->launch(
+          line_, &Device::run_solver<Thread>,
+          Call<Thread>{{launch, problem, work, list_, unfinished, rounds}, count_, scratch},
+          K::step_work(problem) * launch.steps * launch.count * rounds);
     });
   }
 
@@ -228,7 +237,8 @@ class ThrustExecutor {
     return plan;
   }
 
-  Device device_;
+  std::shared_ptr<Queue> queue_;
+  std::size_t line_;
   Worklist list_;
   int count_ = 0;
   int lists_made_ = 0;

@@ -3,8 +3,10 @@
 #pragma once
 
 #include <cmath>
+#include <cstddef>
 #include <cstring>
 #include <new>
+#include <span>
 #include <vector>
 
 #include "kernels/cpu/product.hpp"
@@ -23,34 +25,42 @@ class Device {
   static int multiprocessors() { return 40; }
   [[noreturn]] static void fail_to_allocate() { throw std::bad_alloc(); }
 
-  static void upload(const void* from, std::size_t bytes, void* to) {
-    if (bytes > 0) std::memcpy(to, from, bytes);
-  }
-  static void download(const void* from, std::size_t bytes, void* to) { upload(from, bytes, to); }
+  std::byte* pin(std::size_t bytes) { return pinned_.emplace_back(bytes).data(); }
+  void unpin_all() { pinned_.clear(); }
+  static void copy(const void* from, std::size_t bytes, void* to) { std::memcpy(to, from, bytes); }
   static void wait() {}
 
   template <class Stage>
-  static void for_each(int count, const Stage& stage) {
-    for (int item = 0; item < count; ++item) stage(item);
+  static void run_stage(const Device& /*device*/, const void* calls, const Grid& grid) {
+    for (const Call<Stage>& call : std::span(static_cast<const Call<Stage>*>(calls), grid.calls)) {
+      for (int item = 0; item < call.count; ++item) call.work(item);
+    }
   }
 
   template <class Thread>
-  static void launch(const Thread& thread, const ScratchPlan& scratch, int count) {
-    for (int first = 0; first < count; first += block_threads) {
-      std::vector<float> shared(scratch.shared_bytes() / sizeof(float), NAN);
-      for (int index = 0; index < block_threads && first + index < count; ++index) {
-        thread(first + index, scratch.of_thread(shared.data(), index, first + index));
+  static void run_solver(const Device& /*device*/, const void* calls, const Grid& grid) {
+    for (const Call<Thread>& call :
+         std::span(static_cast<const Call<Thread>*>(calls), grid.calls)) {
+      for (int first = 0; first < call.count; first += block_threads) {
+        std::vector<float> shared(grid.shared_bytes / sizeof(float), NAN);
+        for (int index = 0; index < block_threads && first + index < call.count; ++index)
+          call.work(first + index, call.scratch.of_thread(shared.data(), index, first + index));
       }
     }
   }
+
+  static bool can_multiply() { return true; }
 
   static void multiply(const float* left, const float* right, float* product, int rows, int columns,
                        int depth) {
     std::vector<float> result;
     multiply_on_cpu({left, left + std::ptrdiff_t{rows} * depth},
                     {right, right + std::ptrdiff_t{columns} * depth}, depth, result);
-    upload(result.data(), result.size() * sizeof(float), product);
+    copy(result.data(), result.size() * sizeof(float), product);
   }
+
+ private:
+  std::vector<std::vector<std::byte>> pinned_;
 };
 
 }  // namespace luxveil::kernels

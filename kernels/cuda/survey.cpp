@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include "kernels/cuda/check.hpp"
 
@@ -28,7 +29,13 @@ GpuSurvey look() {
   int count = 0;
   const cudaError_t error = cudaGetDeviceCount(&count);
   if (error != cudaSuccess) return {{}, kernels::explain(error)};
-  GpuSurvey survey;
+  int driver = 0;
+  cudaDriverGetVersion(&driver);
+  GpuSurvey survey{{},
+                   "",
+                   fmt::format("driver for CUDA {}.{}, built with {}.{} for architectures from {}",
+                               driver / 1000, driver % 1000 / 10, CUDART_VERSION / 1000,
+                               CUDART_VERSION % 1000 / 10, kernels::oldest_architecture())};
   for (int index = 0; index < count; ++index) survey.gpus.push_back(describe(index));
   if (count == 0) survey.why_none = "the driver reports no GPU";
   return survey;
@@ -38,7 +45,11 @@ GpuSurvey look() {
 
 const GpuSurvey& survey_gpus() {
   static const GpuSurvey survey = look();
-  return survey;
+  static const pid_t starter = getpid();
+  static const GpuSurvey forked{{},
+                                "this process was forked after its parent had started CUDA, which "
+                                "does not survive that; start workers with `spawn`, or fork first"};
+  return getpid() == starter || survey.gpus.empty() ? survey : forked;
 }
 
 std::string kernels::explain(cudaError_t error) {

@@ -1,6 +1,7 @@
 // A job's sizes and scales, where its rows lie, and what one realization costs.
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "kernels/lanes/records.hpp"
@@ -72,6 +73,18 @@ Layout lay_out(const Job& job, std::size_t count) {
   return {
       problem, work, work.slot(work.slot_count),
       std::max(spare_size(model) + needs.spare, program != nullptr ? program->judge.registers : 0)};
+}
+
+/// From 10⁻³ to 10⁴ times the noise, at full swing. None is, if the model's constants are extreme.
+inline void set_ordinary_gains(Batch& batch) {
+  const Model& model = batch.model;
+  const double unit = model.amplitude_limit * std::sqrt(model.rate_snr_factor / model.noise_floor);
+  const bool moderate = std::ranges::all_of(
+      std::array{model.amplitude_limit, model.static_power, model.swing_resistance + 1,
+                 std::sqrt(model.noise_floor), model.noise_per_gain + 1, unit * 1e-6},
+      [](double value) { return value > 1e-9 && value < 1e6; });
+  batch.least_ordinary_gain = moderate ? 1e-3 / unit : 1;
+  batch.most_ordinary_gain = moderate ? 1e4 / unit : 0;
 }
 
 /// The zone's gains in the units of the workspace. Every fourth sample comes first, so that each

@@ -39,14 +39,13 @@ class Pipeline final : public Backend {
 
   void draw(const std::shared_ptr<const Site>& site, const DrawRange& range) override {
     executor_.activate();
-    if (site != site_) executor_.upload(site->data.data(), site->data.size(), site_data_);
-    site_ = site;
+    const SiteLayout layout = range.layout_in(*site);
     hold(range.count, site->layout.leds, range.eves, range.bobs);
     has_truths_ = range.with_truth;
     executor_.reserve(gains_, range.count * gains_stride_);
     executor_.reserve(truths_, has_truths_ ? range.count * gains_stride_ : 0);
-    executor_.reserve(people_, 2 * range.count * site->layout.blockers);
-    origin_ = {range.layout_in(*site), site_data_.data(), range.key(0), people_.data()};
+    executor_.reserve(people_, 2 * range.count * layout.blockers);
+    origin_ = {layout, executor_.share({site, &site->data}, site_), range.key(0), people_.data()};
     executor_.for_each(count_,
                        Draw{origin_.site, origin_.data, origin_.first, range.bobs, range.eves,
                             gains_.data(), has_truths_ ? truths_.data() : nullptr, people_.data()});
@@ -73,13 +72,32 @@ class Pipeline final : public Backend {
   }
 
   void solve_and_count(const Job& job, const Counting& counting, Solved& solved) override {
-    if constexpr (Executor::counts_on_device) {
+    if constexpr (Executor::is_a_gpu) {
       run_stages(job);
       fetch_counters(job, counting, solved);
       if (counting.keep_rows) fetch_rows(job, solved);
       executor_.wait();
     } else {
       solve(job, solved);
+    }
+  }
+
+  /// Each needs a few counters of its own, however small its chunk.
+  [[nodiscard]] std::size_t most_together() const override {
+    return Executor::is_a_gpu ? std::clamp<std::size_t>(memory_share() >> 22U, 1, 128) : 1;
+  }
+
+  void together(std::size_t count,
+                const std::function<void(std::size_t, Backend&)>& work) override {
+    if constexpr (Executor::is_a_gpu) {
+      executor_.activate();
+      while (companions_.size() + 1 < count)
+        companions_.push_back(std::make_unique<Pipeline>(executor_.queue()));
+      executor_.queue()->gather([&] {
+        for (std::size_t i = 0; i < count; ++i) work(i, i == 0 ? *this : *companions_[i - 1]);
+      });
+    } else {
+      Backend::together(count, work);
     }
   }
 
@@ -127,7 +145,7 @@ class Pipeline final : public Backend {
       executor_.upload(zone.data(), zone.size(), zone_);
       layout.problem.zone = zone_.data();
     }
-    if (job.deviates) executor_.upload(job.deviates->data(), job.deviates->size(), deviates_);
+
     if (job.program != program_ && job.program)
       executor_.upload(job.program->code.data(), job.program->code.size(), code_);
     if (job.program) program_ = job.program;
@@ -138,9 +156,11 @@ class Pipeline final : public Backend {
                 gains_.data(),
                 gains_stride_,
                 designs_.data(),
-                deviates_.data(),
+                job.deviates ? executor_.share(job.deviates, deviates_) : nullptr,
                 job.probe != Probe::off};
     batch.model.first_eve = bobs_;
+    batch.unit_floor = model.an_power_floor / (model.amplitude_limit * model.amplitude_limit);
+    set_ordinary_gains(batch);
     if (job.program) {
       batch.judge_tape = job.program->judge;
       batch.maximizes = job.program->maximizes;
@@ -208,15 +228,17 @@ class Pipeline final : public Backend {
   }
 
   Executor executor_;
-  std::shared_ptr<const Site> site_;
+  std::vector<std::unique_ptr<Pipeline>> companions_;
+  std::shared_ptr<const void> site_;
+  std::shared_ptr<const void> deviates_;
   std::shared_ptr<const Program> program_;  // The one in `code_`
   Buffer<Instruction> code_;
   Buffer<double> objectives_;
-  Buffer<double> site_data_;
+
   Buffer<double> gains_;
   Buffer<double> truths_;
   Buffer<double> people_;
-  Buffer<double> deviates_;
+
   Buffer<double> spare_;
   Buffer<BobRates> bob_rates_;
   Buffer<double> designs_;

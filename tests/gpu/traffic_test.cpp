@@ -21,6 +21,31 @@ TEST_F(Traffic, AChunkTakesFewLaunchesAndWaits) {
   }
 }
 
+TEST_F(Traffic, ThePointsOfASweepShareTheirLaunches) {
+  const std::string study =
+      "run --backend cuda --scheme miso --csi known --eves 2 --realizations 100 --out ";
+  simulate_well("", study + "all --power-dbm 20:29:3 --sweep tilt-deg=0,20 --per-realization");
+  EXPECT_LE(launches(), 2 * 20);
+  EXPECT_LE(total("wait"), 4);
+  simulate_well("", study + "one --power-dbm 26 --tilt-deg 20");
+  int found = 0;
+  for (const CsvRow& row : read_csv("all/summary.csv")) {
+    if (row.at("power_dbm") != "26" || row.at("tilt-deg") != "20") continue;
+    ++found;
+    EXPECT_EQ(row.at("see_mean"), read_csv("one/summary.csv").at(0).at("see_mean"));
+  }
+  EXPECT_EQ(found, 1);
+}
+
+TEST_F(Traffic, ThePowersOfASolveShareTheirLaunches) {
+  succeed("channels --realizations 50 --eves 2 --out c.csv");
+  const std::string solve = "solve c.csv --backend cuda --scheme miso --csi known --power-dbm ";
+  simulate_well("", solve + "20:30:2 --out all.csv");
+  EXPECT_LE(launches(), 2 * 20);
+  simulate_well("", solve + "30 --out one.csv");
+  EXPECT_EQ(read_csv("all.csv").back().at("see"), read_csv("one.csv").back().at("see"));
+}
+
 TEST_F(Traffic, AFormulaTakesFewWaitsAndCountsAsTheCpuDoes) {
   const std::string study =
       "run --scheme miso --eves 3 --minimize swing_power --subject-to 'secrecy_rate >= 1' "

@@ -55,7 +55,7 @@ TEST_P(Batches, DrawsDependOnlyOnSeedRealizationAndUser) {
   Crew own = crew();
   Scenario room;
   room.receiver.posture = Posture::walking;
-  const auto site = make_site(room, 3, own.backend());
+  const auto site = make_site(room, 3);
   const std::uint64_t far = (std::uint64_t{1} << 32U) + 10;
   const Channels more = draw_batch(own, site, {9, far - 20, 40, 3});
   const Channels fewer = draw_batch(own, site, {9, far, 1, 1});
@@ -77,7 +77,7 @@ TEST_P(Batches, AddingBobsOrPeopleMovesNobody) {
   Crew own = crew();
   Scenario room;
   for (const Sampling sampling : {Sampling::random, Sampling::sobol}) {
-    const auto site = make_site(room, 2, own.backend(), 3);
+    const auto site = make_site(room, 2, 3);
     const Channels one = draw_batch(own, site, {4, 0, 50, 2, 1, sampling});
     const Channels three = draw_batch(own, site, {4, 0, 50, 2, 3, sampling});
     for (std::size_t row = 0; row < 50; ++row) {
@@ -89,8 +89,7 @@ TEST_P(Batches, AddingBobsOrPeopleMovesNobody) {
     for (const int people : {2, 3}) {
       Scenario crowded;
       crowded.blockers.count = people;
-      const Channels cut =
-          draw_batch(own, make_site(crowded, 2, own.backend()), {4, 0, 50, 2, 1, sampling});
+      const Channels cut = draw_batch(own, make_site(crowded, 2), {4, 0, 50, 2, 1, sampling});
       EXPECT_NE(cut.gains, fewer_people.gains);
       for (std::size_t i = 0; i < cut.gains.size(); ++i)
         EXPECT_THAT(cut.gains[i], testing::AnyOf(0, fewer_people.gains[i]));
@@ -105,7 +104,7 @@ TEST_P(Batches, DrawingATruthLeavesTheEstimateAsItWas) {
   Scenario room;
   room.blockers.count = 3;
   room.receiver.field_of_view_deg = 50;
-  const auto site = make_site(room, 2, own.backend(), 2);
+  const auto site = make_site(room, 2, 2);
   for (const Sampling sampling : {Sampling::random, Sampling::sobol}) {
     EXPECT_EQ(draw_batch(own, site, {4, 7, 50, 2, 2, sampling, true}).gains,
               draw_batch(own, site, {4, 7, 50, 2, 2, sampling, false}).gains);
@@ -114,7 +113,7 @@ TEST_P(Batches, DrawingATruthLeavesTheEstimateAsItWas) {
 
 TEST_P(Batches, SobolDrawsDependOnlyOnTheirIndex) {
   Crew own = crew();
-  const auto site = make_site({}, 3, own.backend());
+  const auto site = make_site({}, 3);
   for (const std::uint64_t far : {std::uint64_t{30}, (std::uint64_t{1} << 40U) + 10}) {
     const DrawRange range{9, far - 20, 40, 3, 1, Sampling::sobol};
     const Channels more = draw_batch(own, site, range);
