@@ -3,6 +3,7 @@
 
 #include "host/cli/commands.hpp"
 #include "host/runtime/engine.hpp"
+#include "host/runtime/first_use.hpp"
 
 namespace luxveil::cli {
 
@@ -12,7 +13,7 @@ int devices_command(Study& /*study*/, const Arguments& /*arguments*/) {
   if (survey.gpus.empty()) fmt::print("cuda       off: {}\n", survey.why_none);
   bool any_gpu = false;
   for (const Gpu& gpu : survey.gpus) {
-    const std::string why_not = gpu.why_unfit.empty() ? try_gpu(gpu.index) : gpu.why_unfit;
+    const std::string why_not = gpu.why_unfit.empty() ? why_card_is_unfit(gpu) : gpu.why_unfit;
     fmt::print("cuda       GPU {}: {}, {} MiB{}\n", gpu.index, gpu.name, gpu.memory >> 20U,
                why_not.empty() ? "" : "; cannot be used: " + why_not);
     any_gpu = any_gpu || why_not.empty();

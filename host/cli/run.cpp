@@ -59,7 +59,7 @@ void print_table(const Study& study, const Agenda& agenda, const Outcome& outcom
 
 int replay(const Study& study, Agenda& agenda, std::uint64_t index) {
   Crew crew(study.naming_origins([&] { return choose_engine(study.solver, agenda.work_each()); }));
-  agenda.furnish(study, crew.backend());
+  agenda.furnish(study);
   DesignColumns columns{agenda.sites[0]->layout.leds, 1, study.most_bobs()};
   for (const Job& job : agenda.jobs) columns.streams = std::max(columns.streams, job.model.streams);
   fmt::print("{},{},{}{}\n", combination_header, csv_header(columns.layout()),
@@ -94,6 +94,7 @@ int run_command(Study& study, const Arguments& arguments) {
   if (arguments.replay) return replay(study, agenda, *arguments.replay);
   if (arguments.out.empty()) throw InputError("--out is required: name a folder for the results");
   const std::unique_ptr<Team> team = join_team();
+  if (const std::string note = singleton_note(*team); !note.empty()) say(note);
   catch_stop_signals();
   Outcome outcome;
   {
@@ -103,10 +104,11 @@ int run_command(Study& study, const Arguments& arguments) {
         bar.show(static_cast<double>(done) / static_cast<double>(study.realizations));
       return !stop_requested();
     };
-    outcome = run_study(study, agenda,
-                        {arguments.out, arguments.resume, arguments.overwrite,
-                         illustrator(study, arguments.overwrite ? "" : arguments.out, say)},
-                        *team, {.notify = say, .narrate = say, .carry_on = carry_on});
+    outcome = run_study(
+        study, agenda,
+        {arguments.out, arguments.resume, arguments.overwrite,
+         illustrator(study, arguments.overwrite ? "" : arguments.out, say)},
+        *team, {.notify = say, .narrate = say, .carry_on = carry_on, .must_stop = stop_requested});
   }
   if (team->rank > 0) return 0;
   print_table(study, agenda, outcome);

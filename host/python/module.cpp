@@ -252,7 +252,7 @@ std::map<std::string, std::string> run(const Request& request, const std::string
     };
     const Outcome outcome = run_study(
         study, agenda, {out, resume, overwrite, illustrator(study, overwrite ? "" : out, warn)},
-        alone, {.notify = warn, .carry_on = carry_on});
+        alone, {.notify = warn, .carry_on = carry_on, .must_stop = [&] { return !carry_on(0); }});
     if (interrupt) std::rethrow_exception(interrupt);
     return result_tables(study, agenda, outcome.totals);
   });

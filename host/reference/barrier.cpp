@@ -1,4 +1,5 @@
 #include "host/reference/barrier.hpp"
+#include "kernels/backend.hpp"
 
 #include <Eigen/Cholesky>
 #include <algorithm>
@@ -105,6 +106,7 @@ VectorXd ascent_direction(const Smooth& here, const MatrixXd& allowed) {
   MatrixXd curvature = -allowed.transpose() * here.hessian * allowed;
   const VectorXd slope = allowed.transpose() * here.gradient;
   for (int attempt = 0; attempt < 40; ++attempt) {
+    poll_interrupt();
     const Eigen::LLT<MatrixXd> factors(curvature);
     if (factors.info() == Eigen::Success) return allowed * factors.solve(slope);
     curvature.diagonal().array() += 1e-4 * std::pow(4, attempt);

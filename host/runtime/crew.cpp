@@ -1,16 +1,42 @@
 #include "host/runtime/crew.hpp"
+#include "host/runtime/stopwatch.hpp"
 
 #include <algorithm>
 #include <atomic>
+#include <chrono>
 #include <exception>
+#include <future>
 #include <mutex>
 #include <numeric>
-#include <thread>
 #include <utility>
 
 namespace luxveil {
 
 namespace {
+
+constexpr std::chrono::milliseconds between_checks{50};
+
+/// Sets this thread's check, for as long as it lives. An outer one still applies.
+class InterruptCheck {
+ public:
+  explicit InterruptCheck(const std::function<void()>& check)
+      : outer_(std::exchange(interrupt_check, &now_and_then_)),
+        now_and_then_([this, check, watch = Stopwatch()]() mutable {
+          if (std::chrono::duration<double>(watch.seconds()) < between_checks) return;
+          watch = {};
+          check();
+          if (outer_ != nullptr) (*outer_)();
+        }) {}
+  InterruptCheck(const InterruptCheck&) = delete;
+  InterruptCheck& operator=(const InterruptCheck&) = delete;
+  InterruptCheck(InterruptCheck&&) = delete;
+  InterruptCheck& operator=(InterruptCheck&&) = delete;
+  ~InterruptCheck() { interrupt_check = outer_; }
+
+ private:
+  const std::function<void()>* outer_;
+  std::function<void()> now_and_then_;
+};
 
 /// Tasks 0 to count − 1, after those that were handed back.
 class TaskQueue {
@@ -20,7 +46,7 @@ class TaskQueue {
   /// False when none is left, or after a failure until `resume`.
   bool take(std::size_t& task) {
     const std::scoped_lock lock(lock_);
-    if (!failures_.empty() || left() == 0) return false;
+    if (cancellation_ || !failures_.empty() || left() == 0) return false;
     task = returned_.empty() ? next_++ : returned_.back();
     if (!returned_.empty()) returned_.pop_back();
     return true;
@@ -32,6 +58,21 @@ class TaskQueue {
     failures_.emplace_back(worker, std::current_exception());
   }
 
+  /// Keeps the first exception, which is the cause of the others.
+  void cancel() {
+    const std::scoped_lock lock(lock_);
+    if (!cancellation_) cancellation_ = std::current_exception();
+  }
+
+  bool is_cancelled() {
+    const std::scoped_lock lock(lock_);
+    return static_cast<bool>(cancellation_);
+  }
+
+  void rethrow_if_cancelled() const {
+    if (cancellation_) std::rethrow_exception(cancellation_);
+  }
+
   [[nodiscard]] std::size_t left() const { return count_ - next_ + returned_.size(); }
   /// Each failure since the last call, with its worker.
   std::vector<std::pair<int, std::exception_ptr>> resume() { return std::exchange(failures_, {}); }
@@ -41,6 +82,7 @@ class TaskQueue {
   std::size_t next_ = 0;
   std::vector<std::size_t> returned_;
   std::vector<std::pair<int, std::exception_ptr>> failures_;
+  std::exception_ptr cancellation_;
   std::mutex lock_;
 };
 
@@ -67,24 +109,41 @@ void Crew::run(std::size_t count, const std::function<void(std::size_t, int)>& w
                const Watcher& watcher) {
   TaskQueue queue(count);
   std::atomic<std::size_t> done = 0;
+  const auto report = [&] {
+    if (watcher) watcher(static_cast<double>(done) / static_cast<double>(count));
+  };
   const auto take_tasks = [&](int worker) {
+    const InterruptCheck check([&] {
+      if (worker == living_.front()) report();
+      if (queue.is_cancelled()) throw std::runtime_error("cancelled");
+    });
     for (std::size_t task = 0; queue.take(task);) {
       try {
         work(task, worker);
-        const auto finished = static_cast<double>(++done);
-        if (worker == living_.front() && watcher) watcher(finished / static_cast<double>(count));
-      } catch (...) {
+        ++done;
+        if (worker == living_.front()) report();
+      } catch (const DeviceError&) {
         queue.hand_back(task, worker);
+      } catch (...) {
+        queue.cancel();
       }
     }
   };
   while (const std::size_t left = queue.left()) {
-    {
-      std::vector<std::jthread> helpers;
-      for (std::size_t i = 1; i < std::min(living_.size(), left); ++i)
-        helpers.emplace_back(take_tasks, living_[i]);
-      take_tasks(living_.front());
+    std::vector<std::future<void>> helpers;
+    for (std::size_t i = 1; i < std::min(living_.size(), left); ++i)
+      helpers.push_back(std::async(std::launch::async, take_tasks, living_[i]));
+    take_tasks(living_.front());
+    for (const std::future<void>& helper : helpers) {
+      while (helper.wait_for(between_checks) != std::future_status::ready) {
+        try {
+          if (!queue.is_cancelled()) report();
+        } catch (...) {
+          queue.cancel();
+        }
+      }
     }
+    queue.rethrow_if_cancelled();
     for (const auto& [worker, failure] : queue.resume()) {
       try {
         std::rethrow_exception(failure);
@@ -108,8 +167,12 @@ void Crew::lose(int worker, const DeviceError& error) {
 std::size_t Crew::chunk_for(const Job& job, std::size_t realizations) {
   constexpr std::size_t widest_pack = 16;
   const std::size_t even_share = (realizations / (widest_pack * living_.size()) + 1) * widest_pack;
-  if (engine_.gpus == 0) return std::min(backend().chunk_size(job), even_share);
-  std::size_t chunk = even_share;
+  return std::min(largest_chunk(job), even_share);
+}
+
+std::size_t Crew::largest_chunk(const Job& job) {
+  if (engine_.gpus == 0) return backend().chunk_size(job);
+  std::size_t chunk = SIZE_MAX;
   for (const int worker : std::vector(living_)) {
     try {
       chunk = std::min(chunk, backend(worker).chunk_size(job));
@@ -118,6 +181,14 @@ std::size_t Crew::chunk_for(const Job& job, std::size_t realizations) {
     }
   }
   return chunk;
+}
+
+std::size_t Crew::most_together(std::size_t chunk, std::size_t realizations, std::size_t jobs) {
+  if (engine_.gpus == 0) return 1;
+  const std::size_t for_each_worker = (jobs + living_.size() - 1) / living_.size();
+  std::size_t most = std::min(chunk / std::max<std::size_t>(realizations, 1), for_each_worker);
+  for (const int worker : living_) most = std::min(most, backend(worker).most_together());
+  return std::max<std::size_t>(most, 1);
 }
 
 void for_each_row(std::size_t count, int threads, const std::function<void(std::size_t)>& work,

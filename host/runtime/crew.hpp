@@ -10,7 +10,8 @@
 
 namespace luxveil {
 
-/// Hears the share of the work that is done, on the calling thread. It cancels by throwing.
+/// Hears the share of the work that is done, on the calling thread and also during a long task. It
+/// cancels by throwing.
 using Watcher = std::function<void(double done)>;
 
 class Crew {
@@ -32,6 +33,11 @@ class Crew {
 
   /// A chunk size that the back end takes well and that leaves no worker without a chunk.
   std::size_t chunk_for(const Job& job, std::size_t realizations);
+  std::size_t largest_chunk(const Job& job);
+
+  /// Of so many jobs with so many realizations each, how many a worker should solve together, given
+  /// the largest chunk of any.
+  std::size_t most_together(std::size_t chunk, std::size_t realizations, std::size_t jobs);
 
  private:
   /// Gives up the worker's GPU. Throws `error` if that was the last.

@@ -7,6 +7,7 @@
 #include <cstdlib>
 
 #include "host/model/validate.hpp"
+#include "host/runtime/first_use.hpp"
 #include "host/runtime/reference_backend.hpp"
 
 namespace luxveil {
@@ -31,7 +32,7 @@ class GpuChoice {
 
   /// Takes as long as the GPUs take to start.
   void try_each() {
-    std::erase_if(gpus_, [&](const Gpu& gpu) { return excuse(gpu, try_gpu(gpu.index)); });
+    std::erase_if(gpus_, [&](const Gpu& gpu) { return excuse(gpu, why_card_is_unfit(gpu)); });
   }
 
   [[nodiscard]] bool empty() const { return gpus_.empty(); }
@@ -62,6 +63,10 @@ class GpuChoice {
   std::vector<std::string> excuses_;
 };
 
+int threads_of(const SolverSettings& settings, const NodeShare& node) {
+  return settings.threads > 0 ? settings.threads : share_cores(node);
+}
+
 Engine on_cpu(int threads, const std::string& reason) {
   const std::string set = chosen_instruction_set().name;
   return {"cpu", set,    reason, threads, [set](int /*worker*/) { return make_cpu_backend(set); },
@@ -88,10 +93,14 @@ InstructionSet chosen_instruction_set() {
                                fmt::join(names, ", "), wanted));
 }
 
+bool wants_gpus(const SolverSettings& settings, double work, const NodeShare& node) {
+  if (settings.backend != BackendKind::automatic) return settings.backend == BackendKind::cuda;
+  return work >= gpu_start_up_work * threads_of(settings, node);
+}
+
 Engine choose_engine(const SolverSettings& settings, double work, const NodeShare& node) {
   validate(settings);
-  const int threads = settings.threads > 0 ? settings.threads : share_cores(node);
-  if (settings.backend == BackendKind::cpu) return on_cpu(threads, "");
+  const int threads = threads_of(settings, node);
   if (settings.backend == BackendKind::reference) {
     return {"reference",
             "double precision",
@@ -101,11 +110,9 @@ Engine choose_engine(const SolverSettings& settings, double work, const NodeShar
             0,
             threads};
   }
+  if (!wants_gpus(settings, work, node)) return on_cpu(threads, "");
   const bool automatic = settings.backend == BackendKind::automatic;
   GpuChoice gpus(node);
-  if (automatic && !gpus.empty() && work < gpu_start_up_work * threads) {
-    return on_cpu(threads, "this work takes less time than a GPU takes to start");
-  }
   gpus.try_each();
   if (!gpus.empty()) return gpus.engine(threads);
   if (automatic) return on_cpu(threads, "CUDA is off because " + gpus.excuses());

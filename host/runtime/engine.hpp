@@ -26,6 +26,9 @@ struct Engine {
 /// The widest that runs here, unless LUXVEIL_SIMD names another.
 InstructionSet chosen_instruction_set();
 
+/// Where this is false, the GPUs' driver is never started.
+bool wants_gpus(const SolverSettings& settings, double work, const NodeShare& node);
+
 /// `work` is the whole task's, in the units of `work_of`.
 Engine choose_engine(const SolverSettings& settings, double work, const NodeShare& node = {});
 

@@ -113,7 +113,7 @@ void Chunk::draw(const std::shared_ptr<const Site>& site, const DrawRange& range
   stride_ = static_cast<std::size_t>(site->layout.leds) * (range.bobs + range.eves);
   gains_.resize(range.count * stride_);
   truths_.resize(range.with_truth ? gains_.size() : 0);
-  people_.resize(2 * range.count * site->layout.blockers);
+  people_.resize(2 * range.count * range.layout_in(*site).blockers);
   origin_ = {range.layout_in(*site), site->data.data(), range.key(0), people_.data()};
   const kernels::Draw draw_one{origin_.site,
                                origin_.data,
@@ -155,7 +155,7 @@ std::vector<Sample> Chunk::samples(const Job& job, std::size_t item) const {
   all.resize(kernels::truth_samples);
   VectorXd gains(leds);
   for (int user = 0; user < job.model.users(); ++user) {
-    const kernels::TruthSampler sampler(origin_, job.errors, static_cast<int>(item), user);
+    const kernels::TruthSampler<double> sampler(origin_, job.errors, static_cast<int>(item), user);
     const double* estimated = &gains_[item * stride_ + (user == 0 ? 0 : bobs_ + user - 1) * leds];
     for (int sample = 0; sample < kernels::truth_samples; ++sample) {
       sampler.sample(estimated, job.model.leds,

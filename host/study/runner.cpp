@@ -14,6 +14,8 @@ namespace {
 
 using Json = nlohmann::json;
 
+struct RoundDropped : std::exception {};
+
 std::string packed(const Json& message) {
   std::string bytes;
   Json::to_cbor(message, bytes);
@@ -28,17 +30,16 @@ class Member {
 
   /// Every rank's engine, on rank 0.
   Json set_up() {
-    const NodeShare node = meet_node();
+    const double work =
+        agenda_.work_each() * static_cast<double>(study_.realizations) / team_.ranks;
+    NodeShare node = meet_node(false);
+    if (team_.ranks > 1) node = meet_node(wants_gpus(study_.solver, work, node));
     return exchange([&] {
-      const double work =
-          agenda_.work_each() * static_cast<double>(study_.realizations) / team_.ranks;
       Engine engine =
           study_.naming_origins([&] { return choose_engine(study_.solver, work, node); });
       observer_.adjust_engine(engine);
       Crew& crew = crew_.emplace(engine, observer_.notify);
-      crew.run(1, [&](std::size_t /*task*/, int worker) {
-        agenda_.furnish(study_, crew.backend(worker));
-      });
+      agenda_.furnish(study_);
       const auto error_of = [](const auto& site) { return site->reflection_error; };
       if (team_.rank == 0)
         warn_of_coarse_reflections(*std::ranges::max(agenda_.sites, {}, error_of),
@@ -59,7 +60,15 @@ class Member {
     return exchange([&] {
       const Stopwatch watch;
       const Json& part = order.at(team_.rank);
-      own = solve_round(study_, agenda_, crew_.value(), part.at(0), part.at(1));
+      // A round should take a second, and is then worth finishing.
+      const auto give_up_if_asked = [&](double /*done*/) {
+        if (watch.seconds() > 1.3 && observer_.must_stop()) throw RoundDropped();
+      };
+      try {
+        own = solve_round(study_, agenda_, crew_.value(), part.at(0), part.at(1), give_up_if_asked);
+      } catch (const RoundDropped&) {
+        return Json{{"dropped", true}};
+      }
       Json reply{{"seconds", watch.seconds()}};
       if (team_.rank > 0)
         reply.update(
@@ -78,10 +87,8 @@ class Member {
   RoundResult own;
 
  private:
-  NodeShare meet_node() {
-    const BackendKind backend = study_.solver.backend;
-    const Holdings own_part =
-        own_holdings(backend == BackendKind::automatic || backend == BackendKind::cuda);
+  NodeShare meet_node(bool with_gpus) {
+    const Holdings own_part = own_holdings(with_gpus);
     NodeShare node{team_.node_rank, {}};
     for (const std::string& bytes :
          team_.share_on_node(packed(Json::array({own_part.cores, own_part.gpus})))) {
@@ -98,7 +105,10 @@ class Member {
     if (crew.engine().gpus == 0) return 1;
     const auto chunks =
         static_cast<double>(choose_chunk(study_, agenda_, crew, study_.realizations) * crew.size());
-    return std::clamp(most_work / agenda_.work_each(), 1.0, chunks);
+    // However heavy the work, a smaller round would leave multiprocessors idle, and take as long.
+    const double filling =
+        std::min(chunks, 16384.0 * crew.size()) / static_cast<double>(agenda_.groups.size());
+    return std::clamp(std::max(most_work / agenda_.work_each(), filling), 1.0, chunks);
   }
 
   template <class Work>
@@ -216,6 +226,8 @@ class Leader {
       reached += share;
     }
     const Json replies = member_.solve(member_.pass_order(order));
+    if (std::ranges::any_of(replies, [](const Json& reply) { return reply.contains("dropped"); }))
+      return false;
     RoundResult& round = member_.own;
     bool stop = false;
     for (std::size_t rank = 0; rank < replies.size(); ++rank) {

@@ -12,6 +12,8 @@ struct Observer {
   Notify narrate = [](const std::string& /*news*/) {};
   /// Called after each round. It stops the study, with nothing lost, by returning false.
   std::function<bool(std::uint64_t done)> carry_on = [](std::uint64_t /*done*/) { return true; };
+  /// Asked during a round that lasts. Returning true drops that round, and stops the study.
+  std::function<bool()> must_stop = [] { return false; };
   /// Lets a test put a back end of its own in place.
   std::function<void(Engine&)> adjust_engine = [](Engine& /*engine*/) {};
 };

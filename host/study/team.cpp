@@ -17,6 +17,13 @@ bool several(const char* variable) {
 
 }  // namespace
 
+std::string singleton_note(const Team& team) {
+  if (team.ranks > 1 || !(several("SLURM_STEP_NUM_TASKS") || several("PMI_SIZE"))) return "";
+  return "warning: the launcher started several tasks, but MPI did not join them, so each would "
+         "run the "
+         "whole study alone. Start it with `srun --mpi=pmix` or `mpirun`, or as one task";
+}
+
 std::unique_ptr<Team> join_team() {
   const bool under_srun = std::getenv("PMIX_RANK") != nullptr && several("SLURM_STEP_NUM_TASKS");
   if (!several("OMPI_COMM_WORLD_SIZE") && !several("PMI_SIZE") && !under_srun)

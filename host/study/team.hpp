@@ -32,4 +32,7 @@ class Team {
 /// MPI's team if a launcher started several processes.
 std::unique_ptr<Team> join_team();
 
+/// What to tell the user if a launcher started several tasks, and this one is alone; else nothing.
+std::string singleton_note(const Team& team);
+
 }  // namespace luxveil

@@ -76,7 +76,9 @@ TEST_F(Commands, BadUsageExitsWithTwoAndMakesNothing) {
 TEST_F(Commands, SayWhyCudaIsOff) {
   if (!survey_gpus().gpus.empty()) GTEST_SKIP() << "this machine has a GPU";
   EXPECT_THAT(succeed("devices").out, HasSubstr(survey_gpus().why_none));
-  EXPECT_THAT(succeed("run --out o").err, HasSubstr(survey_gpus().why_none));
+  EXPECT_THAT(succeed("run --out o").err, Not(HasSubstr(survey_gpus().why_none)));
+  EXPECT_THAT(succeed("run --out large --scheme miso --realizations 1e9 --precision 0.5").err,
+              HasSubstr(survey_gpus().why_none));
   const Finished refused = program("run --out p --backend cuda");
   EXPECT_EQ(refused.status, 2);
   EXPECT_THAT(refused.err, HasSubstr(survey_gpus().why_none));

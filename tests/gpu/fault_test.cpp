@@ -22,8 +22,9 @@ class Faults : public OnSimulator {
 
 TEST_F(Faults, AStudyResumesAfterAFailureAtAnyLaunch) {
   simulate_well("", study + std::string("whole"));
+  const long first = launches_in_the_first_test();
   const long count = launches();
-  for (long launch = 1; launch <= count; ++launch) {
+  for (long launch = first + 1; launch <= first + count; ++launch) {
     SCOPED_TRACE(launch);
     const std::string folder = fmt::format("cut{}", launch);
     const Finished failed = simulate(fmt::format("ON_CPU_FAIL_LAUNCH={}", launch), study + folder);
@@ -68,7 +69,7 @@ TEST_F(Faults, TheLibraryThrowsAndTheProcessLives) {
 TEST_F(Faults, ACardThatIsTooOldIsExplainedAndLeftOut) {
   const auto explained =
       HasSubstr("GPU 0 (Simulated V100) cannot be used: its architecture, 70, is too old");
-  EXPECT_THAT(simulate_well("ON_CPU_ARCH=70", "run --out o").err,
+  EXPECT_THAT(simulate_well("ON_CPU_ARCH=70", "verify --csi unknown --realizations 4").err,
               AllOf(HasSubstr("back end: cpu"), explained));
   EXPECT_THAT(simulate_well("ON_CPU_ARCH=70", "devices").out,
               AllOf(HasSubstr("too old"), HasSubstr("auto       cpu")));
@@ -78,6 +79,47 @@ TEST_F(Faults, ACardThatIsTooOldIsExplainedAndLeftOut) {
   EXPECT_THAT(
       simulate_well("ON_CPU_GPUS=2 ON_CPU_ARCH=70,90", "verify --csi unknown --realizations 4").err,
       AllOf(HasSubstr("back end: cuda (Simulated H100, 2 threads)"), explained));
+}
+
+TEST_F(Faults, ACardThatDisagreesWithTheCpuIsLeftOut) {
+  const std::string check = "verify --csi unknown --realizations 4";
+  const auto explained =
+      HasSubstr("GPU 0 (Simulated RTX 4090) cannot be used: it disagrees with the CPU");
+  EXPECT_THAT(simulate_well("ON_CPU_FAULTY_GPU=0", check).err,
+              AllOf(HasSubstr("back end: cpu"), explained));
+  EXPECT_THAT(simulate_well("ON_CPU_FAULTY_GPU=0 ON_CPU_GPUS=2", check).err,
+              AllOf(HasSubstr("back end: cuda"), explained));
+}
+
+TEST_F(Faults, WorkForTheCpuNeverStartsTheDriver) {
+  EXPECT_THAT(simulate_well("ON_CPU_FORBID_DRIVER=1", "run --out small").err,
+              testing::Not(HasSubstr("CUDA")));
+  simulate_well("ON_CPU_FORBID_DRIVER=1", "run --backend cpu --reflectance 0.5 --out chosen");
+  simulate_well("ON_CPU_FORBID_DRIVER=1", "channels --out c.csv");
+  EXPECT_EQ(simulate("ON_CPU_FORBID_DRIVER=1", "devices").status, 70);
+}
+
+TEST_F(Faults, ALongStartIsAnnounced) {
+  EXPECT_THAT(simulate_well("ON_CPU_COMPILE_SECONDS=4", "devices").err,
+              HasSubstr("may be compiling"));
+}
+
+TEST_F(Faults, WithoutCublasAMapIsMadeAllTheSame) {
+  const std::string map = "map --backend cuda --reflectance 0.5 --grid 4 --realizations 16 --out ";
+  simulate_well("PATH=", map + "with");
+  simulate_well("PATH= LUXVEIL_NO_CUBLAS=1", map + "without");
+  const auto total_of = [](const fs::path& folder) {
+    double sum = 0;
+    for (const CsvRow& row : read_csv(folder / "see_by_bob_position.csv"))
+      sum += std::stod(row.at("see_mean"));
+    return sum;
+  };
+  EXPECT_NEAR(total_of("without") / total_of("with"), 1, 1e-4);
+}
+
+TEST_F(Faults, AForkedChildSaysThatItHasLostCuda) {
+  EXPECT_THAT(wait_for(start("exec '" LUXVEIL_FAULT_SURVIVOR "'")).out,
+              HasSubstr("in a child: backend: cuda cannot run here: this process was forked"));
 }
 
 TEST_F(Faults, RanksDivideOnlyTheCardsThatTheyAllSee) {

@@ -31,8 +31,8 @@ class OnSimulator : public InScratchFolder {
     return finished;
   }
 
-  static std::vector<GpuEvent> events(const fs::path& log = "log.tsv") {
-    std::istringstream text(contents(log));
+  static std::vector<GpuEvent> all_events() {
+    std::istringstream text(contents("log.tsv"));
     std::string line;
     std::getline(text, line);
     const std::vector<std::string> columns = split(line, '\t');
@@ -44,6 +44,18 @@ class OnSimulator : public InScratchFolder {
         event.figures[columns[i]] = std::stod(cells[i]);
     }
     return all;
+  }
+
+  /// Without the test that the one card is first put to, which ends at the first wait.
+  static std::vector<GpuEvent> events() {
+    std::vector<GpuEvent> all = all_events();
+    const auto first_wait = std::ranges::find(all, "wait", &GpuEvent::name);
+    all.erase(all.begin(), first_wait == all.end() ? all.begin() : first_wait + 1);
+    return all;
+  }
+
+  static long launches_in_the_first_test() {
+    return std::ranges::count_if(all_events(), &GpuEvent::is_launch) - launches();
   }
 
   static long launches() { return std::ranges::count_if(events(), &GpuEvent::is_launch); }
