@@ -30,6 +30,7 @@ int channels_command(Study& study, const Arguments& arguments);
 int run_command(Study& study, const Arguments& arguments);
 int verify_command(Study& study, const Arguments& arguments);
 int devices_command(Study& study, const Arguments& arguments);
+int benchmark_command(Study& study, const Arguments& arguments);
 int paper_command(Study& study, const Arguments& arguments);
 int map_command(Study& study, const Arguments& arguments);
 

@@ -88,6 +88,9 @@ class Program {
 
     add("devices", "Back ends, GPUs and vector width", devices_command);
 
+    add("benchmark", "Check and time each back end here, in a report to send us",
+        benchmark_command);
+
     CLI::App& paper = add("paper", "Every figure of the paper, and a report", paper_command);
     add_folder(paper);
     add_settings(paper, {solver, machine}, {"realizations", "seed"});

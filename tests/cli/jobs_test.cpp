@@ -170,5 +170,29 @@ TEST_F(Jobs, AFaintChannelGetsItsNullingBeam) {
   EXPECT_NEAR(std::stod(read_csv("d.csv").at(0).at("see")), 0.00654207, 1e-7);
 }
 
+// Without the interrupt, the first chunk of either would outlast the test's time limit.
+TEST_F(Jobs, CtrlCDropsAChunkThatLasts) {
+  for (const std::string backend : {"reference", "cpu"}) {
+    const Finished finished =
+        wait_for(start("exec timeout --preserve-status -s INT -k 60 1 " + program_path() +
+                       " run --threads 2 --scheme miso --set leds.grid=8,8 --csi known --bobs 8 "
+                       "--eves 16 --effort 64 --overwrite --out o --backend " +
+                       backend));
+    EXPECT_EQ(finished.status, 1) << finished.err;
+    EXPECT_THAT(finished.err, HasSubstr("interrupted"));
+  }
+}
+
+TEST_F(Jobs, TasksThatMpiDidNotJoinGetAdvice) {
+  EXPECT_THAT(wait_for(start("SLURM_STEP_NUM_TASKS=4 exec " + program_path() + " run --out o")).err,
+              HasSubstr("srun --mpi=pmix"));
+}
+
+TEST_F(Jobs, TheBenchmarkChecksAndTimesTheCpu) {
+  EXPECT_THAT(succeed("benchmark").out,
+              AllOf(HasSubstr("| MISO, 3 known Eves | cpu |"), HasSubstr("| ok |"),
+                    testing::Not(HasSubstr("FAILED"))));
+}
+
 }  // namespace
 }  // namespace luxveil::test

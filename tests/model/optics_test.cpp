@@ -17,7 +17,7 @@ TEST(Optics, HandHeldTiltsFollowTheirLaws) {
        {std::tuple{Posture::sitting, 41.39, 7.68, 5.6}, {Posture::walking, 29.67, 7.78, 3.0}}) {
     Scenario room;
     room.receiver.posture = posture;
-    const auto site = make_site(room, 0, *make_cpu_backend("portable"));
+    const auto site = make_site(room, 0);
     std::array<double, 3> moments{};
     for (std::uint64_t i = 0; i < count; ++i) {
       const double offset = poses_in(*site, {1, i, 1, 0}, 0)[0].tilt / kernels::degree - mean;

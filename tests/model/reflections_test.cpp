@@ -19,10 +19,9 @@ TEST_P(Reflections, MatchBarrysConfigurationA) {
   room.leds.positions = {{0, 0, 3}, {1, 1, 3}};
   room.receiver = {.height = 0, .field_of_view_deg = 85, .refractive_index = 0, .azimuth_deg = {}};
   room.room.reflectance = {0.8, 0.8, 0.8, 0.8, 0.3, 0.8};
-  Crew own = crew();
   const auto microwatts = [&](int bounces) {
     room.room.bounces = bounces;
-    return 1e6 * gains_at(*make_site(room, 0, own.backend()), {-2, -1.5, 0, 0})[0];
+    return 1e6 * gains_at(*make_site(room, 0), {-2, -1.5, 0, 0})[0];
   };
   double so_far = microwatts(0);
   EXPECT_NEAR(so_far / 1.2318, 1, 1e-3);
@@ -40,7 +39,7 @@ TEST(Optics, TheSurfacesAbsorbAllThatTheLedsEmit) {
   room.room = {{7, 4, 3.5}, {0.9, 0.1, 0.5, 0.7, 0.4, 0.8}, all_bounces};
   room.leds.positions = {{0, 0, 3.5}, {2.5, -1, 2.2}};
   room.leds.tilt_deg = {0, 100};
-  const auto site = make_site(room, 0, *make_cpu_backend("portable"));
+  const auto site = make_site(room, 0);
   const std::vector<Patch> patches =
       cut_into_patches(room.room, {true, true, true, true, true, true});
   const Eigen::MatrixXf returned =
@@ -84,7 +83,7 @@ TEST(Optics, TiltedReceiversInAnUnevenRoomMatchTheReference) {
   for (const Posture posture : {Posture::fixed, Posture::sitting}) {
     room.receiver.posture = posture;
     room.receiver.tilt_deg = posture == Posture::fixed ? 50 : 0;
-    const auto site = make_site(room, 1, own.backend());
+    const auto site = make_site(room, 1);
     EXPECT_LT(channel_error(room, *site, range, draw_batch(own, site, range)), 0.01);
   }
 }
@@ -103,7 +102,7 @@ TEST(Optics, AwkwardRoomsMatchTheReference) {
   Crew own(choose_engine({.backend = BackendKind::cpu}, 0));
   const DrawRange range{1, 0, 10, 1};
   for (const auto& [name, room] : rooms) {
-    const auto site = make_site(room, 1, own.backend());
+    const auto site = make_site(room, 1);
     EXPECT_LT(channel_error(room, *site, range, draw_batch(own, site, range)), 0.015) << name;
     EXPECT_LT(site->reflection_error, 0.015) << name;
   }
@@ -123,7 +122,7 @@ TEST(Optics, ARealRoomMatchesTheReference) {
   const DrawRange range{1, 0, 8, 1};
   for (const int bounces : {0, 3, all_bounces}) {
     room.room.bounces = bounces;
-    const auto site = make_site(room, 1, own.backend());
+    const auto site = make_site(room, 1);
     EXPECT_LT(channel_error(room, *site, range, draw_batch(own, site, range)),
               bounces == 0 ? 1e-3 : 0.015);
   }

@@ -165,8 +165,11 @@ cudaError_t cudaStreamDestroy(cudaStream_t stream) {
 
 cudaError_t cudaGetDeviceCount(int* count) {
   *count = int(state().gpus.size());
+  if (setting("FORBID_DRIVER", 0) != 0) fail("the driver was started");
   return *count > 0 ? cudaSuccess : last_error = cudaErrorNoDevice;
 }
+cudaError_t cudaDriverGetVersion(int* version) { return *version = CUDART_VERSION, cudaSuccess; }
+
 cudaError_t cudaGetDevice(int* gpu) { return *gpu = current, cudaSuccess; }
 cudaError_t cudaSetDevice(int gpu) {
   return exists(gpu) ? (current = gpu, cudaSuccess) : last_error = cudaErrorInvalidDevice;

@@ -2,7 +2,9 @@
 #include <dlfcn.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cstring>
+#include <thread>
 
 #include "tests/simulator/cards.hpp"
 
@@ -79,7 +81,10 @@ cudaError_t with_kernel(const char* name, const void* function, auto body) {
     Image& image = *found->second.first;
     const auto [entry, added] = image.by_card.try_emplace(gpu.card.architecture);
     Code& code = entry->second;
-    if (added) code = load(image, gpu.card);
+    if (added) {
+      std::this_thread::sleep_for(std::chrono::seconds(setting("COMPILE_SECONDS", 0)));
+      code = load(image, gpu.card);
+    }
     if (!code.module) return cudaErrorNoKernelImageForDevice;
     return body(gpu, code.module->kernel(found->second.second), code.architecture);
   });

@@ -33,13 +33,15 @@ cudaError_t copy(void* to, const void* from, std::size_t size, cudaMemcpyKind ki
     if (down) {
       // On hardware the host stands still for a copy into pageable memory.
       if (!is_pinned(to, size)) note("wait", 0);
-      return enqueue(gpu, stream, [=] { read_device(u64(from), size, -1, to); });
+      const bool faulty = gpu.slot == setting("FAULTY_GPU", -1);
+      return enqueue(gpu, stream, [=] {
+        read_device(u64(from), size, -1, to);
+        if (faulty) std::memset(to, 0, size);
+      });
     }
-    // Pageable memory is read at once, and pinned memory only when the copy runs.
-    if (is_pinned(from, size))
-      return enqueue(gpu, stream, [=] { write_device(u64(to), size, -1, from); });
-    const std::string staged(static_cast<const char*>(from), size);
-    return enqueue(gpu, stream, [=] { write_device(u64(to), size, -1, staged.data()); });
+    // CUDA does not promise to read the source any sooner, even if it is pageable.
+    is_pinned(from, size);
+    return enqueue(gpu, stream, [=] { write_device(u64(to), size, -1, from); });
   });
 }
 

@@ -54,7 +54,7 @@ std::array<int, 3> times_covered(Sampling sampling, std::uint64_t each) {
   study.ans = {An::general, An::none};
   Agenda agenda(study);
   Crew crew(choose_engine({.backend = BackendKind::cpu, .threads = 1}, 0));
-  agenda.furnish(study, crew.backend());
+  agenda.furnish(study);
   const auto outages = [](const Sums& sums) { return sums.outages[0]; };
   study.sampling = Sampling::sobol;
   constexpr std::uint64_t many = 1U << 21U;
