@@ -8,6 +8,9 @@ import time
 from pathlib import Path
 
 TURNS = 5
+KNOWN = "--scheme miso --csi known"
+ESTIMATED = "--scheme miso --csi estimated --eves 3"
+LARGE = "--set leds.grid=4,4 --set room.size=10,10,3"
 # Name: the realizations in a turn, the column that the design maximises, and the flags.
 CASES = {
     "MISO, 3 Eves": (1_000_000, "see_mean", "--scheme miso --csi known --eves 3"),
@@ -16,6 +19,12 @@ CASES = {
     "MISO, 1 Eve": (3_000_000, "see_mean", "--scheme miso --csi known"),
     "MISO, unknown CSI": (3_000_000, "ee_mean", "--scheme miso"),
     "selective SISO, unknown CSI": (4_000_000, "ee_mean", ""),
+    "the paper's method": (4000, "see_mean", f"{KNOWN} --eves 3 --method paper"),
+    "6 Eves": (60_000, "see_mean", f"{KNOWN} --eves 6"),
+    "3 Bobs, 1 Eve": (40_000, "see_mean", f"{KNOWN} --bobs 3"),
+    "16 LEDs, 8 Bobs, 4 Eves": (256, "see_mean", f"{KNOWN} --bobs 8 --eves 4 {LARGE}"),
+    "a zone": (10_000, "see_mean", "--scheme miso --csi zone"),
+    "estimated, 0.5 m": (30_000, "see_mean", f"{ESTIMATED} --eve-position-error 0.5"),
 }
 
 

@@ -10,10 +10,12 @@ from pathlib import Path
 
 import numpy as np
 from cvxpy_peer import BIAS, Bisection, Subproblem, normalised
+from jax_peer import PAPER, SHANNON, race
 
 import luxveil
 
 Counters = dict[str, float]
+Trial = tuple[float, float]  # Microseconds, and per cent of the best mean
 CVXPY_ROWS = 100
 
 PLOT = """set terminal svg size 720,460 dynamic noenhanced font 'Helvetica,14' background 'white'
@@ -27,7 +29,8 @@ set offsets graph 0.05, graph 0.05, graph 0.05, graph 0.05
 set grid linecolor '#cccccc' dashtype solid
 set key bottom right Left reverse font ',12'
 plot $fast with linespoints pt 7 lw 1.5 lc '#0072B2' title 'luxveil, effort 1 to 8', \\
-  $slsqp with linespoints pt 5 lw 1.5 dt (8,4) lc '#D55E00' title 'SLSQP, 1 to 16 starts', \\
+  $slsqp with linespoints pt 5 lw 1.5 dt (8,4) lc '#D55E00' title 'SLSQP, best starts and tolerances', \\
+  $jax with linespoints pt 11 lw 1.5 dt (3,3) lc '#009E73' title 'JAX, best starts and steps', \\
   $paper with points pt 6 ps 1.2 lw 1.5 lc '#0072B2' title 'luxveil --method paper', \\
   $cvxpy with points pt 9 ps 1.3 lc 'black' title 'The paper in CVXPY'
 """
@@ -90,19 +93,28 @@ def time_python_call(program: Path) -> Counters:
     return {"overhead_percent": 100 * (min(python) / min(compiled) - 1)}
 
 
-def plot(trade_off: Counters, cvxpy: Counters, folder: Path) -> None:
-    def block(name: str, source: Counters, prefixes: list[str]) -> str:
-        rows = (f"{source[p + 'us']} {100 - source[p + 'mean_percent']}\n" for p in prefixes)
-        return f"${name} << END\n{''.join(rows)}END\n"
+def frontier(trials: list[Trial]) -> list[Trial]:
+    """Those that no faster one matches."""
+    kept: list[Trial] = []
+    for trial in sorted(trials):
+        if not kept or trial[1] > kept[-1][1]:
+            kept.append(trial)
+    return kept
 
+
+def plot(trade_off: Counters, cvxpy: Counters, jax: list[Trial], folder: Path) -> None:
+    def trials_of(prefix: str) -> list[Trial]:
+        names = (key[:-2] for key in trade_off if key.startswith(prefix) and key.endswith("_us"))
+        return [(trade_off[name + "us"], trade_off[name + "mean_percent"]) for name in names]
+
+    curves = {name: trials_of(name) for name in ("fast", "slsqp", "paper")}
+    curves |= {"jax": jax, "cvxpy": [(cvxpy["us"], cvxpy["mean_percent"])]}
+    blocks = ""
+    for name, trials in curves.items():
+        rows = "".join(f"{taken} {100 - percent}\n" for taken, percent in frontier(trials))
+        blocks += f"${name} << END\n{rows}END\n"
     script = folder / "quality_vs_time.gp"
-    script.write_text(
-        block("fast", trade_off, [f"fast_{effort}_" for effort in (1, 2, 4, 8)])
-        + block("slsqp", trade_off, [f"slsqp_{starts}_" for starts in (1, 2, 4, 8, 16)])
-        + block("paper", trade_off, ["paper_1_"])
-        + block("cvxpy", cvxpy, [""])
-        + PLOT
-    )
+    script.write_text(blocks + PLOT)
     subprocess.run(["gnuplot", script.name], cwd=folder, check=True)
 
 
@@ -118,7 +130,8 @@ def main(program: Path, folder: Path) -> int:
     for name, counters in figures.items():
         print(name, *(f"{key}={value:.6g}" for key, value in counters.items()))
     (folder / "python_peers.json").write_text(json.dumps(figures, indent=2))
-    plot(compiled["trade_off"], cvxpy, folder)
+    race(SHANNON)
+    plot(compiled["trade_off"], cvxpy, race(PAPER), folder)
     return 0 if max(checks.values()) < 1e-3 else 1
 
 

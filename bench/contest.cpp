@@ -49,7 +49,7 @@ void report_contest(benchmark::UserCounters& counters, const Timed& ours, const 
 Sampled::Sampled(const Study& study, std::size_t rows) {
   Crew crew(choose_engine(study.solver, 0));
   Agenda agenda(study);
-  agenda.furnish(study, crew.backend());
+  agenda.furnish(study);
   job = agenda.jobs[0];
   job.keep_designs = true;
   const DrawRange range = draws_of(study, 0, rows);

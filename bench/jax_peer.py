@@ -1,4 +1,4 @@
-"""Shannon's secrecy for a watt as a user of JAX would solve it, beside luxveil, on one thread.
+"""Secrecy for a watt as a user of JAX would solve it, beside luxveil, on one thread.
 
 Projected Adam on a softened worst Eve, from several starts, vectorised over the draws.
 """
@@ -6,6 +6,10 @@ Projected Adam on a softened worst Eve, from several starts, vectorised over the
 import os
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -14,11 +18,40 @@ from cvxpy_peer import BIAS, STATIC_POWER, SWING_POWER, Floats, normalised
 
 import luxveil
 
-FORMULA = "(log2(1 + sinr) - log2(1 + eve_sinr)) / power"
-SETTINGS = {"scheme": "miso", "csi": "known", "maximize": FORMULA}
 ROWS = 2048
 GOOD_ENOUGH = 99.8  # Per cent of the best mean
-BUDGETS = [(starts, steps) for starts in (3, 4, 5, 6, 8) for steps in range(75, 225, 25)]
+STARTS = (2, 3, 4, 6, 8, 16)
+STEPS = (30, 45, 60, 80, 110, 150, 220, 400)
+HALF_PI_E = np.pi * np.e / 2
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A rate is ln(1 + (S + J) / p) - ln(1 + J / q). These are p and q."""
+
+    at_bob: tuple[float, float]
+    at_eve: tuple[float, float]
+    formula: str
+
+    def settings(self) -> dict[str, Any]:
+        stated = {"maximize": self.formula} if self.formula else {}
+        return {"scheme": "miso", "csi": "known"} | stated
+
+    def value(self, result: Any) -> Floats:
+        return np.asarray(result.objective if self.formula else result.see)
+
+
+PAPER = Problem((HALF_PI_E, 3), (3, HALF_PI_E), "")
+SHANNON = Problem((1, 1), (1, 1), "(log2(1 + sinr) - log2(1 + eve_sinr)) / power")
+
+
+class Tuning(NamedTuple):
+    """The best of a grid, on other draws. The step and the softness fall to `cooling` of these."""
+
+    step: float = 0.25
+    softness: float = 0.2
+    cooling: float = 0.02
+    momentum: float = 0.8
 
 
 def starting_points(gains: Floats) -> Floats:
@@ -35,27 +68,31 @@ def starting_points(gains: Floats) -> Floats:
     return np.array([(beam + noise).T, (beam - noise).T])
 
 
-def objective(point: jax.Array, gains: jax.Array, softness: jax.Array) -> jax.Array:
+def objective(point: jax.Array, gains: jax.Array, softness: jax.Array, problem: Problem) -> Any:
     signal, jamming = (
         sum(gains[:, led] * column[led] for led in range(4)) ** 2
         for column in ((point[0] + point[1]) / 2, (point[0] - point[1]) / 2)
     )
-    rates = jnp.log1p(signal / (jamming + 1))
-    secrecy = rates[0] - softness * jax.nn.logsumexp(rates[1:] / softness, 0)
+    bob, eves = (
+        jnp.log((p + signal[who] + jamming[who]) / (q + jamming[who]) * (q / p))
+        for who, (p, q) in ((0, problem.at_bob), (slice(1, None), problem.at_eve))
+    )
+    secrecy = bob - softness * jax.nn.logsumexp(eves / softness, 0)
     return (secrecy / (1 + SWING_POWER / STATIC_POWER / 2 * (point**2).sum((0, 1)))).sum()
 
 
-def ascend(point: jax.Array, gains: jax.Array, steps: int) -> jax.Array:
+@partial(jax.jit, static_argnums=0)
+def ascend(problem: Problem, point: jax.Array, gains: jax.Array, steps: int, tuning: Tuning) -> Any:
     def step(index: jax.Array, state: tuple[jax.Array, ...]) -> tuple[jax.Array, ...]:
         point, mean, spread = state
-        cooled = 0.02 ** (index / steps)
-        slope = jax.grad(objective)(point, gains, 0.2 * cooled)
-        mean, spread = 0.8 * mean + 0.2 * slope, 0.95 * spread + 0.05 * slope**2
+        cooled = tuning.cooling ** (index / steps)
+        slope = jax.grad(objective)(point, gains, tuning.softness * cooled, problem)
+        mean = tuning.momentum * mean + (1 - tuning.momentum) * slope
+        spread = 0.95 * spread + 0.05 * slope**2
         move = mean / (jnp.sqrt(spread / (1 - 0.95 ** (index + 1))) + 1e-9)
-        return jnp.clip(point + 0.12 * cooled * move, -1, 1), mean, spread
+        return jnp.clip(point + tuning.step * cooled * move, -1, 1), mean, spread
 
-    reached: jax.Array = jax.lax.fori_loop(0, steps, step, (point, 0 * point, 0 * point))[0]
-    return reached
+    return jax.lax.fori_loop(0, steps, step, (point, 0 * point, 0 * point))[0]
 
 
 def microseconds(work: Callable[[], object], rows: int) -> float:
@@ -64,41 +101,47 @@ def microseconds(work: Callable[[], object], rows: int) -> float:
     return 1e6 * (time.process_time() - began) / rows
 
 
-def by_jax(channels: Floats, starts: int, steps: int) -> tuple[float, Floats]:
+def by_jax(
+    problem: Problem, channels: Floats, starts: int, steps: int, tuning: Tuning
+) -> tuple[float, Floats]:
     """The time leaves out the starting points, the compilation and the scoring."""
     repeated = np.repeat(channels, starts, 0)
     gains = normalised(repeated)
     inputs = jnp.float32(starting_points(gains)), jnp.float32(gains.transpose(1, 2, 0))
-    compiled = jax.jit(ascend, static_argnums=2).lower(*inputs, steps).compile()
-    plus, minus = np.asarray(compiled(*inputs), np.float64).swapaxes(1, 2) * BIAS / 2
-    taken = microseconds(lambda: compiled(*inputs).block_until_ready(), len(channels))
-    scores = luxveil.score(repeated, plus + minus, (plus - minus)[:, None], **SETTINGS)
-    return taken, scores.objective.reshape(-1, starts).max(1).clip(0)
+    reached = ascend(problem, *inputs, steps, tuning)
+    plus, minus = np.asarray(reached, np.float64).swapaxes(1, 2) * BIAS / 2
+    taken = microseconds(
+        lambda: ascend(problem, *inputs, steps, tuning).block_until_ready(), len(channels)
+    )
+    scores = luxveil.score(repeated, plus + minus, (plus - minus)[:, None], **problem.settings())
+    return taken, problem.value(scores).reshape(-1, starts).max(1).clip(0)
 
 
-def main() -> None:
+def race(problem: Problem) -> list[tuple[float, float]]:
+    """Prints the fastest budget that is good enough. Returns each one's time and mean percent."""
     # JAX starts its threads at its first use, so these still hold it to one.
     os.environ["XLA_FLAGS"] = "--xla_cpu_multi_thread_eigen=false"
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    settings = problem.settings()
     channels = luxveil.draw_channels(ROWS, eves=3)
-    best = luxveil.solve(channels, effort=16, **SETTINGS).objective
+    best = problem.value(luxveil.solve(channels, effort=16, **settings))
 
     def percent(values: Floats) -> float:
         return float(100 * values.mean() / np.maximum(values, best).mean())
 
-    tried = {budget: by_jax(channels, *budget) for budget in BUDGETS}
-    good = [budget for budget in tried if percent(tried[budget][1]) >= GOOD_ENOUGH] or BUDGETS[-1:]
+    tried = {}
+    for budget in product(STARTS, STEPS):
+        taken, values = by_jax(problem, channels, *budget, Tuning())
+        tried[budget] = taken, percent(values)
+    good = [budget for budget in tried if tried[budget][1] >= GOOD_ENOUGH] or list(tried)[-1:]
     starts, steps = min(good, key=lambda budget: tried[budget][0])
-    peer_time, peer_values = tried[starts, steps]
+    peer_time, peer_percent = tried[starts, steps]
     many = luxveil.draw_channels(200_000, eves=3)
-    own_time = microseconds(lambda: luxveil.solve(many, threads=1, **SETTINGS), len(many))
+    own_time = microseconds(lambda: luxveil.solve(many, threads=1, **settings), len(many))
     print(
-        f"jax starts={starts} steps={steps} us={peer_time:.3g}",
-        f"mean_percent={percent(peer_values):.3f} ours_us={own_time:.3g}",
-        f"ours_mean_percent={percent(luxveil.solve(channels, **SETTINGS).objective):.3f}",
+        f"jax '{problem.formula}' starts={starts} steps={steps} us={peer_time:.3g}",
+        f"mean_percent={peer_percent:.3f} ours_us={own_time:.3g}",
+        f"ours_mean_percent={percent(problem.value(luxveil.solve(channels, **settings))):.3f}",
         f"speedup={peer_time / own_time:.3g}",
     )
-
-
-if __name__ == "__main__":
-    main()
+    return list(tried.values())

@@ -1,9 +1,12 @@
 // luxveil beside SLSQP on the same channels, one thread each.
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "bench/contest.hpp"
 #include "bench/slsqp.hpp"
 #include "host/runtime/batch.hpp"
+#include "host/runtime/stopwatch.hpp"
 #include "host/study/tally.hpp"
 #include "luxveil/luxveil.hpp"
 
@@ -30,6 +33,17 @@ class Contest {
       peer.values[row] = solve_by_slsqp(job.model, view.at(row), starts, row);
     });
     return {ours, peer};
+  }
+
+  [[nodiscard]] Timed by_slsqp(int starts, double tolerance) const {
+    const ChannelView view = view_of(channels_);
+    const Job job = make_job(study_.scenario, problem_, {}, view.leds, view.eves);
+    Timed peer;
+    const Stopwatch watch;
+    for (std::size_t row = 0; row < view.count(); ++row)
+      peer.values.push_back(solve_by_slsqp(job.model, view.at(row), starts, row, tolerance));
+    peer.microseconds = 1e6 * watch.seconds() / static_cast<double>(view.count());
+    return peer;
   }
 
   /// The best that 16 times our effort, or any of these, found for each row.
@@ -71,6 +85,12 @@ void trade_off(benchmark::UserCounters& counters) {
   for (const int level : {1, 2, 4, 8}) {
     names.insert(names.end(), {fmt::format("fast_{}", level), fmt::format("slsqp_{}", 2 * level)});
     std::ranges::copy(contest.race(Method::fast, level, 2 * level), std::back_inserter(results));
+  }
+  for (const int digits : {2, 3, 4, 5}) {
+    for (const int starts : {1, 2, 4, 8, 16}) {
+      names.push_back(fmt::format("slsqp_{}_to_{}", starts, digits));
+      results.push_back(contest.by_slsqp(starts, std::pow(10, -digits)));
+    }
   }
   const std::vector<double> best = contest.best_known(results);
   for (std::size_t i = 0; i < results.size(); ++i) report(counters, names[i], results[i], best);

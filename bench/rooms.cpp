@@ -14,11 +14,10 @@ Study in_white_room(Study study) {
 }
 
 void preparing(benchmark::UserCounters& counters) {
-  const auto backend = make_cpu_backend(chosen_instruction_set().name);
   for (const int side : {2, 8}) {
     const Study study = in_white_room(make_study(Scheme::miso, Csi::known, 3, side));
     const Stopwatch watch;
-    make_site(study.scenario, 3, *backend);
+    make_site(study.scenario, 3);
     counters["seconds_for_" + std::to_string(side * side) + "_leds"] = watch.seconds();
   }
 }

@@ -46,7 +46,7 @@ void realizations(benchmark::UserCounters& counters) {
 /// Draws and solves, and keeps nothing.
 double time_bare(const Study& study, Crew& crew, std::uint64_t count) {
   Agenda agenda(study);
-  agenda.furnish(study, crew.backend());
+  agenda.furnish(study);
   const std::size_t chunk = crew.chunk_for(agenda.jobs[0], count);
   std::vector<Solved> solved(crew.size());
   const Stopwatch watch;
@@ -64,7 +64,7 @@ void bookkeeping(benchmark::UserCounters& counters) {
   const Study study = headline();
   Crew crew(choose_engine(study.solver, 0));
   Agenda agenda(study);
-  agenda.furnish(study, crew.backend());
+  agenda.furnish(study);
   Checkpoint state{identity_of(study), 0, 0, 0, agenda.empty_totals()};
   const auto path = std::filesystem::temp_directory_path() / "luxveil-bench-checkpoint";
   const std::size_t chunk = crew.backend().chunk_size(agenda.jobs[0]);

@@ -47,7 +47,7 @@ class Peer {
     hears_noise_ = to_noise_.transpose() * gains_;
   }
 
-  double solve(int starts, std::uint64_t seed) {
+  double solve(int starts, std::uint64_t seed, double tolerance) {
     nlopt::opt solver(nlopt::LD_SLSQP, size_);
     std::vector<double> lower(size_, -1);
     std::vector<double> upper(size_, 1);
@@ -66,7 +66,7 @@ class Peer {
              void* self) { static_cast<Peer*>(self)->constraints(values, x, gradient); },
           this, std::vector<double>(eves_ > 0 ? eves_ : 2, 1e-7));
     }
-    solver.set_ftol_rel(1e-7);
+    solver.set_ftol_rel(tolerance);
     solver.set_maxeval(300);
     std::mt19937_64 random(seed);
     double best = 0;
@@ -203,8 +203,8 @@ MatrixXd starting_design(const MatrixXd& gains, int signal_led, int start,
 }
 
 double solve_by_slsqp(const kernels::Model& model, const double* gains, int starts,
-                      std::uint64_t seed) {
-  return Peer(model, gains).solve(starts, seed);
+                      std::uint64_t seed, double tolerance) {
+  return Peer(model, gains).solve(starts, seed, tolerance);
 }
 
 }  // namespace luxveil::bench

@@ -16,6 +16,6 @@ Eigen::MatrixXd starting_design(const Eigen::MatrixXd& gains, int signal_led, in
 
 /// The best objective from this many starts: SEE with known CSI, else Bob's EE (0 if infeasible).
 double solve_by_slsqp(const kernels::Model& model, const double* gains, int starts,
-                      std::uint64_t seed);
+                      std::uint64_t seed, double tolerance = 1e-7);
 
 }  // namespace luxveil::bench

@@ -84,7 +84,7 @@ extern "C" double solve_case(const Case* one, double* objectives, int* statuses)
   if (drawn.problem.maximize) return 0;
   static std::map<int, std::shared_ptr<const Site>> sites;
   auto& site = sites[one->scenario];
-  if (!site) site = make_site(drawn.scenario, drawn.eves, backend, drawn.bobs);
+  if (!site) site = make_site(drawn.scenario, drawn.eves, drawn.bobs);
   Job job = drawn.job(*site, one->effort);
   job.keep_designs = false;
   const std::size_t chunk = backend.chunk_size(job);
