@@ -17,7 +17,7 @@ set_target_properties(luxveil PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 
 # What the program and Python add: files, studies and figures.
 add_library(luxveil_app STATIC)
-luxveil_add_folders(luxveil_app formats settings study report paper map)
+luxveil_add_folders(luxveil_app formats intake settings study report paper map)
 target_sources(luxveil_app PRIVATE $<TARGET_OBJECTS:luxveil_api>)
 target_link_libraries(luxveil_app PUBLIC luxveil_core ${luxveil_file_libraries} ${CMAKE_DL_LIBS})
 file(RELATIVE_PATH plugin_dir ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/luxveil)

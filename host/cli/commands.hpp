@@ -1,7 +1,7 @@
 // Each command returns its exit status, or throws.
 #pragma once
 
-#include "host/formats/gains.hpp"
+#include "host/intake/gains.hpp"
 #include "host/settings/study.hpp"
 
 namespace luxveil::cli {

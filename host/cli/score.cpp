@@ -4,8 +4,8 @@
 
 #include "host/cli/commands.hpp"
 #include "host/cli/console.hpp"
-#include "host/formats/designs.hpp"
 #include "host/formats/writers.hpp"
+#include "host/intake/designs.hpp"
 #include "host/model/information.hpp"
 #include "host/model/model.hpp"
 #include "host/settings/names.hpp"
@@ -28,6 +28,7 @@ class Scorer {
                 channels_.bobs(),
                 study.exact_rates,
                 {"violation"}} {
+    designs_.account(problem_.an != ArtificialNoise::none, say);
     if (designs_.has_powers()) columns.further.insert(columns.further.begin(), "power_dbm");
     if (!designs_.has_powers()) std::ignore = study.single();
     if (study.has_formulas()) columns.further.emplace_back("objective");

@@ -153,7 +153,11 @@ StoredArray array_in_memory(std::vector<std::size_t> shape, bool column_major,
 StoredArray array_of(Table& table) {
   std::vector<std::size_t> columns;
   for (std::size_t column = 0; column < table.width; ++column) {
-    if (table.holds_labels.empty() || !table.holds_labels[column]) columns.push_back(column);
+    if (table.holds_labels.empty() || !table.holds_labels[column]) {
+      columns.push_back(column);
+    } else {
+      table.omissions.name("column(s) of labels", std::to_string(column + 1));
+    }
   }
   std::vector<double> values;
   std::size_t rows = 0;

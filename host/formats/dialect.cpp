@@ -18,7 +18,17 @@ constexpr auto none = std::string_view::npos;
 
 bool is_numeric(std::string_view cell) { return parse_number(cell) || parse_number(cell, true); }
 bool has(std::string_view text, char letter) { return text.find(letter) != none; }
-std::size_t numeric_count(const Cells& cells) { return std::ranges::count_if(cells, is_numeric); }
+
+/// A number, or what stands in place of one. Spreadsheets begin their errors with # in any
+/// language.
+bool is_value(std::string_view cell) {
+  if (is_numeric(cell)) return true;
+  const std::string lower = lower_case(cell);
+  return lower == "n/a" || lower == "na" || lower == "null" ||
+         (cell.size() > 2 && cell[0] == '#' && cell.find_first_of("#0123456789 ", 1) != 1);
+}
+
+std::size_t numeric_count(const Cells& cells) { return std::ranges::count_if(cells, is_value); }
 
 /// Comment lines come out with no cells.
 std::vector<Cells> split_sample(const std::vector<Line>& sample, char delimiter) {
@@ -88,6 +98,7 @@ bool gives_units_of(const Cells& cells, const Cells& header) {
 struct Typical {
   std::size_t cells = 0;
   std::size_t numbers = 0;
+  const Cells* example = nullptr;
 };
 
 Typical typical_row(const std::vector<Cells>& rows) {
@@ -98,7 +109,8 @@ Typical typical_row(const std::vector<Cells>& rows) {
     const std::size_t numbers = numeric_count(cells);
     if (numbers == 0) continue;
     const int count = ++votes[{cells.size(), numbers}];
-    if (count >= most) std::tie(typical, most) = std::pair(Typical{cells.size(), numbers}, count);
+    if (count >= most)
+      std::tie(typical, most) = std::pair(Typical{cells.size(), numbers, &cells}, count);
   }
   return typical;
 }
@@ -109,6 +121,18 @@ bool looks_like_data(const Cells& cells, Typical typical) {
   if (numbers == 0) return false;
   if (cells.size() == typical.cells) return 2 * numbers >= typical.numbers;
   return is_numeric(cells[0]) && 2 * numbers > filled_width(cells) && filled_width(cells) > 1;
+}
+
+/// Such as `x,y,1500,2000`: names above columns of numbers, and then whole numbers for names.
+bool names_by_numbers(const Cells& cells, Typical typical) {
+  const auto numbers = std::ranges::find_if(cells, is_value);
+  if (cells.size() != typical.cells || numbers == cells.begin()) return false;
+  const auto is_whole = [](std::string_view cell) {
+    return cell.find_first_not_of("0123456789") == none;
+  };
+  const auto last_name = static_cast<std::size_t>(numbers - cells.begin() - 1);
+  return !cells[last_name].empty() && is_numeric((*typical.example)[last_name]) &&
+         std::all_of(numbers, cells.end(), last_name > 0 ? is_numeric : +is_whole);
 }
 
 bool holds_labels(const std::vector<Cells>& rows, std::size_t first_row, std::size_t column) {
@@ -133,13 +157,17 @@ void adopt_header(Cells header, const std::vector<Cells>& rows, Dialect& dialect
 void find_rows_and_header(const std::vector<Line>& sample, const std::vector<Cells>& rows,
                           Dialect& dialect) {
   const Typical typical = typical_row(rows);
+  dialect.usual_cells = typical.cells;
+  dialect.has_text_labels = typical.example != nullptr && !is_value(typical.example->front());
   Cells header;
   std::size_t at = 0;
   for (; at < rows.size(); ++at) {
     Cells cells = rows[at];
     if (is_comment(sample[at].text)) {
-      // numpy.savetxt writes its header as a comment.
       const std::string_view text = sample[at].text;
+      split_cells(text, dialect.delimiter, cells);
+      if (dialect.is_marked_row(cells) && !names_by_numbers(cells, typical)) break;
+      // numpy.savetxt writes its header as a comment.
       split_cells(text.substr(std::min(text.size(), text.find_first_not_of("#%/ \t"))),
                   dialect.delimiter, cells);
       if (names_bob(cells) && (cells.size() == typical.cells || !names_bob(header))) header = cells;
@@ -149,7 +177,8 @@ void find_rows_and_header(const std::vector<Line>& sample, const std::vector<Cel
     } else if (filled_width(cells) > 0) {
       const bool under_header =
           names_bob(header) && (numeric_count(cells) > 0 || filled_width(cells) > 1);
-      if (under_header || looks_like_data(cells, typical)) break;
+      if (under_header || (looks_like_data(cells, typical) && !names_by_numbers(cells, typical)))
+        break;
       const bool fits = cells.size() <= typical.cells && cells.size() + 1 >= typical.cells &&
                         filled_width(cells) > 1;
       if (fits && !names_bob(header) && !gives_units_of(cells, header)) header = cells;
@@ -211,12 +240,16 @@ std::size_t cell_end(std::string_view line, std::size_t first, char delimiter) {
 
 bool is_comment(std::string_view line) {
   line = trimmed(line);
-  if (line.starts_with("\"#") || line.starts_with("```")) return true;
-  // Spreadsheets write their errors as #N/A, #NUM! and the like. Those are bad cells, not comments.
-  const std::string_view word = line.substr(0, line.find_first_of(",;\t| "));
-  if (word == "#N/A" || (word.starts_with('#') && word.ends_with('!') && word.size() > 4))
-    return false;
-  return line.starts_with('#') || line.starts_with('%') || line.starts_with("//");
+  return line.starts_with('#') || line.starts_with('%') || line.starts_with("//") ||
+         line.starts_with("\"#") || line.starts_with("```");
+}
+
+bool Dialect::is_marked_row(const Cells& cells) const {
+  if (cells.size() != usual_cells || cells.size() < 2) return false;
+  const std::string_view bare =
+      cells[0].substr(std::min(cells[0].size(), cells[0].find_first_not_of("#%/ ")));
+  const bool commented_out = bare.empty() || (is_numeric(bare) && !has_text_labels);
+  return !commented_out && 2 * numeric_count({cells.begin() + 1, cells.end()}) >= cells.size();
 }
 
 void split_cells(std::string_view line, char delimiter, Cells& cells) {
@@ -224,7 +257,9 @@ void split_cells(std::string_view line, char delimiter, Cells& cells) {
   for (std::size_t first = 0;;) {
     if (delimiter == ' ') {
       first = line.find_first_not_of(" \t", first);
-      if (first == none || (!cells.empty() && is_comment(line.substr(first)))) return;
+      if (first == none || (!cells.empty() && is_comment(line.substr(first)) &&
+                            !line.substr(first).starts_with("#N/A")))
+        return;
     }
     const std::size_t end = cell_end(line, first, delimiter);
     std::string_view cell = line.substr(first, end - first);

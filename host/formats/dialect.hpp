@@ -19,6 +19,11 @@ struct Dialect {
   std::size_t first_row = 0;  // In the sample
   std::vector<std::string> names;
   std::vector<bool> holds_labels;
+  std::size_t usual_cells = 0;
+  bool has_text_labels = false;  // In the first column
+
+  /// A line that begins as a comment does, but is a row with a label or an error such as `#NV`.
+  [[nodiscard]] bool is_marked_row(const Cells& cells) const;
 };
 
 bool is_comment(std::string_view line);

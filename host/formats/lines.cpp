@@ -36,6 +36,10 @@ void LineReader::narrow() {
   for (std::size_t first = 0; first < block_.size(); first += unit_) {
     const std::size_t code =
         unsigned_from(std::string_view(block_).substr(first, unit_), big_endian_);
+    if (code == 0x2212) {
+      ascii += '-';
+      continue;
+    }
     if (code != 0xFEFF) ascii += code < 0x80 || code == 0xA0 ? static_cast<char>(code) : '?';
   }
   block_ = std::move(ascii);

@@ -137,10 +137,11 @@ Variables mat_variables(const std::filesystem::path& path) {
   if (!opened)
     throw InputError("this is not a MATLAB file, or it is truncated; from Octave, use save -v7");
   const std::shared_ptr<mat_t> file = std::move(opened);
-  if (Mat_GetVersion(file.get()) == MAT_FT_MAT5) require_consistent_mat5(path);
   Variables variables;
+  if (Mat_GetVersion(file.get()) == MAT_FT_MAT5) variables = require_consistent_mat5(path);
   while (const MatVariable variable{Mat_VarReadNextInfo(file.get()), Mat_VarFree}) {
-    if (variable->name == nullptr || *variable->name == 0) continue;
+    if (variable->name == nullptr || *variable->name == 0 || variable->class_type == MAT_C_OPAQUE)
+      continue;
     list_inside(std::make_shared<Root>(Root{file, variable->name}), variable.get(), variable->name,
                 {}, variables);
   }

@@ -35,6 +35,12 @@ class Inflow {
     return unsigned_from({bytes.data(), bytes.size()}, big_endian_);
   }
 
+  std::string text(std::size_t count) {
+    std::string letters(std::min<std::size_t>(count, 64), ' ');
+    read(letters.data(), letters.size());
+    return letters;
+  }
+
   void skip_to(std::size_t place) {
     while (at_ < place) read(skipped_.data(), std::min(skipped_.size(), place - at_));
   }
@@ -83,12 +89,28 @@ Element next_element(Inflow& flow) {
 struct Burden {
   std::size_t members = 0;
   std::size_t bytes = 0;
+  Variables objects;  // Which it cannot list
 };
+
+/// An object begins with its name, its type system and its class.
+Variable object_in(Inflow& flow) {
+  std::array<std::string, 3> words;
+  for (std::string& word : words) {
+    const Element element = next_element(flow);
+    word = flow.text(element.bytes);
+    flow.skip_to(element.end);
+  }
+  return {words[0], {}, object_advice(words[2])};
+}
 
 void check_matrix(Inflow& flow, const Element& matrix, int depth, Burden& burden) {
   if (matrix.type != MAT_T_MATRIX || matrix.bytes == 0) return;
   const Element flags = next_element(flow);
   const std::size_t kind = flow.word() & 0xFFU;
+  if (kind == MAT_C_OPAQUE && depth == 0) {
+    flow.skip_to(flags.end);
+    return burden.objects.push_back(object_in(flow));
+  }
   const bool numeric = kind >= MAT_C_DOUBLE && kind <= MAT_C_UINT64;
   if (!numeric && kind != MAT_C_CELL && kind != MAT_C_STRUCT && kind != MAT_C_FUNCTION) return;
   flow.skip_to(flags.end);
@@ -145,7 +167,7 @@ void check_matrix(Inflow& flow, const Element& matrix, int depth, Burden& burden
 
 }  // namespace
 
-void require_consistent_mat5(const std::filesystem::path& path) {
+Variables require_consistent_mat5(const std::filesystem::path& path) {
   std::ifstream file(path, std::ios::binary);
   const std::size_t size = size_of(file);
   const bool big_endian = file.seekg(126).get() == 'M';
@@ -169,6 +191,7 @@ void require_consistent_mat5(const std::filesystem::path& path) {
   if (burden.bytes > most_expanded_bytes)
     throw InputError(
         fmt::format("its structs and cells pass the limit of {} MiB", most_expanded_bytes >> 20U));
+  return burden.objects;
 }
 
 }  // namespace luxveil

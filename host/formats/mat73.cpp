@@ -139,10 +139,9 @@ class Lister {
       list_elements(object, "", depth, elements);
       return add_elements(name, std::move(elements), true, variables);
     }
-    if (!numeric || (numbers != H5T_FLOAT && numbers != H5T_INTEGER) ||
-        H5Aexists(object, "MATLAB_empty") > 0) {
-      variables.push_back(
-          {name, {}, numeric ? "complex, sparse or empty" : "of class " + shown(matlab)});
+    if (H5Aexists(object, "MATLAB_empty") > 0) return variables.push_back({name, {}, "empty"});
+    if (!numeric || (numbers != H5T_FLOAT && numbers != H5T_INTEGER)) {
+      variables.push_back({name, {}, numeric ? "complex or sparse" : object_advice(matlab)});
       return;
     }
     std::vector<std::size_t> shape = extents_of(object);
@@ -170,7 +169,11 @@ bool is_hdf5(const std::filesystem::path& path) {
 }
 
 Variables hdf5_variables(const std::filesystem::path& path) {
-  const Handle file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
+  const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+#if H5_VERSION_GE(1, 10, 7)
+  H5Pset_file_locking(access, false, true);  // MATLAB may hold the file open
+#endif
+  const Handle file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
   Variables variables;
   Lister(file).list_group(file, "", 0, variables);
   return variables;

@@ -7,6 +7,8 @@
 #include <memory>
 #include <string>
 
+#include "host/formats/variables.hpp"
+
 namespace luxveil {
 
 using MatFile = std::unique_ptr<mat_t, decltype(&Mat_Close)>;
@@ -17,6 +19,7 @@ std::string take_matio_complaint();
 
 /// Refuses a v5 file whose variables claim more than it holds, which matio would fill in, or that
 /// nests or expands past the limits.
-void require_consistent_mat5(const std::filesystem::path& path);
+/// Returns the objects in it.
+Variables require_consistent_mat5(const std::filesystem::path& path);
 
 }  // namespace luxveil

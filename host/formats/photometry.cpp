@@ -205,7 +205,7 @@ std::vector<double> angle_and_intensities(const Cells& cells, const Line& line,
   return row;
 }
 
-LedPattern parse_intensity_table(const std::string& bytes) {
+LedPattern parse_intensity_table(const std::string& bytes, const Notify& notify) {
   LineReader reader(std::make_unique<std::istringstream>(bytes));
   std::vector<Line> lines;
   for (Line line; reader.next(line);) {
@@ -214,11 +214,18 @@ LedPattern parse_intensity_table(const std::string& bytes) {
   }
   const Dialect dialect = detect_dialect(
       {lines.end() - std::min<std::ptrdiff_t>(std::ssize(lines), 400), lines.end()}, "");
+  for (std::size_t column = 1; column < dialect.width && notify; ++column) {
+    if (dialect.holds_labels[column])
+      notify(fmt::format("column {} holds text, and is left out", column + 1));
+  }
   Cells header;
   Planes rows;  // By the angle from the axis
   for (const Line& line : lines) {
     Cells cells;
     split_cells(line.text, dialect.delimiter, cells);
+    for (std::size_t column = 1; column < std::min(cells.size(), dialect.width); ++column) {
+      if (dialect.holds_labels[column]) cells[column] = {};
+    }
     cells.resize(filled_width(cells));
     if (rows.empty() && !cells.empty() && !parse_number(cells[0], dialect.decimal_comma) &&
         (cells.size() != 2 || !parse_number(cells[1], dialect.decimal_comma))) {
@@ -259,7 +266,7 @@ LedPattern parse_intensity_table(const std::string& bytes) {
 
 }  // namespace
 
-LedPattern parse_led_pattern(const std::string& bytes, bool named_ies) {
+LedPattern parse_led_pattern(const std::string& bytes, bool named_ies, const Notify& notify) {
   LineReader lines(std::make_unique<std::istringstream>(bytes));
   std::string tilt;
   for (Line line; tilt.empty() && lines.next(line);) {
@@ -270,8 +277,8 @@ LedPattern parse_led_pattern(const std::string& bytes, bool named_ies) {
   }
   if (tilt.empty() && named_ies)
     throw InputError("it has no TILT= line, so it is truncated, or no IES LM-63 file");
-  const LedPattern pattern =
-      tilt.empty() ? parse_intensity_table(bytes) : parse_ies(lines, tilt == "tilt=include");
+  const LedPattern pattern = tilt.empty() ? parse_intensity_table(bytes, notify)
+                                          : parse_ies(lines, tilt == "tilt=include");
   validate(pattern);
   return pattern;
 }
@@ -279,7 +286,9 @@ LedPattern parse_led_pattern(const std::string& bytes, bool named_ies) {
 LedPattern read_led_pattern(const std::filesystem::path& path, const Notify& notify) {
   const std::string bytes = read_file(path, largest_pattern_file);
   LedPattern pattern = naming_file(path.string(), [&] {
-    return parse_led_pattern(bytes, lower_case(path.extension().string()) == ".ies");
+    return parse_led_pattern(
+        bytes, lower_case(path.extension().string()) == ".ies",
+        [&](const std::string& note) { notify(fmt::format("note: {}: {}", path.string(), note)); });
   });
   notify(fmt::format(
       "note: {}: a flux of {:.6g} (lm, if it is in cd), scaled to each LED's optical power",

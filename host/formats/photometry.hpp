@@ -9,6 +9,6 @@ namespace luxveil {
 LedPattern read_led_pattern(const std::filesystem::path& path, const Notify& notify);
 
 /// Errors name the place and cause, and leave naming the file to the caller.
-LedPattern parse_led_pattern(const std::string& bytes, bool named_ies);
+LedPattern parse_led_pattern(const std::string& bytes, bool named_ies, const Notify& notify = {});
 
 }  // namespace luxveil

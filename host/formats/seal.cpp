@@ -12,10 +12,12 @@ constexpr std::string_view seal_words =
 
 }  // namespace
 
+std::uint32_t continued_checksum(std::uint32_t so_far, std::string_view bytes) {
+  return crc32_z(so_far, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
+}
+
 std::string checksum(std::string_view bytes) {
-  boost::crc_32_type crc;
-  crc.process_bytes(bytes.data(), bytes.size());
-  return fmt::format("{:08x}", crc.checksum());
+  return fmt::format("{:08x}", continued_checksum(0, bytes));
 }
 
 std::string sealed(const std::string& script) {

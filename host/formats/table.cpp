@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <fstream>
 #include <system_error>
@@ -13,6 +14,17 @@
 #include "luxveil/results.hpp"
 
 namespace luxveil {
+
+void Omissions::count(const std::string& kind, std::size_t line, bool may_be_data) {
+  Entry& entry = by_kind[kind];
+  if (entry.count++ == 0) entry = {1, fmt::format("from line {}", line), may_be_data};
+}
+
+void Omissions::name(const std::string& kind, const std::string& name) {
+  constexpr std::size_t most_named = 24;
+  Entry& entry = by_kind[kind];
+  if (++entry.count <= most_named) entry.first += (entry.count > 1 ? ", " : "") + shown(name);
+}
 
 std::string Table::place_of(std::size_t column) const {
   return fmt::format("{}, column {}{}", place(), column + 1,
@@ -50,7 +62,7 @@ Format format_of(const std::filesystem::path& path, std::istream& bytes) {
     throw InputError("this is an old or a password-protected workbook; save it as a plain .xlsx");
   }
   if (start.starts_with("PK\x03\x04") || start.starts_with("PK\x05\x06"))
-    return Zip(path).has("xl/workbook.xml") ? Format::xlsx : Format::npz;
+    return workbook_part(Zip(path)).empty() ? Format::npz : Format::xlsx;
   if (start.starts_with("\x93NUMPY") || extension == ".npy") return Format::npy;
   const bool matlab = start.starts_with("MATLAB 5.0 M") || start.starts_with("MATLAB 7.3 M") ||
                       start.starts_with("\x89HDF");
@@ -64,9 +76,14 @@ std::unique_ptr<Table> open_table(const std::filesystem::path& path, const ReadO
     throw InputError("--sheet: this is not a workbook");
   if (format == Format::xlsx) return open_workbook(path, options);
   if (format == Format::mat || format == Format::npz) {
-    return make_array_table(
-        choose_arrays(format == Format::mat ? mat_variables(path) : npz_variables(path), options),
-        options);
+    const Variables all = format == Format::mat ? mat_variables(path) : npz_variables(path);
+    const std::vector<StoredArray> chosen = choose_arrays(all, options);
+    std::unique_ptr<Table> table = make_array_table(chosen, options);
+    for (const Variable& one : all) {
+      if (!one.is_part && std::ranges::count(chosen, one.name, &StoredArray::name) == 0)
+        table->omissions.name("variable(s)", one.name);
+    }
+    return table;
   }
   if (options.variable.find(',') != std::string::npos)
     throw InputError("--variable: only .mat, .npz and .xlsx files hold several arrays");

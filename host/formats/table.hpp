@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <functional>
 #include <istream>
+#include <map>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -17,6 +18,8 @@ namespace luxveil {
 inline constexpr std::size_t most_values_in_memory = std::size_t{1} << 25U;
 inline constexpr std::size_t most_columns = 100'000;
 
+/// A photodiode in a room collects about a millionth of an LED's light.
+inline constexpr double largest_ordinary_gain = 1e-2;
 /// Hears warnings and notes for the user.
 using Notify = std::function<void(const std::string&)>;
 
@@ -35,6 +38,19 @@ struct ReadOptions {
   GainUnit unit = GainUnit::linear;
   int bobs = 0;  // 0 if it was not given
   GainFile kind = GainFile::channels;
+};
+
+/// What a reader met and did not read. Nothing may be passed over without an entry here.
+struct Omissions {
+  struct Entry {
+    std::size_t count = 0;
+    std::string first;  // Its place, or the names
+    bool may_be_data = false;
+  };
+  std::map<std::string, Entry> by_kind;
+
+  void count(const std::string& kind, std::size_t line, bool may_be_data = false);
+  void name(const std::string& kind, const std::string& name);
 };
 
 class Table {
@@ -64,6 +80,7 @@ class Table {
   std::string reading;             // Which variable or sheet was read, and how
   std::string advice;              // How else it might be read
   std::string doubt;               // Why the reading may be wrong, though it is possible
+  Omissions omissions;
 };
 
 /// Errors from these name the place and cause, and leave naming the file to the caller.

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include <cmath>
+#include <set>
 #include "host/formats/array_table.hpp"
 #include "host/formats/dialect.hpp"
 #include "host/formats/headers.hpp"
@@ -21,6 +22,10 @@ class TextTable final : public Table {
     join_header_rows(sample_);
     dialect_ = detect_dialect(sample_, decimal);
     next_sampled_ = dialect_.first_row;
+    const std::size_t titles =
+        next_sampled_ - std::min<std::size_t>(next_sampled_, dialect_.names.empty() ? 0 : 1);
+    for (std::size_t i = 0; i < titles; ++i)
+      omissions.count("line(s) of titles", sample_[i].number);
     width = dialect_.width;
     names = dialect_.names;
     holds_labels = dialect_.holds_labels;
@@ -28,6 +33,12 @@ class TextTable final : public Table {
 
   bool read_row(const std::vector<std::size_t>& columns, std::vector<double>& values) override {
     if (!next_cells()) return false;
+    while (is_summary(columns)) {
+      omissions.count("row(s) of totals or means", line_.number, true);
+      if (!next_cells()) return false;
+    }
+    sums_.resize(width);
+    ++rows_;
     if (cells_.size() < width || filled_width(cells_) > width) refuse_width();
     for (const std::size_t column : columns) {
       const std::optional<double> value =
@@ -37,6 +48,7 @@ class TextTable final : public Table {
       if (!value) refuse_cell(column);
       if (!line_.ended && column + 1 == cells_.size()) require_whole_number(*value);
       largest_ = std::max(largest_, *value);
+      sums_[column] += *value;
       values.push_back(*value);
     }
     return true;
@@ -53,7 +65,7 @@ class TextTable final : public Table {
     constexpr std::size_t most_bytes = std::size_t{8} << 20U;
     std::size_t bytes = 0;
     for (int rows = 0; rows < 400 && bytes < most_bytes && reader_.next(line_);) {
-      if (trimmed(line_.text).empty()) continue;
+      if (is_blank()) continue;
       sample_.push_back(line_);
       bytes += line_.text.size() + sizeof(Line);
       rows += is_comment(line_.text) ? 0 : 1;
@@ -67,11 +79,40 @@ class TextTable final : public Table {
       } else if (!reader_.next(line_)) {
         return false;
       }
-      if (is_comment(line_.text)) continue;
+      if (is_blank()) continue;
       split_cells(line_.text, dialect_.delimiter, cells_);
-      // Files that were joined repeat their header.
-      if (filled_width(cells_) > 0 && !std::ranges::equal(cells_, names)) return true;
+      if (is_comment(line_.text) && !dialect_.is_marked_row(cells_)) {
+        omissions.count("comment(s)", line_.number);
+      } else if (filled_width(cells_) == 0) {
+        omissions.count("row(s) of empty cells, as NaN is often written", line_.number, true);
+      } else if (std::ranges::equal(cells_, names)) {
+        omissions.count("repeated header(s)", line_.number);
+      } else {
+        return true;
+      }
     }
+  }
+
+  bool is_blank() {
+    const bool blank = trimmed(line_.text).empty();
+    if (blank) omissions.count("empty line(s)", line_.number);
+    return blank;
+  }
+
+  /// A row that is labelled as one, or that has a label and adds up those above it.
+  [[nodiscard]] bool is_summary(const std::vector<std::size_t>& columns) const {
+    static const std::set<std::string> words{"total", "totals",  "grand total", "sum",
+                                             "mean",  "average", "avg",         "median",
+                                             "min",   "max",     "std",         "stdev"};
+    if (rows_ < 2 || cells_.size() < width || columns.empty() || columns[0] == 0 ||
+        cells_[0].empty() || parse_number(cells_[0], dialect_.decimal_comma))
+      return false;
+    const auto adds_up = [&](std::size_t column) {
+      const double value = parse_number(cells_[column], dialect_.decimal_comma).value_or(NAN);
+      return std::abs(value - sums_[column]) < 5e-3 * sums_[column];
+    };
+    return words.contains(lower_case(cells_[0].substr(0, cells_[0].find(':')))) ||
+           (rows_ > 3 && std::ranges::all_of(columns, adds_up));
   }
 
   [[noreturn]] void refuse_width() const {
@@ -107,6 +148,8 @@ class TextTable final : public Table {
   Line line_;
   Cells cells_;
   double largest_ = 0;
+  std::size_t rows_ = 0;
+  std::vector<double> sums_;  // Of each column that is read
 };
 
 }  // namespace
@@ -114,7 +157,9 @@ class TextTable final : public Table {
 std::unique_ptr<Table> open_text(std::unique_ptr<std::istream> bytes, const ReadOptions& options) {
   std::unique_ptr<Table> table = std::make_unique<TextTable>(std::move(bytes), options.decimal);
   if (!options.transpose && options.axes.empty()) return table;
-  return make_array_table({array_of(*table)}, options);
+  std::unique_ptr<Table> turned = make_array_table({array_of(*table)}, options);
+  turned->omissions = table->omissions;
+  return turned;
 }
 
 }  // namespace luxveil

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 
-#include "host/formats/gains.hpp"
 #include "host/model/words.hpp"
 
 namespace luxveil {
@@ -85,6 +84,11 @@ Variable stacked(const std::string& name, const std::vector<Variables>& elements
 }
 
 }  // namespace
+
+std::string object_advice(const std::string& matlab_class) {
+  return fmt::format("of class {}; save its numbers as an array{}", shown(matlab_class),
+                     matlab_class.ends_with("table") ? ", with table2array" : "");
+}
 
 void add_elements(const std::string& name, std::vector<Variables> elements, bool cell,
                   Variables& variables) {

@@ -20,6 +20,9 @@ struct Variable {
 
 using Variables = std::vector<Variable>;
 
+/// The `kind` of a MATLAB object.
+std::string object_advice(const std::string& matlab_class);
+
 Variables mat_variables(const std::filesystem::path& path);
 bool is_hdf5(const std::filesystem::path& path);
 Variables hdf5_variables(const std::filesystem::path& path);

@@ -65,6 +65,7 @@ class XmlWalk {
       for (const char** pair = pairs; *pair != nullptr; pair += 2)
         attributes.emplace(local(pair[0]), pair[1]);
       walk.text_.clear();
+      walk.phonetic_ = walk.phonetic_ || local(name) == "rPh";
       walk.open(local(name), attributes);
     });
   }
@@ -72,7 +73,8 @@ class XmlWalk {
   static void on_close(void* self, const char* name) {
     auto& walk = *static_cast<XmlWalk*>(self);
     --walk.depth_;
-    walk.guarded([&] { walk.close(local(name), walk.text_); });
+    if (!walk.phonetic_) walk.guarded([&] { walk.close(local(name), walk.text_); });
+    walk.phonetic_ = walk.phonetic_ && local(name) != "rPh";
   }
 
   /// No exception may pass through the parser, which is C.
@@ -109,6 +111,7 @@ class XmlWalk {
   std::exception_ptr failure_;
   std::string text_;
   int depth_ = 0;
+  bool phonetic_ = false;  // Within a hint at how a text is spoken, which is no part of it
   XML_Index fed_ = 0;
   XML_Index parsed_ = 0;
 };
@@ -122,24 +125,46 @@ struct Sheet {
   std::string part;
 };
 
-std::vector<Sheet> sheets_of(const Zip& zip) {
+/// The parts that one refers to, by their ids and by the last word of their types.
+Attributes relations_of(const Zip& zip, const std::filesystem::path& part) {
   Attributes parts;
-  std::vector<Sheet> sheets;
   XmlWalk walk;
   walk.open = [&](std::string_view name, Attributes& attributes) {
-    const std::string& target = attributes["Target"];
-    if (name == "Relationship")
-      parts[attributes["Id"]] = target.starts_with('/') ? target.substr(1) : "xl/" + target;
-    if (name == "sheet") sheets.push_back({attributes["name"], parts[attributes["id"]]});
-    if (parts.size() + sheets.size() > 4096)
-      throw InputError("it has more sheets than the limit of 2,000");
+    if (name != "Relationship") return;
+    std::ranges::replace(attributes["Target"], '\\', '/');
+    const std::string& type = attributes["Type"];
+    parts[attributes["Id"]] = parts[type.substr(type.rfind('/') + 1)] =
+        (part.parent_path() / attributes["Target"]).lexically_normal().relative_path();
+    if (parts.size() > 4096) throw InputError("it has more sheets than the limit of 2,000");
   };
-  XmlWalk(walk).run(part_of(zip, "xl/_rels/workbook.xml.rels"));
-  walk.run(part_of(zip, "xl/workbook.xml"));
-  return sheets;
+  const std::string list = part.parent_path() / "_rels" / (part.filename().string() + ".rels");
+  if (zip.has(list)) walk.run(part_of(zip, list));
+  return parts;
 }
 
-std::vector<std::string> shared_strings_of(const Zip& zip) {
+struct Book {
+  std::vector<Sheet> sheets;
+  std::string strings;      // The part
+  bool uncomputed = false;  // Its writer left the formulas for the next program to compute
+};
+
+Book book_in(const Zip& zip) {
+  const std::string main = workbook_part(zip);
+  Attributes parts = relations_of(zip, main);
+  Book book{{}, parts.emplace("sharedStrings", "xl/sharedStrings.xml").first->second};
+  XmlWalk walk;
+  walk.open = [&](std::string_view name, Attributes& attributes) {
+    if (name == "sheet") book.sheets.push_back({attributes["name"], parts[attributes["id"]]});
+    if (name == "calcPr")
+      book.uncomputed =
+          attributes["fullCalcOnLoad"] == "1" || attributes["fullCalcOnLoad"] == "true";
+    if (book.sheets.size() > 2048) throw InputError("it has more sheets than the limit of 2,000");
+  };
+  walk.run(part_of(zip, main));
+  return book;
+}
+
+std::vector<std::string> shared_strings_of(const Zip& zip, const std::string& part) {
   std::vector<std::string> strings;
   std::string own;
   XmlWalk walk;
@@ -149,7 +174,7 @@ std::vector<std::string> shared_strings_of(const Zip& zip) {
     if (strings.size() > 2 * most_variables)
       throw InputError(fmt::format("it has more texts than the limit of {}", 2 * most_variables));
   };
-  if (zip.has("xl/sharedStrings.xml")) walk.run(part_of(zip, "xl/sharedStrings.xml"));
+  if (zip.has(part)) walk.run(part_of(zip, part));
   return strings;
 }
 
@@ -175,8 +200,9 @@ std::string padded(const std::string& text, std::size_t width) {
   return even;
 }
 
-std::vector<Sheet> choose_sheets(const Zip& zip, const std::string& wanted) {
-  const std::vector<Sheet> all = sheets_of(zip);
+std::vector<Sheet> choose_sheets(const Zip& zip, const std::vector<Sheet>& all,
+                                 const std::string& wanted,
+                                 const std::function<bool(const Sheet&)>& has_numbers) {
   std::vector<std::string> names;
   std::vector<Sheet> chosen;
   for (const Sheet& sheet : all) {
@@ -186,6 +212,7 @@ std::vector<Sheet> choose_sheets(const Zip& zip, const std::string& wanted) {
     if (all.size() == 1 || start.find("v>") != std::string::npos || start.size() >= 4000)
       chosen.push_back(sheet);
   }
+  if (chosen.size() > 1) std::erase_if(chosen, std::not_fn(has_numbers));
   const bool whole_name = std::ranges::count(all, wanted, &Sheet::name) > 0;
   for (const std::string& word : whole_name ? std::vector{wanted} : split(wanted, ',')) {
     auto found = std::ranges::find(all, lower_case(word),
@@ -207,7 +234,16 @@ std::vector<Sheet> choose_sheets(const Zip& zip, const std::string& wanted) {
 
 }  // namespace
 
-std::string sheet_as_text(const Blocks& xml, const std::vector<std::string>& shared_strings) {
+std::string workbook_part(const Zip& zip) {
+  const std::string part =
+      relations_of(zip, "").emplace("officeDocument", "xl/workbook.xml").first->second;
+  return zip.has(part) ? part : "";
+}
+
+std::string sheet_as_text(const Blocks& xml, const std::vector<std::string>& shared_strings,
+                          bool uncomputed) {
+  std::string lacking;  // What stands for the open cell, until its formula has a value
+  std::string reference;
   std::string text;
   std::string type;
   std::size_t rows = 0;
@@ -227,16 +263,22 @@ std::string sheet_as_text(const Blocks& xml, const std::vector<std::string>& sha
           attributes["r"].empty() ? column + 1 : column_of(attributes["r"]) + 1;
       if (next <= column || next > most_sheet_columns)
         throw InputError("the file is damaged: its cells are out of order");
-      std::tie(column, type) = std::pair(next, attributes["t"]);
+      std::tie(column, type, reference) = std::tuple(next, attributes["t"], attributes["r"]);
     }
   };
   walk.close = [&](std::string_view name, const std::string& own) {
-    if ((name != "v" && name != "t") || own.empty() || column == 0) return;
+    if (name == "f") lacking = fmt::format("#{}: a formula with no stored value", reference);
+    const bool is_stored = (name == "v" || name == "t") && !own.empty() &&
+                           !(uncomputed && own == "0" && !lacking.empty());
+    if (column == 0 || (!is_stored && (name != "c" || lacking.empty()))) return;
     const double index = parse_number(own).value_or(-1);
+    if (!is_stored) type.clear();
     if (type == "s" && !(index >= 0 && index < static_cast<double>(shared_strings.size())))
       throw InputError("the file is damaged: a text is missing");
     std::string cell = type == "s" ? shared_strings[static_cast<std::size_t>(index)]
                                    : (type == "b" ? "logical" : own);
+    if (!is_stored) cell = lacking;
+    lacking.clear();
     std::ranges::replace_if(
         cell,
         [](char letter) {
@@ -258,27 +300,47 @@ std::unique_ptr<Table> open_workbook(const std::filesystem::path& path,
   if (!options.sheet.empty() && !options.variable.empty())
     throw InputError("--variable: in a workbook it means --sheet; leave out one of them");
   const Zip zip(path);
-  const std::vector<Sheet> sheets = choose_sheets(zip, options.sheet + options.variable);
-  const std::vector<std::string> strings = shared_strings_of(zip);
+  const Book book = book_in(zip);
+  const std::vector<std::string> strings = shared_strings_of(zip, book.strings);
+  const auto text_in = [&](const Sheet& sheet) {
+    return sheet_as_text(part_of(zip, sheet.part), strings, book.uncomputed);
+  };
+  const auto has_numbers = [&](const Sheet& sheet) {
+    return std::ranges::count_if(split(text_in(sheet), '\n'), [](const std::string& line) {
+             return std::ranges::count_if(split(line, '\t'), [](const std::string& cell) {
+                      return parse_number(cell, cell.find(',') != std::string::npos) ||
+                             cell.starts_with('#');
+                    }) > 1;
+           }) > 0;
+  };
+  const std::vector<Sheet> sheets =
+      choose_sheets(zip, book.sheets, options.sheet + options.variable, has_numbers);
   const auto open = [&](const Sheet& sheet, const ReadOptions& own) {
     return naming_file("sheet " + shown(sheet.name), [&] {
-      return open_text(
-          std::make_unique<std::istringstream>(sheet_as_text(part_of(zip, sheet.part), strings)),
-          own);
+      return open_text(std::make_unique<std::istringstream>(text_in(sheet)), own);
     });
   };
   if (sheets.size() == 1) {
     std::unique_ptr<Table> table = open(sheets[0], options);
     table->reading = fmt::format("sheet {}{}{}", shown(sheets[0].name),
                                  table->reading.empty() ? "" : ", ", table->reading);
+    for (const Sheet& other : book.sheets) {
+      if (other.name != sheets[0].name) table->omissions.name("sheet(s)", other.name);
+    }
     return table;
   }
   std::vector<StoredArray> arrays;
+  Omissions omissions;
   for (const Sheet& sheet : sheets) {
-    arrays.push_back(array_of(*open(sheet, {})));
+    const std::unique_ptr<Table> own = open(sheet, {});
+    arrays.push_back(array_of(*own));
+    for (const auto& [kind, entry] : own->omissions.by_kind)
+      omissions.by_kind[kind + ", in " + shown(sheet.name)] = entry;
     arrays.back().name = sheet.name;
   }
-  return make_array_table(std::move(arrays), options);
+  std::unique_ptr<Table> table = make_array_table(std::move(arrays), options);
+  table->omissions = std::move(omissions);
+  return table;
 }
 
 }  // namespace luxveil

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/formats/table.hpp"
+#include "host/formats/zip.hpp"
 
 namespace luxveil {
 
@@ -11,6 +12,10 @@ std::unique_ptr<Table> open_workbook(const std::filesystem::path& path, const Re
 /// A sheet as tab-separated text, with a line for each of its rows. `xml` hands its XML to its
 /// argument in blocks.
 using Blocks = std::function<void(const std::function<bool(std::string_view)>&)>;
-std::string sheet_as_text(const Blocks& xml, const std::vector<std::string>& shared_strings);
+std::string sheet_as_text(const Blocks& xml, const std::vector<std::string>& shared_strings,
+                          bool uncomputed = false);
+
+/// Its main part, or nothing if the archive is no workbook.
+std::string workbook_part(const Zip& zip);
 
 }  // namespace luxveil

@@ -1,5 +1,7 @@
 #include "host/formats/zip.hpp"
 
+#include <algorithm>
+
 #include <fmt/format.h>
 #include <zip.h>
 
@@ -27,17 +29,24 @@ std::vector<std::string> Zip::names() const {
   return all;
 }
 
-bool Zip::has(const std::string& name) const {
-  return zip_name_locate(archive_.get(), name.c_str(), 0) >= 0;
+std::int64_t Zip::locate(const std::string& name) const {
+  const zip_int64_t exact = zip_name_locate(archive_.get(), name.c_str(), 0);
+  if (exact >= 0) return exact;
+  std::string turned = name;
+  std::ranges::replace(turned, '/', '\\');
+  return std::max(zip_name_locate(archive_.get(), name.c_str(), ZIP_FL_NOCASE),
+                  zip_name_locate(archive_.get(), turned.c_str(), ZIP_FL_NOCASE));
 }
+
+bool Zip::has(const std::string& name) const { return locate(name) >= 0; }
 
 void Zip::stream(const std::string& name, const std::function<bool(std::string_view)>& take) const {
   const std::unique_ptr<zip_file_t, decltype(&zip_fclose)> part(
-      zip_fopen(archive_.get(), name.c_str(), 0), zip_fclose);
+      zip_fopen_index(archive_.get(), locate(name), 0), zip_fclose);
   zip_stat_t claim{};
-  if (!part || zip_stat(archive_.get(), name.c_str(), 0, &claim) != 0) {
-    throw InputError(
-        fmt::format("its part {} cannot be read: {}", shown(name), zip_strerror(archive_.get())));
+  if (!part || zip_stat_index(archive_.get(), locate(name), 0, &claim) != 0) {
+    throw InputError(fmt::format("its part {} cannot be read: {}", shown(name),
+                                 has(name) ? zip_strerror(archive_.get()) : "No such file"));
   }
   std::string block(4096, '\0');
   for (std::size_t total = 0;; block.resize(65536)) {

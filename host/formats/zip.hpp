@@ -1,6 +1,7 @@
 // The container of .npz and .xlsx files, through libzip.
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <functional>
 #include <memory>
@@ -24,6 +25,9 @@ class Zip {
   [[nodiscard]] std::string read(const std::string& name, std::size_t enough) const;
 
  private:
+  /// Names in a workbook's package ignore case, and some writers use backslashes. -1 for none.
+  [[nodiscard]] std::int64_t locate(const std::string& name) const;
+
   std::shared_ptr<zip> archive_;
 };
 

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <charconv>
 #include <cstdlib>
 #include <numeric>
@@ -29,6 +31,24 @@ std::optional<double> parse_plain(std::string_view text) {
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
   if (error == std::errc::invalid_argument || end != text.data() + text.size()) return std::nullopt;
   return error == std::errc() ? value : std::strtod(std::string(text).c_str(), nullptr);
+}
+
+/// The bytes of the first character, or 0 if it is no UTF-8 or could steer a terminal.
+std::size_t printable_bytes(std::string_view text) {
+  const auto lead = static_cast<unsigned char>(text[0]);
+  if (lead < 0x80) return lead >= ' ' && lead <= '~' ? 1 : 0;
+  const auto bytes = static_cast<std::size_t>(std::countl_one(lead));
+  if (bytes < 2 || bytes > 4 || bytes > text.size()) return 0;
+  unsigned code = lead & (0x7FU >> bytes);
+  for (const char next : text.substr(1, bytes - 1)) {
+    if (static_cast<unsigned char>(next) >> 6U != 2) return 0;
+    code = code << 6U | (static_cast<unsigned char>(next) & 0x3FU);
+  }
+  constexpr std::array<unsigned, 3> least{0xA0, 0x800, 0x10000};
+  const bool turns_the_line =
+      (code >= 0x2028 && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069);
+  const bool valid = code >= least.at(bytes - 2) && code <= 0x10FFFF && code >> 11U != 0x1B;
+  return valid && !turns_the_line ? bytes : 0;
 }
 
 }  // namespace
@@ -70,6 +90,8 @@ std::optional<double> parse_number(std::string_view text, bool comma) {
     return std::nullopt;
   }
   std::string plain(text);
+  for (std::size_t at = 0; (at = plain.find("−", at)) != std::string::npos;)
+    plain.replace(at, 3, "-");
   if (comma) std::ranges::replace(plain, ',', '.');
   std::ranges::replace(plain, 'D', 'e');  // Fortran's exponent
   return parse_plain(plain);
@@ -78,11 +100,13 @@ std::optional<double> parse_number(std::string_view text, bool comma) {
 std::string shown(std::string_view text) {
   constexpr std::size_t longest = 40;
   std::string safe;
-  for (const char letter : text.substr(0, longest)) {
-    const auto byte = static_cast<unsigned char>(letter);
-    safe += byte >= ' ' && byte <= '~' ? std::string(1, letter) : fmt::format("\\x{:02X}", byte);
+  for (std::size_t letters = 0; letters < longest && !text.empty(); ++letters) {
+    const std::size_t bytes = printable_bytes(text);
+    safe += bytes > 0 ? std::string(text.substr(0, bytes))
+                      : fmt::format("\\x{:02X}", static_cast<unsigned char>(text[0]));
+    text.remove_prefix(std::max<std::size_t>(bytes, 1));
   }
-  return fmt::format("'{}{}'", safe, text.size() > longest ? "..." : "");
+  return fmt::format("'{}{}'", safe, text.empty() ? "" : "...");
 }
 
 std::string nearest(std::string_view word, const std::vector<std::string>& candidates) {

@@ -5,7 +5,7 @@
 
 #include <sstream>
 
-#include "host/formats/gains.hpp"
+#include "host/intake/gains.hpp"
 #include "tests/support/support.hpp"
 
 namespace luxveil::test {

@@ -1,5 +1,6 @@
 # Only the parsers are built, so this needs none of the solvers.
-file(GLOB sources ${PROJECT_SOURCE_DIR}/host/formats/*.cpp ${PROJECT_SOURCE_DIR}/host/settings/*.cpp
+file(GLOB sources ${PROJECT_SOURCE_DIR}/host/intake/*.cpp
+     ${PROJECT_SOURCE_DIR}/host/formats/*.cpp ${PROJECT_SOURCE_DIR}/host/settings/*.cpp
   ${PROJECT_SOURCE_DIR}/host/formula/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/(mat_writer|writers)\\.cpp$")
 set(model validate.cpp model.cpp doubts.cpp luminaire.cpp feasibility.cpp words.cpp)

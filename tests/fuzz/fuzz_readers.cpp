@@ -8,12 +8,12 @@
 #include <fstream>
 #include <sstream>
 
-#include "host/formats/designs.hpp"
-#include "host/formats/gains.hpp"
 #include "host/formats/matio.hpp"
 #include "host/formats/photometry.hpp"
 #include "host/formats/workbook.hpp"
 #include "host/formula/compile.hpp"
+#include "host/intake/designs.hpp"
+#include "host/intake/gains.hpp"
 #include "host/model/luminaire.hpp"
 #include "host/model/model.hpp"
 #include "host/model/words.hpp"

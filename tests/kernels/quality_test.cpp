@@ -1,7 +1,7 @@
 // Quality against best-known designs, and the paper's subproblems against the reference.
 #include <numeric>
 
-#include "host/formats/gains.hpp"
+#include "host/intake/gains.hpp"
 #include "host/reference/published.hpp"
 #include "host/settings/schema.hpp"
 #include "host/settings/values.hpp"

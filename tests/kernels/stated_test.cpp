@@ -1,7 +1,7 @@
 // Problems that are stated in formulas, on every back end.
 #include <numeric>
 
-#include "host/formats/gains.hpp"
+#include "host/intake/gains.hpp"
 #include "host/settings/values.hpp"
 #include "kernels/rates/scores.hpp"
 #include "tests/support/backends.hpp"

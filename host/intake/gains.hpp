@@ -1,13 +1,11 @@
 // Reads channels and gain tables, checking every gain.
 #pragma once
 
-#include "host/formats/columns.hpp"
+#include "host/intake/columns.hpp"
 #include "luxveil/results.hpp"
 
 namespace luxveil {
 
-/// A photodiode in a room collects about a millionth of an LED's light.
-inline constexpr double largest_ordinary_gain = 1e-2;
 std::string odd_gain_words(double gain);
 
 class GainReader {
@@ -32,6 +30,7 @@ class GainReader {
 
  private:
   void note_unused_columns() const;
+  void audit_first_rows();
   void check_row(double* gains);
 
   std::string name_;
@@ -40,6 +39,9 @@ class GainReader {
   std::unique_ptr<Table> table_;
   GainColumns layout_;
   bool warned_ = false;
+  bool ended_ = false;
+  std::size_t rows_ = 0;
+  std::vector<double> first_rows_;  // Until they are audited
 };
 
 std::vector<std::vector<double>> read_gain_table(GainReader reader);

@@ -25,6 +25,9 @@ class DesignReader {
   [[nodiscard]] bool has_powers() const { return find("power_dbm").has_value(); }
   [[nodiscard]] std::string place() const { return name_ + ": " + table_->place(); }
 
+  /// Before the first row. Refuses a file without AN if something in it could be the AN.
+  void account(bool noise_is_expected, const Notify& notify);
+
   /// False at the end.
   bool read(DesignRow& row);
 
@@ -38,6 +41,8 @@ class DesignReader {
   std::vector<std::optional<double> DesignRow::*> extras_;  // The last of the columns
   std::optional<std::size_t> status_;
   int streams_ = 0;
+  std::size_t rows_ = 0;
+  Notify notify_;
 };
 
 }  // namespace luxveil

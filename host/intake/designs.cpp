@@ -1,16 +1,27 @@
-#include "host/formats/designs.hpp"
+#include "host/intake/designs.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
+#include "host/formats/headers.hpp"
 #include "host/formats/variables.hpp"
+#include "host/intake/account.hpp"
 #include "host/model/words.hpp"
 
 namespace luxveil {
 namespace {
+
+/// What `solve` and `score` write beside the precoders, and is worked out again.
+bool is_a_result(const std::string& name) {
+  static const std::set<std::string> names{"status",    "ee",        "see",
+                                           "violation", "objective", "format_version"};
+  return names.contains(name) || name.starts_with("rate_") || name.starts_with("secrecy_rate") ||
+         name.starts_with("exact_");
+}
 
 /// Arrays with a row for each realization, as one table with the columns of `solve`'s text.
 class FieldTable final : public Table {
@@ -18,12 +29,17 @@ class FieldTable final : public Table {
   explicit FieldTable(const Variables& variables) {
     for (const Variable& variable : variables) {
       const std::string name = lower_case(variable.name);
-      const bool precoder =
-          name == "w" ||
-          (name.starts_with('v') && name.find_first_not_of("0123456789", 1) == std::string::npos);
+      const bool precoder = name.find_first_of("vw") == 0 &&
+                            name.find_first_not_of("0123456789", 1) == std::string::npos;
+      if (precoder && !variable.kind.empty() && variable.kind != "empty") {
+        throw InputError(fmt::format("{} is not an array of real numbers ({})",
+                                     shown(variable.name), variable.kind));
+      }
       if (!variable.kind.empty() ||
-          !(precoder || name == "realization" || name == "power_dbm" || name == "power_w"))
+          !(precoder || name == "realization" || name == "power_dbm" || name == "power_w")) {
+        leave_out(variable);
         continue;
+      }
       if (!precoder && (variable.shape.empty() || element_count(variable.shape) == 1)) continue;
       if (variable.shape.size() < (precoder ? 2 : 1) || variable.shape.size() > 3 ||
           (!fields_.empty() && variable.shape[0] != rows_)) {
@@ -55,6 +71,15 @@ class FieldTable final : public Table {
   [[nodiscard]] double share_read() const override { return 0; }
 
  private:
+  void leave_out(const Variable& variable) {
+    if (variable.is_part || is_a_result(lower_case(variable.name))) return;
+    omissions.name("variable(s)", variable.name);
+    const bool has_rows_of_leds = variable.shape.size() > 1 && variable.shape.back() > 1;
+    if (variable.kind != "text" && variable.kind != "empty" &&
+        (has_rows_of_leds || !variable.kind.empty()))
+      doubt = variable.name;
+  }
+
   void add_names(const std::string& name, const std::vector<std::size_t>& shape, bool precoder) {
     const std::size_t count = element_count({shape.begin() + 1, shape.end()});
     if (count > most_columns)
@@ -126,6 +151,29 @@ DesignReader::DesignReader(std::string name, std::unique_ptr<Table> table, int l
   }
 }
 
+void DesignReader::account(bool noise_is_expected, const Notify& notify) {
+  notify_ = notify;
+  for (std::size_t column = 0; column < table_->names.size(); ++column) {
+    const std::string own = lower_case(table_->names[column]);
+    if (std::ranges::count(columns_, column) > 0 || is_a_result(own)) continue;
+    table_->omissions.name("column(s)", table_->names[column]);
+    const bool begins_a_series =
+        own.find('1') != std::string::npos &&
+        find(own.substr(0, own.rfind('1')) + "2" + own.substr(own.rfind('1') + 1));
+    if (begins_a_series && !parse_gain_name(own) && table_->doubt.empty())
+      table_->doubt = table_->names[column];
+  }
+  if (streams_ > 0 || !noise_is_expected) return;
+  if (!table_->doubt.empty()) {
+    throw InputError(
+        fmt::format("{}: no AN found, but {} could be it. Name the AN w, or w1_1 … w1_N; or pass "
+                    "--an none if there is none",
+                    name_, shown(table_->doubt)));
+  }
+  notify(fmt::format("warning: {}: no AN found (w, or w1_1 …), so the designs are scored without",
+                     name_));
+}
+
 std::optional<std::size_t> DesignReader::find(const std::string& name) const {
   const auto found = std::ranges::find(table_->names, name, lower_case);
   return found == table_->names.end() ? std::nullopt
@@ -145,7 +193,11 @@ bool DesignReader::add_precoder(const std::string& stem, int leds) {
 
 bool DesignReader::read(DesignRow& row) {
   row.amperes.clear();
-  if (!naming_file(name_, [&] { return table_->read_row(columns_, row.amperes); })) return false;
+  if (!naming_file(name_, [&] { return table_->read_row(columns_, row.amperes); })) {
+    if (notify_) tell_omissions(name_, *table_, rows_, notify_);
+    return false;
+  }
+  ++rows_;
   for (auto extra = extras_.rbegin(); extra != extras_.rend(); ++extra, row.amperes.pop_back())
     row.** extra = row.amperes.back();
   row.status = status_ ? table_->text_of(*status_) : "";

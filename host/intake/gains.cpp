@@ -1,4 +1,4 @@
-#include "host/formats/gains.hpp"
+#include "host/intake/gains.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/intake/account.hpp"
 #include "host/model/words.hpp"
 
 namespace luxveil {
@@ -51,14 +52,23 @@ GainReader::GainReader(std::string name, const Opener& open, GainFile kind,
 
 void GainReader::note_unused_columns() const {
   std::vector<std::string> unused;
-  for (std::size_t column = 0; column < table_->width && unused.size() < 12; ++column) {
+  for (std::size_t column = 0; column < table_->width; ++column) {
     if (std::ranges::count(layout_.columns, column) > 0) continue;
     unused.push_back(table_->names.empty() ? std::to_string(column + 1)
                                            : shown(table_->names[column]));
   }
   if (unused.empty()) return;
-  notify_(fmt::format("note: {}: not read as gains: column {} (--columns chooses otherwise)", name_,
-                      fmt::join(unused, ", ")));
+  const std::size_t listed = std::min<std::size_t>(unused.size(), 24);
+  notify_(fmt::format(
+      "note: {}: not read as gains: column {}{} (--columns chooses otherwise)", name_,
+      fmt::join(std::span(unused).first(listed), ", "),
+      unused.size() > listed ? fmt::format(" and {} more", unused.size() - listed) : ""));
+}
+
+void GainReader::audit_first_rows() {
+  if (options_.columns.empty())
+    audit_columns(name_, *table_, layout_.columns, first_rows_, notify_);
+  first_rows_.clear();
 }
 
 void GainReader::check_row(double* gains) {
@@ -93,9 +103,19 @@ void GainReader::check_row(double* gains) {
 Channels GainReader::read(std::size_t most_rows) {
   return naming_file(name_, [&] {
     Channels channels{leds(), eves(), {}, bobs()};
-    for (std::size_t row = 0; row < most_rows && table_->read_row(layout_.columns, channels.gains);
-         ++row) {
-      check_row(channels.gains.data() + row * layout_.columns.size());
+    constexpr std::size_t audited_rows = 256;
+    for (std::size_t row = 0; row < most_rows && !ended_; ++row) {
+      ended_ = !table_->read_row(layout_.columns, channels.gains);
+      if (ended_) {
+        audit_first_rows();
+        tell_omissions(name_, *table_, rows_, notify_);
+        break;
+      }
+      double* gains = channels.gains.data() + row * layout_.columns.size();
+      if (++rows_ <= audited_rows)
+        first_rows_.insert(first_rows_.end(), gains, gains + layout_.columns.size());
+      if (rows_ == audited_rows) audit_first_rows();
+      check_row(gains);
     }
     return channels;
   });

@@ -1,4 +1,4 @@
-#include "host/formats/columns.hpp"
+#include "host/intake/columns.hpp"
 
 #include <fmt/format.h>
 
@@ -65,6 +65,7 @@ bool describes_the_row(const std::string& name) {
       "rx",    "receiver", "realization", "label", "name", "note",    "notes",     "comment"};
   const std::string lower = lower_case(name);
   const std::string first_word = lower.substr(0, lower.find_first_of(" _([:"));
+  if (lower.ends_with("_id") || lower.ends_with(" id") || lower.ends_with("_index")) return true;
   return words.contains(first_word) && (first_word == "unnamed" || !family_of(name).ends_with('#'));
 }
 
@@ -103,7 +104,15 @@ Columns plausible_columns(const Table& table) {
                     shown(table.names[families.begin()->second[0]]),
                     shown(table.names[families.rbegin()->second[0]])));
   }
-  return families.empty() ? columns : by_number(table, families.begin()->second);
+  if (families.empty()) return columns;
+  const Columns& family = families.begin()->second;
+  if (family.size() <= 3 && columns.size() >= 2 * family.size()) {
+    throw InputError(
+        fmt::format("the series from {} could be coordinates or gains, and there are other columns "
+                    "of numbers; choose the gains with --columns",
+                    shown(table.names[family[0]])));
+  }
+  return by_number(table, family);
 }
 
 void require_led_count(std::size_t leds, const ReadOptions& options, const std::string& hint) {
@@ -230,7 +239,11 @@ GainColumns gain_table_columns(const Table& table, const ReadOptions& options) {
   }
   const Columns columns =
       options.columns.empty() ? plausible_columns(table) : listed_columns(table, options.columns);
-  require_led_count(columns.size(), options, how_it_was_read(table));
+  require_led_count(columns.size(), options,
+                    columns.size() == 1 && table.width > 1
+                        ? fmt::format(", in column {}; each LED needs a column of its own{}",
+                                      columns[0] + 1, how_it_was_read(table))
+                        : how_it_was_read(table));
   return {columns, static_cast<int>(columns.size())};
 }
 
