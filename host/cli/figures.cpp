@@ -24,8 +24,8 @@ class FigureRun {
  public:
   FigureRun(const Study& study, const Arguments& arguments, double work)
       : crew(study.naming_origins([&] { return choose_engine(study.solver, work); }), say),
-        folder(arguments.out, say) {
-    folder.require_free(arguments.overwrite, "pass --overwrite to replace them");
+        folder(arguments.out, say, arguments.overwrite, study.input_files()) {
+    folder.require_free("pass --overwrite to replace them");
     say("back end: " + crew.engine().describe());
     catch_stop_signals();
   }

@@ -3,6 +3,7 @@
 
 #include <CLI/CLI.hpp>
 #include <csignal>
+#include <cstring>
 #include <map>
 #include <nlohmann/json.hpp>
 #include <set>
@@ -14,6 +15,7 @@
 #include "host/model/words.hpp"
 #include "host/settings/schema.hpp"
 #include "host/settings/values.hpp"
+#include "host/study/folder.hpp"
 #include "luxveil/luxveil.hpp"
 
 namespace luxveil::cli {
@@ -125,12 +127,14 @@ class Program {
         apply_setting(study, flag.setting.key, value_of(flag), "--" + flag.setting.flag);
     }
     for (const auto& [key, value] : values::assignments_in(assignments_, "--set", "KEY=VALUE"))
-      apply_setting(study, key, value, "--set " + find_setting(key, "--set").key);
+      apply_setting(study, key, values::as_in_a_file(value),
+                    "--set " + find_setting(key, "--set").key);
     apply_setting(study, "sweep", sweeps_, "--sweep");
     if (!study.sweeps.empty() && app_.got_subcommand("channels")) {
       say("note: a sweep is for `run`; these are the channels of its first point");
     }
     complete(study, say, !arguments_.channels.empty());
+    check_outputs(study);
     // `verify` and `paper` choose combinations of their own.
     if (!app_.got_subcommand("verify") && !app_.got_subcommand("paper"))
       warn_of_idle_settings(study, !arguments_.channels.empty(), say);
@@ -144,6 +148,19 @@ class Program {
     SettingInfo setting;
     CLI::Option* option;
   };
+
+  void check_outputs(const Study& study) {
+    std::vector<std::string> inputs = study.input_files();
+    inputs.insert(inputs.end(), {arguments_.channels, arguments_.designs});
+    const bool writes_a_file = app_.got_subcommand("solve") || app_.got_subcommand("score") ||
+                               app_.got_subcommand("channels");
+    for (std::string* output : {&arguments_.out, &arguments_.positions}) {
+      if (*output == "-" && !writes_a_file)
+        throw InputError("--out: this command fills a folder, so it cannot write to -");
+      if (*output == "-") *output = "/dev/stdout";
+      require_no_input(*output, inputs);
+    }
+  }
 
   /// A flag that is given twice has its lists joined. Two different single values are refused.
   static nlohmann::json value_of(const Flag& flag) {
@@ -225,7 +242,16 @@ int run_program(int argc, const char* const* argv) {
   // A file-size limit should be an error with a message, like a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
   try {
-    const int status = Program().run(argc, argv);
+    // The MATLAB package passes its arguments in a file, since they may be longer than a command.
+    std::string stored;
+    std::vector<const char*> words(argv, argv + argc);
+    if (argc == 2 && argv[1][0] == '@') {
+      stored = read_file(argv[1] + 1, std::size_t{1} << 28U);
+      words.pop_back();
+      for (std::size_t at = 0; at < stored.size(); at += std::strlen(words.back()) + 1)
+        words.push_back(&stored[at]);
+    }
+    const int status = Program().run(static_cast<int>(words.size()), words.data());
     if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return status;
     throw std::system_error(errno, std::generic_category(), "standard output: cannot write it");
   } catch (const luxveil::InputError& error) {

@@ -111,7 +111,7 @@ int run_command(Study& study, const Arguments& arguments) {
         *team, {.notify = say, .narrate = say, .carry_on = carry_on, .must_stop = stop_requested});
   }
   if (team->rank > 0) return 0;
-  print_table(study, agenda, outcome);
+  if (outcome.done > 0) print_table(study, agenda, outcome);
   if (!outcome.finished) {
     say(fmt::format("interrupted: {} holds partial results and plots; --resume continues them",
                     arguments.out));

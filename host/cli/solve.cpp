@@ -6,8 +6,8 @@
 
 #include "host/cli/commands.hpp"
 #include "host/cli/console.hpp"
-#include "host/formats/gains.hpp"
 #include "host/formats/writers.hpp"
+#include "host/intake/gains.hpp"
 #include "host/model/information.hpp"
 #include "host/model/site.hpp"
 #include "host/model/validate.hpp"
@@ -23,14 +23,6 @@ std::size_t rows_at_once(int leds, int users) {
   return (std::size_t{1} << 20U) / (static_cast<std::size_t>(leds) * users);
 }
 
-void require_other_file(const std::string& input, const std::string& output) {
-  std::error_code ignored;
-  if (std::filesystem::is_regular_file(input, ignored) &&
-      std::filesystem::equivalent(input, output, ignored)) {
-    throw InputError(fmt::format("--out: {} is also the input, which would be lost", output));
-  }
-}
-
 std::string users_text(int leds, int bobs, int eves) {
   return fmt::format("{} LEDs, {}{} Eve(s)", leds, bobs > 1 ? fmt::format("{} Bobs, ", bobs) : "",
                      eves);
@@ -39,8 +31,6 @@ std::string users_text(int leds, int bobs, int eves) {
 }  // namespace
 
 GainReader open_channels(const Study& study, const Arguments& arguments) {
-  for (const std::string* input : {&arguments.channels, &arguments.designs, &study.gain_table})
-    require_other_file(*input, arguments.out);
   GainReader reader(arguments.channels, GainFile::channels, study.channel_file_options(), say);
   if (reader.eves() == 0 && needs_an_eve(study.combinations()[0].problem, reader.bobs())) {
     throw InputError(fmt::format("{}: {} CSI needs the Eves' gains, and the file has only Bob's",
@@ -113,8 +103,6 @@ int solve_command(Study& study, const Arguments& arguments) {
 }
 
 int channels_command(Study& study, const Arguments& arguments) {
-  for (const std::string* output : {&arguments.out, &arguments.positions})
-    require_other_file(study.gain_table, *output);
   const bool placed = !arguments.positions.empty();
   if (placed && !study.gain_table.empty())
     throw InputError("--positions: a gain table has no coordinates");

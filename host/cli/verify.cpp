@@ -7,7 +7,7 @@
 
 #include "host/cli/commands.hpp"
 #include "host/cli/console.hpp"
-#include "host/formats/gains.hpp"
+#include "host/intake/gains.hpp"
 #include "host/model/site.hpp"
 #include "host/model/validate.hpp"
 #include "host/settings/names.hpp"

@@ -10,9 +10,9 @@
 #include <set>
 #include <utility>
 #include "host/formats/array_table.hpp"
-#include "host/formats/gains.hpp"
 #include "host/formats/photometry.hpp"
 #include "host/formula/syntax.hpp"
+#include "host/intake/gains.hpp"
 #include "host/model/doubts.hpp"
 #include "host/model/validate.hpp"
 #include "host/settings/names.hpp"
@@ -140,14 +140,17 @@ void complete_point(Study& study, const Notify& notify, bool has_channel_file,
   if (earlier == nullptr && !study.led_pattern.empty())
     scenario.leds.pattern = read_led_pattern(study.led_pattern, notify);
   if (study.gain_table.empty()) return;
-  scenario.gain_table =
-      earlier != nullptr && earlier->input.scale == study.input.scale
-          ? earlier->scenario.gain_table
-          : read_gain_table(
-                study.open_gain_table
-                    ? GainReader(study.gain_table, study.open_gain_table, GainFile::table,
-                                 study.input, notify)
-                    : GainReader(study.gain_table, GainFile::table, study.input, notify));
+  study.borrows_table = earlier != nullptr && earlier->input.scale == study.input.scale;
+  if (study.borrows_table) {
+    const auto& whole = earlier->scenario.gain_table;
+    std::copy_n(whole.begin(), std::min<std::size_t>(whole.size(), max_bobs + max_eves),
+                std::back_inserter(scenario.gain_table));
+    return;
+  }
+  scenario.gain_table = read_gain_table(
+      study.open_gain_table ? GainReader(study.gain_table, study.open_gain_table, GainFile::table,
+                                         study.input, notify)
+                            : GainReader(study.gain_table, GainFile::table, study.input, notify));
 }
 
 /// A sweep of one of the usual columns has that column.
@@ -178,6 +181,12 @@ void Study::claim(const std::string& key, const std::string& origin, bool sweeps
   }
   std::erase_if(sweeps, [&](const Sweep& sweep) { return sweep.key == key; });
   origins[key] = origin;
+}
+
+Scenario Study::scenario_at(std::size_t point) const {
+  Scenario whole = at(point).scenario;
+  if (at(point).borrows_table) whole.gain_table = scenario.gain_table;
+  return whole;
 }
 
 std::size_t Study::point_count() const {

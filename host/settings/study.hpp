@@ -73,6 +73,9 @@ struct Study {
   std::function<std::unique_ptr<Table>(const ReadOptions&)>
       open_gain_table;  // Set if it is no file
   std::string led_pattern;
+  std::string file;  // The study file, if there is one
+  /// Of a sweep's point: its gain table is cut to the rows that give its sizes. See `scenario_at`.
+  bool borrows_table = false;
   ReadOptions input;
 
   /// For each key that was given, where: "study.toml, line 3" or "--rho".
@@ -86,6 +89,11 @@ struct Study {
   void claim(const std::string& key, const std::string& origin, bool sweeps_it = false);
   [[nodiscard]] const Study& at(std::size_t point) const {
     return points.empty() ? *this : *points[point];
+  }
+  /// With the whole of its gain table.
+  [[nodiscard]] Scenario scenario_at(std::size_t point) const;
+  [[nodiscard]] std::vector<std::string> input_files() const {
+    return {file, open_gain_table ? "" : gain_table, led_pattern};
   }
   [[nodiscard]] std::size_t point_count() const;
   [[nodiscard]] std::string swept_value(const Sweep& sweep, const Combination& one) const;

@@ -125,6 +125,7 @@ void apply_study_text(Study& study, std::string_view text, const std::filesystem
                                  study_format_version));
   }
   apply_table(study, table, "", path.string());
+  study.file = path.string();
   for (std::string* file : {&study.gain_table, &study.led_pattern}) {
     if (!file->empty()) *file = (path.parent_path() / *file).string();
   }

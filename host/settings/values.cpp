@@ -126,6 +126,16 @@ std::vector<std::pair<std::string, std::string>> assignments_in(const Json& valu
   return sides;
 }
 
+Json as_in_a_file(const std::string& text) {
+  std::string quoted = text;
+  std::ranges::replace(quoted, '\'', '"');
+  const auto shallow = [](int depth, Json::parse_event_t /*event*/, Json& /*value*/) {
+    return depth < 4;
+  };
+  const Json parsed = Json::parse(quoted, shallow, false);
+  return parsed.is_array() || parsed.is_string() ? parsed : Json(text);
+}
+
 void read(const Json& value, OneFormula target) {
   if (!value.is_string() && !value.is_number()) refuse(value, "one formula");
   target.text = value.is_string() ? value.get<std::string>() : value.dump();
@@ -182,6 +192,8 @@ void read(const Json& value, std::uint64_t& target) {
   if (error == std::errc() && end == text.data() + text.size()) return;
   double number = 0;
   read(value, number);
+  if (number > 0x1p53 && number < 0x1p64)
+    refuse(value, "exact: above 1e15, the limit for realizations, write every digit");
   if (number < 0 || number != std::floor(number) || number > 0x1p53)
     refuse(value, "a whole number from 0 to 2^64 − 1");
   target = static_cast<std::uint64_t>(number);

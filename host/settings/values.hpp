@@ -47,6 +47,9 @@ struct EachLed {
   std::vector<double>& numbers;
 };
 
+/// A value of --set, which may have the brackets and quotes of a study file.
+Json as_in_a_file(const std::string& text);
+
 void read(const Json& value, OneFormula target);
 void read(const Json& value, EachFormula target);
 void read(const Json& value, Bounces target);

@@ -38,7 +38,7 @@ std::vector<std::shared_ptr<const Site>> make_sites(const Study& study) {
     const Study& own = study.at(point);
     auto& shared = prepared[optics_of(own)];
     if (!shared) {
-      Scenario crowded = own.scenario;
+      Scenario crowded = study.scenario_at(point);
       crowded.blockers.count = most_people;
       shared = make_site(crowded, own.most_eves(), own.most_bobs());
     }
@@ -99,7 +99,7 @@ void Agenda::furnish(const Study& study) {
     if (jobs[i].model.csi != Csi::zone) continue;
     const std::size_t point = combinations[i].point;
     auto& zone = zones[{point, jobs[i].zone_eves}];
-    if (!zone) zone = sample_zone(study.at(point).scenario, *sites[point], jobs[i].zone_eves);
+    if (!zone) zone = sample_zone(study.scenario_at(point), *sites[point], jobs[i].zone_eves);
     jobs[i].zone = zone;
   }
 }

@@ -1,13 +1,42 @@
 #include "host/study/archive.hpp"
 
+#include <algorithm>
+#include <fstream>
+
 #include <fcntl.h>
 #include <fmt/format.h>
 
+#include "host/formats/seal.hpp"
 #include "host/settings/schema.hpp"
 #include "host/study/round.hpp"
 #include "host/study/tables.hpp"
 
 namespace luxveil {
+
+namespace {
+
+/// The checksum of the rows that the checkpoint counts. One that has none is held to its line ends.
+std::uint32_t verified_rows(const std::filesystem::path& path, const Checkpoint& stored) {
+  std::ifstream file(path, std::ios::binary);
+  std::uint32_t sum = 0;
+  bool has_returns = false;
+  std::string block;
+  for (std::uint64_t left = stored.row_bytes; left > 0; left -= block.size()) {
+    block.resize(std::min<std::uint64_t>(left, 1U << 20U));
+    file.read(block.data(), std::ssize(block));
+    sum = continued_checksum(sum, block);
+    has_returns = has_returns || block.find('\r') != std::string::npos;
+  }
+  if (sum != stored.row_checksum.value_or(sum) || has_returns || !block.ends_with('\n')) {
+    throw InputError(
+        fmt::format("{}: it has changed since the study wrote it, so new rows would not fit; put "
+                    "the original back, or start again with --overwrite",
+                    path.string()));
+  }
+  return sum;
+}
+
+}  // namespace
 
 Archive::Archive(const Study& study, const Agenda& agenda, const Destination& destination,
                  Checkpoint& state, Notify notify)
@@ -15,13 +44,12 @@ Archive::Archive(const Study& study, const Agenda& agenda, const Destination& de
       agenda_(agenda),
       destination_(destination),
       notify_(std::move(notify)),
-      folder_(destination.folder, notify_) {
+      folder_(destination.folder, notify_, destination.overwrite, study.input_files()) {
   // A job script can pass --resume every time: with nothing to resume, the study starts.
   if (destination.resume && folder_.holds_results()) {
     restore(state);
   } else {
-    folder_.require_free(destination.overwrite,
-                         "pass --resume to continue them, or --overwrite to replace them");
+    folder_.require_free("pass --resume to continue them, or --overwrite to replace them");
     starts_afresh_ = true;
   }
 }
@@ -47,6 +75,7 @@ void Archive::restore(Checkpoint& state) const {
     throw InputError(fmt::format(
         "{}: {} is shorter than the checkpoint says, so rows would be missing", folder, rows_name));
   }
+  if (stored.row_bytes > 0) state.row_checksum = verified_rows(folder_ / rows_name, stored);
   state.totals.merge(stored.totals);
   state.done = stored.done;
   state.row_bytes = stored.row_bytes;
@@ -81,6 +110,8 @@ void Archive::add_rows(const std::string& rows, Checkpoint& state) {
   rows_->write(header);
   rows_->write(rows);
   state.row_bytes += header.size() + rows.size();
+  state.row_checksum =
+      continued_checksum(continued_checksum(state.row_checksum.value_or(0), header), rows);
 }
 
 void Archive::save(const Checkpoint& state) {

@@ -79,6 +79,7 @@ std::string checkpoint_bytes(const Checkpoint& checkpoint) {
   Json::to_cbor({{"identity", checkpoint.identity},
                  {"done", checkpoint.done},
                  {"row_bytes", checkpoint.row_bytes},
+                 {"row_checksum", checkpoint.row_checksum.value_or(0)},
                  {"seconds", checkpoint.seconds},
                  {"totals", checkpoint.totals},
                  {"solvers", checkpoint.solvers}},
@@ -108,8 +109,15 @@ Checkpoint load_checkpoint(const std::filesystem::path& path) {
     Json json = Json::from_cbor(body);
     if (head[1] == "1") migrate_from_version_1(json);
     if (head[1] != format_version) migrate_from_version_2(json);
-    return {json.at("identity"), json.at("done"),   json.at("row_bytes"),
-            json.at("seconds"),  json.at("totals"), json.at("solvers")};
+    return {json.at("identity"),
+            json.at("done"),
+            json.at("row_bytes"),
+            json.at("seconds"),
+            json.at("totals"),
+            json.at("solvers"),
+            json.contains("row_checksum")
+                ? std::optional(json.at("row_checksum").get<std::uint32_t>())
+                : std::nullopt};
   } catch (const std::exception& error) {
     throw damaged(error.what());
   }

@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <nlohmann/json.hpp>
+#include <optional>
 
 #include "host/settings/study.hpp"
 #include "host/study/tally.hpp"
@@ -17,6 +18,7 @@ struct Checkpoint {
   Totals totals;
   /// For each version of the solver that has worked on it, how many realizations it solved.
   std::map<int, std::uint64_t> solvers{};
+  std::optional<std::uint32_t> row_checksum{};  // Of those bytes; older checkpoints have none
 };
 
 /// The settings that decide the results. Threads, back end and the number of realizations do not.

@@ -43,9 +43,21 @@ FileSet with_manifest(FileSet files, Json manifest, std::set<std::string> names)
 
 }  // namespace
 
-ResultFolder::ResultFolder(const fs::path& path, Notify notify)
+void require_no_input(const fs::path& output, const std::vector<std::string>& inputs) {
+  std::error_code ignored;
+  for (const std::string& input : inputs) {
+    if (fs::is_regular_file(input, ignored) && fs::equivalent(input, output, ignored))
+      throw InputError(
+          fmt::format("--out: {} is also the input, which would be lost", output.string()));
+  }
+}
+
+ResultFolder::ResultFolder(const fs::path& path, Notify notify, bool overwrite,
+                           std::vector<std::string> inputs)
     : path_(created(path)),
       notify_(std::move(notify)),
+      overwrite_(overwrite),
+      inputs_(std::move(inputs)),
       lock_(path_ / ".lock", O_RDWR | O_CREAT, path.string()) {
   if (!lock_.try_lock())
     throw InputError(fmt::format("{}: another run is using this folder", path.string()));
@@ -62,8 +74,8 @@ bool ResultFolder::holds_results() const {
                              [&](const char* name) { return exists(path_ / name); });
 }
 
-void ResultFolder::require_free(bool overwrite, std::string_view advice) const {
-  if (holds_results() && !overwrite) {
+void ResultFolder::require_free(std::string_view advice) const {
+  if (holds_results() && !overwrite_) {
     throw InputError(
         fmt::format("{}: this folder already holds results; {}", path_.string(), advice));
   }
@@ -103,17 +115,41 @@ void ResultFolder::save_edits(const std::set<std::string>& names, const FileSet&
   }
 }
 
+void ResultFolder::require_replaceable(const FileSet& files) const {
+  std::set<std::string> own = listed_files();
+  own.insert(telltale_files.begin(), telltale_files.end());
+  for (const auto& [name, bytes] : files) {
+    const fs::path path = path_ / name;
+    require_no_input(path, inputs_);
+    if (overwrite_ || own.contains(name) || !is_regular_file(path)) continue;
+    // What a script of ours plots is ours, even if the user ran it.
+    const fs::path script = fs::path(path).replace_extension(".gp");
+    if (is_regular_file(script) &&
+        (path == script || seal_of(read_file(script, SIZE_MAX)) != Seal::absent))
+      continue;
+    if (file_size(path) == bytes.size() && read_file(path, SIZE_MAX) == bytes) continue;
+    throw InputError(fmt::format(
+        "{}: luxveil did not write this file; move it away, or pass --overwrite to replace it{}",
+        path.string(),
+        exists(path_ / checkpoint_name) ? ". The work so far is saved for --resume" : ""));
+  }
+}
+
 void ResultFolder::clear() const {
   for (const std::string& name : listed_files()) fs::remove(path_ / name);
   for (const char* name : telltale_files) fs::remove(path_ / name);
 }
 
 void ResultFolder::add(FileSet files, Json manifest) const {
+  require_replaceable(files);
   save_edits({}, files);
   write_files(path_, with_manifest(std::move(files), std::move(manifest), listed_files()));
 }
 
 void ResultFolder::replace(FileSet files, Json manifest) const {
+  require_replaceable(files);
+  for (const std::string& name : listed_files()) require_no_input(path_ / name, inputs_);
+  for (const char* name : telltale_files) require_no_input(path_ / name, inputs_);
   save_edits(listed_files(), files);
   write_files(path_, with_manifest(std::move(files), std::move(manifest), {}), [this] { clear(); });
 }

@@ -14,10 +14,15 @@ inline constexpr const char* checkpoint_name = "checkpoint.bin";
 inline constexpr const char* rows_name = "realizations.csv";
 inline constexpr const char* partial_name = "PARTIAL";
 
+/// Refuses an output that would replace one of these.
+void require_no_input(const std::filesystem::path& output, const std::vector<std::string>& inputs);
+
 class ResultFolder {
  public:
-  /// Creates and locks it.
-  ResultFolder(const std::filesystem::path& path, Notify notify);
+  /// Creates and locks it. The `inputs` are never replaced, and files that luxveil did not write
+  /// only with `overwrite`.
+  ResultFolder(const std::filesystem::path& path, Notify notify, bool overwrite = false,
+               std::vector<std::string> inputs = {});
 
   [[nodiscard]] std::filesystem::path operator/(const std::string& name) const {
     return path_ / name;
@@ -31,7 +36,7 @@ class ResultFolder {
   [[nodiscard]] std::set<std::string> listed_files() const;
 
   /// Refuses, with this advice, to start over earlier results unless `overwrite`.
-  void require_free(bool overwrite, std::string_view advice) const;
+  void require_free(std::string_view advice) const;
 
   /// Writes these files and a manifest that lists them with the earlier ones, all or none. A plot
   /// script that a user may have edited is first copied aside.
@@ -42,9 +47,12 @@ class ResultFolder {
  private:
   void save_edits(const std::set<std::string>& names, const FileSet& files) const;
   void clear() const;
+  void require_replaceable(const FileSet& files) const;
 
   std::filesystem::path path_;
   Notify notify_;
+  bool overwrite_;
+  std::vector<std::string> inputs_;
   OpenFile lock_;
 };
 
