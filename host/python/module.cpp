@@ -7,12 +7,14 @@
 #include <nanobind/stl/string_view.h>
 
 #include <algorithm>
+#include <regex>
+#include <sstream>
 
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/vector.h>
 #include "host/cli/commands.hpp"
 #include "host/formats/array_table.hpp"
-#include "host/formats/gains.hpp"
+#include "host/intake/gains.hpp"
 #include "host/model/information.hpp"
 #include "host/model/model.hpp"
 #include "host/model/site.hpp"
@@ -45,13 +47,34 @@ nb::object to_numpy(std::vector<Item> items, std::initializer_list<std::size_t> 
   return nb::ndarray<nb::numpy, Scalar>(data, shape, owner).cast();
 }
 
+/// Advice in Python's terms: `--gain-unit db` becomes `gain_unit="db"`.
+std::string in_keywords(std::string message) {
+  static const std::regex worded(
+      R"(--(axes|gain-unit|decimal|an) ((?:[a-z]+,)+[a-z]+|db|comma|point|none)\b)");
+  static const std::regex switched(R"(--(overwrite|resume|transpose)\b)");
+  message =
+      std::regex_replace(std::regex_replace(message, worded, R"(--$1="$2")"), switched, "$1=True");
+  for (std::size_t at = 0; (at = message.find("--", at)) != std::string::npos;) {
+    const std::size_t end =
+        std::min(message.find_first_not_of("abcdefghijklmnopqrstuvwxyz-", at), message.size());
+    const bool is_flag = end > at + 2 && (at == 0 || message[at - 1] == ' ' ||
+                                          message[at - 1] == '(' || message[at - 1] == '`');
+    for (std::size_t i = at + 2; is_flag && i < end; ++i)
+      message[i] = message[i] == '-' ? '_' : message[i];
+    if (is_flag) message.erase(at, 2);
+    at += 2;
+  }
+  return message;
+}
+
 /// Notes on a reading that is beyond doubt are for the command line alone.
 void warn(const std::string& message) {
   if (message.starts_with("note: ") && (message.find(": read ") != std::string::npos ||
                                         message.find(": a flux of ") != std::string::npos))
     return;
   const nb::gil_scoped_acquire gil;
-  if (PyErr_WarnEx(PyExc_UserWarning, message.c_str(), 2) != 0) throw nb::python_error();
+  if (PyErr_WarnEx(PyExc_UserWarning, in_keywords(message).c_str(), 2) != 0)
+    throw nb::python_error();
 }
 
 void raise_if_interrupted() {
@@ -82,21 +105,32 @@ StoredArray stored(const Array& array) {
           }};
 }
 
+std::unique_ptr<Table> table_in(const std::string& text, const ReadOptions& options) {
+  return open_text(std::make_unique<std::istringstream>(text), options);
+}
+
 /// What every call is given.
 struct Request {
   std::string file;
   std::string settings;
   std::optional<Array> gain_table;
+  std::string gain_text;  // A table with named columns, in its place
 
-  [[nodiscard]] Study study(bool has_channels = false) const {
+  [[nodiscard]] Study as_given() const {
     Study study;
     if (!file.empty()) apply_study_file(study, file);
     const nlohmann::json given = nlohmann::json::parse(settings);
     for (const auto& [key, value] : given.items()) apply_setting(study, key, value, "");
-    if (gain_table) {
+    return study;
+  }
+
+  [[nodiscard]] Study study(bool has_channels = false) const {
+    Study study = as_given();
+    if (gain_table || !gain_text.empty()) {
       apply_setting(study, "gain_table", "gain_table", "");
       study.open_gain_table = [this](const ReadOptions& options) {
-        return make_array_table({stored(*gain_table)}, options);
+        return gain_table ? make_array_table({stored(*gain_table)}, options)
+                          : table_in(gain_text, options);
       };
     }
     complete(study, warn, has_channels);
@@ -105,11 +139,12 @@ struct Request {
   }
 };
 
-/// From a file, or from arrays that are read as a file's would be.
-nb::tuple read_channels(const std::string& path, const std::vector<Array>& arrays,
-                        const Request& request) {
+/// From a file, or from text or arrays that are read as a file's would be.
+nb::tuple read_channels(const std::string& path, const std::string& text,
+                        const std::vector<Array>& arrays, const Request& request) {
   const Study study = request.study(true);
   const auto open = [&](const ReadOptions& options) {
+    if (!text.empty()) return table_in(text, options);
     std::vector<StoredArray> parts;
     std::ranges::transform(arrays, std::back_inserter(parts), stored);
     return path.empty() ? make_array_table(std::move(parts), options) : open_table(path, options);
@@ -272,6 +307,15 @@ int run_command_line(const std::vector<nb::bytes>& arguments) {
 NB_MODULE(_core, module) {
   using namespace luxveil;
   const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
+  nb::register_exception_translator(
+      [](const std::exception_ptr& thrown, void* type) {
+        try {
+          std::rethrow_exception(thrown);
+        } catch (const InputError& error) {
+          PyErr_SetString(static_cast<PyObject*>(type), in_keywords(error.what()).c_str());
+        }
+      },
+      input_error.ptr());
   module.def("version", &version);
   module.def("status_names", [] {
     std::vector<std::string_view> names(kernels::CountLayout::statuses);
@@ -280,9 +324,10 @@ NB_MODULE(_core, module) {
     return names;
   });
   nb::class_<Request>(module, "Request")
-      .def(nb::init<std::string, std::string, std::optional<Array>>(), nb::arg(), nb::arg(),
-           nb::arg().none());
+      .def(nb::init<std::string, std::string, std::optional<Array>, std::string>(), nb::arg(),
+           nb::arg(), nb::arg().none(), nb::arg());
   module.def("read", &read_channels);
+  module.def("powers", [](const Request& request) { return request.as_given().powers_dbm; });
   module.def("draw", &draw_study);
   module.def("solve", &solve_channels);
   module.def("score", &score_designs);

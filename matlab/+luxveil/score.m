@@ -27,7 +27,7 @@ function scores = score(channels, designs, varargin)
   given = fullfile(folder, 'designs.mat');
   out = fullfile(folder, 'scores.mat');
   save(given, '-v6', '-struct', 'designs');
-  luxveil.internal.call_luxveil([{'score'}, luxveil.internal.channel_words(channels, folder), {given, ['--out=' out]}, ...
+  luxveil.internal.call_luxveil([{'score'}, luxveil.internal.channel_words(channels, folder, varargin), {given, ['--out=' out]}, ...
                 luxveil.internal.option_words(varargin, '--study=')]);
   scores = rmfield(luxveil.internal.load_rows(out), 'status');
 end

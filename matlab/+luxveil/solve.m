@@ -5,7 +5,7 @@ function designs = solve(channels, varargin)
 %   designs = luxveil.solve(H, 'minimize', 'swing_power', 'subject_to', {'secrecy_rate >= 1'})
 %
 %   H holds DC gains as realizations x users x LEDs, Bob first; 'axes' names another order, such
-%   as 'users,leds,realizations'. It may also be the name of a file.
+%   as 'users,leds,realizations'. It may also be users x LEDs, or the name of a file.
 %
 %   designs has a row for each realization (and for each power, if 'power_dbm' is a list): status,
 %   ee, see, secrecy_rate, rate_bob, power_w, v (rows x LEDs) and w (rows x streams x LEDs).
@@ -15,7 +15,7 @@ function designs = solve(channels, varargin)
 %   'study' for a study file. See also luxveil.score, luxveil.run, luxveil.channels.
   [folder, cleanup] = luxveil.internal.scratch_folder(); %#ok<ASGLU>
   out = fullfile(folder, 'designs.mat');
-  luxveil.internal.call_luxveil([{'solve'}, luxveil.internal.channel_words(channels, folder), {['--out=' out]}, ...
+  luxveil.internal.call_luxveil([{'solve'}, luxveil.internal.channel_words(channels, folder, varargin), {['--out=' out]}, ...
                 luxveil.internal.option_words(varargin, '--study=')]);
   designs = luxveil.internal.load_rows(out);
 end

@@ -47,8 +47,9 @@ def draw_positions(
 def solve(channels: Channels, *, study: PathLike | None = None, **settings: object) -> Designs:
     """One design for each realization. For exact rates, pass the designs to `score`.
 
-    `channels` is an array, a file, or ``{"bob": hB, "eves": hE}``. With several powers, every
-    result has them as a first dimension.
+    `channels` is an array, a DataFrame, a file, or ``{"bob": hB, "eves": hE}``. An array of
+    users × LEDs is one realization. With several powers, every result has them as a first
+    dimension.
     """
     if settings.get("exact_rates"):
         raise InputError("exact_rates: pass it to score, with the designs that solve returns")
@@ -88,14 +89,34 @@ def score(
     `v` is realizations × Bobs × LEDs, and `w` realizations × streams × LEDs. With one Bob or one
     stream, that dimension may be left out.
     `violation` is against the problem that the settings name, so give its `scheme` and `csi`.
+    With several powers, they are the first dimension of `v` and `w`, as `solve` returns them.
     """
     request = as_request(study, settings)
     gains, bobs = as_channels(channels, settings, request)
-    precoders, signals = as_precoders(v, w, gains)
-    if bobs not in (0, signals):
-        raise InputError(f"v: it holds {signals} signal(s), but the channels have {bobs} Bob(s)")
-    rows, each = _core.score(gains, precoders, signals, bobs > 0, request)
-    *figures, objective = np.ascontiguousarray(rows.T)
+
+    def score_at(own: _core.Request, v: ArrayLike, w: ArrayLike | None) -> tuple[Floats, Floats]:
+        precoders, signals = as_precoders(v, w, gains)
+        if bobs not in (0, signals):
+            raise InputError(
+                f"v: it holds {signals} signal(s), but the channels have {bobs} Bob(s)"
+            )
+        return _core.score(gains, precoders, signals, bobs > 0, own)
+
+    powers = _core.powers(request)
+    if len(powers) == 1:
+        rows, each = score_at(request, v, w)
+    else:
+        if np.shape(v)[:2] != (len(powers), len(gains)) or np.ndim(v) < 3:
+            raise InputError(
+                f"power_dbm: with {len(powers)} powers, v and w need them as a first dimension"
+            )
+        noises = [None] * len(powers) if w is None else list(np.asarray(w))
+        scored = [
+            score_at(as_request(study, {**settings, "power_dbm": power}), signal, noise)
+            for power, signal, noise in zip(powers, np.asarray(v), noises, strict=True)
+        ]
+        rows, each = map(np.stack, zip(*scored, strict=True))
+    *figures, objective = np.ascontiguousarray(np.moveaxis(rows, -1, 0))
     return Scores(*figures, _each_bob=each, objective=objective)
 
 

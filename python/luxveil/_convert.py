@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import csv
+import io
 import json
 import math
 import os
 import warnings
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +21,7 @@ from ._results import Floats
 PathLike = str | os.PathLike[str]
 Channels = ArrayLike | PathLike | Mapping[str, ArrayLike]
 
+_MOST_USERS = 24
 _APART = '; to give Bob and the Eves apart, pass {"bob": hB, "eves": hE}'
 _READING = {"axes", "gain_unit", "scale", "transpose", "leds", "columns", "input"}
 
@@ -47,18 +51,37 @@ def as_request(study: PathLike | None, settings: Mapping[str, object]) -> _core.
     """None leaves a setting as it is."""
     table = settings.get("gain_table")
     if table is None or isinstance(table, str | os.PathLike):
-        return _core.Request(as_path(study), json.dumps(_plain("settings", settings)), None)
+        return _core.Request(as_path(study), json.dumps(_plain("settings", settings)), None, "")
     others = json.dumps(_plain("settings", {**settings, "gain_table": None}))
-    return _core.Request(as_path(study), others, _real_array("gain_table", table))
+    text = _named_columns(table)
+    array = None if text else _real_array("gain_table", table)
+    return _core.Request(as_path(study), others, array, text)
 
 
-def _real_array(name: str, values: object, advice: str = "") -> Floats:
+def _named_columns(table: Any) -> str:
+    """A DataFrame or a record array as the text of a file, so that one set of rules reads both."""
+    if hasattr(table, "to_csv") and any(isinstance(n, str) for n in getattr(table, "columns", ())):
+        labelled = table.index.dtype.kind == "O"
+        return str(table.to_csv(index=labelled, na_rep="nan"))
+    if not isinstance(table, np.ndarray) or not table.dtype.names:
+        return ""
+    text = io.StringIO()
+    rows = (["nan" if cell is None else cell for cell in row] for row in table.ravel().tolist())
+    csv.writer(text).writerows([table.dtype.names, *rows])
+    return text.getvalue()
+
+
+def _real_array(name: str, values: Any, advice: str = "") -> Floats:
     try:
-        array = np.asarray(values)
+        # NumPy's own arrays and lists come first: they take more types than DLPack does.
+        speaks_dlpack = hasattr(values, "__dlpack__") and not hasattr(values, "__array__")
+        array = np.from_dlpack(values) if speaks_dlpack else np.asarray(values)
     except ValueError as error:
         raise InputError(f"{name}: not an array: {error}{advice}") from error
     if array.dtype.kind not in "fiu":
         raise InputError(f"{name}: needs real numbers, not {array.dtype}")
+    if np.ma.is_masked(values):
+        array = np.where(np.ma.getmaskarray(values), np.nan, array)
     return np.ascontiguousarray(array, dtype=np.float64)
 
 
@@ -76,24 +99,30 @@ def as_channels(
 ) -> tuple[Floats, int]:
     """The gains, and how many Bobs they hold; 0 if they are taken as they are."""
     if isinstance(channels, str | os.PathLike):
-        return _core.read(os.fspath(channels), [], request)
+        return _core.read(os.fspath(channels), "", [], request)
+    if text := _named_columns(channels):
+        return _core.read("", text, [], request)
     if isinstance(channels, Mapping):
         if "bob" not in channels or set(channels) - {"bob", "eves"}:
             raise InputError('channels: a dict must have the key "bob", and may have "eves"')
         parts = [_real_array(key, channels[key]) for key in ("bob", "eves") if key in channels]
+        if parts[0].ndim == 1 and not _describes_a_reading(settings):
+            parts = [np.atleast_2d(part)[None] for part in parts]
         return _core.read(
-            "", [p[:, None] if len(parts) == 1 and p.ndim == 2 else p for p in parts], request
+            "", "", [p[:, None] if len(parts) == 1 and p.ndim == 2 else p for p in parts], request
         )
     gains = _real_array("channels", channels, _APART)
     if _describes_a_reading(settings):
-        return _core.read("", [gains], request)
+        return _core.read("", "", [gains], request)
+    if gains.ndim == 2 and len(gains) <= _MOST_USERS:
+        return gains[None], 0
     if gains.ndim != 3:
         raise InputError(
             f"channels: the shape must be realizations × (1 + Eves) × LEDs, not {gains.shape}"
         )
     if isinstance(channels, list | tuple) and len(channels) == 2 and hasattr(channels[0], "shape"):
         reading = f"channels: a list of two is read as 2 realizations of {gains.shape[1]} users"
-        if gains.shape[1] > 24:
+        if gains.shape[1] > _MOST_USERS:
             raise InputError(reading + _APART)
         warnings.warn(reading + _APART, stacklevel=3)
     return gains, 0
@@ -105,7 +134,9 @@ def as_precoders(v: ArrayLike, w: ArrayLike | None, gains: Floats) -> tuple[Floa
 
     def columns(name: str, values: ArrayLike, what: str) -> Floats:
         given = _real_array(name, values)
-        array = given[:, None] if given.ndim == 2 else given
+        alone = count == 1 and given.ndim in (1, 2)
+        array = np.atleast_2d(given)[None] if alone else given
+        array = array[:, None] if array.ndim == 2 else array
         if array.ndim != 3 or (array.shape[0], array.shape[2]) != (count, leds):
             wanted = f"{(count, leds)} or ({count}, {what}, {leds})"
             raise InputError(f"{name}: the shape must be {wanted}, not {given.shape}")

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import csv
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
@@ -29,6 +30,11 @@ _COUNTS = {
 }
 
 
+def _rows_of(table: Table) -> Iterator[dict[str, Any]]:
+    for row in zip(*(column.tolist() for column in table.values()), strict=True):
+        yield dict(zip(table, row, strict=True))
+
+
 @dataclass(frozen=True, eq=False)
 class _Figures:
     ee: Floats
@@ -39,6 +45,18 @@ class _Figures:
     objective: Floats = field(default_factory=lambda: np.empty(0), kw_only=True)
     """The value of `maximize` or `minimize`; NaN without formulas"""
     _each_bob: Floats = field(default_factory=lambda: np.empty(0), repr=False, kw_only=True)
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        """Rows with the columns of a file, for ``pandas.DataFrame(result)``."""
+        return _rows_of(self._columns())
+
+    def _columns(self) -> Table:
+        places = np.indices(self.ee.shape).reshape(self.ee.ndim, -1)
+        table: Table = dict(zip(("realization", "power_index"), places[::-1], strict=False))
+        for name in (one.name for one in fields(self) if not one.name.startswith("_")):
+            if getattr(self, name).shape == self.ee.shape:
+                table[name] = getattr(self, name).ravel()
+        return table
 
     @property
     def rate_by_bob(self) -> Floats:
@@ -64,6 +82,15 @@ class Designs(_Figures):
     def status(self) -> NDArray[np.str_]:
         names: NDArray[np.str_] = _STATUS_NAMES[self._status_codes]
         return names
+
+    def _columns(self) -> Table:
+        table = super()._columns() | {"status": self.status.ravel()}
+        for letter, precoders in (("v", self.v), ("w", self.w)):
+            columns = precoders.reshape(self.ee.size, -1, precoders.shape[-1])
+            for column, led in np.ndindex(columns.shape[1:]):
+                number = "" if (letter, column) == ("v", 0) else column + 1
+                table[f"{letter}{number}_{led + 1}"] = columns[:, column, led]
+        return table
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +118,10 @@ class StudyResult:
     differences: Table
     bobs: Table = field(default_factory=dict)
     """Each Bob's rates and outage, if there are several"""
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        """The rows of the summary."""
+        return _rows_of(self.summary)
 
 
 def _column(name: str, cells: list[str]) -> NDArray[Any]:

@@ -47,6 +47,20 @@ function test_package(project)
     assert(~isempty(strfind(evalc(['help luxveil.' name{1}]), upper(name{1}))));
   end
   assert(~isempty(strfind(evalc('run([project ''/examples/replace_cvx_loop.m''])'), 'mean SEE 0.07')));
+
+  % Arrays of any size, single realizations, and advice in the package's terms
+  H = luxveil.channels(3000);
+  drawn = luxveil.channels(5, 'gain_table', squeeze(H(:, 1, :)));
+  assert(all(ismember(squeeze(drawn(:, 1, :)), squeeze(H(:, 1, :)), 'rows')));
+  assert(size(luxveil.channels(2, 'bob_points', sin((1:4096)' * [1 2]))), [2 2 4]);
+  known = {'scheme', 'miso', 'csi', 'known'};
+  whole = luxveil.solve(H(1:2, :, :), known{:}, 'power_dbm', [26 30]);
+  for one = {squeeze(H(1, :, :)), {squeeze(H(1, 1, :)), squeeze(H(1, 2, :))}}
+    assert(getfield(luxveil.solve(one{1}, known{:}), 'see'), whole.see(1));
+  end
+  assert(getfield(luxveil.score(H(1:2, :, :), whole, known{:}), 'see'), whole.see, 1e-9);
+  expect_error(@() luxveil.solve(-50 * ones(9, 2, 4)), 'luxveil:input', 'pass ''gain_unit''');
+  expect_error(@() luxveil.solve('~/no such file'), 'luxveil:input', [getenv('HOME') '/no such file']);
 end
 
 function expect_error(work, identifier, words)

@@ -189,3 +189,51 @@ def test_the_example_plots():
     printed = subprocess.run(example, check=True, capture_output=True, text=True).stdout
     assert "optimised 0.1" in printed
     assert Path("own_scheme.png").stat().st_size > 10_000
+
+
+KNOWN = {"scheme": "miso", "csi": "known"}
+
+
+def test_named_columns_are_read_as_in_a_file():
+    channels = luxveil.draw_channels(5)
+    names = [f"{user}_{led}" for user in ("bob", "eve1") for led in range(1, 5)]
+    frame = pd.DataFrame(channels.reshape(5, 8), columns=names)[names[::-1]]
+    wanted = luxveil.solve(channels, **KNOWN).see
+    for table in (frame, frame.to_records(index=False)):
+        np.testing.assert_array_equal(luxveil.solve(table, **KNOWN).see, wanted)
+    gains = pd.DataFrame(channels[:, 0], columns=["S1", "S2", "S3", "S4"]).assign(x=1.5)
+    with pytest.warns(UserWarning, match="'x'"):
+        assert luxveil.draw_channels(3, gain_table=gains).shape == (3, 2, 4)
+
+
+def test_a_masked_gain_is_a_missing_one():
+    channels = np.ma.array(luxveil.draw_channels(3))
+    channels[1, 0, 2] = np.ma.masked
+    with pytest.raises(luxveil.InputError, match=r"channels\[1, 0, 2\]"):
+        luxveil.solve(channels)
+
+
+def test_a_single_realization_is_solved_and_scored():
+    channels = luxveil.draw_channels(1, eves=2)
+    designs = luxveil.solve(channels, **KNOWN)
+    for one in (channels[0], {"bob": channels[0, 0], "eves": channels[0, 1:]}):
+        assert luxveil.solve(one, **KNOWN).see == designs.see
+        scores = luxveil.score(one, designs.v[0], designs.w[0], **KNOWN)
+        np.testing.assert_allclose(scores.see, designs.see)
+
+
+def test_several_powers_are_scored_and_make_a_data_frame():
+    channels = luxveil.draw_channels(3)
+    designs = luxveil.solve(channels, power_dbm=[20, 30], **KNOWN)
+    scores = luxveil.score(channels, designs.v, designs.w, power_dbm=[20, 30], **KNOWN)
+    np.testing.assert_allclose(scores.see, designs.see)
+    frame = pd.DataFrame(designs)
+    assert frame.loc[4, ["power_index", "realization"]].tolist() == [1, 1]
+    assert frame.loc[4, "w1_2"] == designs.w[1, 1, 0, 1]
+    assert len(pd.DataFrame(scores)) == 6
+    assert len(pd.DataFrame(luxveil.run(realizations=8, power_dbm=[20, 30]))) == 2
+
+
+def test_advice_names_keywords():
+    with pytest.raises(luxveil.InputError, match='pass gain_unit="db" for'):
+        luxveil.solve({"bob": np.full((9, 4), -50.0)})

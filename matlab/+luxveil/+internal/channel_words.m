@@ -1,4 +1,4 @@
-function words = channel_words(channels, folder)
+function words = channel_words(channels, folder, options)
 % The arguments that give the program these channels.
   if ischar(channels) || isstring(channels)
     words = {luxveil.internal.as_operand(char(channels))};
@@ -7,6 +7,10 @@ function words = channel_words(channels, folder)
   parts = channels;
   if ~iscell(parts)
     parts = {parts};
+  end
+  describes = any(ismember(lower(options(cellfun(@ischar, options))), {'axes', 'leds', 'transpose', 'columns'}));
+  if ~describes && all(cellfun(@(part) isnumeric(part) && ismatrix(part), parts))
+    parts = as_one_realization(parts);
   end
   arrays = struct();
   for i = 1:numel(parts)
@@ -18,4 +22,14 @@ function words = channel_words(channels, folder)
   file = fullfile(folder, 'channels.mat');
   save(file, '-v6', '-struct', 'arrays');
   words = {file, ['--variable=' strjoin(fieldnames(arrays)', ',')]};
+end
+
+function parts = as_one_realization(parts)
+% If they are one: users x LEDs, or Bob's vector and then the Eves' rows or columns beside it.
+  if iscolumn(parts{1}) && all(cellfun(@(part) size(part, 1), parts) == numel(parts{1}))
+    parts = cellfun(@transpose, parts, 'UniformOutput', false);
+  end
+  if isrow(parts{1}) || (isscalar(parts) && size(parts{1}, 1) <= 24)
+    parts = cellfun(@(part) reshape(full(part), [1, size(part)]), parts, 'UniformOutput', false);
+  end
 end

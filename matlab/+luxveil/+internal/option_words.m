@@ -28,7 +28,15 @@ function words = words_for(name, value, study_flag)
   elseif strcmp(name, 'study')
     words = {[study_flag luxveil.internal.as_operand(char(value))]};
   elseif strcmp(name, 'out')
-    words = {['--out=' char(value)]};
+    words = {['--out=' luxveil.internal.as_operand(char(value))]};
+  elseif any(strcmp(name, {'gain_table', 'gain-table'})) && isnumeric(value)
+    if ~isreal(value) || ~ismatrix(value)
+      error('luxveil:input', 'gain_table: give real numbers as positions x LEDs, or the name of a file');
+    end
+    % call_luxveil puts this text in a file.
+    words = {['gain_table:' sprintf([repmat('%.17g;', 1, size(value, 2) - 1) '%.17g\n'], full(double(value))')]};
+  elseif ~isempty(regexp(name, '^(gain[_-]table|led[_-]pattern|leds\.pattern)$', 'once'))
+    words = {['--set=' name '=' luxveil.internal.as_operand(char(value))]};
   elseif any(strcmp(name, {'resume', 'overwrite'}))
     words = repmat({['--' name]}, 1, double(logical(value)));
   elseif any(strcmp(name, {'subject_to', 'subject-to', 'let'}))
