@@ -37,7 +37,7 @@ inline int count_starts(const Model& model) {
   const double starts = (model.siso() ? fitted::siso_starts : std::sqrt(growth)) *
                         std::pow(growth, std::min(model.eves, crowd) - 1) *
                         std::clamp(model.eves / 5.0, 1.0, 2.0);
-  return whole(model.an == ArtificialNoise::none ? std::min(starts, 6.0) : starts);
+  return whole(model.an == ArtificialNoise::none ? std::min(starts, 8.0) : starts);
 }
 
 inline Plan plan_known(const Model& model) {
@@ -63,7 +63,8 @@ inline Plan plan_known(const Model& model) {
           .round_steps = nearest_odd(
               longer * ((model.siso() ? fitted::siso_steps : fitted::first_steps / 2) + eves)),
           .exploration = fitted::exploration,
-          .tolerance = fitted::tolerance * (model.bobs > 1 || model.colludes() ? 0.5F : 1)};
+          .tolerance = fitted::tolerance * (model.bobs > 1 ? 0.5F : 1) *
+                       (model.colludes() || quiet ? 0.5F : 1)};
 }
 
 /// Around the best design so far.
