@@ -15,5 +15,5 @@ designs = luxveil.solve({hB, hE}, 'scheme', 'miso', 'csi', 'known', 'power_dbm',
 fprintf('mean SEE %.4f bit/s/Hz/W\n', mean(designs.see));
 
 % Any other method is scored on the same channels: here, the same beams without their noise.
-plain = luxveil.score({hB, hE}, designs.v, 'scheme', 'miso', 'csi', 'known', 'power_dbm', 26);
+plain = luxveil.score({hB, hE}, designs.v, 'scheme', 'miso', 'csi', 'known', 'an', 'none', 'power_dbm', 26);
 fprintf('without noise %.4f, largest violation %.1g\n', mean(plain.see), max(plain.violation));

@@ -23,7 +23,7 @@ TEST(Account, ARowIsReadWhateverItsLabel) {
 }
 
 TEST(Account, CommentsAndEmptyRowsAreCounted) {
-  const Read read = table_of("A title\nS1,S2\n1e-6,2e-6\n# 5e-6,6e-6\n\n,\n3e-6,4e-6\n");
+  const Read read = table_of("A title\nnorth,south\n1e-6,2e-6\n# 5e-6,6e-6\n\n,\n3e-6,4e-6\n");
   EXPECT_THAT(read.channels.gains, testing::ElementsAre(1e-6, 2e-6, 3e-6, 4e-6));
   EXPECT_THAT(read.messages,
               AllOf(HasSubstr("1 line(s) of titles"), HasSubstr("1 comment(s) (from line 4)"),
