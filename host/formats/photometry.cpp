@@ -9,6 +9,7 @@
 
 #include <utility>
 #include "host/formats/dialect.hpp"
+#include "host/formats/eulumdat.hpp"
 #include "host/formats/files.hpp"
 #include "host/model/luminaire.hpp"
 #include "host/model/words.hpp"
@@ -277,8 +278,9 @@ LedPattern parse_led_pattern(const std::string& bytes, bool named_ies, const Not
   }
   if (tilt.empty() && named_ies)
     throw InputError("it has no TILT= line, so it is truncated, or no IES LM-63 file");
-  const LedPattern pattern = tilt.empty() ? parse_intensity_table(bytes, notify)
-                                          : parse_ies(lines, tilt == "tilt=include");
+  std::optional<LedPattern> read =
+      tilt.empty() ? parse_eulumdat(bytes) : parse_ies(lines, tilt == "tilt=include");
+  LedPattern pattern = read ? *std::move(read) : parse_intensity_table(bytes, notify);
   validate(pattern);
   return pattern;
 }
