@@ -23,7 +23,12 @@ namespace luxveil {
 struct Site {
   kernels::SiteLayout layout{};
   std::vector<double> data;
-  double reflection_error = 0;  // Expected of a drawn gain, as a share of it
+  double reflection_error = 0;                      // Expected of a drawn gain, as a share of it
+  std::optional<kernels::SiteLayout> eve_layout{};  // If they have a receiver of their own
+
+  [[nodiscard]] const kernels::SiteLayout& layout_for(bool eve) const {
+    return eve && eve_layout ? *eve_layout : layout;
+  }
 };
 
 /// Stops the paper's method early, so that a subproblem can be checked on its own.
@@ -40,6 +45,7 @@ struct Statement {
   Leds leds;
   Receiver receiver;
   Problem problem;
+  std::optional<Receiver> eve_receiver{};
 };
 
 struct Job {
@@ -120,8 +126,8 @@ struct DrawRange {
     range.count = size;
     return range;
   }
-  [[nodiscard]] kernels::SiteLayout layout_in(const Site& site) const {
-    kernels::SiteLayout layout = site.layout;
+  [[nodiscard]] kernels::SiteLayout layout_in(const Site& site, bool eve = false) const {
+    kernels::SiteLayout layout = site.layout_for(eve);
     if (bob_at) layout.pin = {true, (*bob_at)[0], (*bob_at)[1]};
     if (chances) set_chances(chances->first, chances->second, layout);
     return layout;

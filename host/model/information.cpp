@@ -62,9 +62,10 @@ double entropy(double first, double second) {
   return 2 * half + std::log(deviation);
 }
 
-double rate_at(const kernels::Model& model, const double* gains, const double* design) {
+double rate_at(const kernels::Model& model, const double* gains, const double* design,
+               kernels::Hearer hearer = kernels::Hearer::bob) {
   // S and J are against σ̄², three times the true noise.
-  const kernels::Reception heard = kernels::receive(model, gains, design);
+  const kernels::Reception heard = kernels::receive(model, gains, design, 0, hearer);
   return mutual_information(std::sqrt(3 * heard.signal), std::sqrt(3 * heard.jamming));
 }
 
@@ -92,7 +93,7 @@ ExactRates exact_rates_of(const kernels::Model& model, const double* gains, cons
   const double bob = rate_at(model, gains, design);
   double eve = 0;
   for (int k = 1; k <= model.eves; ++k)
-    eve = std::max(eve, rate_at(model, model.user(gains, k), design));
+    eve = std::max(eve, rate_at(model, model.user(gains, k), design, kernels::Hearer::eve));
   return {bob, model.eves > 0 ? std::max(bob - eve, 0.0) : NAN};
 }
 

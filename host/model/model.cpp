@@ -13,6 +13,27 @@ namespace luxveil {
 using kernels::degree;
 using kernels::pi;
 
+namespace {
+
+struct Noise {
+  double floor;
+  double per_gain;
+};
+
+Noise noise_of(const Receiver& receiver, double conversion, double bias) {
+  constexpr double charge = 1.602176634e-19;
+  const double normalise = 3 / std::pow(receiver.responsivity * conversion, 2);
+  const double ambient = 4 * pi * charge * receiver.area * receiver.responsivity *
+                         receiver.ambient_photocurrent *
+                         (1 - std::cos(receiver.field_of_view_deg * degree));
+  const double thermal = receiver.amplifier_noise * receiver.amplifier_noise;
+  const double shot = 2 * receiver.responsivity * charge * conversion * bias;
+  return {normalise * (ambient + thermal) * receiver.bandwidth,
+          normalise * shot * receiver.bandwidth};
+}
+
+}  // namespace
+
 int led_count(const Scenario& scenario) {
   return static_cast<int>(scenario.gain_table.empty() ? scenario.leds.positions.size()
                                                       : scenario.gain_table.front().size());
@@ -36,7 +57,6 @@ kernels::Model make_model(const Scenario& scenario, const Problem& problem, int 
   validate_hardware(scenario);
   validate(problem, leds, eves, bobs);
   const Leds& lamp = scenario.leds;
-  const Receiver& receiver = scenario.receiver;
   const double bias = std::pow(10, problem.power_dbm / 10 - 3) / lamp.conversion;  // I_DC
   const double limit =
       std::min(bias - lamp.min_current, lamp.max_current.value_or(INFINITY) - bias);
@@ -47,13 +67,9 @@ kernels::Model make_model(const Scenario& scenario, const Problem& problem, int 
                     problem.power_dbm, bias));
   }
 
-  constexpr double charge = 1.602176634e-19;
-  const double normalise = 3 / std::pow(receiver.responsivity * lamp.conversion, 2);
-  const double ambient = 4 * pi * charge * receiver.area * receiver.responsivity *
-                         receiver.ambient_photocurrent *
-                         (1 - std::cos(receiver.field_of_view_deg * degree));
-  const double thermal = receiver.amplifier_noise * receiver.amplifier_noise;
-  const double shot = 2 * receiver.responsivity * charge * lamp.conversion * bias;
+  const Noise bob = noise_of(scenario.receiver, lamp.conversion, bias);
+  const Noise eve =
+      noise_of(scenario.eve_receiver.value_or(scenario.receiver), lamp.conversion, bias);
   const bool floored = problem.csi == Csi::unknown && problem.an != ArtificialNoise::none;
   const bool sees_eves = problem.csi == Csi::known || problem.csi == Csi::estimated;
   const bool untrusted = problem.other_bobs == OtherBobs::untrusted && bobs > 1;
@@ -67,15 +83,17 @@ kernels::Model make_model(const Scenario& scenario, const Problem& problem, int 
           .amplitude_limit = limit,
           .static_power = lamp.circuit_power + leds * lamp.forward_voltage * bias,
           .swing_resistance = lamp.swing_resistance,
-          .noise_floor = normalise * (ambient + thermal) * receiver.bandwidth,
-          .noise_per_gain = normalise * shot * receiver.bandwidth,
+          .noise_floor = bob.floor,
+          .noise_per_gain = bob.per_gain,
           .rate_snr_factor = problem.rate_noise == RateNoise::physical ? 3.0 : 1.0,
           .sinr_floor = sees_eves ? 0 : std::pow(10, problem.sinr_floor_db / 10),
           .an_power_floor = floored ? (leds - 1) * std::pow(problem.rho * bias, 2) : 0,
           .eve_model = problem.eve_model,
           .bobs = bobs,
           .first_eve = bobs,
-          .untrusted = untrusted};
+          .untrusted = untrusted,
+          .eve_noise_floor = eve.floor,
+          .eve_noise_per_gain = eve.per_gain};
 }
 
 }  // namespace luxveil

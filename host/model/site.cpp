@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
+#include "host/model/crowd.hpp"
 #include "host/model/luminaire.hpp"
 #include "host/model/model.hpp"
 #include "host/model/reflections.hpp"
@@ -56,13 +58,29 @@ std::vector<double> gains_in(const kernels::SiteLayout& layout, const Site& site
   return gains;
 }
 
+void add_receiver(const Scenario& scenario, Site& site) {
+  kernels::SiteLayout& layout = site.layout;
+  const Receiver& receiver = scenario.receiver;
+  layout.receiver_gain = receiver_gain(receiver);
+  layout.cos_field_of_view = std::cos(receiver.field_of_view_deg * degree);
+  layout.height = receiver.height;
+  layout.posture = receiver.posture;
+  layout.tilt = receiver.tilt_deg * degree;
+  layout.azimuth = receiver.azimuth_deg.value_or(0) * degree;
+  layout.random_azimuth = !receiver.azimuth_deg;
+  layout.is_plain = receiver.posture == Posture::fixed && layout.tilt == 0 && !layout.shaped &&
+                    layout.lambert_order == 1 && layout.receiver_gain > 1e-12 &&
+                    layout.receiver_gain < 1e6;
+  add_reflection_table(scenario, site);
+}
+
 std::vector<double> zone_position(const Scenario& scenario, const Site& site, int index) {
   const double along = (index + 0.5) / zone_samples;
   if (!scenario.gain_table.empty()) {
     const auto rows = static_cast<double>(scenario.gain_table.size());
     return scenario.gain_table[static_cast<std::size_t>(along * rows)];
   }
-  kernels::Pose pose = kernels::draw_pose(site.layout, site.data.data(),
+  kernels::Pose pose = kernels::draw_pose(site.layout_for(true), site.data.data(),
                                           {~0ULL, static_cast<std::uint64_t>(index)}, 0);
   const auto& points = scenario.zone.points;
   if (points.empty()) {
@@ -76,7 +94,7 @@ std::vector<double> zone_position(const Scenario& scenario, const Site& site, in
     pose.x = points[point][0];
     pose.y = points[point][1];
   }
-  kernels::SiteLayout layout = site.layout;
+  kernels::SiteLayout layout = site.layout_for(true);
   set_chances({}, scenario.blockers, layout);
   return gains_in(layout, site, pose,
                   people_of(layout, site, {~0ULL, static_cast<std::uint64_t>(index)}));
@@ -102,20 +120,18 @@ std::shared_ptr<const Site> make_site(const Scenario& scenario, int eves, int bo
   layout.half_width = scenario.room.size[0] / 2;
   layout.half_depth = scenario.room.size[1] / 2;
   add_luminaires(scenario.leds, *site);
-  const Receiver& receiver = scenario.receiver;
-  layout.receiver_gain = receiver_gain(receiver);
-  layout.cos_field_of_view = std::cos(receiver.field_of_view_deg * degree);
-  layout.height = receiver.height;
-  layout.posture = receiver.posture;
-  layout.tilt = receiver.tilt_deg * degree;
-  layout.azimuth = receiver.azimuth_deg.value_or(0) * degree;
-  layout.random_azimuth = !receiver.azimuth_deg;
-  layout.is_plain = receiver.posture == Posture::fixed && layout.tilt == 0 && !layout.shaped &&
-                    layout.lambert_order == 1 && layout.receiver_gain > 1e-12 &&
-                    layout.receiver_gain < 1e6;
   layout.bob = add_area(scenario.bob, scenario.room, data);
   layout.eves = add_area(scenario.eves, scenario.room, data);
-  add_reflection_table(scenario, *site);
+  layout.crowd = crowd_of(scenario, bobs);
+  const kernels::SiteLayout bare = layout;
+  double eves_error = 0;
+  if (scenario.eve_receiver) {
+    add_receiver(as_the_eves_see_it(scenario), *site);
+    site->eve_layout = std::exchange(layout, bare);
+    eves_error = site->reflection_error;
+  }
+  add_receiver(scenario, *site);
+  site->reflection_error = std::max(site->reflection_error, eves_error);
   return site;
 }
 
@@ -124,8 +140,8 @@ std::vector<double> people_in(const Site& site, kernels::DrawKey key) {
 }
 
 std::vector<double> gains_at(const Site& site, const kernels::Pose& pose,
-                             const std::vector<double>& people) {
-  return gains_in(site.layout, site, pose, people);
+                             const std::vector<double>& people, bool eve) {
+  return gains_in(site.layout_for(eve), site, pose, people);
 }
 
 std::vector<kernels::Pose> poses_in(const Site& site, const DrawRange& range, std::size_t item) {
@@ -133,8 +149,10 @@ std::vector<kernels::Pose> poses_in(const Site& site, const DrawRange& range, st
   for (int user = 0; user < range.bobs + range.eves; ++user) {
     const int source =
         user < range.bobs ? kernels::source::bob(user) : kernels::source::eve(user - range.bobs);
-    poses.push_back(
-        kernels::draw_pose(range.layout_in(site), site.data.data(), range.key(item), source));
+    poses.push_back(kernels::draw_pose(range.layout_in(site, user >= range.bobs), site.data.data(),
+                                       range.key(item), source));
+    if (kernels::is_absent(site.layout, range.key(item), source))
+      poses.back().x = poses.back().y = NAN;
   }
   return poses;
 }
@@ -160,6 +178,11 @@ std::shared_ptr<const std::vector<double>> sample_zone(const Scenario& scenario,
   for (int eve = 0; eve < eves; ++eve) {
     const std::vector<int> order = zone_order(eve);
     for (std::size_t sample = 0; sample < zone_samples; ++sample) {
+      // The samples take the Poisson quantiles in an order of their own.
+      const double quantile =
+          std::fmod((static_cast<double>(sample) + 0.5) * std::numbers::sqrt2, 1);
+      if (site.layout.crowd.is_poisson && eve >= kernels::crowd_size(site.layout.crowd, quantile))
+        continue;
       std::ranges::copy(zone_position(scenario, site, order[sample]),
                         zone->data() + (sample * eves + eve) * leds);
     }

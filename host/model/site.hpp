@@ -17,7 +17,7 @@ bool has_errors(const ChannelErrors& errors);
 /// x and y of each of a realization's blockers.
 std::vector<double> people_in(const Site& site, kernels::DrawKey key);
 
-/// The Bobs, and then the Eves, of one of these realizations.
+/// The Bobs, and then the Eves, of one of these realizations. An absent Eve stands at NaN.
 std::vector<kernels::Pose> poses_in(const Site& site, const DrawRange& range, std::size_t item);
 
 /// For each realization, x and y of each user and then of each blocker.
@@ -25,7 +25,7 @@ std::vector<double> positions_in(const Site& site, const DrawRange& range);
 
 /// The DC gains of a receiver with this pose.
 std::vector<double> gains_at(const Site& site, const kernels::Pose& pose,
-                             const std::vector<double>& people = {});
+                             const std::vector<double>& people = {}, bool eve = false);
 
 /// The Eves that a zone design plans against: samples × eves × LEDs. They are spread evenly, and
 /// do not depend on the seed, so every drawn Eve is independent of them.

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <string_view>
 
+#include "host/model/crowd.hpp"
 #include "host/model/luminaire.hpp"
 #include "host/model/model.hpp"
 
@@ -113,6 +114,21 @@ void validate_aim(std::string_view key, const std::vector<double>& angles, std::
 
 }  // namespace
 
+namespace {
+
+/// Holds the Eves' own receiver to the rules for Bob's.
+template <class Check>
+void check_as_the_eves(const Scenario& scenario, Check check) {
+  if (!scenario.eve_receiver) return;
+  try {
+    check(as_the_eves_see_it(scenario));
+  } catch (const InputError& error) {
+    throw InputError(std::string("eve.") + error.what());
+  }
+}
+
+}  // namespace
+
 void validate_hardware(const Scenario& scenario) {
   const Leds& leds = scenario.leds;
   require_within("leds.semi_angle_deg", leds.semi_angle_deg, 1, 89);
@@ -142,6 +158,8 @@ void validate_hardware(const Scenario& scenario) {
     throw InputError(
         "receiver.amplifier_noise: it and receiver.ambient_photocurrent cannot both be 0");
   }
+  require_within("leds.luminous_efficacy", leds.luminous_efficacy, 1e-3, 683);
+  check_as_the_eves(scenario, [](const Scenario& own) { validate_hardware(own); });
 }
 
 void validate_sizes(int leds, int eves, int bobs) {
@@ -166,6 +184,7 @@ void validate_geometry(const Scenario& scenario, int eves, int bobs) {
   validate_placement("bob", scenario.bob, scenario);
   validate_placement("eve", scenario.eves, scenario);
   validate_placement("zone", scenario.zone, scenario);
+  validate_crowd(scenario, bobs);
   if (!scenario.gain_table.empty()) return validate_table(scenario, eves, bobs);
 
   const Receiver& receiver = scenario.receiver;
@@ -192,6 +211,7 @@ void validate_geometry(const Scenario& scenario, int eves, int bobs) {
   if (points > 0 && points < static_cast<std::size_t>(eves)) {
     throw InputError(fmt::format("eve.points: {} Eves need as many points, not {}", eves, points));
   }
+  check_as_the_eves(scenario, [&](const Scenario& own) { validate_geometry(own, eves, bobs); });
 }
 
 bool needs_an_eve(const Problem& problem, int bobs) {
@@ -223,6 +243,7 @@ void validate(const Problem& problem, int leds, int eves, int bobs) {
 
 void validate(const SolverSettings& settings) {
   require_within("threads", settings.threads, 0, max_threads);
+  require_within("signal_share", settings.signal_share, 0, 1);
   require_within("effort", settings.effort, 1, max_effort);
 }
 

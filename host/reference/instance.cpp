@@ -45,7 +45,8 @@ Constants::Constants(const Leds& lamp, const Receiver& photodiode, const Problem
                      int led_count)
     : Problem(problem),
       leds(led_count),
-      receiver(photodiode),
+      bob_receiver(photodiode),
+      eve_receiver(photodiode),
       conversion(lamp.conversion),
       bias(std::pow(10, (power_dbm - 30) / 10) / conversion),
       amplitude_limit(
@@ -58,7 +59,8 @@ Constants::Constants(const Leds& lamp, const Receiver& photodiode, const Problem
     an_power_floor = (leds - 1) * rho * rho * bias * bias;
 }
 
-VectorXd Constants::normalised(const VectorXd& gains) const {
+VectorXd Constants::normalised(const VectorXd& gains, bool eve) const {
+  const Receiver& receiver = eve ? eve_receiver : bob_receiver;
   constexpr double charge = 1.602176634e-19;
   const double solid_angle =
       2 * std::numbers::pi * (1 - std::cos(receiver.field_of_view_deg * std::numbers::pi / 180));
@@ -121,7 +123,8 @@ Instance::Instance(const Constants& constants, const MatrixXd& bob_gains, const 
       valid(bob_gains.allFinite() && eve_gains.allFinite() && (bob_gains.array() >= 0).all() &&
             (eve_gains.array() >= 0).all()),
       carries_noise(VectorXd::Constant(model.leds, model.an == ArtificialNoise::none ? 0 : 1)) {
-  for (Index k = 0; k < eve_gains.cols(); ++k) eves.push_back(model.normalised(eve_gains.col(k)));
+  for (Index k = 0; k < eve_gains.cols(); ++k)
+    eves.push_back(model.normalised(eve_gains.col(k), true));
   for (Index b = 0; b < bob_gains.cols(); ++b) {
     const VectorXd gains = bob_gains.col(b);
     const Index led = model.scheme == Scheme::fixed_siso

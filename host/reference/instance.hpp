@@ -31,10 +31,11 @@ struct Constants : Problem {
   Constants(const Leds& lamp, const Receiver& photodiode, const Problem& problem, int led_count);
 
   /// Δ h / σ̄, at the noise level of the rate bounds.
-  [[nodiscard]] VectorXd normalised(const VectorXd& gains) const;
+  [[nodiscard]] VectorXd normalised(const VectorXd& gains, bool eve = false) const;
 
   int leds;
-  Receiver receiver;
+  Receiver bob_receiver;
+  Receiver eve_receiver;
   double conversion;       // η
   double bias;             // I_DC
   double amplitude_limit;  // Δ

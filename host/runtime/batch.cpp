@@ -120,6 +120,21 @@ void require_support(const Problem& problem, Method method, int bobs) {
   require_fast(colluding && problem.csi == Csi::known, "eve_model = colluding with csi = known");
   require_fast(formula::is_stated(problem), "formulas");
   require_fast(bobs > 1, "several Bobs");
+  const auto require_of_baseline = [&](bool holds, const char* what) {
+    constexpr std::array names{"", "", "mrt", "zero-forcing", "isotropic-an"};
+    if (!holds && method > Method::paper)
+      throw InputError(
+          fmt::format("method: {} {}", names.at(static_cast<std::size_t>(method)), what));
+  };
+  require_of_baseline(problem.scheme == Scheme::miso, "needs scheme = miso");
+  require_of_baseline(bobs == 1, "serves one Bob, not several");
+  require_of_baseline(!formula::is_stated(problem),
+                      "is a fixed rule, so it cannot follow formulas");
+  require_of_baseline(
+      method != Method::zero_forcing || problem.csi == Csi::known || problem.csi == Csi::estimated,
+      "needs the Eves' channels: csi = known or estimated");
+  require_of_baseline(method != Method::isotropic_an || problem.an != ArtificialNoise::none,
+                      "sends AN, so it cannot have an = none");
 }
 
 }  // namespace
@@ -153,7 +168,7 @@ Job make_job(const Scenario& scenario, const Problem& problem, const SolverSetti
   }
   Job job;
   job.model = make_model(scenario, problem, leds, eves, bobs);
-  job.statement = {scenario.leds, scenario.receiver, problem};
+  job.statement = {scenario.leds, scenario.receiver, problem, scenario.eve_receiver};
   job.statement.leds.pattern = {};
   job.errors = scenario.errors;
   if (problem.csi == Csi::estimated && has_errors(scenario.errors)) {
@@ -163,14 +178,21 @@ Job make_job(const Scenario& scenario, const Problem& problem, const SolverSetti
   }
   job.program = formula::compile_for_solving(problem, job.model);
   job.has_objective = formula::is_stated(problem);
-  job.method = settings.method;
+  job.method = job.model.method = settings.method;
+  job.model.signal_share = settings.signal_share;
+  if (job.model.is_baseline()) {
+    job.model.streams = settings.method == Method::isotropic_an ? leds : 1;
+    job.model.sinr_floor = job.model.an_power_floor = 0;
+    job.deviates.reset();
+  }
   job.effort = settings.effort;
   job.zone_eves = std::max(eves, 1);
   return job;
 }
 
 void add_zone(Job& job, const Scenario& scenario, const Site& site) {
-  if (job.model.csi == Csi::zone) job.zone = sample_zone(scenario, site, job.zone_eves);
+  if (job.model.csi == Csi::zone && !job.model.is_baseline())
+    job.zone = sample_zone(scenario, site, job.zone_eves);
 }
 
 void require_no_positions(const ChannelErrors& errors) {

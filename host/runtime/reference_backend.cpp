@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "host/reference/baselines.hpp"
 #include "host/reference/formula.hpp"
 #include "host/reference/published.hpp"
 #include "host/reference/search.hpp"
@@ -15,6 +16,8 @@ namespace {
 Answer solve_one(const Job& job, Instance instance, const std::vector<Sample>& samples,
                  Iterations& iterations) {
   if (!instance.valid) return {Status::numerical_error, {}};
+  if (job.model.is_baseline())
+    return {Status::converged, baseline(instance, job.method, job.model.signal_share)};
   if (job.program && !job.program->searches.empty()) return design_as_stated(instance, job.effort);
   if (job.program && job.program->free_swing) instance.model.swing_resistance = 0;
   if (!samples.empty()) return design_for_samples(instance, samples, job.effort);
@@ -114,7 +117,8 @@ void Chunk::draw(const std::shared_ptr<const Site>& site, const DrawRange& range
   gains_.resize(range.count * stride_);
   truths_.resize(range.with_truth ? gains_.size() : 0);
   people_.resize(2 * range.count * range.layout_in(*site).blockers);
-  origin_ = {range.layout_in(*site), site->data.data(), range.key(0), people_.data()};
+  origin_ = {range.layout_in(*site), site->data.data(), range.key(0), people_.data(),
+             range.layout_in(*site, true)};
   const kernels::Draw draw_one{origin_.site,
                                origin_.data,
                                origin_.first,
@@ -123,7 +127,9 @@ void Chunk::draw(const std::shared_ptr<const Site>& site, const DrawRange& range
                                gains_.data(),
                                range.with_truth ? truths_.data() : nullptr,
                                people_.data()};
-  for (std::size_t item = 0; item < range.count; ++item) draw_one(static_cast<int>(item));
+  draw_in_parts(origin_, site->eve_layout.has_value(), draw_one, [&](const kernels::Draw& part) {
+    for (std::size_t item = 0; item < range.count; ++item) part(static_cast<int>(item));
+  });
 }
 
 void Chunk::load(const double* gains, std::size_t count, int leds, int eves, int bobs) {
@@ -134,10 +140,12 @@ void Chunk::load(const double* gains, std::size_t count, int leds, int eves, int
 }
 
 Instance Chunk::instance(const Job& job, const double* gains) const {
-  const auto& [leds, receiver, problem] = job.statement;
+  const auto& [leds, receiver, problem, eve_receiver] = job.statement;
+  Constants constants(leds, receiver, problem, job.model.leds);
+  constants.eve_receiver = eve_receiver.value_or(receiver);
+  if (job.model.is_baseline()) constants.sinr_floor = constants.an_power_floor = 0;
   const Eigen::Map<const MatrixXd> users(gains, job.model.leds, bobs_ + job.model.eves);
-  return {Constants(leds, receiver, problem, job.model.leds), users.leftCols(job.model.bobs),
-          users.rightCols(job.model.eves)};
+  return {constants, users.leftCols(job.model.bobs), users.rightCols(job.model.eves)};
 }
 
 std::vector<Sample> Chunk::samples(const Job& job, std::size_t item) const {
@@ -147,8 +155,9 @@ std::vector<Sample> Chunk::samples(const Job& job, std::size_t item) const {
   for (int sample = 0; job.zone && sample < zone_samples; ++sample) {
     std::vector<VectorXd>& eves = all.emplace_back(Sample{own.bob, {}}).eves;
     for (int k = 0; k < job.zone_eves; ++k) {
-      eves.push_back(own.model.normalised(Eigen::Map<const VectorXd>(
-          job.zone->data() + (sample * job.zone_eves + k) * leds, leds)));
+      eves.push_back(own.model.normalised(
+          Eigen::Map<const VectorXd>(job.zone->data() + (sample * job.zone_eves + k) * leds, leds),
+          true));
     }
   }
   if (!job.deviates) return all;
@@ -161,7 +170,8 @@ std::vector<Sample> Chunk::samples(const Job& job, std::size_t item) const {
       sampler.sample(estimated, job.model.leds,
                      job.deviates->data() + (sample * job.model.users() + user) * (2 + leds),
                      gains.data());
-      (user == 0 ? all[sample].bob : all[sample].eves.emplace_back()) = own.model.normalised(gains);
+      (user == 0 ? all[sample].bob : all[sample].eves.emplace_back()) =
+          own.model.normalised(gains, user > 0);
     }
   }
   return all;

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 #include <utility>
+#include "host/model/crowd.hpp"
 #include "host/model/site.hpp"
 #include "host/reference/formula.hpp"
 #include "host/reference/instance.hpp"
@@ -114,6 +115,7 @@ Comparison compare(const Job& job, const reference::Chunk& channels, const Desig
 
 double channel_error(const Scenario& scenario, const Site& site, const DrawRange& range,
                      const Channels& channels) {
+  const Scenario of_eves = as_the_eves_see_it(scenario);
   double error = 0;
   double total = 1e-300;
   const double* drawn = channels.gains.data();
@@ -123,11 +125,19 @@ double channel_error(const Scenario& scenario, const Site& site, const DrawRange
       site.layout.reflects ? std::max((many_bounces ? 80 : 400) / channels.leds, 6) : 400;
   for (std::size_t row = 0;
        row < range.count && std::cmp_less(row * (range.bobs + range.eves), receivers); ++row) {
-    for (const auto& [x, y, tilt, azimuth] : poses_in(site, range, row)) {
-      Eigen::VectorXd gains =
-          reference::direct_gains(scenario, {x, y, tilt, azimuth}, people_in(site, range.key(row)));
-      if (site.layout.reflects)
-        gains += reference::reflected_gains(scenario, {x, y, tilt, azimuth});
+    const std::vector<kernels::Pose> poses = poses_in(site, range, row);
+    for (int user = 0; user < std::ssize(poses); ++user) {
+      const auto [x, y, tilt, azimuth] = poses[user];
+      const Scenario& own = user < range.bobs ? scenario : of_eves;
+      for (int bob = 0; bob < range.bobs && user >= range.bobs; ++bob) {
+        if (std::hypot(x - poses[bob].x, y - poses[bob].y) < scenario.guard_radius) return INFINITY;
+      }
+      Eigen::VectorXd gains = Eigen::VectorXd::Zero(channels.leds);
+      if (!std::isnan(x))
+        gains +=
+            reference::direct_gains(own, {x, y, tilt, azimuth}, people_in(site, range.key(row)));
+      if (!std::isnan(x) && site.layout.reflects)
+        gains += reference::reflected_gains(own, {x, y, tilt, azimuth});
       error += (gains - Eigen::Map<const Eigen::VectorXd>(drawn, channels.leds)).lpNorm<1>();
       total += gains.sum();
       drawn += channels.leds;

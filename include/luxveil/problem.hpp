@@ -46,14 +46,16 @@ struct Problem {
 /// Scrambled Sobol points give a mean with less variance than random ones, but are not independent.
 enum class Sampling { random, sobol };
 
-enum class Method { fast, paper };
+/// The last three are baselines in closed form, for MISO and one Bob.
+enum class Method { fast, paper, mrt, zero_forcing, isotropic_an };
 enum class BackendKind { automatic, cuda, cpu, reference };
 
 struct SolverSettings {
   Method method = Method::fast;
   BackendKind backend = BackendKind::automatic;
-  int threads = 0;  ///< 0 uses every core
-  int effort = 1;   ///< Multiplies the number of starts of the fast method
+  int threads = 0;            ///< 0 uses every core
+  int effort = 1;             ///< Multiplies the number of starts of the fast method
+  double signal_share = 0.5;  ///< Of the swing, for Method::isotropic_an
 };
 
 }  // namespace luxveil

@@ -42,6 +42,7 @@ struct Leds {
   std::vector<double> tilt_deg{};     ///< From straight down
   std::vector<double> azimuth_deg{};  ///< Of the tilt, from +x towards +y
   std::vector<double> turn_deg{};     ///< Of the pattern about its axis, from +x towards +y
+  double luminous_efficacy = 300;     ///< lm for an optical watt
 };
 
 /// `sitting` and `walking` draw a hand-held tilt for each receiver.
@@ -94,6 +95,11 @@ struct Scenario {
   std::vector<std::vector<double>> gain_table;
   ChannelErrors errors{};
   Blockers blockers{};
+  std::optional<Receiver> eve_receiver{};  ///< Unset, the Eves have Bob's
+  /// Eves on a square metre of their region. If set, their number is Poisson, and the rest of the
+  /// Eves that are drawn are absent: their gains are 0.
+  std::optional<double> eve_density{};
+  double guard_radius = 0;  ///< No Eve stands this near a Bob, on the floor plan
 };
 
 }  // namespace luxveil

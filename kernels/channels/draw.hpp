@@ -34,8 +34,22 @@ LUXVEIL_INLINE double between(double low, double high, double share) {
   return low + share * (high - low);
 }
 
-/// `user` is a source of numbers.
-LUXVEIL_INLINE Pose draw_pose(const SiteLayout& site, const double* data, DrawKey key, int user) {
+/// The Poisson number at this quantile.
+LUXVEIL_INLINE int crowd_size(const Crowd& crowd, double quantile) {
+  int count = 0;
+  for (double chance = crowd.chance_of_none; quantile > chance && count < max_eves;) {
+    quantile -= chance;
+    chance *= crowd.mean / ++count;
+  }
+  return count;
+}
+
+LUXVEIL_INLINE bool is_absent(const SiteLayout& site, DrawKey key, int user) {
+  return site.crowd.is_poisson && !is_bob(user) &&
+         user > crowd_size(site.crowd, uniforms(key, source::crowd).first);
+}
+
+LUXVEIL_INLINE Pose draw_place(const SiteLayout& site, const double* data, DrawKey key, int user) {
   const Uniforms draw = position_numbers(site, data, key, user);
   const Area area = is_bob(user) ? site.bob : site.eves;
   Pose pose{between(area.x_min, area.x_max, draw.first),
@@ -50,6 +64,32 @@ LUXVEIL_INLINE Pose draw_pose(const SiteLayout& site, const double* data, DrawKe
     pose.x = site.pin.x;
     pose.y = site.pin.y;
   }
+  return pose;
+}
+
+/// An Eve who stands too near a Bob is placed again, which leaves her uniform over the rest.
+LUXVEIL_INLINE void keep_away(const SiteLayout& site, const double* data, DrawKey key, int eve,
+                              Pose& pose) {
+  constexpr Word first_attempt = 0x40000000U;  // Far above any attempt at a tilt
+  const double radius = site.crowd.guard_radius;
+  Word attempt = first_attempt;
+  LUXVEIL_KEEP_LOOP
+  for (int index = 0; index < site.crowd.guarded_bobs; ++index) {
+    const Pose bob = draw_place(site, data, key, source::bob(index));
+    if ((pose.x - bob.x) * (pose.x - bob.x) + (pose.y - bob.y) * (pose.y - bob.y) >=
+        radius * radius)
+      continue;
+    const Uniforms draw = uniforms(key, eve, attempt++);
+    pose.x = between(site.eves.x_min, site.eves.x_max, draw.first);
+    pose.y = between(site.eves.y_min, site.eves.y_max, draw.second);
+    index = -1;
+  }
+}
+
+/// `user` is a source of numbers.
+LUXVEIL_INLINE Pose draw_pose(const SiteLayout& site, const double* data, DrawKey key, int user) {
+  Pose pose = draw_place(site, data, key, user);
+  if (site.crowd.guarded_bobs > 0 && !is_bob(user)) keep_away(site, data, key, user, pose);
   if (site.is_plain) return pose;
   if (site.posture == Posture::fixed && (site.tilt == 0 || key.sampling == Sampling::random))
     return pose;
@@ -110,21 +150,26 @@ struct Draw {
   int bobs;
   int eves;
   double* gains;
-  double* truths;  // Null if no truth is drawn
-  double* people;  // For each realization, x and y of each blocker
+  double* truths;       // Null if no truth is drawn
+  double* people;       // For each realization, x and y of each blocker
+  int first_place = 0;  // Eves with a receiver of their own are drawn apart, in their own site
+  int end_place = bobs + eves;
 
   LUXVEIL_INLINE void operator()(int item) const {
     const DrawKey key{first.seed, first.realization + item, first.sampling};
     double* own_people =
         site.blockers > 0 ? people + std::ptrdiff_t{2} * site.blockers * item : nullptr;
     draw_blockers(site, data, key, own_people);
-    for (int place = 0; place < bobs + eves; ++place) {
+    for (int place = first_place; place < end_place; ++place) {
       const int user = place < bobs ? source::bob(place) : source::eve(place - bobs);
       const std::size_t first_gain =
           (static_cast<std::size_t>(item) * (bobs + eves) + place) * site.leds;
       const double step = place < bobs ? site.errors.bob_position : site.errors.eve_position;
-      const bool moves = truths != nullptr && step > 0;
-      if (site.table_rows > 0) {
+      const bool absent = is_absent(site, key, user);
+      const bool moves = truths != nullptr && step > 0 && !absent;
+      if (absent) {
+        for (int n = 0; n < site.leds; ++n) gains[first_gain + n] = 0;
+      } else if (site.table_rows > 0) {
         const std::size_t row = distinct_row(site, data, key, user, eves);
         for (int n = 0; n < site.leds; ++n)
           gains[first_gain + n] = data[site.table_at + row * site.leds + n];

@@ -29,6 +29,18 @@ struct Model {
   int bobs = 1;
   int first_eve = 1;  // Among a realization's users, which may hold more Bobs than this problem's
   bool untrusted = false;  // There are other Bobs, and they listen
+  double eve_noise_floor = noise_floor;
+  double eve_noise_per_gain = noise_per_gain;
+  Method method = Method::fast;
+  double signal_share = 0;
+
+  [[nodiscard]] LUXVEIL_INLINE bool is_baseline() const { return method > Method::paper; }
+  [[nodiscard]] LUXVEIL_INLINE double floor_of(bool eve) const {
+    return eve ? eve_noise_floor : noise_floor;
+  }
+  [[nodiscard]] LUXVEIL_INLINE double per_gain_of(bool eve) const {
+    return eve ? eve_noise_per_gain : noise_per_gain;
+  }
 
   [[nodiscard]] LUXVEIL_INLINE bool siso() const { return scheme != Scheme::miso; }
   [[nodiscard]] LUXVEIL_INLINE bool sees_eves() const {
@@ -66,18 +78,18 @@ LUXVEIL_INLINE Real dot(const double* a, const double* b, int count) {
 
 /// σ̄² of the user with these DC gains.
 template <class Real = double>
-LUXVEIL_INLINE Real noise_variance(const Model& model, const double* gains) {
+LUXVEIL_INLINE Real noise_variance(const Model& model, const double* gains, bool eve = false) {
   Real total = 0;
   for (int n = 0; n < model.leds; ++n) total += as<Real>(gains[n]);
-  return as<Real>(model.noise_floor) + as<Real>(model.noise_per_gain) * total;
+  return as<Real>(model.floor_of(eve)) + as<Real>(model.per_gain_of(eve)) * total;
 }
 
 /// Turns a user's DC gains into those for which (gᵀx)², with x in units of Δ, is S in the rate
 /// bounds.
 template <class Real = double>
-LUXVEIL_INLINE Real gain_scale(const Model& model, const double* gains) {
+LUXVEIL_INLINE Real gain_scale(const Model& model, const double* gains, bool eve = false) {
   return as<Real>(model.amplitude_limit) *
-         std::sqrt(as<Real>(model.rate_snr_factor) / noise_variance<Real>(model, gains));
+         std::sqrt(as<Real>(model.rate_snr_factor) / noise_variance<Real>(model, gains, eve));
 }
 
 }  // namespace luxveil::kernels

@@ -25,6 +25,7 @@ namespace source {
 LUXVEIL_INLINE constexpr int bob(int index) { return index == 0 ? 0 : max_eves + index; }
 LUXVEIL_INLINE constexpr int eve(int index) { return 1 + index; }
 inline constexpr int receivers = max_bobs + max_eves;
+inline constexpr int crowd = 999;  // How many Eves there are
 inline constexpr int first_blocker = 1000;
 }  // namespace source
 

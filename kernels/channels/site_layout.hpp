@@ -39,6 +39,15 @@ struct Pin {
   double x, y;
 };
 
+/// How many of the Eves are there, and where they may not stand.
+struct Crowd {
+  bool is_poisson;
+  double mean;
+  double chance_of_none;
+  double guard_radius;
+  int guarded_bobs;
+};
+
 /// Everything a draw needs. Members ending in `_at` are offsets into one array of doubles, so a
 /// site moves to a device in one copy.
 struct SiteLayout {
@@ -71,6 +80,7 @@ struct SiteLayout {
   /// Receivers face up at LEDs of order 1 that face down, and a float has the range for their
   /// gains.
   bool is_plain;
+  Crowd crowd;
 };
 
 struct DrawKey {

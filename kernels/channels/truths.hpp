@@ -13,7 +13,20 @@ struct Origin {
   const double* data;
   DrawKey first;
   const double* people;
+  SiteLayout eve_site;
 };
+
+/// Calls `launch` with each part of the draw of a chunk.
+template <class Launch>
+void draw_in_parts(const Origin& origin, bool eves_apart, Draw draw, Launch launch) {
+  if (eves_apart) draw.end_place = draw.bobs;
+  launch(draw);
+  if (!eves_apart) return;
+  draw.site = origin.eve_site;
+  draw.first_place = draw.bobs;
+  draw.end_place = draw.bobs + draw.eves;
+  launch(draw);
+}
 
 /// Every realization and seed plans on the same standard normal numbers, which are spread evenly,
 /// so the truth that scores a design is independent of them.
@@ -23,11 +36,13 @@ class TruthSampler {
   /// `user` counts Bob, and then the Eves.
   LUXVEIL_INLINE TruthSampler(const Origin& origin, const ChannelErrors& errors, int item, int user)
       : origin_(origin),
+        site_(user == 0 ? origin.site : origin.eve_site),
         item_(item),
         gain_error_(as<Real>(user == 0 ? errors.bob_gain : errors.eve_gain)),
         step_(as<Real>(user == 0 ? errors.bob_position : errors.eve_position)) {
     const DrawKey key{origin.first.seed, origin.first.realization + item, origin.first.sampling};
-    if (step_ > 0) pose_ = draw_pose(origin.site, origin.data, key, user);
+    if (step_ > 0 && is_absent(site_, key, user)) step_ = 0;
+    if (step_ > 0) pose_ = draw_pose(site_, origin.data, key, user);
   }
 
   /// `deviates` are this user's in one sample: two for the step, and one for each LED. `estimate`
@@ -45,7 +60,7 @@ class TruthSampler {
  private:
   template <class Gains>
   LUXVEIL_INLINE void take_step(const double* deviates, Gains gains) const {
-    const SiteLayout& site = origin_.site;
+    const SiteLayout& site = site_;
     const Real x =
         stepped(as<Real>(pose_.x), step_ * as<Real>(deviates[0]), as<Real>(site.half_width));
     const Real y =
@@ -58,6 +73,7 @@ class TruthSampler {
   }
 
   const Origin& origin_;
+  const SiteLayout& site_;
   int item_;
   Real gain_error_;
   Real step_;

@@ -26,15 +26,18 @@ struct Places {
 /// Every member is named here, so that a new effect does not compile until someone has decided
 /// whether the blocks can draw it.
 bool is_plain(const Draw& draw) {
-  const auto& [site, data, first, bobs, eve_count, gains, truths, people] = draw;
+  const auto& [site, data, first, bobs, eve_count, gains, truths, people, first_place, end_place] =
+      draw;
   const auto& [leds, leds_at, lambert_order, receiver_gain, cos_field_of_view, height, posture,
                tilt, azimuth, random_azimuth, bob, eves, table_rows, table_at, reflects, x_axis,
                y_axis, tilt_axis, azimuth_axis, reflections_at, half_width, half_depth,
                directions_at, errors, blockers, blocker_radius, blocker_height, shaped, frames_at,
-               pattern, pin, plain_optics] = site;
+               pattern, pin, plain_optics, crowd] = site;
 
   const bool anywhere = bob.points == 0 && eves.points == 0 && !pin.holds;
-  return plain_optics && anywhere && truths == nullptr;
+  const bool alike =
+      !crowd.is_poisson && crowd.guarded_bobs == 0 && end_place - first_place == bobs + eve_count;
+  return plain_optics && alike && anywhere && truths == nullptr;
 }
 
 LUXVEIL_INLINE Places draw_places(const Draw& draw, int first, int source, int dimension,

@@ -77,8 +77,10 @@ class ThrustExecutor {
     const double at_once = queue_->device.multiprocessors() * block_threads;
     const double turns = std::max(1.0, std::floor(2 * most_thread_work / cost.work.longest_launch));
     const std::size_t bytes =
-        cost.bytes + 2 * sizeof(double) * Counting::largest_group +
-        sizeof(float) * std::max({plan_scratch<Used>(cost.problem).far_floats...});
+        cost.bytes + 3 * sizeof(double) * Counting::largest_group +
+        sizeof(float) *
+            std::max<std::size_t>(
+                {0, static_cast<std::size_t>(plan_scratch<Used>(cost.problem).far_floats)...});
     const std::size_t count = std::min(
         static_cast<std::size_t>(std::clamp(most_work / cost.work.usual, at_once, at_once * turns)),
         memory_share() / bytes);

@@ -54,7 +54,7 @@ struct Batch {
   LUXVEIL_INLINE void store_gains(int item, int user, int place, int signal, double boost) const {
     const double* own = model.user(gains(item), user);
     quickly_if<float>(is_ordinary(item), [&]<class Real>(Real) {
-      const Real scale = gain_scale<Real>(model, own) * as<Real>(boost);
+      const Real scale = gain_scale<Real>(model, own, user >= model.bobs) * as<Real>(boost);
       for (int n = 0; n < model.leds; ++n) {
         cell(problem.gains_row + place * model.leds + n, item) =
             is_above(boost, 0) ? static_cast<float>(as<Real>(own[swapped(n, signal)]) * scale) : 0;

@@ -1,6 +1,7 @@
 // Every problem. A job goes to the first that poses it.
 #pragma once
 
+#include "kernels/problems/baselines.hpp"
 #include "kernels/problems/blind/problem.hpp"
 #include "kernels/problems/known/problem.hpp"
 #include "kernels/problems/published/problem.hpp"
@@ -10,8 +11,8 @@
 
 namespace luxveil::kernels {
 
-using AllProblems = TypeList<StatedProblem, KnownAsPublished, UnknownAsPublished, KnownEves,
-                             EstimatedEves, ZoneOfEves, UnknownEves>;
+using AllProblems = TypeList<Baseline, StatedProblem, KnownAsPublished, UnknownAsPublished,
+                             KnownEves, EstimatedEves, ZoneOfEves, UnknownEves>;
 
 template <ProblemType... Problems>
 constexpr auto kernels_of(TypeList<Problems...> /*problems*/) {

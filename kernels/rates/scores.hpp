@@ -34,11 +34,14 @@ struct Reception {
   [[nodiscard]] LUXVEIL_INLINE Real sinr() const { return signal / (jamming + 1); }
 };
 
-/// A Bob who listens to another's message is taken to know all the other messages.
+/// An insider is a Bob who listens to another's message. He is taken to know all the others.
+enum class Hearer { bob, insider, eve };
+
 template <class Real = double>
 LUXVEIL_INLINE Reception<Real> receive(const Model& model, const double* user, const double* design,
-                                       int message = 0, bool knows_messages = false) {
-  const Real scale = 1 / noise_variance<Real>(model, user);
+                                       int message = 0, Hearer hearer = Hearer::bob) {
+  const bool knows_messages = hearer == Hearer::insider;
+  const Real scale = 1 / noise_variance<Real>(model, user, hearer == Hearer::eve);
   Reception<Real> heard{0, 0};
   for (int c = 0; c < model.columns(); ++c, design += model.leds) {
     const Real amplitude = dot<Real>(user, design, model.leds);
@@ -89,7 +92,7 @@ LUXVEIL_INLINE double pooled_rate(const Model& model, const double* gains, const
     for (int k = 0; k < listeners; ++k) {
       const double* eve = model.user(gains, model.listener(k, message));
       heard[k] = dot(eve, design, model.leds) *
-                 sqrt(model.rate_snr_factor / (noise * noise_variance(model, eve)));
+                 sqrt(model.rate_snr_factor / (noise * noise_variance(model, eve, k < model.eves)));
       for (int j = 0; j <= k; ++j) spare[triangle(k) + j] += heard[k] * heard[j];
     }
   }
@@ -129,7 +132,8 @@ LUXVEIL_INLINE Score score_design(const Model& model, const double* gains, const
     Real at_eve = 0;
     for (int k = 0; k < model.listeners(); ++k) {
       const Reception<Real> eve =
-          receive<Real>(model, model.user(gains, model.listener(k, b)), design, b, k >= model.eves);
+          receive<Real>(model, model.user(gains, model.listener(k, b)), design, b,
+                        k < model.eves ? Hearer::eve : Hearer::insider);
       at_eve = larger(at_eve, excess_of<EveBound>(model, eve));
       eve_sinr = larger(eve_sinr, eve.sinr());
     }

@@ -35,7 +35,8 @@ struct Count {
   const Score* scores;
   const BobRates* bob_rates;
   const double* target_rates;
-  double* efficiencies;  // designs × (EE, SEE) × items, this one's last; null if it has no rivals
+  double* efficiencies;  // designs × (EE, SEE, secrecy rate) × items, this one's last; null if it
+                         // has no rivals
   std::uint64_t* counters;
   const double* objectives = nullptr;
 
@@ -68,7 +69,8 @@ struct Count {
           [&](int item) { return square(value(quantity, item)); });
     }
     if (efficiencies == nullptr) return;
-    for (int quantity = 0; quantity <= CountLayout::see; ++quantity) compare(call, quantity);
+    for (int quantity = 0; quantity <= CountLayout::secrecy_rate; ++quantity)
+      compare(call, quantity);
   }
 
  private:
@@ -88,7 +90,7 @@ struct Count {
 
   LUXVEIL_INLINE void compare(int call, int quantity) const {
     const auto of = [&](int design) {
-      return efficiencies + std::ptrdiff_t{items} * (2 * design + quantity);
+      return efficiencies + std::ptrdiff_t{items} * (3 * design + quantity);
     };
     for (int item = call; item < items; item += calls())
       of(layout.rivals)[item] = value(quantity, item);

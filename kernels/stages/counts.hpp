@@ -95,9 +95,9 @@ struct CountLayout {
   [[nodiscard]] LUXVEIL_INLINE int part(int index) const { return index * outage(bobs, 0); }
   /// The low half counts SEE, and the high half the secrecy rate.
   [[nodiscard]] LUXVEIL_INLINE int spread_bin(int bin) const { return part(parts) + bin; }
-  /// The squared differences in EE or SEE.
+  /// The squared differences in EE, SEE or the secrecy rate.
   [[nodiscard]] LUXVEIL_INLINE int gap(int rival, int quantity) const {
-    return spread_bin(spread::bins + 1) + (2 * rival + quantity) * sum_size;
+    return spread_bin(spread::bins + 1) + (3 * rival + quantity) * sum_size;
   }
   [[nodiscard]] LUXVEIL_INLINE int size() const { return gap(rivals, 0); }
 };

@@ -78,7 +78,9 @@ Layout lay_out(const Job& job, std::size_t count) {
 /// From 10⁻³ to 10⁴ times the noise, at full swing. None is, if the model's constants are extreme.
 inline void set_ordinary_gains(Batch& batch) {
   const Model& model = batch.model;
-  const double unit = model.amplitude_limit * std::sqrt(model.rate_snr_factor / model.noise_floor);
+  const double unit =
+      model.amplitude_limit *
+      std::sqrt(model.rate_snr_factor / std::min(model.noise_floor, model.eve_noise_floor));
   const bool moderate = std::ranges::all_of(
       std::array{model.amplitude_limit, model.static_power, model.swing_resistance + 1,
                  std::sqrt(model.noise_floor), model.noise_per_gain + 1, unit * 1e-6},
@@ -97,7 +99,7 @@ inline std::vector<float> scale_zone(const Job& job) {
     for (int eve = 0; eve < job.zone_eves; ++eve) {
       const double* gains =
           job.zone->data() + std::ptrdiff_t{sample * job.zone_eves + eve} * model.leds;
-      const double scale = gain_scale(model, gains);
+      const double scale = gain_scale(model, gains, true);
       for (int n = 0; n < model.leds; ++n) scaled.push_back(static_cast<float>(gains[n] * scale));
     }
   }

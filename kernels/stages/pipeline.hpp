@@ -45,10 +45,12 @@ class Pipeline final : public Backend {
     executor_.reserve(gains_, range.count * gains_stride_);
     executor_.reserve(truths_, has_truths_ ? range.count * gains_stride_ : 0);
     executor_.reserve(people_, 2 * range.count * layout.blockers);
-    origin_ = {layout, executor_.share({site, &site->data}, site_), range.key(0), people_.data()};
-    executor_.for_each(count_,
-                       Draw{origin_.site, origin_.data, origin_.first, range.bobs, range.eves,
-                            gains_.data(), has_truths_ ? truths_.data() : nullptr, people_.data()});
+    origin_ = {layout, executor_.share({site, &site->data}, site_), range.key(0), people_.data(),
+               range.layout_in(*site, true)};
+    draw_in_parts(origin_, site->eve_layout.has_value(),
+                  {origin_.site, origin_.data, origin_.first, range.bobs, range.eves, gains_.data(),
+                   has_truths_ ? truths_.data() : nullptr, people_.data()},
+                  [&](const Draw& part) { executor_.for_each(count_, part); });
   }
 
   void load(const double* gains, std::size_t count, int leds, int eves, int bobs) override {
@@ -208,7 +210,7 @@ class Pipeline final : public Backend {
     const CountLayout layout{targets, counting.place, job.bobs_apart(), parts, job.has_objective};
     const bool paired = counting.group_size > 1;
     executor_.upload(counting.target_rates.data(), targets, target_rates_);
-    executor_.reserve(efficiencies_, paired ? std::size_t{2} * counting.group_size * count_ : 0);
+    executor_.reserve(efficiencies_, paired ? std::size_t{3} * counting.group_size * count_ : 0);
     executor_.reserve(
         counters_,
         CountLayout{targets, counting.group_size, layout.bobs, parts, job.has_objective}.size());

@@ -24,7 +24,7 @@ struct SampleTruths {
         user == 0 ? 0 : static_cast<int>(batch.cell(problem.ranks_row + user - 1, item));
     const double boost = batch.cell(problem.ranks_row + model.eves, item);
     const double* estimate = model.user(batch.gains(item), user);
-    const double own_scale = gain_scale(model, estimate) * boost;
+    const double own_scale = gain_scale(model, estimate, user > 0) * boost;
     const auto column_of = [&](int sample) {
       const int index = (sample * (model.users() - unsampled) + place - unsampled) * model.leds;
       return as_records ? Column{batch.work.row(problem.truths_row) +
@@ -42,9 +42,10 @@ struct SampleTruths {
           column_of(sample), static_cast<float>(own_scale));
     }
     // Each sample has its own shot noise. In a loop of their own, their square roots overlap.
-    const double own_variance = noise_variance(model, estimate);
-    const auto floor = static_cast<float>(model.noise_floor / own_variance);
-    const auto per_gain = static_cast<float>(model.noise_per_gain / (own_variance * own_scale));
+    const double own_variance = noise_variance(model, estimate, user > 0);
+    const auto floor = static_cast<float>(model.floor_of(user > 0) / own_variance);
+    const auto per_gain =
+        static_cast<float>(model.per_gain_of(user > 0) / (own_variance * own_scale));
     for (int sample = 0; sample < truth_samples; ++sample) {
       const Column gains = column_of(sample);
       float total = 0;

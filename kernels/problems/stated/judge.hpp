@@ -26,8 +26,8 @@ LUXVEIL_INLINE Verdict judge(const Instruction* code, const JudgeTape& tape, con
   registers[Ports::swing_power] = model.swing_resistance * limit * limit;
   for (int u = 0; u <= ports.users; ++u) {
     const bool norm = u == ports.users;
-    const double scale =
-        norm ? 1 / (limit * limit) : gain_scale(model, model.user(gains, u)) / limit;
+    const double scale = norm ? 1 / (limit * limit)
+                              : gain_scale(model, model.user(gains, u), u >= model.bobs) / limit;
     for (int c = 0; c < ports.columns; ++c) {
       const double* column = design + std::ptrdiff_t{c} * model.leds;
       const double* weights = norm ? column : model.user(gains, u);
