@@ -4,6 +4,8 @@
 
 #include <fmt/format.h>
 #include <numeric>
+#include "host/model/crowd.hpp"
+#include "host/model/light.hpp"
 #include "host/model/model.hpp"
 #include "host/model/site.hpp"
 #include "host/runtime/batch.hpp"
@@ -33,14 +35,16 @@ class Mapper {
         job_(map_job(study)),
         model_(job_.model),
         leds_(model_.leds),
-        poses_(poses_per_cell(study.scenario.receiver)),
+        poses_(std::max(poses_per_cell(study.scenario.receiver),
+                        poses_per_cell(study.scenario.eve_receiver.value_or(Receiver{})))),
         site_(make_site(study.scenario, model_.eves, crew, model_.bobs)) {
     add_zone(job_, study.scenario, *site_);
   }
 
   /// Of a receiver in each cell, with nobody in the way, and the LEDs at full swing.
   void map_light(int led, FloorMaps& maps) const {
-    const double watts = std::pow(10, job_.statement.problem.power_dbm / 10 - 3);
+    const double watts = watts_of(job_.statement.problem.power_dbm);
+    const LuxMeter meter(study_.scenario);
     for (const FloorPoint& cell : maps.cells) {
       double received = 0;
       double snr = 0;
@@ -52,6 +56,7 @@ class Mapper {
                kernels::noise_variance(model_, gains.data()) / static_cast<double>(poses_);
       }
       maps.received_dbm.push_back(received > 0 ? 10 * std::log10(received) + 30 : NAN);
+      maps.lux.push_back(watts * meter.lux_at(cell[0], cell[1]));
       maps.snr_db.push_back(snr > 0 ? 10 * std::log10(snr) : NAN);
     }
   }
@@ -64,8 +69,8 @@ class Mapper {
     maps.people = people_in(*site_, range.key(0));
     if (model_.bobs > 1) design.scores[0].rate_bob = design.bob_rates[0].rate;
     for (int eve = 1; eve <= model_.eves && model_.sees_eves(); ++eve) {
-      const kernels::Pose pose = pose_of(0, eve);
-      maps.known_eves.push_back({pose.x, pose.y});
+      const kernels::Pose pose = poses_in(*site_, range, 0)[model_.bobs + eve - 1];
+      if (!std::isnan(pose.x)) maps.known_eves.push_back({pose.x, pose.y});
     }
     std::vector<double> listeners;
     for (const FloorPoint& cell : maps.cells) {
@@ -109,7 +114,7 @@ class Mapper {
 
  private:
   [[nodiscard]] kernels::Pose pose_of(std::uint64_t realization, int user) const {
-    return kernels::draw_pose(site_->layout, site_->data.data(),
+    return kernels::draw_pose(site_->layout_for(user > 0), site_->data.data(),
                               draws_of(study_, 0, 0).key(realization), user);
   }
 
@@ -118,7 +123,7 @@ class Mapper {
                                              const std::vector<double>& people = {}) const {
     kernels::Pose pose = pose_of(realization, user);
     std::tie(pose.x, pose.y) = std::pair(place[0], place[1]);
-    return gains_at(*site_, pose, people);
+    return gains_at(*site_, pose, people, user > 0);
   }
 
   [[nodiscard]] std::vector<double> eves_of(const Channels& drawn) const {
@@ -132,7 +137,7 @@ class Mapper {
   [[nodiscard]] std::vector<float> normalised(const std::vector<double>& gains) const {
     std::vector<float> scaled(gains.size());
     for (std::size_t first = 0; first < gains.size(); first += leds_) {
-      const double deviation = std::sqrt(kernels::noise_variance(model_, &gains[first]));
+      const double deviation = std::sqrt(kernels::noise_variance(model_, &gains[first], true));
       for (std::size_t i = first; i < first + leds_; ++i)
         scaled[i] = static_cast<float>(gains[i] / deviation);
     }
@@ -218,8 +223,8 @@ class Mapper {
 
 bool solves_each_draw(const Study& study) {
   const bool blind = study.csis[0] == Csi::unknown || study.csis[0] == Csi::zone;
-  return !blind || study.has_collusion() || study.scenario.blockers.count > 0 ||
-         has_errors(study.scenario.errors);
+  return !blind || study.scenario.guard_radius > 0 || study.has_collusion() ||
+         study.scenario.blockers.count > 0 || has_errors(study.scenario.errors);
 }
 
 Job map_job(const Study& study) {
@@ -227,6 +232,10 @@ Job map_job(const Study& study) {
     throw InputError("gain_table: a map needs a room, and a table has no positions");
   if (study.eves.size() > 1 || study.most_eves() < 1)
     throw InputError("eves: a map takes one number, of at least 1");
+  // A map puts Bob everywhere.
+  Scenario anywhere = study.scenario;
+  anywhere.bob = {};
+  validate_crowd(anywhere, study.most_bobs());
   const Combination one = study.single();
   return make_job(study.scenario, one.problem, study.solver, led_count(study.scenario), one.eves,
                   one.bobs);

@@ -22,6 +22,7 @@ struct FloorMaps {
   std::vector<double> people;  // x and y of the first realization's blockers
   std::vector<double> received_dbm;
   std::vector<double> snr_db;
+  std::vector<double> lux;
   std::vector<double> secrecy_by_eve;  // Against a listener in each cell
   std::vector<double> see_by_bob;
   std::vector<double> outage_by_bob;  // At the study's first target rate

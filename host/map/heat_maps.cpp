@@ -72,9 +72,9 @@ Drawing heat_map(const Study& study, const std::vector<FloorPoint>& cells, const
 std::vector<Drawing> heat_maps(const Study& study, const MapRequest& request,
                                const FloorMaps& maps) {
   const Problem problem = study.single().problem;
-  const std::string design =
-      fmt::format("{}, CSI {}, {} dBm", design_label(problem.scheme, problem.an),
-                  word_for(problem.csi), problem.power_dbm);
+  const std::string design = fmt::format("{}, CSI {}, {:.4g} dBm",
+                                         in_plain_words(design_label(problem.scheme, problem.an)),
+                                         word_for(problem.csi), problem.power_dbm);
   Marks leds{"LED", 6, {}};
   for (const auto& position : study.scenario.leds.positions)
     leds.points.push_back({position[0], position[1]});
@@ -83,11 +83,18 @@ std::vector<Drawing> heat_maps(const Study& study, const MapRequest& request,
   Marks people{"Person", 12, {}};
   for (std::size_t i = 0; i < maps.people.size(); i += 2)
     people.points.push_back({maps.people[i], maps.people[i + 1]});
-  const std::string light =
-      fmt::format("{} at {} dBm", request.led > 0 ? fmt::format("LED {}", request.led) : "all LEDs",
-                  problem.power_dbm);
+  const std::string light = fmt::format(
+      "{} at {:.4g} dBm", request.led > 0 ? fmt::format("LED {}", request.led) : "all LEDs",
+      problem.power_dbm);
   return {
       room_view(study.scenario, maps.people),
+      heat_map(study, maps.cells,
+               {"illuminance",
+                "lux",
+                fmt::format("Illuminance at {:.4g} dBm", problem.power_dbm),
+                "Illuminance (lx)",
+                maps.lux,
+                {leds}}),
       heat_map(study, maps.cells,
                {"received_power",
                 "received_dbm",

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "host/model/light.hpp"
 #include "kernels/search/workspace.hpp"
 
 namespace luxveil::paper {
@@ -147,6 +148,16 @@ std::vector<Chart> panels(Lab& lab, Method method) {
             [](const Means& means, Experiment experiment, double eves) {
               experiment.eves = static_cast<int>(eves);
               return means(experiment, Quantity::see);
+            }),
+      known({"known_see_vs_illuminance",
+             "Ours, not the paper's: SEE against the light in the room (known CSI, 1 Eve)",
+             "Mean illuminance (lx)",
+             see_label,
+             {2, 4, 8, 15, 30, 50, 100, 150, 200, 300, 400, 500},
+             {}},
+            [light = LuxMeter(Scenario{}).over_the_floor()](
+                const Means& means, const Experiment& experiment, double lux) {
+              return along_power(Quantity::see)(means, experiment, dbm_for(light, lux));
             }),
       zone(lab)};
 }

@@ -20,7 +20,9 @@ inline Words words_for(Sampling /*kind*/) { return {"random", "sobol"}; }
 inline Words words_for(GainUnit /*kind*/) { return {"linear", "db", "db20"}; }
 inline Words words_for(ArtificialNoise /*kind*/) { return {"general", "zf", "none"}; }
 inline Words words_for(RateNoise /*kind*/) { return {"paper", "physical"}; }
-inline Words words_for(Method /*kind*/) { return {"fast", "paper"}; }
+inline Words words_for(Method /*kind*/) {
+  return {"fast", "paper", "mrt", "zero-forcing", "isotropic-an"};
+}
 inline Words words_for(BackendKind /*kind*/) { return {"auto", "cuda", "cpu", "reference"}; }
 inline Words words_for(Posture /*kind*/) { return {"fixed", "sitting", "walking"}; }
 

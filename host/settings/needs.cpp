@@ -52,8 +52,10 @@ const Need eve_truth{[](const Occasion& at) {
                        return at.has_channel_file ? csi_of(at) == Csi::estimated : draws_an_eve(at);
                      },
                      "an Eve, and estimated CSI where the channels are given"};
-const Need fast_method{[](const Occasion& at) { return at.study.solver.method == Method::fast; },
+const Need fast_method{[](const Occasion& at) { return at.combination.method == "fast"; },
                        "the fast method"};
+const Need isotropic_an{[](const Occasion& at) { return at.combination.method == "isotropic-an"; },
+                        "the method isotropic-an"};
 const Need draws{[](const Occasion& at) { return !at.has_channel_file; }, "drawn channels"};
 const Need room{uses_the_room, "channels or a zone that come from the room's geometry"};
 const Need drawn_eve{draws_an_eve, "an Eve who is drawn"};

@@ -86,14 +86,24 @@ std::vector<Setting> list_settings() {
               "Error of the Eves' positions (0)", AT(scenario.errors.eve_position)),
       setting("power_dbm", "power-dbm", design, needs::nothing, "Optical power of each LED (26)",
               AT(powers_dbm)),
+      setting("illuminance", "illuminance", design, needs::nothing,
+              "Mean lux in the room, in place of --power-dbm", AT(illuminances)),
       setting("rho", "rho", design, needs::an_floor,
               "Sets the floor on AN power with unknown CSI (0.2)", AT(rhos)),
       setting("sinr_floor_db", "sinr-floor-db", design, needs::sinr_floor,
               "Bob's least SINR, unless the CSI is known (0)", AT(sinr_floor_db)),
       setting("rate_noise", "rate-noise", design, needs::nothing,
               "Noise level in the rates: paper (default) or physical", AT(rate_noise)),
-      setting("method", "method", solver, needs::nothing,
-              "fast (default), or paper for the published algorithms", AT(solver.method)),
+      // `complete` checks the names, since some may be the user's own.
+      {{"method", "method", solver,
+        "fast (default), paper, or a baseline: mrt, zero-forcing or isotropic-an", false, true,
+        false, &needs::nothing},
+       [](Study& study, const Json& value) { values::read(value, study.methods); },
+       [](const Study& study) {
+         return study.methods.size() > 1 ? Json(study.methods) : Json(study.method_names()[0]);
+       }},
+      setting("signal_share", "signal-share", solver, needs::isotropic_an,
+              "Of the swing, for isotropic-an (0.5)", AT(solver.signal_share)),
       setting("effort", "effort", solver, needs::fast_method,
               "Multiplies the fast method's starts, from 1 (default) to 64", AT(solver.effort)),
       setting("backend", "backend", machine, needs::nothing,
@@ -101,6 +111,9 @@ std::vector<Setting> list_settings() {
       setting("threads", "threads", machine, needs::nothing, "CPU threads (all cores)",
               AT(solver.threads)),
       setting("eves", "eves", draws, needs::nothing, "Number of eavesdroppers (1)", AT(eves)),
+      setting("eve_density", "eve-density", draws, needs::draws,
+              "Eves on a square metre, in place of --eves: their number is Poisson",
+              AT(scenario.eve_density)),
       setting("realizations", "realizations", draws, needs::nothing, "Number of random draws",
               AT(realizations)),
       setting("seed", "seed", draws, needs::draws, "Seed of the draws (1)", AT(seed)),
@@ -147,7 +160,7 @@ std::vector<Setting> list_settings() {
       setting("blockers", "blockers", room, needs::room, "People who stand in the room (0)",
               AT(scenario.blockers.count)),
       setting("leds.pattern", "led-pattern", room, needs::room,
-              "An IES or CSV file of intensity against angle", AT(led_pattern)),
+              "An IES, EULUMDAT or CSV file of intensity against angle", AT(led_pattern)),
       in_file("leds.tilt_deg", needs::room, AS(EachLed, scenario.leds.tilt_deg)),
       in_file("leds.azimuth_deg", needs::aimed_led, AS(EachLed, scenario.leds.azimuth_deg)),
       in_file("leds.turn_deg", needs::led_pattern, AS(EachLed, scenario.leds.turn_deg)),
@@ -165,6 +178,8 @@ std::vector<Setting> list_settings() {
               "Where the Eves are drawn (the zone's region)", AT(scenario.eves.region)),
       setting("eve.points", "eve-points", room, needs::drawn_eve, "Eve k stands at point k",
               AT(scenario.eves.points)),
+      setting("guard_radius", "guard-radius", room, needs::drawn_eve,
+              "No Eve stands within this many metres of a Bob (0)", AT(scenario.guard_radius)),
       setting("zone.region", "zone-region", room, needs::zone_or_eve,
               "Where --csi zone expects the Eves (the whole room)", AT(scenario.zone.region)),
       in_file("zone.points", needs::zone, AT(scenario.zone.points)),
@@ -173,6 +188,7 @@ std::vector<Setting> list_settings() {
       in_file("leds.grid", needs::room, AT(led_grid)),
       in_file("leds.spacing", needs::room, AT(led_spacing)),
       in_file("leds.semi_angle_deg", needs::room, AT(scenario.leds.semi_angle_deg)),
+      in_file("leds.luminous_efficacy", needs::room, AT(scenario.leds.luminous_efficacy)),
       in_file("leds.conversion", needs::nothing, AT(scenario.leds.conversion)),
       in_file("leds.forward_voltage", needs::nothing, AT(scenario.leds.forward_voltage)),
       in_file("leds.min_current", needs::nothing, AT(scenario.leds.min_current)),
@@ -198,8 +214,27 @@ std::vector<Setting> list_settings() {
 #undef AT
 #undef AS
 
+/// Every key of the receiver again, for the Eves alone.
+std::vector<Setting> with_eves_receiver(std::vector<Setting> list) {
+  for (const Setting& bobs : std::vector(list)) {
+    const std::string key = bobs.info.key;
+    if (!key.starts_with("receiver.")) continue;
+    Setting& eves = list.emplace_back(bobs);
+    eves.info.key = "eve." + key;
+    eves.info.flag.clear();
+    eves.info.need = bobs.info.need == &needs::nothing ? &needs::listener : &needs::drawn_eve;
+    eves.read = [bobs](Study& study, const Json& value) {
+      Study own;
+      bobs.read(own, value);
+      study.eve_receiver[bobs.info.key] = bobs.write(own);
+    };
+    eves.write = [key](const Study& study) { return study.eve_receiver.value(key, Json()); };
+  }
+  return list;
+}
+
 const std::vector<Setting>& settings() {
-  static const std::vector<Setting> list = list_settings();
+  static const std::vector<Setting> list = with_eves_receiver(list_settings());
   return list;
 }
 

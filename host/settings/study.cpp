@@ -15,6 +15,7 @@
 #include "host/intake/gains.hpp"
 #include "host/model/doubts.hpp"
 #include "host/model/validate.hpp"
+#include "host/settings/derived.hpp"
 #include "host/settings/names.hpp"
 #include "host/settings/sweeps.hpp"
 
@@ -59,7 +60,8 @@ void require_no_geometry(const Study& study) {
   for (const char* key :
        {"room.reflectance", "receiver.posture", "receiver.tilt_deg", "bob.region", "bob.points",
         "eve.region", "eve.points", "zone.region", "zone.points", "room.bounces", "blockers",
-        "leds.pattern", "leds.tilt_deg", "leds.azimuth_deg", "leds.turn_deg"}) {
+        "eve.receiver.posture", "eve.receiver.tilt_deg", "leds.pattern", "leds.tilt_deg",
+        "leds.azimuth_deg", "leds.turn_deg"}) {
     require(!study.given(key),
             fmt::format("{}: has no effect with a gain table; leave out one of them", key));
   }
@@ -132,6 +134,8 @@ void complete_point(Study& study, const Notify& notify, bool has_channel_file,
     scenario.eves.region = scenario.zone.region;
   study.naming_origins([&] {
     place_leds(study);
+    complete_methods(study);
+    complete_eves(study);
     check(study);
     if (!study.gain_table.empty()) require_no_geometry(study);
     if (study.gain_table.empty() && !has_channel_file) require_no_file_settings(study);
@@ -139,6 +143,7 @@ void complete_point(Study& study, const Notify& notify, bool has_channel_file,
   if (earlier != nullptr) scenario.leds.pattern = earlier->scenario.leds.pattern;
   if (earlier == nullptr && !study.led_pattern.empty())
     scenario.leds.pattern = read_led_pattern(study.led_pattern, notify);
+  study.naming_origins([&] { complete_powers(study); });
   if (study.gain_table.empty()) return;
   study.borrows_table = earlier != nullptr && earlier->input.scale == study.input.scale;
   if (study.borrows_table) {
@@ -164,6 +169,20 @@ bool lists_bobs(const Study& study) {
 
 bool is_in_a_file(const std::string& origin) {
   return !origin.empty() && !origin.starts_with("--");
+}
+
+std::vector<std::string> Study::method_names() const {
+  return methods.empty() ? std::vector{word_for(solver.method)} : methods;
+}
+
+SolverSettings Study::solver_for(const Combination& one) const {
+  SolverSettings own = at(one.point).solver;
+  const Words words = words_for(Method{});
+  const auto found = std::ranges::find(words, one.method);
+  own.method = found == words.end() || designers.contains(one.method)
+                   ? Method::fast
+                   : static_cast<Method>(found - words.begin());
+  return own;
 }
 
 int Study::most_eves() const { return std::ranges::max(eves); }
@@ -198,6 +217,7 @@ std::size_t Study::point_count() const {
 
 std::string Study::swept_value(const Sweep& sweep, const Combination& one) const {
   if (sweep.key == "power_dbm") return fmt::to_string(one.problem.power_dbm);
+  if (sweep.key == "illuminance") return fmt::to_string(one.lux);
   if (sweep.key == "rho") return fmt::to_string(one.problem.rho);
   if (sweep.is_list) return std::to_string(sweep.key == "eves" ? one.eves : one.bobs);
   std::size_t point = one.point;
@@ -217,7 +237,7 @@ std::vector<Combination> Study::combinations() const {
   const auto expand = [&all](const auto& values, auto member) {
     std::vector<Combination> longer;
     for (Combination combination : all) {
-      for (const auto value : values) {
+      for (const auto& value : values) {
         member(combination) = value;
         longer.push_back(combination);
       }
@@ -228,7 +248,12 @@ std::vector<Combination> Study::combinations() const {
   expand(csis, [](Combination& one) -> auto& { return one.problem.csi; });
   expand(ans, [](Combination& one) -> auto& { return one.problem.an; });
   expand(eve_models, [](Combination& one) -> auto& { return one.problem.eve_model; });
-  expand(powers_dbm, [](Combination& one) -> auto& { return one.problem.power_dbm; });
+  expand(method_names(), [](Combination& one) -> auto& { return one.method; });
+  if (illuminances.empty()) {
+    expand(powers_dbm, [](Combination& one) -> auto& { return one.problem.power_dbm; });
+  } else {
+    expand(illuminances, [](Combination& one) -> auto& { return one.lux; });
+  }
   expand(rhos, [](Combination& one) -> auto& { return one.problem.rho; });
   expand(eves, [](Combination& one) -> auto& { return one.eves; });
   expand(bobs, [](Combination& one) -> auto& { return one.bobs; });
@@ -237,6 +262,9 @@ std::vector<Combination> Study::combinations() const {
   for (Combination& one : all) {
     const Study& own = at(one.point);
     one.problem.sinr_floor_db = own.sinr_floor_db;
+    if (!illuminances.empty())
+      one.problem.power_dbm =
+          own.powers_dbm.at(std::ranges::find(illuminances, one.lux) - illuminances.begin());
     one.problem.let.assign(own.let.begin(), own.let.end());
   }
   return all;
@@ -248,6 +276,7 @@ Combination Study::single() const {
                                    {"an", ans.size()},
                                    {"power_dbm", powers_dbm.size()},
                                    {"rho", rhos.size()},
+                                   {"method", method_names().size()},
                                    {"eve_model", eve_models.size()},
                                    {"bobs", bobs.size()},
                                    {"sweep", point_count()}}) {
@@ -267,9 +296,9 @@ std::string Study::with_origin(const std::string& message) const {
 void complete(Study& study, const Notify& notify, bool has_channel_file) {
   // With a stopping rule, the number of realizations is only a cap.
   if (study.precision > 0 && !study.given("realizations")) study.realizations = 1'000'000'000;
-  const std::size_t combinations =
-      element_count({study.design_count(), study.powers_dbm.size(), study.rhos.size(),
-                     study.eves.size(), study.bobs.size(), study.point_count()});
+  const std::size_t combinations = element_count(
+      {study.design_count(), std::max(study.powers_dbm.size(), study.illuminances.size()),
+       study.rhos.size(), study.eves.size(), study.bobs.size(), study.point_count()});
   require(combinations <= most_combinations,
           fmt::format("the lists make {} combinations, and the limit is {}", combinations,
                       most_combinations));
@@ -278,11 +307,16 @@ void complete(Study& study, const Notify& notify, bool has_channel_file) {
   complete_formulas(study, notify);
   const Study given = study;
   complete_point(study, notify, has_channel_file, nullptr);
+  std::vector<std::shared_ptr<Study>> points;
   for (std::size_t point = 0; point < given.point_count() && given.point_count() > 1; ++point) {
     auto own = std::make_shared<Study>(study_at(given, point));
     complete_point(*own, notify, has_channel_file, &study);
-    study.points.push_back(std::move(own));
+    // Every density has room for as many Eves, so that they make one list of combinations.
+    study.eves = std::max(study.eves, own->eves);
+    points.push_back(std::move(own));
   }
+  for (const std::shared_ptr<Study>& own : points) own->eves = study.eves;
+  study.points.assign(points.begin(), points.end());
   std::set<std::string> doubts;
   for (std::size_t point = 0; point < study.point_count(); ++point) {
     for (const std::string& doubt : doubts_about(study.at(point).scenario)) {
@@ -295,7 +329,8 @@ std::string later_header(const Study& study) {
   std::string header = study.has_collusion() ? ",eve_model" : "";
   if (lists_bobs(study)) header += ",bobs";
   for (const Sweep& sweep : study.sweeps) header += adds_a_column(sweep) ? "," + sweep.name : "";
-  return header;
+  if (!study.methods.empty()) header += ",method";
+  return study.illuminances.empty() ? header : header + ",illuminance";
 }
 
 std::string later_cells(const Study& study, const Combination& combination) {
@@ -303,7 +338,8 @@ std::string later_cells(const Study& study, const Combination& combination) {
   if (lists_bobs(study)) cells += fmt::format(",{}", combination.bobs);
   for (const Sweep& sweep : study.sweeps)
     cells += adds_a_column(sweep) ? "," + study.swept_value(sweep, combination) : "";
-  return cells;
+  if (!study.methods.empty()) cells += "," + combination.method;
+  return study.illuminances.empty() ? cells : fmt::format("{},{}", cells, combination.lux);
 }
 
 std::string design_cells(const Problem& problem) {

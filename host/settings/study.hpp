@@ -8,7 +8,10 @@
 #include <vector>
 
 #include <memory>
+#include <nlohmann/json.hpp>
 #include "host/formats/table.hpp"
+#include "host/model/light.hpp"
+#include "host/runtime/batch.hpp"
 #include "luxveil/problem.hpp"
 #include "luxveil/results.hpp"
 #include "luxveil/scenario.hpp"
@@ -23,6 +26,8 @@ struct Combination {
   int eves = 0;
   int bobs = 1;
   std::size_t point = 0;  // Of the sweeps, the last of which changes fastest
+  std::string method = "fast";
+  double lux = 0;  // If the power was set by it
 
   /// Without any, there is no secrecy to speak of.
   [[nodiscard]] bool has_listeners() const {
@@ -36,6 +41,9 @@ struct Sweep {
   std::vector<std::string> values;
   bool is_list;  // Its setting takes a list anyway, so it adds no points
 };
+
+/// A method of the user's own: precoders for these channels, at this power in dBm.
+using Designer = std::function<Precoders(const ChannelView&, double)>;
 
 struct Study {
   std::vector<Scheme> schemes{Scheme::selective_siso};
@@ -55,6 +63,13 @@ struct Study {
   std::vector<std::string> subject_to;
   std::map<std::string, double> let;
   SolverSettings solver;
+  std::vector<std::string> methods;           // Empty if there is only that of `solver`
+  std::map<std::string, Designer> designers;  // By the names in `methods`
+  std::vector<double> illuminances;           // If given, `complete` sets the powers from them
+  nlohmann::json eve_receiver = nlohmann::json::object();  // What differs from Bob's
+  /// By the settings that they depend on. The points of a sweep share them.
+  std::shared_ptr<std::map<std::string, Light>> lights =
+      std::make_shared<std::map<std::string, Light>>();
   std::uint64_t chunk = 0;  // 0 leaves it to the back end
 
   std::uint64_t realizations = 2000;
@@ -100,9 +115,11 @@ struct Study {
   [[nodiscard]] int most_bobs() const;
   [[nodiscard]] bool has_formulas() const { return maximize || minimize || !subject_to.empty(); }
   [[nodiscard]] bool has_collusion() const { return eve_models != std::vector{EveModel::separate}; }
+  [[nodiscard]] std::vector<std::string> method_names() const;
+  [[nodiscard]] SolverSettings solver_for(const Combination& one) const;
   /// The designs that are compared on the same draws.
   [[nodiscard]] std::size_t design_count() const {
-    return schemes.size() * csis.size() * ans.size() * eve_models.size();
+    return schemes.size() * csis.size() * ans.size() * eve_models.size() * method_names().size();
   }
   [[nodiscard]] bool given(const std::string& key) const { return origins.contains(key); }
   [[nodiscard]] int most_eves() const;

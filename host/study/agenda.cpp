@@ -7,6 +7,7 @@
 #include "host/model/model.hpp"
 #include "host/model/site.hpp"
 #include "host/model/validate.hpp"
+#include "host/settings/derived.hpp"
 #include "host/settings/schema.hpp"
 
 namespace luxveil {
@@ -21,10 +22,11 @@ std::string optics_of(const Study& study) {
        {"input.scale", "room.size", "room.reflectance", "room.bounces", "leds.positions",
         "leds.semi_angle_deg", "leds.tilt_deg", "leds.azimuth_deg", "leds.turn_deg",
         "receiver.height", "receiver.area", "receiver.field_of_view_deg", "receiver.filter_gain",
-        "receiver.refractive_index", "receiver.tilt_deg", "receiver.azimuth_deg"}) {
+        "receiver.refractive_index", "receiver.tilt_deg", "receiver.azimuth_deg", "eve_density",
+        "guard_radius"}) {
     optics += settings.at(key).dump() + ";";
   }
-  return optics;
+  return optics + study.eve_receiver.dump();
 }
 
 /// Points whose optics are the same share one site.
@@ -67,20 +69,23 @@ DrawRange scored_draws_of(const Study& study, std::uint64_t skipped, std::size_t
   return range;
 }
 
-Agenda::Agenda(const Study& study)
+Agenda::Agenda(const Study& study, int leds)
     : combinations(study.combinations()), groups(combinations.size() / study.design_count()) {
   study.naming_origins([&] {
-    for (std::size_t point = 0; point < study.point_count(); ++point) {
+    for (std::size_t point = 0; point < study.point_count() && leds == 0; ++point) {
       validate_geometry(study.at(point).scenario, study.most_eves(), study.most_bobs());
     }
     for (const Combination& one : combinations) {
       const Study& own = study.at(one.point);
       groups[jobs.size() % groups.size()].members.push_back(jobs.size());
-      Job& job = jobs.emplace_back(make_job(own.scenario, one.problem, own.solver,
-                                            led_count(own.scenario), one.eves, one.bobs));
+      Job& job = jobs.emplace_back(make_job(own.scenario, one.problem, study.solver_for(one),
+                                            leds > 0 ? leds : led_count(own.scenario), one.eves,
+                                            one.bobs));
       job.keep_designs = study.exact_rates;
       job.each_bob = study.most_bobs() > 1;
       if (study.exact_rates) require_exact_rates(job.model);
+      if (study.exact_rates && !study.designers.empty())
+        throw InputError("exact_rates: it does not go with a method of your own; use score");
     }
   });
   for (Group& group : groups) {
@@ -94,9 +99,12 @@ Agenda::Agenda(const Study& study)
 
 void Agenda::furnish(const Study& study) {
   sites = make_sites(study);
+  for (std::size_t point = 0; point < study.point_count() && study.scenario.gain_table.empty();
+       ++point)
+    lights.push_back(light_of(study.at(point)));
   std::map<std::pair<std::size_t, int>, std::shared_ptr<const std::vector<double>>> zones;
   for (std::size_t i = 0; i < jobs.size(); ++i) {
-    if (jobs[i].model.csi != Csi::zone) continue;
+    if (jobs[i].model.csi != Csi::zone || jobs[i].model.is_baseline()) continue;
     const std::size_t point = combinations[i].point;
     auto& zone = zones[{point, jobs[i].zone_eves}];
     if (!zone) zone = sample_zone(study.scenario_at(point), *sites[point], jobs[i].zone_eves);

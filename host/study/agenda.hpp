@@ -21,7 +21,8 @@ struct Group {
 
 struct Agenda {
   /// Refuses a study with any impossible combination.
-  explicit Agenda(const Study& study);
+  /// `leds` are those of a file of channels, which takes the place of the room.
+  explicit Agenda(const Study& study, int leds = 0);
 
   /// Builds the sites and the zones, which can take seconds.
   void furnish(const Study& study);
@@ -33,7 +34,8 @@ struct Agenda {
   std::vector<Group> groups;
   std::vector<Pair> pairs;  // Group by group
   std::vector<std::shared_ptr<const Site>>
-      sites;  // For each point of the sweeps; see DrawRange::chances
+      sites;                  // For each point of the sweeps; see DrawRange::chances
+  std::vector<Light> lights;  // The same; none without a room
 };
 
 /// The study's own draws, from this many after its first.

@@ -138,6 +138,8 @@ nlohmann::json Archive::manifest(const Checkpoint& state, bool finished) const {
     if (solver != solver_version && count > 0)
       earlier.push_back({{"solver_version", solver}, {"realizations", count}});
   }
+  nlohmann::json times = nlohmann::json::array();
+  for (const Tally& tally : state.totals.tallies) times.push_back(tally.seconds);
   return {{"command", "run"},
           {"solver_version", solver_version},
           {"realizations_from_other_solver_versions", earlier},
@@ -148,7 +150,7 @@ nlohmann::json Archive::manifest(const Checkpoint& state, bool finished) const {
           {"backend", engines_.at(0).at("backend")},
           {"ranks", engines_},
           {"quantile_relative_error", Histogram::relative_error},
-          {"timings", {{"solve_seconds", state.seconds}}}};
+          {"timings", {{"solve_seconds", state.seconds}, {"combination_seconds", times}}}};
 }
 
 }  // namespace luxveil

@@ -14,7 +14,7 @@ namespace {
 using Json = nlohmann::json;
 
 constexpr std::string_view magic = "luxveil-checkpoint";
-constexpr std::string_view format_version = "3";
+constexpr std::string_view format_version = "4";
 
 std::string checksum_of(const std::vector<std::vector<double>>& rows) {
   std::string bytes;
@@ -32,6 +32,14 @@ void migrate_from_version_1(Json& json) {
     tally["bobs"] = Json::array();
     tally["parts"] = Json::array({tally});
   }
+}
+
+/// Version 3 had no times, and did not pair the secrecy rates.
+void migrate_from_version_3(Json& json) {
+  for (Json& tally : json.at("totals").at("tallies"))
+    tally.update({{"seconds", 0}, {"scaled_back", 0}});
+  for (Json& pair : json.at("totals").at("pairs"))
+    pair.update({{"secrecy_rate", Json::array()}, {"lacks_rate", true}});
 }
 
 /// Version 2 had no formulas.
@@ -98,7 +106,7 @@ Checkpoint load_checkpoint(const std::filesystem::path& path) {
       split(bytes.substr(0, std::min<std::size_t>(line_end, 100)), ' ');
   if (line_end == std::string::npos || head.size() < 3 || head[0] != magic)
     throw damaged("its first line is wrong");
-  if (head[1] != format_version && head[1] != "2" && head[1] != "1") {
+  if (head[1] != format_version && head[1] != "3" && head[1] != "2" && head[1] != "1") {
     throw InputError(
         fmt::format("{}: the checkpoint has format version {}, and this luxveil reads up to {}",
                     path.string(), shown(head[1]), format_version));
@@ -108,7 +116,8 @@ Checkpoint load_checkpoint(const std::filesystem::path& path) {
   try {
     Json json = Json::from_cbor(body);
     if (head[1] == "1") migrate_from_version_1(json);
-    if (head[1] != format_version) migrate_from_version_2(json);
+    if (head[1] <= "2") migrate_from_version_2(json);
+    if (head[1] <= "3") migrate_from_version_3(json);
     return {json.at("identity"),
             json.at("done"),
             json.at("row_bytes"),

@@ -52,6 +52,7 @@ std::string explain_infeasibility(const Study& study, const Agenda& agenda, cons
   if (2 * lacking(*worst) <= worst->realizations()) return "";
   const std::size_t index = worst - totals.tallies.begin();
   const Combination& one = agenda.combinations[index];
+  if (study.designers.contains(one.method)) return "";
   const Study& own = study.at(one.point);
 
   Crew crew(choose_engine({.backend = BackendKind::cpu, .threads = 1}, 0));

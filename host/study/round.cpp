@@ -4,9 +4,13 @@
 
 #include <algorithm>
 #include <mutex>
+#include <numeric>
 #include <utility>
 
 #include "host/formats/files.hpp"
+#include "host/runtime/engine.hpp"
+#include "host/runtime/stopwatch.hpp"
+#include "host/study/rivals.hpp"
 #include "kernels/channels/sampling.hpp"
 #include "luxveil/luxveil.hpp"
 
@@ -25,6 +29,8 @@ struct Bench {
   std::vector<Solved> solved;
   std::vector<std::vector<ExactRates>> exact;
   std::vector<double> gains;
+  std::vector<double> seconds;
+  std::vector<std::uint64_t> scaled_back;
   std::pair<std::uint64_t, std::size_t> drawn{UINT64_MAX, 0};  // Its offset and its point
 };
 
@@ -59,11 +65,15 @@ class Round {
       const std::size_t first = task % bundles * together_;
       const auto benches =
           std::span(benches_).subspan(worker * together_, std::min(together_, groups - first));
+      const Stopwatch watch;
       crew_.backend(worker).together(benches.size(), [&](std::size_t i, Backend& backend) {
         solve_group(offset, first + i, backend, benches[i]);
       });
-      for (std::size_t i = 0; i < benches.size(); ++i)
+      if (crew_.engine().backend == "cuda") share_out(watch.seconds(), first, benches);
+      for (std::size_t i = 0; i < benches.size(); ++i) {
+        call_designers(offset, first + i, benches[i]);
         score_exactly_if_asked(offset, first + i, benches[i]);
+      }
       for (std::size_t i = 0; i < benches.size(); ++i)
         count_group(offset, first + i, benches[i], worker);
     };
@@ -97,12 +107,58 @@ class Round {
       if (study_.exact_rates) backend.read_gains(bench.gains);
     }
     bench.solved.resize(members.size());
+    bench.seconds.assign(members.size(), 0);
+    bench.scaled_back.assign(members.size(), 0);
     for (std::size_t i = 0; i < members.size(); ++i) {
-      backend.solve_and_count(
-          agenda_.jobs[members[i]],
-          {study_.outage_rates, static_cast<int>(i), static_cast<int>(members.size()),
-           study_.per_realization || study_.exact_rates},
-          bench.solved[i]);
+      const Stopwatch watch;
+      // Beside a user's method, the rows are paired on the host.
+      if (!study_.designers.empty() &&
+          !study_.designers.contains(agenda_.combinations[members[i]].method))
+        backend.solve(agenda_.jobs[members[i]], bench.solved[i]);
+      if (study_.designers.empty())
+        backend.solve_and_count(
+            agenda_.jobs[members[i]],
+            {study_.outage_rates, static_cast<int>(i), static_cast<int>(members.size()),
+             study_.per_realization || study_.exact_rates},
+            bench.solved[i]);
+      bench.seconds[i] = watch.seconds();
+    }
+  }
+
+  /// A GPU's launches serve several combinations, so its time is divided by their work.
+  void share_out(double seconds, std::size_t first, std::span<Bench> benches) const {
+    double total = 0;
+    for (std::size_t i = 0; i < benches.size(); ++i) {
+      const std::vector<std::size_t>& members = agenda_.groups[first + i].members;
+      for (std::size_t a = 0; a < members.size(); ++a)
+        total += benches[i].seconds[a] = work_of(agenda_.jobs[members[a]], 1);
+    }
+    for (Bench& bench : benches) {
+      for (double& own : bench.seconds) own *= seconds / total;
+    }
+  }
+
+  void call_designers(std::uint64_t offset, std::size_t index, Bench& bench) const {
+    if (study_.designers.empty()) return;
+    Crew host(choose_engine({.backend = BackendKind::cpu, .threads = 1}, 0));
+    DrawRange range = range_of(offset, index);
+    const Channels truths = draw_batch(host, agenda_.sites[point_of(index)], range);
+    const Channels estimates = std::exchange(range.with_truth, false)
+                                   ? draw_batch(host, agenda_.sites[point_of(index)], range)
+                                   : truths;
+    const std::vector<std::size_t>& members = agenda_.groups[index].members;
+    for (std::size_t i = 0; i < members.size(); ++i) {
+      const Combination& one = agenda_.combinations[members[i]];
+      if (!study_.designers.contains(one.method)) continue;
+      const Job& job = agenda_.jobs[members[i]];
+      const Channels given = users_of(job, view_of(estimates));
+      const Channels real = users_of(job, view_of(truths));
+      const Stopwatch watch;
+      Precoders designs = study_.designers.at(one.method)(view_of(given), one.problem.power_dbm);
+      bench.seconds[i] = watch.seconds();
+      RivalScores scores = score_rival(job, view_of(given), view_of(real), std::move(designs));
+      bench.solved[i] = std::move(scores.solved);
+      bench.scaled_back[i] = scores.scaled_back;
     }
   }
 
@@ -122,8 +178,12 @@ class Round {
       keep_records(offset, group.members[i], bench.solved[i], bench.exact[i]);
     std::unique_lock lock(locks_[index], std::defer_lock);
     if (own_totals_.empty()) lock.lock();
-    count_in(group, range_of(offset, index).first, bench.solved, bench.exact,
-             own_totals_.empty() ? totals_ : own_totals_[worker]);
+    Totals& totals = own_totals_.empty() ? totals_ : own_totals_[worker];
+    count_in(group, range_of(offset, index).first, bench.solved, bench.exact, totals);
+    for (std::size_t i = 0; i < group.members.size(); ++i) {
+      totals.tallies[group.members[i]].seconds += bench.seconds[i];
+      totals.tallies[group.members[i]].scaled_back += bench.scaled_back[i];
+    }
   }
 
   void count_in(const Group& group, std::uint64_t first, const std::vector<Solved>& solved,

@@ -13,6 +13,7 @@ namespace luxveil {
 std::vector<Problem> problems_by_power(const Study& study) {
   Study one = study;
   one.powers_dbm.resize(1);
+  one.illuminances.clear();
   std::vector<Problem> problems(study.powers_dbm.size(), one.single().problem);
   for (std::size_t i = 0; i < problems.size(); ++i) problems[i].power_dbm = study.powers_dbm[i];
   return problems;

@@ -123,18 +123,31 @@ void add_distribution(const std::string& label, const Histogram& histogram, std:
   }
 }
 
+std::string light_cells(const Study& study, const Agenda& agenda, std::size_t index) {
+  const Combination& one = agenda.combinations[index];
+  const Light& light = agenda.lights[one.point];
+  const double watts = watts_of(one.problem.power_dbm);
+  return cells({light.mean_lux * watts, light.uniformity,
+                watts / study.at(one.point).scenario.leds.conversion,
+                agenda.jobs[index].model.static_power});
+}
+
 std::string difference_row(const Study& study, const Agenda& agenda, const Totals& totals,
                            std::size_t index) {
   const auto [first, second] = agenda.pairs[index];
   const Tally& a = totals.tallies[first];
   const Tally& b = totals.tallies[second];
   const Combination& other = agenda.combinations[second];
+  Estimate rate = a.lead_over(b, &Sums::secrecy_rate, totals.pairs[index].secrecy_rate);
+  if (totals.pairs[index].lacks_rate && a.parts.size() == 1) rate.half_width = NAN;
   return fmt::format(
-      "{},{}{}{}{}{}\n", combination_cells(agenda.combinations[first]), design_cells(other.problem),
-      cells(a.lead_over(b, &Sums::ee, totals.pairs[index].ee)),
+      "{},{}{}{}{}{}{}{}\n", combination_cells(agenda.combinations[first]),
+      design_cells(other.problem), cells(a.lead_over(b, &Sums::ee, totals.pairs[index].ee)),
       cells(other.has_listeners() ? a.lead_over(b, &Sums::see, totals.pairs[index].see) : absent),
       study.has_collusion() ? "," + word_for(other.problem.eve_model) : "",
-      later_cells(study, agenda.combinations[first]));
+      later_cells(study, agenda.combinations[first]),
+      study.methods.empty() ? "" : "," + other.method,
+      cells(other.has_listeners() ? rate : absent));
 }
 
 }  // namespace
@@ -145,6 +158,26 @@ Estimate see_estimate(const Combination& combination, const Tally& tally) {
 
 Estimate objective_estimate(const Tally& tally) {
   return tally.mean(&Sums::objective, &Sums::feasible);
+}
+
+double share_of_optimum(const Study& study, const Agenda& agenda, const Totals& totals,
+                        std::size_t index) {
+  const Combination& one = agenda.combinations[index];
+  const auto fast = std::ranges::find(study.methods, "fast");
+  if (fast == study.methods.end()) return NAN;
+  const std::size_t best =
+      index + (fast - std::ranges::find(study.methods, one.method)) * agenda.groups.size();
+  const auto mean = [&](const Tally& tally) {
+    if (study.has_formulas()) return objective_estimate(tally).mean;
+    return tally
+        .mean(one.problem.csi != Csi::unknown && one.has_listeners() ? &Sums::see : &Sums::ee)
+        .mean;
+  };
+  const double ratio = mean(totals.tallies[index]) / mean(totals.tallies[best]);
+  if (!study.has_formulas()) return ratio;
+  // An objective is a mean over the feasible rows, so leaving out the hard ones must not pay.
+  return (study.minimize ? 1 / ratio : ratio) * share(totals.tallies[index].count(&Sums::feasible),
+                                                      totals.tallies[best].count(&Sums::feasible));
 }
 
 std::map<std::string, std::string> result_tables(const Study& study, const Agenda& agenda,
@@ -163,9 +196,17 @@ std::map<std::string, std::string> result_tables(const Study& study, const Agend
   if (study.most_bobs() > 1)
     tables["bobs.csv"] =
         keys + ",bob,rate_mean,rate_ci95,secrecy_rate_mean,secrecy_rate_ci95" + outage_columns;
+  if (!agenda.lights.empty())
+    tables["light.csv"] = keys + ",lux_mean,uniformity,bias_a,static_power_w\n";
   for (auto& [name, text] : tables) text = extended(text, later_header(study));
+  tables["differences.csv"] = extended(tables["differences.csv"],
+                                       fmt::format("{},secrecy_rate_mean,secrecy_rate_ci95",
+                                                   study.methods.empty() ? "" : ",minus_method"));
   if (study.has_formulas())
     tables["summary.csv"] = extended(tables["summary.csv"], ",objective_mean,objective_ci95");
+  const bool has_rivals = !study.designers.empty();
+  if (has_rivals)
+    tables["summary.csv"] = extended(tables["summary.csv"], ",share_of_optimum,scaled_back");
   for (std::size_t i = 0; i < agenda.combinations.size(); ++i) {
     const Combination& one = agenda.combinations[i];
     const Tally& tally = totals.tallies[i];
@@ -174,7 +215,12 @@ std::map<std::string, std::string> result_tables(const Study& study, const Agend
     };
     tables["summary.csv"] += extended(
         summary_row(one, tally),
-        later_cells(study, one) + (study.has_formulas() ? cells(objective_estimate(tally)) : ""));
+        later_cells(study, one) + (study.has_formulas() ? cells(objective_estimate(tally)) : "") +
+            (has_rivals ? fmt::format("{},{}", cells({share_of_optimum(study, agenda, totals, i)}),
+                                      tally.scaled_back)
+                        : ""));
+    if (!agenda.lights.empty())
+      add("light.csv", combination_cells(one) + light_cells(study, agenda, i) + "\n");
     add("statistics.csv", statistics_row(study, one, tally));
     if (study.most_bobs() > 1) add("bobs.csv", bob_rows(study, one, tally));
     if (!one.has_listeners()) continue;

@@ -17,6 +17,10 @@ Estimate see_estimate(const Combination& combination, const Tally& tally);
 /// Over the realizations that have a design.
 Estimate objective_estimate(const Tally& tally);
 
+/// Of what the fast method reaches in the same combination; NaN if the study lacks that method.
+double share_of_optimum(const Study& study, const Agenda& agenda, const Totals& totals,
+                        std::size_t index);
+
 /// Whether every mean objective (by default SEE, or EE without Eves) is known to this share of
 /// itself.
 bool precise_enough(const Agenda& agenda, const Totals& totals, double precision);

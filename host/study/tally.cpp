@@ -7,11 +7,11 @@ namespace luxveil {
 
 // These names are the checkpoint's format.
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Moments, sum, squares)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PairTally, ee, see)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(PairTally, ee, see, secrecy_rate, lacks_rate)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(BobSums, rate, secrecy_rate, outages)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Sums, statuses, ee, see, secrecy_rate, outages, exactly_scored,
                                    exact_secrecy_rate, exact_surplus, bobs, objective)
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Tally, parts, see_spread, rate_spread)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Tally, parts, see_spread, rate_spread, seconds, scaled_back)
 
 namespace {
 
@@ -141,6 +141,8 @@ void Tally::merge(const Tally& other) {
   for (std::size_t i = 0; i < other.parts.size(); ++i) parts[i].merge(other.parts[i]);
   see_spread.merge(other.see_spread);
   rate_spread.merge(other.rate_spread);
+  seconds += other.seconds;
+  scaled_back += other.scaled_back;
 }
 
 std::uint64_t Tally::count(const std::function<std::uint64_t(const Sums&)>& of) const {
@@ -183,6 +185,8 @@ void PairTally::add(std::span<const Score> first, std::span<const Score> second)
     const double see_gap = or_zero(first[i].see) - or_zero(second[i].see);
     ee.add(ee_gap * ee_gap);
     see.add(see_gap * see_gap);
+    const double rate_gap = or_zero(first[i].secrecy_rate) - or_zero(second[i].secrecy_rate);
+    secrecy_rate.add(rate_gap * rate_gap);
   }
 }
 
@@ -190,6 +194,7 @@ void PairTally::add_counted(const kernels::CountLayout& layout, const std::uint6
                             int rival) {
   ee.add_counted(counters + layout.gap(rival, kernels::CountLayout::ee));
   see.add_counted(counters + layout.gap(rival, kernels::CountLayout::see));
+  secrecy_rate.add_counted(counters + layout.gap(rival, kernels::CountLayout::secrecy_rate));
 }
 
 void Totals::merge(const Totals& other) {
@@ -197,6 +202,8 @@ void Totals::merge(const Totals& other) {
   for (std::size_t i = 0; i < pairs.size(); ++i) {
     pairs[i].ee.merge(other.pairs.at(i).ee);
     pairs[i].see.merge(other.pairs.at(i).see);
+    pairs[i].secrecy_rate.merge(other.pairs.at(i).secrecy_rate);
+    pairs[i].lacks_rate = pairs[i].lacks_rate || other.pairs.at(i).lacks_rate;
   }
 }
 

@@ -67,6 +67,8 @@ struct Tally {
   std::vector<Sums> parts;
   Histogram see_spread;
   Histogram rate_spread;
+  double seconds = 0;             // Of all the workers
+  std::uint64_t scaled_back = 0;  // Of the designs of a user's own method
 
   /// From a GPU's counters if it left any, and else from the rows. `first` is the chunk's first
   /// realization.
@@ -87,6 +89,8 @@ struct Tally {
 struct PairTally {
   ExactSum ee;
   ExactSum see;
+  ExactSum secrecy_rate;
+  bool lacks_rate = false;  // For realizations that an older checkpoint counted
 
   void add(std::span<const Score> first, std::span<const Score> second);
   void add_counted(const kernels::CountLayout& layout, const std::uint64_t* counters, int rival);

@@ -1,0 +1,71 @@
+#include "host/study/rivals.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/study/scoring.hpp"
+#include "kernels/rates/scores.hpp"
+
+namespace luxveil {
+namespace {
+
+constexpr double allowed_violation = 1e-6;
+
+/// Returns whether the design was beyond the limits by more than rounding.
+bool scale_back(const kernels::Model& model, std::span<double> design) {
+  double widest = model.amplitude_limit;
+  for (int led = 0; led < model.leds; ++led) {
+    double swing = 0;
+    for (int column = 0; column < model.columns(); ++column)
+      swing += std::abs(design[column * model.leds + led]);
+    widest = std::max(widest, swing);
+  }
+  for (double& amperes : design) amperes *= model.amplitude_limit / widest;
+  return widest > model.amplitude_limit * (1 + allowed_violation);
+}
+
+}  // namespace
+
+Channels users_of(const Job& job, const ChannelView& channels) {
+  const kernels::Model& model = job.model;
+  Channels own{model.leds, model.eves, {}, model.bobs};
+  for (std::size_t row = 0; row < channels.count(); ++row) {
+    std::copy_n(channels.at(row), model.bobs * model.leds, std::back_inserter(own.gains));
+    std::copy_n(channels.at(row) + std::ptrdiff_t{channels.bobs} * model.leds,
+                model.eves * model.leds, std::back_inserter(own.gains));
+  }
+  return own;
+}
+
+RivalScores score_rival(const Job& job, const ChannelView& estimates, const ChannelView& truths,
+                        Precoders designs) {
+  kernels::Model model = job.model;
+  model.streams = designs.streams;
+  if (designs.bobs != model.bobs ||
+      designs.amperes.size() != estimates.count() * model.design_size())
+    throw InputError(
+        fmt::format("method: its precoders do not fit {} realizations of {} Bob(s) and {} LEDs",
+                    estimates.count(), model.bobs, model.leds));
+  const formula::Judge judge(job.statement.problem, model);
+  RivalScores result;
+  Solved& solved = result.solved;
+  std::vector<BobRates> each(model.bobs);
+  for (std::size_t row = 0; row < estimates.count(); ++row) {
+    const auto design =
+        std::span(designs.amperes).subspan(row * model.design_size(), model.design_size());
+    result.scaled_back += scale_back(model, design) ? 1 : 0;
+    const Judged judged = judge_design(judge, truths.at(row), design.data(), false, each.data());
+    const bool feasible = judge(estimates.at(row), design.data()).violation <= allowed_violation &&
+                          std::isfinite(job.has_objective ? judged.objective : judged.score.ee);
+    solved.status.push_back(feasible ? Status::converged : Status::no_feasible_point);
+    solved.scores.push_back(feasible ? judged.score : kernels::no_score());
+    if (job.has_objective) solved.objectives.push_back(feasible ? judged.objective : NAN);
+    for (int bob = 0; bob < job.bobs_apart(); ++bob)
+      solved.bob_rates.push_back(feasible ? each[bob] : BobRates{NAN, NAN});
+  }
+  return result;
+}
+
+}  // namespace luxveil
