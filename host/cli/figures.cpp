@@ -7,6 +7,7 @@
 #include "host/cli/console.hpp"
 #include "host/map/heat_maps.hpp"
 #include "host/model/validate.hpp"
+#include "host/model/words.hpp"
 #include "host/paper/page.hpp"
 #include "host/paper/panels.hpp"
 #include "host/report/sweep.hpp"
@@ -69,12 +70,25 @@ paper::Report evaluate(paper::Lab& lab, Method method) {
 Study lists_in(const nlohmann::json& identity) {
   Study study;
   for (const char* key : {"scheme", "csi", "an", "eve_model", "power_dbm", "rho", "eves", "bobs",
-                          "other_bobs", "maximize", "minimize", "subject_to", "let"}) {
-    if (!identity.value(key, nlohmann::json()).is_null())
+                          "other_bobs", "maximize", "minimize", "subject_to", "let", "method",
+                          "illuminance", "outage_rates", "eve_density"}) {
+    if (!identity.value(key, nlohmann::json()).empty())
       apply_setting(study, key, identity.at(key), "checkpoint");
   }
   if (identity.contains("sweep")) apply_setting(study, "sweep", identity.at("sweep"), "");
   return study;
+}
+
+double inches_in(const std::string& width) {
+  for (const auto& [unit, inches] :
+       {std::pair{"in", 1.0}, {"mm", 1 / 25.4}, {"cm", 1 / 2.54}, {"pt", 1 / 72.27}}) {
+    const double own = width.ends_with(unit)
+                           ? parse_number(width.substr(0, width.size() - 2)).value_or(0) * inches
+                           : 0;
+    if (own >= 2.5 && own <= 20) return own;
+  }
+  throw InputError(fmt::format(
+      "--width: {} is not a width from 2.5in to 20in, such as 3.5in or 88mm", shown(width)));
 }
 
 /// The scripts of `paper` and `map`, on the data that lies beside them.
@@ -98,13 +112,23 @@ int plot_command(Study& /*study*/, const Arguments& arguments) {
   }
   const ResultFolder folder(arguments.out, say);
   FileSet files;
-  if (folder.manifest().value("command", nlohmann::json()) == "run") {
+  Look look = arguments.look;
+  if (!arguments.width.empty()) look.inches = inches_in(arguments.width);
+  const nlohmann::json command = folder.manifest().value("command", nlohmann::json());
+  if (command == "run" || command == "compare") {
     const Checkpoint state = load_checkpoint(folder / checkpoint_name);
     if (state.done == 0)
       throw InputError(fmt::format("{}: the study has no realizations yet", arguments.out));
     const Study study = lists_in(state.identity);
-    files = illustrator(study, folder.path(), say)(state.totals, !exists(folder / partial_name));
+    files = draw(sweep_plots(study, state.totals, !exists(folder / partial_name), look), say,
+                 folder.path());
+    if (arguments.latex) files["summary.tex"] = latex_table(study, state.totals, look.quantity);
   } else {
+    if (look != Look{} || arguments.latex)
+      throw InputError(
+          fmt::format("{}: these options are for the results of `run` and `compare`; edit the "
+                      "scripts of the others",
+                      arguments.out));
     files = draw(stored_drawings(folder), say);
   }
   say(fmt::format(
@@ -120,6 +144,8 @@ int paper_command(Study& study, const Arguments& arguments) {
     throw InputError(fmt::format("--realizations: the intervals need at least {}",
                                  paper::Lab::least_realizations));
   }
+  if (!study.methods.empty() || study.solver.method > Method::paper)
+    throw InputError("--method: the paper's figures take one, fast or paper");
   paper::Lab lab(study.realizations, study.seed, study.solver.effort);
   evaluate(lab, study.solver.method);
   FigureRun run(study, arguments, lab.work());

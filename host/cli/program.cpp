@@ -43,8 +43,17 @@ class Program {
     score
         .add_option("DESIGNS", arguments_.designs,
                     "Precoders in amperes, named as `solve` writes them")
-        ->required();
+        ->required()
+        ->expected(1);
     add_settings(score, {design, users, exact, input}, {"threads"});
+
+    CLI::App& compare = add(
+        "compare", "A study's tables and plots for anyone's designs, beside ours", compare_command);
+    add_files(compare, "A folder for the results");
+    compare.add_option("DESIGNS", arguments_.designs, "Files of precoders, as for `score`")
+        ->required();
+    add_overwrite(compare);
+    add_settings(compare, {design, users, solver, input, machine}, {"outage_rates"});
 
     CLI::App& run = add_with_study("run", "A Monte Carlo study", run_command);
     run.add_option("--out", arguments_.out, "A folder for the results");
@@ -59,14 +68,20 @@ class Program {
         ->allow_extra_args(false);
     add_settings(run, {design, users, solver, draws, statistics, exact, room, input, machine});
     run.footer(
-        "--scheme, --csi, --an, --eve-model, --power-dbm, --rho, --eves and --bobs take lists "
+        "--scheme, --csi, --an, --method, --eve-model, --power-dbm, --rho, --eves and --bobs take "
+        "lists "
         "(a,b), and\n"
         "numbers also ranges first:last:step (20:40:1). Every combination is solved on the same "
         "draws.\nThe default is 2000 realizations.");
 
-    add("plot", "Draw a study's plots again, finished or not", plot_command)
-        .add_option("DIR", arguments_.out, "A folder of results")
-        ->required();
+    CLI::App& plot = add("plot", "Draw a study's plots again, finished or not", plot_command);
+    plot.add_option("DIR", arguments_.out, "A folder of results")->required();
+    plot.add_option("--y", arguments_.look.quantity, "Only this quantity")
+        ->check(CLI::IsMember({"see", "ee", "secrecy_rate", "outage", "objective"}));
+    plot.add_option("--width", arguments_.width, "As printed, such as 3.5in or 88mm");
+    plot.add_option("--font", arguments_.look.font, "Such as Times");
+    plot.add_flag("--no-title{false}", arguments_.look.has_title, "For a figure with a caption");
+    plot.add_flag("--latex", arguments_.latex, "Also write summary.tex");
 
     CLI::App& channels = add_with_study("channels", "Write the realizations that `run` would draw",
                                         channels_command);
@@ -151,7 +166,8 @@ class Program {
 
   void check_outputs(const Study& study) {
     std::vector<std::string> inputs = study.input_files();
-    inputs.insert(inputs.end(), {arguments_.channels, arguments_.designs});
+    inputs.push_back(arguments_.channels);
+    inputs.insert(inputs.end(), arguments_.designs.begin(), arguments_.designs.end());
     const bool writes_a_file = app_.got_subcommand("solve") || app_.got_subcommand("score") ||
                                app_.got_subcommand("channels");
     for (std::string* output : {&arguments_.out, &arguments_.positions}) {
@@ -176,11 +192,11 @@ class Program {
                     flag.setting.is_number ? "; `run --sweep KEY=LIST` takes several" : ""));
   }
 
-  void add_files(CLI::App& command) {
+  void add_files(CLI::App& command, const char* out = "A .csv, .npy or .mat file") {
     command
         .add_option("CHANNELS", arguments_.channels, "Text, .npy, .npz, .mat or .xlsx; Bob first")
         ->required();
-    command.add_option("--out", arguments_.out, "A .csv, .npy or .mat file")->required();
+    command.add_option("--out", arguments_.out, out)->required();
     command.add_option("--study", study_file_, "A study file, for the hardware and the zone");
   }
 

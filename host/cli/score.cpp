@@ -22,7 +22,7 @@ class Scorer {
       : study_(study),
         problem_(problems_by_power(study)[0]),
         channels_(open_channels(study, arguments)),
-        designs_(arguments.designs, channels_.leds(), channels_.bobs()),
+        designs_(arguments.designs[0], channels_.leds(), channels_.bobs()),
         columns{channels_.leds(),
                 designs_.streams(),
                 channels_.bobs(),

@@ -27,11 +27,11 @@ void widen_defaults(Study& study) {
   if (!study.given("csi") && !study.has_formulas()) study.csis = {Csi::unknown, Csi::known};
   if (!study.given("csi") && study.most_bobs() > 1) study.csis = {Csi::known};
   // Limits on the current may leave no swing at other powers.
-  if (!study.given("power_dbm") && !study.given("leds.min_current") &&
-      !study.given("leds.max_current"))
+  if (!study.given("power_dbm") && !study.given("illuminance") &&
+      !study.given("leds.min_current") && !study.given("leds.max_current"))
     study.powers_dbm = {0, 26, 55};
   if (!study.given("realizations")) study.realizations = 100;
-  if (study.given("eves")) return;
+  if (study.given("eves") || study.scenario.eve_density) return;
   const Scenario& scenario = study.scenario;
   std::size_t eves = scenario.eves.points.empty() ? 3 : scenario.eves.points.size();
   if (!scenario.gain_table.empty())
@@ -106,7 +106,8 @@ int verify_command(Study& study, const Arguments& arguments) {
   std::vector<Job> jobs;
   for (const Combination& one : combinations) {
     jobs.push_back(study.naming_origins([&] {
-      return make_job(study.scenario, one.problem, study.solver, channels.leds, one.eves, one.bobs);
+      return make_job(study.scenario, one.problem, study.solver_for(one), channels.leds, one.eves,
+                      one.bobs);
     }));
     add_zone(jobs.back(), study.scenario, *site);
   }

@@ -40,6 +40,9 @@ std::string scheme_label(Scheme scheme);
 /// Such as "MISO, no AN"; general AN goes unsaid.
 std::string design_label(Scheme scheme, ArtificialNoise an);
 
-Drawing to_drawing(const Chart& chart);
+/// A label as a reader should see it. The tables of the plots keep the short one.
+std::string in_plain_words(std::string label);
+
+Drawing to_drawing(const Chart& chart, const Look& look = {});
 
 }  // namespace luxveil

@@ -94,19 +94,23 @@ std::string gnuplot_text(const std::string& text) {
 }
 
 std::string gnuplot_script(const std::string& name, const std::string& commands,
-                           double height_share) {
+                           double height_share, const Look& look) {
+  const double inches = look.points_wide() / 72;
+  // The SVG has 120 units to the inch, and pdfcairo draws a font at two thirds of its size.
   return sealed(fmt::format(
       "# To draw it again, run `gnuplot {0}.gp` in this folder.\n"
       "set encoding utf8\n"
       "set datafile separator ','\n"
-      "set terminal svg size 720,{2:.0f} dynamic noenhanced font 'Helvetica,14' background "
-      "'white'\n"
+      "set terminal svg size {2:.0f},{3:.0f} dynamic noenhanced font {4} background 'white'\n"
       "set output '{0}.svg'\n"
       "{1}"
-      "set terminal pdfcairo size 6in,{3:.2f}in noenhanced font 'Helvetica,12'\n"
+      "set terminal pdfcairo size {5:.3f}in,{6:.3f}in noenhanced font {7}\n"
       "set output '{0}.pdf'\n"
       "replot\n",
-      name, commands, 720 * height_share, 6 * height_share));
+      name, commands, 120 * inches, 120 * inches * height_share,
+      gnuplot_text(fmt::format("{},{:.3g}", look.font, look.text_size() * 120 / 72)), inches,
+      inches * height_share,
+      gnuplot_text(fmt::format("{},{:.3g}", look.font, look.text_size() * 1.5))));
 }
 
 FileSet draw(std::vector<Drawing> drawings, const Notify& notify,
