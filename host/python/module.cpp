@@ -21,6 +21,7 @@
 #include "host/model/validate.hpp"
 #include "host/report/sweep.hpp"
 #include "host/runtime/stopwatch.hpp"
+#include "host/settings/derived.hpp"
 #include "host/settings/schema.hpp"
 #include "host/study/runner.hpp"
 #include "host/study/scoring.hpp"
@@ -124,8 +125,10 @@ struct Request {
     return study;
   }
 
-  [[nodiscard]] Study study(bool has_channels = false) const {
+  [[nodiscard]] Study study(bool has_channels = false,
+                            std::map<std::string, Designer> designers = {}) const {
     Study study = as_given();
+    study.designers = std::move(designers);
     if (gain_table || !gain_text.empty()) {
       apply_setting(study, "gain_table", "gain_table", "");
       study.open_gain_table = [this](const ReadOptions& options) {
@@ -269,9 +272,31 @@ nb::tuple score_designs(const Array& channels, const Array& precoders, int signa
       to_numpy<double>(std::move(each), {view.count(), static_cast<std::size_t>(signals), 2}));
 }
 
+/// `function` outlives the result, which any thread may call. It returns realizations × columns ×
+/// LEDs, and how many of the columns are signals.
+Designer designer_of(nb::handle function) {
+  return [function](const ChannelView& view, double power_dbm) {
+    const nb::gil_scoped_acquire gil;
+    const nb::object channels =
+        to_numpy<double>(std::vector(view.gains.begin(), view.gains.end()),
+                         {view.count(), static_cast<std::size_t>(view.bobs + view.eves),
+                          static_cast<std::size_t>(view.leds)});
+    const nb::object result = function(channels, power_dbm);
+    const auto precoders = nb::cast<Array>(result[0]);
+    const int signals = nb::cast<int>(result[1]);
+    return Precoders{view.leds,
+                     static_cast<int>(precoders.shape(1)) - signals,
+                     {precoders.data(), precoders.data() + precoders.size()},
+                     signals};
+  };
+}
+
 std::map<std::string, std::string> run(const Request& request, const std::string& out, bool resume,
-                                       bool overwrite) {
-  const Study study = request.study();
+                                       bool overwrite, const nb::dict& functions) {
+  std::map<std::string, Designer> designers;
+  for (const auto& [label, function] : functions)
+    designers[nb::cast<std::string>(label)] = designer_of(function);
+  const Study study = request.study(false, std::move(designers));
   return without_gil([&] {
     Agenda agenda(study);
     Team alone;
@@ -328,6 +353,8 @@ NB_MODULE(_core, module) {
            nb::arg(), nb::arg().none(), nb::arg());
   module.def("read", &read_channels);
   module.def("powers", [](const Request& request) { return request.as_given().powers_dbm; });
+  module.def("method_label", &method_label);
+  module.def("in_keywords", &in_keywords);
   module.def("draw", &draw_study);
   module.def("solve", &solve_channels);
   module.def("score", &score_designs);

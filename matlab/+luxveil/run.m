@@ -22,11 +22,5 @@ function tables = run(varargin)
     words{end + 1} = ['--out=' out];
   end
   luxveil.internal.call_luxveil([{'run'}, words]);
-  tables = struct();
-  for name = {'summary', 'statistics', 'quantiles', 'cdf', 'outage', 'differences', 'bobs'}
-    file = [out '/' name{1} '.csv'];
-    if exist(file, 'file')
-      tables.(name{1}) = luxveil.internal.read_columns(file);
-    end
-  end
+  tables = luxveil.internal.read_tables(out);
 end

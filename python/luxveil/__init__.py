@@ -14,6 +14,8 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._convert import Channels, PathLike, as_channels, as_path, as_precoders, as_request
 from ._core import InputError
+from ._figures import compare, plot
+from ._methods import split_methods
 from ._results import Designs, Floats, Scores, StudyResult, parse_table
 
 __all__ = [
@@ -21,8 +23,10 @@ __all__ = [
     "InputError",
     "Scores",
     "StudyResult",
+    "compare",
     "draw_channels",
     "draw_positions",
+    "plot",
     "run",
     "score",
     "solve",
@@ -128,10 +132,15 @@ def run(
     overwrite: bool = False,
     **settings: object,
 ) -> StudyResult:
-    """A Monte Carlo study. With `out` it also fills that folder, as the command line does."""
+    """A Monte Carlo study. With `out` it also fills that folder, as the command line does.
+
+    `method` may list functions beside names, or be a dict that names them. Each takes a chunk of
+    channels, and `power_dbm` if it has that parameter, and returns `v` or `(v, w)` in amperes.
+    """
     if out is None and (resume or settings.get("per_realization")):
         raise InputError("resume and per_realization need a folder: pass out")
-    tables = _core.run(as_request(study, settings), as_path(out), resume, overwrite)
+    settings["method"], functions = split_methods(settings.get("method"))
+    tables = _core.run(as_request(study, settings), as_path(out), resume, overwrite, functions)
     return StudyResult(
         **{name.removesuffix(".csv"): parse_table(text) for name, text in tables.items()}
     )

@@ -30,7 +30,7 @@ def as_path(path: PathLike | None) -> str:
     return "" if path is None else os.fspath(path)
 
 
-def _plain(key: str, value: object) -> object:
+def plain(key: str, value: object) -> object:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, os.PathLike):
@@ -41,9 +41,9 @@ def _plain(key: str, value: object) -> object:
         return value
     if isinstance(value, Mapping):
         given = {str(name): item for name, item in value.items() if item is not None}
-        return {name: _plain(name, item) for name, item in given.items()}
+        return {name: plain(name, item) for name, item in given.items()}
     if isinstance(value, Iterable):
-        return [_plain(key, item) for item in value]
+        return [plain(key, item) for item in value]
     raise InputError(f"{key}: a {type(value).__name__} is not a number, text or list")
 
 
@@ -51,10 +51,10 @@ def as_request(study: PathLike | None, settings: Mapping[str, object]) -> _core.
     """None leaves a setting as it is."""
     table = settings.get("gain_table")
     if table is None or isinstance(table, str | os.PathLike):
-        return _core.Request(as_path(study), json.dumps(_plain("settings", settings)), None, "")
-    others = json.dumps(_plain("settings", {**settings, "gain_table": None}))
+        return _core.Request(as_path(study), json.dumps(plain("settings", settings)), None, "")
+    others = json.dumps(plain("settings", {**settings, "gain_table": None}))
     text = _named_columns(table)
-    array = None if text else _real_array("gain_table", table)
+    array = None if text else real_array("gain_table", table)
     return _core.Request(as_path(study), others, array, text)
 
 
@@ -71,7 +71,7 @@ def _named_columns(table: Any) -> str:
     return text.getvalue()
 
 
-def _real_array(name: str, values: Any, advice: str = "") -> Floats:
+def real_array(name: str, values: Any, advice: str = "") -> Floats:
     try:
         # NumPy's own arrays and lists come first: they take more types than DLPack does.
         speaks_dlpack = hasattr(values, "__dlpack__") and not hasattr(values, "__array__")
@@ -105,13 +105,13 @@ def as_channels(
     if isinstance(channels, Mapping):
         if "bob" not in channels or set(channels) - {"bob", "eves"}:
             raise InputError('channels: a dict must have the key "bob", and may have "eves"')
-        parts = [_real_array(key, channels[key]) for key in ("bob", "eves") if key in channels]
+        parts = [real_array(key, channels[key]) for key in ("bob", "eves") if key in channels]
         if parts[0].ndim == 1 and not _describes_a_reading(settings):
             parts = [np.atleast_2d(part)[None] for part in parts]
         return _core.read(
             "", "", [p[:, None] if len(parts) == 1 and p.ndim == 2 else p for p in parts], request
         )
-    gains = _real_array("channels", channels, _APART)
+    gains = real_array("channels", channels, _APART)
     if _describes_a_reading(settings):
         return _core.read("", "", [gains], request)
     if gains.ndim == 2 and len(gains) <= _MOST_USERS:
@@ -133,7 +133,7 @@ def as_precoders(v: ArrayLike, w: ArrayLike | None, gains: Floats) -> tuple[Floa
     count, _, leds = gains.shape
 
     def columns(name: str, values: ArrayLike, what: str) -> Floats:
-        given = _real_array(name, values)
+        given = real_array(name, values)
         alone = count == 1 and given.ndim in (1, 2)
         array = np.atleast_2d(given)[None] if alone else given
         array = array[:, None] if array.ndim == 2 else array

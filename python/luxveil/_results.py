@@ -18,7 +18,7 @@ Table = dict[str, NDArray[Any]]
 
 _STATUS_NAMES = np.array(_core.status_names())
 _WORDS = {"scheme", "csi", "an", "minus_scheme", "minus_csi", "minus_an", "quantity"}
-_WORDS |= {"eve_model", "minus_eve_model"}
+_WORDS |= {"eve_model", "minus_eve_model", "method", "minus_method"}
 _COUNTS = {
     "eves",
     "bobs",
@@ -26,6 +26,7 @@ _COUNTS = {
     "realizations",
     "outages",
     "exactly_scored",
+    "scaled_back",
     *_STATUS_NAMES.tolist(),
 }
 
@@ -118,6 +119,8 @@ class StudyResult:
     differences: Table
     bobs: Table = field(default_factory=dict)
     """Each Bob's rates and outage, if there are several"""
+    light: Table = field(default_factory=dict)
+    """The illuminance, if the study has a room"""
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
         """The rows of the summary."""

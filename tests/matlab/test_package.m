@@ -59,6 +59,12 @@ function test_package(project)
     assert(getfield(luxveil.solve(one{1}, known{:}), 'see'), whole.see(1));
   end
   assert(getfield(luxveil.score(H(1:2, :, :), whole, known{:}), 'see'), whole.see, 1e-9);
+  best = luxveil.solve(H(1:40, :, :), known{:});
+  compared = luxveil.compare(H(1:40, :, :), struct('same', best), known{:}, 'out', 'compared', 'overwrite', true);
+  assert(compared.summary.method, {'fast'; 'same'});
+  assert(compared.summary.share_of_optimum, [1; 1], 1e-9);
+  luxveil.plot('compared', 'width', '3.5in', 'latex', true);
+  assert(~isempty(strfind(fileread('compared/summary.tex'), 'same')));
   expect_error(@() luxveil.solve(-50 * ones(9, 2, 4)), 'luxveil:input', 'pass ''gain_unit''');
   expect_error(@() luxveil.solve('~/no such file'), 'luxveil:input', [getenv('HOME') '/no such file']);
 end

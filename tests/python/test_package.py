@@ -63,7 +63,7 @@ def test_an_empty_batch_keeps_its_shapes():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: luxveil.solve(np.zeros((5, 4))), "realizations × "),
+        (lambda: luxveil.solve(np.zeros((50, 4))), "realizations × "),
         (lambda: luxveil.solve(-np.ones((2, 2, 4))), r"channels\[0, 0, 0\].*negative"),
         (lambda: luxveil.solve(np.ones((1, 2, 4), complex)), "real numbers"),
         (lambda: luxveil.solve(np.zeros((1, 1, 65))), "64"),
@@ -237,3 +237,34 @@ def test_several_powers_are_scored_and_make_a_data_frame():
 def test_advice_names_keywords():
     with pytest.raises(luxveil.InputError, match='pass gain_unit="db" for'):
         luxveil.solve({"bob": np.full((9, 4), -50.0)})
+
+
+class OnlyDlpack:
+    def __init__(self, array):
+        self.__dlpack__ = array.__dlpack__
+        self.__dlpack_device__ = array.__dlpack_device__
+
+
+def test_a_function_is_a_method_and_cannot_cheat():
+    def loud(channels, power_dbm):
+        bob = channels[:, 0]
+        return OnlyDlpack(power_dbm * bob / bob.max(axis=1, keepdims=True))
+
+    summary = luxveil.run(method=["fast", "mrt", loud], realizations=300, **KNOWN).summary
+    assert summary["method"].tolist() == ["fast", "mrt", "loud"]
+    assert summary["scaled_back"].tolist() == [0, 0, 300]
+    assert summary["see_mean"][2] == pytest.approx(summary["see_mean"][1])
+    assert summary["share_of_optimum"][2] < summary["share_of_optimum"][0] == 1
+    with pytest.raises(ZeroDivisionError):
+        luxveil.run(method=lambda _channels: 1 / 0, **KNOWN)
+
+
+def test_designs_are_compared_and_plotted():
+    channels = luxveil.draw_channels(50)
+    best = luxveil.solve(channels, **KNOWN)
+    result = luxveil.compare(channels, {"same": (best.v, best.w)}, out="o", **KNOWN)
+    np.testing.assert_allclose(result.summary["share_of_optimum"], 1)
+    luxveil.plot("o", width="88mm", latex=True)
+    assert "same" in Path("o/summary.tex").read_text()
+    with pytest.raises(luxveil.InputError, match="width"):
+        luxveil.plot("o", width="wide")

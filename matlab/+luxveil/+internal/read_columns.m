@@ -6,7 +6,7 @@ function columns = read_columns(file)
   cells = vertcat(cell(0, numel(names)), cells{:});
   columns = struct();
   for i = 1:numel(names)
-    if isempty(regexp(names{i}, '^(minus_)?(scheme|csi|an|eve_model|quantity)$', 'once'))
+    if isempty(regexp(names{i}, '^(minus_)?(scheme|csi|an|eve_model|method|quantity)$', 'once'))
       columns.(names{i}) = str2double(strrep(cells(:, i), 'all', 'Inf'));
     else
       columns.(names{i}) = cells(:, i);
