@@ -29,8 +29,8 @@ set offsets graph 0.05, graph 0.05, graph 0.05, graph 0.05
 set grid linecolor '#cccccc' dashtype solid
 set key bottom right Left reverse font ',12'
 plot $fast with linespoints pt 7 lw 1.5 lc '#0072B2' title 'luxveil, effort 1 to 8', \\
-  $slsqp with linespoints pt 5 lw 1.5 dt (8,4) lc '#D55E00' title 'SLSQP, best starts and tolerances', \\
-  $jax with linespoints pt 11 lw 1.5 dt (3,3) lc '#009E73' title 'JAX, best starts and steps', \\
+  $slsqp with linespoints pt 5 lw 1.5 dt (8,4) lc '#D55E00' title 'SLSQP, best settings', \\
+  $jax with linespoints pt 11 lw 1.5 dt (3,3) lc '#009E73' title 'JAX, best settings', \\
   $paper with points pt 6 ps 1.2 lw 1.5 lc '#0072B2' title 'luxveil --method paper', \\
   $cvxpy with points pt 9 ps 1.3 lc 'black' title 'The paper in CVXPY'
 """

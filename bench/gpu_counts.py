@@ -38,6 +38,8 @@ def total(events: list[Event], column: str) -> int:
 
 
 def report(name: str, count: int, events: list[Event]) -> None:
+    # Up to the first wait, the card is only checked against the CPU.
+    events = events[[event["event"] for event in events].index("wait") + 1 :]
     launches = [event for event in events if event["block"]]
     solvers = [event for event in launches if "solver_kernel" in event["event"]]
     chunks = sum("Draw" in event["event"] for event in launches)

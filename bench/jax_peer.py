@@ -37,7 +37,7 @@ class Problem:
         stated = {"maximize": self.formula} if self.formula else {}
         return {"scheme": "miso", "csi": "known"} | stated
 
-    def value(self, result: Any) -> Floats:
+    def value(self, result: luxveil.Designs | luxveil.Scores) -> Floats:
         return np.asarray(result.objective if self.formula else result.see)
 
 
@@ -68,9 +68,11 @@ def starting_points(gains: Floats) -> Floats:
     return np.array([(beam + noise).T, (beam - noise).T])
 
 
-def objective(point: jax.Array, gains: jax.Array, softness: jax.Array, problem: Problem) -> Any:
+def objective(
+    point: jax.Array, gains: jax.Array, softness: jax.Array, problem: Problem
+) -> jax.Array:
     signal, jamming = (
-        sum(gains[:, led] * column[led] for led in range(4)) ** 2
+        jnp.square(sum(gains[:, led] * column[led] for led in range(4)))
         for column in ((point[0] + point[1]) / 2, (point[0] - point[1]) / 2)
     )
     bob, eves = (
@@ -82,7 +84,9 @@ def objective(point: jax.Array, gains: jax.Array, softness: jax.Array, problem: 
 
 
 @partial(jax.jit, static_argnums=0)
-def ascend(problem: Problem, point: jax.Array, gains: jax.Array, steps: int, tuning: Tuning) -> Any:
+def ascend(
+    problem: Problem, point: jax.Array, gains: jax.Array, steps: int, tuning: Tuning
+) -> jax.Array:
     def step(index: jax.Array, state: tuple[jax.Array, ...]) -> tuple[jax.Array, ...]:
         point, mean, spread = state
         cooled = tuning.cooling ** (index / steps)
@@ -92,7 +96,7 @@ def ascend(problem: Problem, point: jax.Array, gains: jax.Array, steps: int, tun
         move = mean / (jnp.sqrt(spread / (1 - 0.95 ** (index + 1))) + 1e-9)
         return jnp.clip(point + tuning.step * cooled * move, -1, 1), mean, spread
 
-    return jax.lax.fori_loop(0, steps, step, (point, 0 * point, 0 * point))[0]
+    return jnp.asarray(jax.lax.fori_loop(0, steps, step, (point, 0 * point, 0 * point))[0])
 
 
 def microseconds(work: Callable[[], object], rows: int) -> float:

@@ -210,7 +210,7 @@ LedPattern parse_intensity_table(const std::string& bytes, const Notify& notify)
   LineReader reader(std::make_unique<std::istringstream>(bytes));
   std::vector<Line> lines;
   for (Line line; reader.next(line);) {
-    if (!trimmed(line.text).empty() && !is_comment(line.text)) lines.push_back(line);
+    if (!trimmed(line.text).empty()) lines.push_back(line);
     if (lines.size() > 20000) throw InputError("it has more rows than the limit of 20000");
   }
   const Dialect dialect = detect_dialect(
@@ -224,6 +224,7 @@ LedPattern parse_intensity_table(const std::string& bytes, const Notify& notify)
   for (const Line& line : lines) {
     Cells cells;
     split_cells(line.text, dialect.delimiter, cells);
+    if (is_comment(line.text) && !dialect.is_marked_row(cells)) continue;
     for (std::size_t column = 1; column < std::min(cells.size(), dialect.width); ++column) {
       if (dialect.holds_labels[column]) cells[column] = {};
     }

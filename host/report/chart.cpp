@@ -59,7 +59,7 @@ struct Page {
       title = wrapped(in_plain_words(chart.title), static_cast<std::size_t>(0.8 * width / letter));
     const double title_lines =
         look.has_title ? 1.5 + static_cast<double>(std::ranges::count(title, '\n')) : 0;
-    below = line * (key_rows + 3.2);
+    below = line * (0.85 * key_rows + 3.4);
     height = below + 0.58 * width + line * (title_lines + 0.5);
   }
 

@@ -58,8 +58,9 @@ def as_request(study: PathLike | None, settings: Mapping[str, object]) -> _core.
     return _core.Request(as_path(study), others, array, text)
 
 
-def _named_columns(table: Any) -> str:
+def _named_columns(given: object) -> str:
     """A DataFrame or a record array as the text of a file, so that one set of rules reads both."""
+    table: Any = given
     if hasattr(table, "to_csv") and any(isinstance(n, str) for n in getattr(table, "columns", ())):
         labelled = table.index.dtype.kind == "O"
         return str(table.to_csv(index=labelled, na_rep="nan"))
@@ -71,7 +72,8 @@ def _named_columns(table: Any) -> str:
     return text.getvalue()
 
 
-def real_array(name: str, values: Any, advice: str = "") -> Floats:
+def real_array(name: str, given: object, advice: str = "") -> Floats:
+    values: Any = given
     try:
         # NumPy's own arrays and lists come first: they take more types than DLPack does.
         speaks_dlpack = hasattr(values, "__dlpack__") and not hasattr(values, "__array__")

@@ -32,12 +32,12 @@ def _command(words: list[str]) -> None:
         raise (InputError if done.returncode == 2 else RuntimeError)(" ".join(causes or lines))
 
 
-def _assignments(settings: Any, section: str = "") -> Iterator[str]:
-    for key, value in settings.items():
-        if isinstance(value, dict):
-            yield from _assignments(value, f"{section}{key}.")
-        else:
-            yield f"--set={section}{key}={value if isinstance(value, str) else json.dumps(value)}"
+def _assignments(value: object, key: str = "") -> Iterator[str]:
+    if not isinstance(value, dict):
+        yield f"--set={key}={value if isinstance(value, str) else json.dumps(value)}"
+        return
+    for name, part in value.items():
+        yield from _assignments(part, f"{key}.{name}" if key else name)
 
 
 def compare(

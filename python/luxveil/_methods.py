@@ -28,7 +28,7 @@ def _as_designer(function: Callable[..., Any]) -> Designer:
     return design
 
 
-def split_methods(method: Any) -> tuple[Any, dict[str, Designer]]:
+def split_methods(method: object) -> tuple[object, dict[str, Designer]]:
     """The setting with a name for each function, and the functions by those names."""
     if isinstance(method, Mapping):
         named = list(method.items())

@@ -22,6 +22,12 @@ TEST_F(Safety, NoInputIsWrittenOver) {
   EXPECT_EQ(contents("m/snr.csv"), cosine_lamp);
 }
 
+TEST_F(Safety, ASpreadsheetErrorInAPatternIsNoComment) {
+  put("p.csv", "angle,intensity\n#DIV/0!,1\n30,0.87\n60,0.5\n90,0\n");
+  EXPECT_THAT(program("channels --led-pattern p.csv --out c.csv").err,
+              HasSubstr("line 2: '#DIV/0!'"));
+}
+
 TEST_F(Safety, AUsersFileInAFolderNeedsOverwrite) {
   fs::create_directory("m");
   put("m/room.csv", "mine");

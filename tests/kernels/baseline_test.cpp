@@ -13,7 +13,10 @@ TEST_P(Baselines, MatchTheReferenceAmongStrongerEves) {
   Crew reference(choose_engine({.backend = BackendKind::reference}, 0));
   for (const int side : {2, 8}) {
     Scenario room = grid_room(side);
-    room.eve_receiver = Receiver{.height = 1.1, .area = 5e-4, .amplifier_noise = 1e-12};
+    Receiver& hers = room.eve_receiver.emplace();
+    hers.height = 1.1;
+    hers.area = 5e-4;
+    hers.amplifier_noise = 1e-12;
     room.eve_density = 2 / (room.room.size[0] * room.room.size[1]);
     room.guard_radius = 0.8;
     const auto site = make_site(room, 5);
