@@ -17,6 +17,7 @@ ROOT = Path(__file__).resolve().parents[1]
 OUTSIDE_THE_BUILD = (
     "host/python/module.cpp",
     "tests/fuzz/fuzz_readers.cpp",
+    "tests/fuzz/even_light.cpp",
     "examples/consumer/mean_see.cpp",
     "kernels/cuda/absent.cpp",
 )

@@ -206,6 +206,25 @@ std::vector<double> angle_and_intensities(const Cells& cells, const Line& line,
   return row;
 }
 
+/// A comment has no cells, and a column of text counts as empty.
+Cells without_remarks(const Line& line, const Dialect& dialect) {
+  Cells cells;
+  split_cells(line.text, dialect.delimiter, cells);
+  if (is_comment(line.text) && !dialect.is_marked_row(cells)) return {};
+  for (std::size_t column = 1; column < std::min(cells.size(), dialect.width); ++column) {
+    if (dialect.holds_labels[column]) cells[column] = {};
+  }
+  cells.resize(filled_width(cells));
+  return cells;
+}
+
+void note_remarks(const Dialect& dialect, const Notify& notify) {
+  for (std::size_t column = 1; column < dialect.width; ++column) {
+    if (dialect.holds_labels[column])
+      notify(fmt::format("column {} holds text, and is left out", column + 1));
+  }
+}
+
 LedPattern parse_intensity_table(const std::string& bytes, const Notify& notify) {
   LineReader reader(std::make_unique<std::istringstream>(bytes));
   std::vector<Line> lines;
@@ -215,20 +234,11 @@ LedPattern parse_intensity_table(const std::string& bytes, const Notify& notify)
   }
   const Dialect dialect = detect_dialect(
       {lines.end() - std::min<std::ptrdiff_t>(std::ssize(lines), 400), lines.end()}, "");
-  for (std::size_t column = 1; column < dialect.width && notify; ++column) {
-    if (dialect.holds_labels[column])
-      notify(fmt::format("column {} holds text, and is left out", column + 1));
-  }
+  if (notify) note_remarks(dialect, notify);
   Cells header;
   Planes rows;  // By the angle from the axis
   for (const Line& line : lines) {
-    Cells cells;
-    split_cells(line.text, dialect.delimiter, cells);
-    if (is_comment(line.text) && !dialect.is_marked_row(cells)) continue;
-    for (std::size_t column = 1; column < std::min(cells.size(), dialect.width); ++column) {
-      if (dialect.holds_labels[column]) cells[column] = {};
-    }
-    cells.resize(filled_width(cells));
+    const Cells cells = without_remarks(line, dialect);
     if (rows.empty() && !cells.empty() && !parse_number(cells[0], dialect.decimal_comma) &&
         (cells.size() != 2 || !parse_number(cells[1], dialect.decimal_comma))) {
       if (cells.size() >= header.size()) header = cells;

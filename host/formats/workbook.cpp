@@ -187,6 +187,17 @@ std::size_t column_of(std::string_view reference) {
   return column - 1;
 }
 
+std::string text_of_cell(const std::string& type, const std::string& value,
+                         const std::vector<std::string>& shared_strings) {
+  const double index = parse_number(value).value_or(-1);
+  if (type == "s" && !(index >= 0 && index < static_cast<double>(shared_strings.size())))
+    throw InputError("the file is damaged: a text is missing");
+  if (type == "b") return "logical";
+  std::string cell = type == "s" ? shared_strings[static_cast<std::size_t>(index)] : value;
+  for (const char separator : {'\t', '\n', '\r', '"'}) std::ranges::replace(cell, separator, ' ');
+  return cell;
+}
+
 /// A workbook stores no empty cells, so its lines are padded to the widest.
 std::string padded(const std::string& text, std::size_t width) {
   std::string even;
@@ -267,24 +278,13 @@ std::string sheet_as_text(const Blocks& xml, const std::vector<std::string>& sha
     }
   };
   walk.close = [&](std::string_view name, const std::string& own) {
-    if (name == "f") lacking = fmt::format("#{}: a formula with no stored value", reference);
+    if (name == "f" && type != "str")
+      lacking = fmt::format("#{}: a formula with no stored value", reference);
     const bool is_stored = (name == "v" || name == "t") && !own.empty() &&
                            !(uncomputed && own == "0" && !lacking.empty());
     if (column == 0 || (!is_stored && (name != "c" || lacking.empty()))) return;
-    const double index = parse_number(own).value_or(-1);
-    if (!is_stored) type.clear();
-    if (type == "s" && !(index >= 0 && index < static_cast<double>(shared_strings.size())))
-      throw InputError("the file is damaged: a text is missing");
-    std::string cell = type == "s" ? shared_strings[static_cast<std::size_t>(index)]
-                                   : (type == "b" ? "logical" : own);
-    if (!is_stored) cell = lacking;
+    const std::string cell = is_stored ? text_of_cell(type, own, shared_strings) : lacking;
     lacking.clear();
-    std::ranges::replace_if(
-        cell,
-        [](char letter) {
-          return letter == '\t' || letter == '\n' || letter == '\r' || letter == '"';
-        },
-        ' ');
     text.append(column - 1 - std::exchange(tabs, column - 1), '\t').append(cell);
     width = std::max(width, tabs);
     if (text.size() > most_sheet_text)

@@ -273,15 +273,22 @@ nb::tuple score_designs(const Array& channels, const Array& precoders, int signa
 }
 
 /// `function` outlives the result, which any thread may call. It returns realizations × columns ×
-/// LEDs, and how many of the columns are signals.
-Designer designer_of(nb::handle function) {
-  return [function](const ChannelView& view, double power_dbm) {
+/// LEDs, and how many of the columns are signals. What it raises is kept, since a study passes on
+/// only the words of an error.
+Designer designer_of(nb::handle function, std::exception_ptr& raised) {
+  return [function, &raised](const ChannelView& view, double power_dbm) {
     const nb::gil_scoped_acquire gil;
     const nb::object channels =
         to_numpy<double>(std::vector(view.gains.begin(), view.gains.end()),
                          {view.count(), static_cast<std::size_t>(view.bobs + view.eves),
                           static_cast<std::size_t>(view.leds)});
-    const nb::object result = function(channels, power_dbm);
+    nb::object result;
+    try {
+      result = function(channels, power_dbm);
+    } catch (const nb::python_error&) {
+      raised = std::current_exception();
+      throw;
+    }
     const auto precoders = nb::cast<Array>(result[0]);
     const int signals = nb::cast<int>(result[1]);
     return Precoders{view.leds,
@@ -293,11 +300,12 @@ Designer designer_of(nb::handle function) {
 
 std::map<std::string, std::string> run(const Request& request, const std::string& out, bool resume,
                                        bool overwrite, const nb::dict& functions) {
+  std::exception_ptr raised;
   std::map<std::string, Designer> designers;
   for (const auto& [label, function] : functions)
-    designers[nb::cast<std::string>(label)] = designer_of(function);
+    designers[nb::cast<std::string>(label)] = designer_of(function, raised);
   const Study study = request.study(false, std::move(designers));
-  return without_gil([&] {
+  const auto work = [&] {
     Agenda agenda(study);
     Team alone;
     // An interrupt first lets the study save itself.
@@ -315,7 +323,12 @@ std::map<std::string, std::string> run(const Request& request, const std::string
         alone, {.notify = warn, .carry_on = carry_on, .must_stop = [&] { return !carry_on(0); }});
     if (interrupt) std::rethrow_exception(interrupt);
     return result_tables(study, agenda, outcome.totals);
-  });
+  };
+  try {
+    return without_gil(work);
+  } catch (const std::exception&) {
+    std::rethrow_exception(raised ? raised : std::current_exception());
+  }
 }
 
 int run_command_line(const std::vector<nb::bytes>& arguments) {

@@ -105,6 +105,18 @@ Backend& Crew::backend(int worker) {
   return *backends_[worker];
 }
 
+/// Keeps reporting meanwhile, which is how an interrupt is heard.
+static void await(const std::future<void>& helper, TaskQueue& queue,
+                  const std::function<void()>& report) {
+  while (helper.wait_for(between_checks) != std::future_status::ready) {
+    try {
+      if (!queue.is_cancelled()) report();
+    } catch (...) {
+      queue.cancel();
+    }
+  }
+}
+
 void Crew::run(std::size_t count, const std::function<void(std::size_t, int)>& work,
                const Watcher& watcher) {
   TaskQueue queue(count);
@@ -134,15 +146,7 @@ void Crew::run(std::size_t count, const std::function<void(std::size_t, int)>& w
     for (std::size_t i = 1; i < std::min(living_.size(), left); ++i)
       helpers.push_back(std::async(std::launch::async, take_tasks, living_[i]));
     take_tasks(living_.front());
-    for (const std::future<void>& helper : helpers) {
-      while (helper.wait_for(between_checks) != std::future_status::ready) {
-        try {
-          if (!queue.is_cancelled()) report();
-        } catch (...) {
-          queue.cancel();
-        }
-      }
-    }
+    for (const std::future<void>& helper : helpers) await(helper, queue, report);
     queue.rethrow_if_cancelled();
     for (const auto& [worker, failure] : queue.resume()) {
       try {

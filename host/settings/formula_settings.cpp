@@ -45,11 +45,10 @@ bool names_a_number(const Study& study, const std::string& name) {
 
 std::string let_column(const std::string& name) {
   static const Words taken = split(
-      "an,bob,bobs,converged,csi,ee,eve_model,eves,exactly_scored,high,infeasible,iteration_limit,"
-      "level,low,"
-      "no_feasible_point,numerical_error,objective,optimal,outages,power_dbm,power_w,probability,"
-      "quantity,"
-      "realization,realizations,rho,scheme,see,status,target_rate,value",
+      "an,bias_a,bob,bobs,converged,csi,ee,eve_model,eves,exactly_scored,high,illuminance,"
+      "infeasible,iteration_limit,level,low,method,no_feasible_point,numerical_error,objective,"
+      "optimal,outages,power_dbm,power_w,probability,quantity,realization,realizations,rho,"
+      "scaled_back,scheme,see,share_of_optimum,static_power_w,status,target_rate,uniformity,value",
       ',');
   const auto begins = [&](const char* stem) { return name.starts_with(stem); };
   const bool like_ours =

@@ -174,16 +174,7 @@ struct Draw {
         for (int n = 0; n < site.leds; ++n)
           gains[first_gain + n] = data[site.table_at + row * site.leds + n];
       } else {
-        Pose pose = draw_pose(site, data, key, user);
-        LUXVEIL_KEEP_LOOP
-        for (int pass = 0; pass < (moves ? 2 : 1); ++pass) {
-          if (pass == 1) {
-            const Uniforms draw = uniforms(key, user, first_error);
-            pose.x = stepped(pose.x, step * normal_of(draw.first, draw.second), site.half_width);
-            pose.y = stepped(pose.y, step * normal_of(draw.third, draw.fourth), site.half_depth);
-          }
-          gains_at(site, data, pose, (pass == 0 ? gains : truths) + first_gain, own_people);
-        }
+        place_and_look(key, user, moves ? step : 0, first_gain, own_people);
       }
       if (truths != nullptr) {
         add_gain_errors(key, user, (moves ? truths : gains) + first_gain, truths + first_gain);
@@ -193,6 +184,21 @@ struct Draw {
 
  private:
   static constexpr Word first_error = 0x80000000U;  // Far above any attempt at a tilt
+
+  /// Finds the gains where the user is thought to stand, and the truth a `step` away.
+  LUXVEIL_INLINE void place_and_look(DrawKey key, int user, double step, std::size_t first_gain,
+                                     const double* own_people) const {
+    Pose pose = draw_pose(site, data, key, user);
+    LUXVEIL_KEEP_LOOP
+    for (int pass = 0; pass < (step > 0 ? 2 : 1); ++pass) {
+      if (pass == 1) {
+        const Uniforms draw = uniforms(key, user, first_error);
+        pose.x = stepped(pose.x, step * normal_of(draw.first, draw.second), site.half_width);
+        pose.y = stepped(pose.y, step * normal_of(draw.third, draw.fourth), site.half_depth);
+      }
+      gains_at(site, data, pose, (pass == 0 ? gains : truths) + first_gain, own_people);
+    }
+  }
 
   LUXVEIL_INLINE void add_gain_errors(DrawKey key, int user, const double* exact,
                                       double* truth) const {

@@ -45,9 +45,9 @@ Layout lay_out(const Job& job, std::size_t count) {
   problem.efficiency_unit = static_cast<float>(model.static_power / bits_per_double_nat);
   problem.samples = needs.samples;
   // With fewer, a start would fit their noise.
-  problem.coarse_samples = std::min(
-      needs.samples,
-      whole(fitted::coarse_share * needs.samples * std::sqrt(std::max(1.0, model.leds / 4.0))));
+  problem.coarse_samples =
+      std::min(needs.samples, whole(double{fitted::coarse_share} * needs.samples *
+                                    std::sqrt(std::max(1.0, model.leds / 4.0))));
   problem.truths_size = needs.sample_rows;
   problem.sample_eves = job.zone_eves;
   problem.bob_varies = needs.bob_varies;

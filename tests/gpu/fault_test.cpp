@@ -27,7 +27,8 @@ TEST_F(Faults, AStudyResumesAfterAFailureAtAnyLaunch) {
   for (long launch = first + 1; launch <= first + count; ++launch) {
     SCOPED_TRACE(launch);
     const std::string folder = fmt::format("cut{}", launch);
-    const Finished failed = simulate(fmt::format("ON_CPU_FAIL_LAUNCH={}", launch), study + folder);
+    const Finished failed =
+        simulate(fmt::format("PATH= ON_CPU_FAIL_LAUNCH={}", launch), study + folder);
     EXPECT_EQ(failed.status, 1);
     EXPECT_THAT(failed.err, AllOf(HasSubstr("GPU 0 (Simulated RTX 4090) failed"),
                                   HasSubstr("timed out"), HasSubstr("--resume")));

@@ -123,7 +123,9 @@ TEST_F(Traffic, TheCardCountsExactlyAsTheHostDoes) {
       for (std::size_t b = a + 2; b < 8; b += 2) pair++->add(scores[a], scores[b]);
     }
   }
-  EXPECT_TRUE(nlohmann::json(totals) == nlohmann::json(load_checkpoint("o/checkpoint.bin").totals));
+  Totals counted = load_checkpoint("o/checkpoint.bin").totals;
+  for (Tally& tally : counted.tallies) EXPECT_GT(std::exchange(tally.seconds, 0), 0);
+  EXPECT_TRUE(nlohmann::json(totals) == nlohmann::json(counted));
 }
 
 TEST_F(Traffic, ChunksCardsAndMemoryChangeNoByte) {

@@ -119,6 +119,20 @@ TEST_F(Studies, OpenAStoredVersionTwoCheckpoint) {
   EXPECT_EQ(read_csv("old/summary.csv").at(0).at("realizations"), "128");
 }
 
+TEST_F(Studies, OpenAStoredVersionThreeCheckpoint) {
+  fs::create_directory("old");
+  fs::copy_file(LUXVEIL_SOURCE "/tests/data/checkpoint-v3.bin", "old/checkpoint.bin");
+  const std::string study =
+      "run --scheme miso --csi known --an general,none --out old --resume --realizations ";
+  succeed(study + "16");
+  EXPECT_EQ(contents("old/summary.csv"),
+            contents(LUXVEIL_SOURCE "/tests/data/checkpoint-v3-summary.csv"));
+  succeed(study + "32");
+  // It did not pair the rates, so their difference has a mean but no interval.
+  EXPECT_NE(read_csv("old/differences.csv").at(0).at("secrecy_rate_mean"), "");
+  EXPECT_EQ(read_csv("old/differences.csv").at(0).at("secrecy_rate_ci95"), "");
+}
+
 TEST_F(Studies, PlanningForErrorsBeatsTrustingTheEstimate) {
   Study study;
   study.schemes = {Scheme::miso};

@@ -70,7 +70,7 @@ inline Plan plan_known(const Model& model) {
 /// Around the best design so far.
 inline Plan among_neighbours(const Model& model, Plan plan, int turn) {
   plan.starts = 2 * ways_to_hide(model) * model.bobs;
-  plan.slots = std::min(plan.slots, whole(fitted::kept_share * plan.starts));
+  plan.slots = std::min(plan.slots, whole(double{fitted::kept_share} * plan.starts));
   plan.first_start = first_neighbour + plan.starts * turn;
   return plan;
 }

@@ -46,8 +46,8 @@ inline Plan plan_on_samples(const Job& job, int turn = 0) {
   const int starts = later * whole(count_sampled_starts(job));
   return {.columns = sampled_columns(job.model),
           .starts = starts,
-          .first_steps =
-              whole(fitted::sampled_steps * later * std::max(1.0, std::cbrt(job.model.leds / 4.0))),
+          .first_steps = whole(double{fitted::sampled_steps} * later *
+                               std::max(1.0, std::cbrt(job.model.leds / 4.0))),
           .slots = std::min(sampled_slots, starts),
           .round_steps = 2 * later,
           .exploration = fitted::exploration * static_cast<float>(later),
