@@ -64,7 +64,7 @@ std::size_t launch(const kernels::PackLaunch& call) {
   Kernels::any([&]<kernels::Kernel K>() {
     if (Kernels::index_of<K>() != call.kernel || needed > call.scratch_bytes) return false;
     const bool coarse = done.opens && call.problem.users == 1 && call.problem.samples > 0;
-    const double steps = coarse ? done.steps * kernels::fitted::coarse_share + 2 : done.steps + 2;
+    const double steps = done.steps * double{coarse ? kernels::fitted::coarse_share : 1} + 2;
     arithmetic += steps * done.count * call.count * K::step_work(call.problem);
     return true;
   });

@@ -127,7 +127,8 @@ void pose_a_problem(Dice& dice, RandomScenario& drawn) {
     problem.eve_model = EveModel::colluding;
     drawn.eves = std::max(drawn.eves, 2);
   } else if (kind < 0.3) {
-    drawn.bobs = std::min<int>(dice.one_of({2, 2, 3, 3, 4}), std::ssize(scenario.leds.positions));
+    drawn.bobs =
+        std::min(dice.one_of({2, 2, 3, 3, 4}), static_cast<int>(scenario.leds.positions.size()));
     if (dice.chance(0.35)) problem.eve_model = EveModel::colluding;
     drawn.eves = std::min(drawn.eves, 4);
   } else if (kind < 0.48) {
