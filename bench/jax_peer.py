@@ -20,8 +20,8 @@ import luxveil
 
 ROWS = 2048
 GOOD_ENOUGH = 99.8  # Per cent of the best mean
-STARTS = (2, 3, 4, 6, 8, 16)
-STEPS = (30, 45, 60, 80, 110, 150, 220, 400)
+STARTS = (2, 4, 6, 8, 12, 16)
+STEPS = (50, 75, 100, 150, 250)
 HALF_PI_E = np.pi * np.e / 2
 
 
@@ -46,9 +46,9 @@ SHANNON = Problem((1, 1), (1, 1), "(log2(1 + sinr) - log2(1 + eve_sinr)) / power
 
 
 class Tuning(NamedTuple):
-    """The best of a grid, on other draws. The step and the softness fall to `cooling` of these."""
+    """The step and the softness fall to `cooling` of these."""
 
-    step: float = 0.25
+    step: float = 0.12
     softness: float = 0.2
     cooling: float = 0.02
     momentum: float = 0.8
@@ -141,7 +141,9 @@ def race(problem: Problem) -> list[tuple[float, float]]:
     starts, steps = min(good, key=lambda budget: tried[budget][0])
     peer_time, peer_percent = tried[starts, steps]
     many = luxveil.draw_channels(200_000, eves=3)
-    own_time = microseconds(lambda: luxveil.solve(many, threads=1, **settings), len(many))
+    own_time = microseconds(
+        lambda: luxveil.solve(many, backend="cpu", threads=1, **settings), len(many)
+    )
     print(
         f"jax '{problem.formula}' starts={starts} steps={steps} us={peer_time:.3g}",
         f"mean_percent={peer_percent:.3f} ours_us={own_time:.3g}",
