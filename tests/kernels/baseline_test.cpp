@@ -1,6 +1,7 @@
 // The baselines and the Eves' own receiver on every back end, against the reference.
 #include "host/model/site.hpp"
 #include "tests/support/backends.hpp"
+#include "tests/support/support.hpp"
 
 namespace luxveil::test {
 namespace {

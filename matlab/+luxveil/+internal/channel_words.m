@@ -8,7 +8,10 @@ function words = channel_words(channels, folder, options)
   if ~iscell(parts)
     parts = {parts};
   end
-  describes = any(ismember(lower(options(cellfun(@ischar, options))), {'axes', 'leds', 'transpose', 'columns'}));
+  % A study file may describe a matrix, too.
+  names = lower(cellfun(@char, options(cellfun(@(one) ischar(one) || isstring(one) && isscalar(one), options)), 'UniformOutput', false));
+  describes = any(ismember(names, {'axes', 'leds', 'transpose', 'columns'}) | strncmp(names, 'input', 5)) || ...
+              (isscalar(parts) && any(strcmp(names, 'study')));
   if ~describes && all(cellfun(@(part) isnumeric(part) && ismatrix(part), parts))
     parts = as_one_realization(parts);
   end
