@@ -290,9 +290,7 @@ bool is_section(const std::string& name) {
 void apply_setting(Study& study, const std::string& key, const Json& value,
                    const std::string& origin) {
   if (value.is_object()) {
-    // A misspelt inner section is best told by its whole key.
-    if (!is_section(key) && (value.empty() || key.find('.') == std::string::npos))
-      setting_named(key, origin);
+    if (!is_section(key)) setting_named(key, origin);
     for (const auto& [inner, part] : value.items())
       apply_setting(study, fmt::format("{}.{}", key, inner), part, origin);
     return;

@@ -36,6 +36,14 @@ Json to_json(const toml::node& node) {
   return node.is_table() ? "a table" : "a date";
 }
 
+/// With a dot before each of its parts.
+std::string first_key_in(const toml::table& table) {
+  if (table.empty()) return "";
+  const toml::table* inner = table.begin()->second.as_table();
+  return fmt::format(".{}{}", table.begin()->first.str(),
+                     inner != nullptr ? first_key_in(*inner) : "");
+}
+
 void apply_table(Study& study, const toml::table& table, const std::string& prefix,
                  const std::string& file) {
   for (const auto& [name, node] : table) {
@@ -46,8 +54,7 @@ void apply_table(Study& study, const toml::table& table, const std::string& pref
         // A misspelt table is best guessed together with a key in it.
         const bool alone =
             inner->empty() || std::ranges::count(all_settings(), key, &SettingInfo::key) > 0;
-        const std::string whole =
-            alone ? key : fmt::format("{}.{}", key, inner->begin()->first.str());
+        const std::string whole = alone ? key : key + first_key_in(*inner);
         throw InputError(
             fmt::format("{}: {} is not a table", origin, find_setting(whole, origin).key));
       }
