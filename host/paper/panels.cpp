@@ -150,7 +150,7 @@ std::vector<Chart> panels(Lab& lab, Method method) {
               return means(experiment, Quantity::see);
             }),
       known({"known_see_vs_illuminance",
-             "Ours, not the paper's: SEE against the light in the room (known CSI, 1 Eve)",
+             "Ours, not the paper's: real light, known CSI, 1 Eve",
              "Mean illuminance (lx)",
              see_label,
              {2, 4, 8, 15, 30, 50, 100, 150, 200, 300, 400, 500},

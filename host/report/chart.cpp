@@ -47,7 +47,8 @@ std::string wrapped(std::string text, std::size_t letters) {
 /// In points. The axes keep their shape, and the page grows with the title and the key.
 struct Page {
   Page(const Chart& chart, const Look& look) : line(1.5 * look.text_size()) {
-    const double letter = 0.58 * look.text_size();
+    // An SVG's text is spaced more widely than a PDF's, and one script draws both.
+    const double letter = 0.72 * look.text_size();
     const double width = look.points_wide();
     std::size_t longest = 0;
     for (const Series& series : chart.series)
@@ -56,10 +57,10 @@ struct Page {
         std::clamp(std::floor(width / (static_cast<double>(longest + 8) * letter)), 1.0, 3.0);
     key_rows = std::ceil(static_cast<double>(chart.series.size()) / columns);
     if (look.has_title)
-      title = wrapped(in_plain_words(chart.title), static_cast<std::size_t>(0.8 * width / letter));
+      title = wrapped(in_plain_words(chart.title), static_cast<std::size_t>(0.95 * width / letter));
     const double title_lines =
         look.has_title ? 1.5 + static_cast<double>(std::ranges::count(title, '\n')) : 0;
-    below = line * (0.85 * key_rows + 3.4);
+    below = line * (key_rows + 3.5);
     height = below + 0.58 * width + line * (title_lines + 0.5);
   }
 
