@@ -47,14 +47,14 @@ void report_contest(benchmark::UserCounters& counters, const Timed& ours, const 
 }
 
 Sampled::Sampled(const Study& study, std::size_t rows) {
-  Crew crew(choose_engine(study.solver, 0));
+  ThreadPool pool(choose_engine(study.solver, 0));
   Agenda agenda(study);
   agenda.furnish(study);
   job = agenda.jobs[0];
   job.keep_designs = true;
   const DrawRange range = draws_of(study, 0, rows);
   chunk.draw(agenda.sites[0], range);
-  precoders = solve_drawn(crew, job, agenda.sites[0], range).precoders;
+  precoders = solve_drawn(pool, job, agenda.sites[0], range).precoders;
 }
 
 Eigen::MatrixXd Sampled::design(std::size_t row) const {

@@ -44,17 +44,17 @@ void realizations(benchmark::UserCounters& counters) {
 }
 
 /// Draws and solves, and keeps nothing.
-double time_bare(const Study& study, Crew& crew, std::uint64_t count) {
+double time_bare(const Study& study, ThreadPool& pool, std::uint64_t count) {
   Agenda agenda(study);
   agenda.furnish(study);
-  const std::size_t chunk = crew.chunk_for(agenda.jobs[0], count);
-  std::vector<Solved> solved(crew.size());
+  const std::size_t chunk = pool.chunk_for(agenda.jobs[0], count);
+  std::vector<Solved> solved(pool.size());
   const Stopwatch watch;
-  crew.run((count + chunk - 1) / chunk, [&](std::size_t task, int worker) {
-    crew.backend(worker).draw(
+  pool.run((count + chunk - 1) / chunk, [&](std::size_t task, int worker) {
+    pool.backend(worker).draw(
         agenda.sites[0], {study.seed, task * chunk,
                           std::min<std::size_t>(chunk, count - task * chunk), study.most_eves()});
-    crew.backend(worker).solve_and_count(agenda.jobs[0], {study.outage_rates}, solved[worker]);
+    pool.backend(worker).solve_and_count(agenda.jobs[0], {study.outage_rates}, solved[worker]);
   });
   return watch.seconds();
 }
@@ -62,12 +62,12 @@ double time_bare(const Study& study, Crew& crew, std::uint64_t count) {
 /// Timed in place, since the difference of two whole runs drowns in a shared machine's noise.
 void bookkeeping(benchmark::UserCounters& counters) {
   const Study study = headline();
-  Crew crew(choose_engine(study.solver, 0));
+  ThreadPool pool(choose_engine(study.solver, 0));
   Agenda agenda(study);
   agenda.furnish(study);
   Checkpoint state{identity_of(study), 0, 0, 0, agenda.empty_totals()};
   const auto path = std::filesystem::temp_directory_path() / "luxveil-bench-checkpoint";
-  const std::size_t chunk = crew.backend().chunk_size(agenda.jobs[0]);
+  const std::size_t chunk = pool.backend().chunk_size(agenda.jobs[0]);
   Solved solved;
   const kernels::CountLayout layout{static_cast<int>(study.outage_rates.size()), 0};
   double counting = 0;
@@ -75,8 +75,8 @@ void bookkeeping(benchmark::UserCounters& counters) {
   const Stopwatch whole;
   for (int second = 1; second <= 10; ++second) {
     for (; whole.seconds() < second; state.done += chunk) {
-      crew.backend().draw(agenda.sites[0], {study.seed, state.done, chunk, study.most_eves()});
-      crew.backend().solve(agenda.jobs[0], solved);
+      pool.backend().draw(agenda.sites[0], {study.seed, state.done, chunk, study.most_eves()});
+      pool.backend().solve(agenda.jobs[0], solved);
       const Stopwatch watch;
       state.totals.tallies[0].add(layout, state.done, solved, {}, study.outage_rates);
       counting += watch.seconds();
@@ -121,9 +121,9 @@ void host_share(benchmark::UserCounters& counters) {
 
 void search_steps(benchmark::UserCounters& counters) {
   constexpr std::uint64_t count = 300'000;
-  Crew crew(choose_engine(headline().solver, 0));
-  time_bare(headline(), crew, count);
-  const LaneUse lanes = crew.backend().lane_use();
+  ThreadPool pool(choose_engine(headline().solver, 0));
+  time_bare(headline(), pool, count);
+  const LaneUse lanes = pool.backend().lane_use();
   counters["steps"] = lanes.useful / count;
   counters["useful_lanes_percent"] = 100 * lanes.useful / lanes.issued;
 }
@@ -154,9 +154,9 @@ void library_call(benchmark::UserCounters& counters) {
 
 void gpu(benchmark::UserCounters& counters) {
   const Study study = headline();
-  Crew cpus(choose_engine({.backend = BackendKind::cpu}, 0));
+  ThreadPool cpus(choose_engine({.backend = BackendKind::cpu}, 0));
   const Stopwatch starting;
-  Crew gpus(choose_engine({.backend = BackendKind::cuda}, 0));
+  ThreadPool gpus(choose_engine({.backend = BackendKind::cuda}, 0));
   time_bare(study, gpus, 64);
   counters["start_up_seconds"] = starting.seconds();
   std::uint64_t overtakes = 0;

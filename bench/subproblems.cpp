@@ -13,14 +13,14 @@ namespace luxveil::bench {
 void print_subproblems() {
   constexpr int eves = 3;
   const Channels channels = draw_channels({}, eves, 100);
-  Crew crew(choose_engine({}, INFINITY));
+  ThreadPool pool(choose_engine({}, INFINITY));
   Job job =
       make_job({}, {Scheme::miso, Csi::known}, {.method = Method::paper}, channels.leds, eves);
   job.probe_level = 0.03;
   job.probe = Probe::start;
-  const std::vector<double> anchors = solve_batch(crew, job, view_of(channels)).precoders.amperes;
+  const std::vector<double> anchors = solve_batch(pool, job, view_of(channels)).precoders.amperes;
   job.probe = Probe::first_subproblem;
-  const std::vector<double> solutions = solve_batch(crew, job, view_of(channels)).precoders.amperes;
+  const std::vector<double> solutions = solve_batch(pool, job, view_of(channels)).precoders.amperes;
   reference::Chunk chunk;
   chunk.load(channels.gains.data(), channels.realizations(), channels.leds, eves, 1);
   std::vector<double> margins;

@@ -74,13 +74,13 @@ bool report_case(const StandardCase& one, const std::vector<Engine>& engines, do
   const DrawRange range = draws_of(one.study, 0, one.checked);
   reference::Chunk chunk;
   chunk.draw(agenda.sites[0], range);
-  Crew exact(choose_engine({.backend = BackendKind::reference}, 0));
+  ThreadPool exact(choose_engine({.backend = BackendKind::reference}, 0));
   const Designs best = solve_drawn(exact, job, agenda.sites[0], range);
   bool passed = true;
   for (const Engine& engine : engines) {
-    Crew crew(engine, say);
+    ThreadPool pool(engine, say);
     const Comparison result =
-        compare(job, chunk, solve_drawn(crew, job, agenda.sites[0], range), best);
+        compare(job, chunk, solve_drawn(pool, job, agenda.sites[0], range), best);
     const std::vector<std::string> failures = result.failures(tolerance);
     fmt::print(
         "| {} | {} | {:.3g} | {:.3f}% | {:.0e} | {} |\n", one.name, engine.backend,

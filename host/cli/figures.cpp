@@ -24,10 +24,10 @@ namespace {
 class FigureRun {
  public:
   FigureRun(const Study& study, const Arguments& arguments, double work)
-      : crew(study.naming_origins([&] { return choose_engine(study.solver, work); }), say),
+      : pool(study.naming_origins([&] { return choose_engine(study.solver, work); }), say),
         folder(arguments.out, say, arguments.overwrite, study.input_files()) {
     folder.require_free("pass --overwrite to replace them");
-    say("back end: " + crew.engine().describe());
+    say("back end: " + pool.engine().describe());
     catch_stop_signals();
   }
 
@@ -46,12 +46,12 @@ class FigureRun {
   void finish(nlohmann::json manifest, const Study& study, FileSet files) const {
     manifest.update({{"seed", study.seed},
                      {"settings", describe(study)},
-                     {"backend", crew.engine().backend},
+                     {"backend", pool.engine().backend},
                      {"timings", {{"total_seconds", watch_.seconds()}}}});
     folder.replace(std::move(files), std::move(manifest));
   }
 
-  Crew crew;
+  ThreadPool pool;
   ResultFolder folder;
 
  private:
@@ -149,7 +149,7 @@ int paper_command(Study& study, const Arguments& arguments) {
   paper::Lab lab(study.realizations, study.seed, study.solver.effort);
   evaluate(lab, study.solver.method);
   FigureRun run(study, arguments, lab.work());
-  lab.solve(run.crew, run.watcher());
+  lab.solve(run.pool, run.watcher());
   const paper::Report report = evaluate(lab, study.solver.method);
   FileSet files = draw(report.drawings, say);
   files["claims.csv"] = paper::claims_csv(report.findings);
@@ -171,7 +171,7 @@ int map_command(Study& study, const Arguments& arguments) {
     validate_geometry(scenario, study.most_eves(), study.most_bobs());
     return map_work(study, request);
   }));
-  const FloorMaps maps = compute_maps(study, request, run.crew, run.watcher());
+  const FloorMaps maps = compute_maps(study, request, run.pool, run.watcher());
   if (!kernels::has_design(maps.status)) {
     say(fmt::format("warning: Bob at ({}, {}) has no design ({}), so the first map is 0",
                     request.bob[0], request.bob[1], name(maps.status)));

@@ -16,7 +16,8 @@ namespace luxveil::cli {
 namespace {
 
 int replay(const Study& study, Agenda& agenda, std::uint64_t index) {
-  Crew crew(study.naming_origins([&] { return choose_engine(study.solver, agenda.work_each()); }));
+  ThreadPool pool(
+      study.naming_origins([&] { return choose_engine(study.solver, agenda.work_each()); }));
   agenda.furnish(study);
   DesignColumns columns{agenda.sites[0]->layout.leds, 1, study.most_bobs()};
   for (const Job& job : agenda.jobs) columns.streams = std::max(columns.streams, job.model.streams);
@@ -29,11 +30,11 @@ int replay(const Study& study, Agenda& agenda, std::uint64_t index) {
     job.keep_designs = true;
     DrawRange range = scored_draws_of(study.at(one.point), 0, 1);
     range.first = index;
-    const Designs design = solve_drawn(crew, job, agenda.sites[one.point], range);
+    const Designs design = solve_drawn(pool, job, agenda.sites[one.point], range);
     std::vector<double> values;
     columns.append(design, 0, {}, values);
     range.with_truth = false;
-    std::ranges::copy(draw_batch(crew, agenda.sites[one.point], range).gains,
+    std::ranges::copy(draw_batch(pool, agenda.sites[one.point], range).gains,
                       std::back_inserter(values));
     std::string line =
         fmt::format("{},{},{}", combination_cells(one), index, name(design.status[0]));

@@ -62,7 +62,7 @@ int solve_command(Study& study, const Arguments& arguments) {
   if (problems.size() > 1) columns.further = {"power_dbm"};
   if (study.has_formulas()) columns.further.emplace_back("objective");
   const std::unique_ptr<RowWriter> writer = open_writer(arguments.out, columns.layout());
-  say("back end: " + solver.crew().engine().describe());
+  say("back end: " + solver.pool().engine().describe());
   catch_stop_signals();
   ProgressBar bar;
   std::map<Status, std::uint64_t> counts;
@@ -76,7 +76,7 @@ int solve_command(Study& study, const Arguments& arguments) {
     std::vector<std::vector<ExactRates>> exact(problems.size());
     for (std::size_t i = 0; i < problems.size() && study.exact_rates; ++i) {
       exact[i] = score_exactly(solver.job(i).model, view_of(channels), designs[i].precoders.amperes,
-                               solver.crew().engine().cores);
+                               solver.pool().engine().cores);
     }
     std::vector<RowLabel> labels;
     std::vector<double> values;
@@ -112,9 +112,9 @@ int channels_command(Study& study, const Arguments& arguments) {
   }
   const int eves = study.most_eves();
   const int bobs = study.most_bobs();
-  Crew crew(study.naming_origins([&] { return choose_engine(study.solver, 0); }), say);
+  ThreadPool pool(study.naming_origins([&] { return choose_engine(study.solver, 0); }), say);
   const auto site =
-      study.naming_origins([&] { return make_site(study.scenario, eves, crew, bobs); });
+      study.naming_origins([&] { return make_site(study.scenario, eves, pool, bobs); });
 
   const std::unique_ptr<RowWriter> writer =
       open_writer(arguments.out, channel_layout(site->layout.leds, eves, bobs));
@@ -128,7 +128,7 @@ int channels_command(Study& study, const Arguments& arguments) {
     bar.show(static_cast<double>(done) / static_cast<double>(study.realizations));
     const DrawRange range =
         draws_of(study, done, std::min<std::size_t>(rows, study.realizations - done));
-    writer->add({}, draw_batch(crew, site, range).gains);
+    writer->add({}, draw_batch(pool, site, range).gains);
     if (placed) places->add({}, positions_in(*site, range));
     throw_if_stopped();
   }

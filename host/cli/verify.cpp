@@ -87,17 +87,17 @@ int verify_command(Study& study, const Arguments& arguments) {
     throw InputError("--backend: the reference cannot check itself; choose cpu or cuda");
   widen_defaults(study);
   // `auto` must not pass over a GPU just because the batch is small.
-  Crew crew(study.naming_origins([&] { return choose_engine(study.solver, INFINITY); }), say);
-  Crew reference(
+  ThreadPool pool(study.naming_origins([&] { return choose_engine(study.solver, INFINITY); }), say);
+  ThreadPool reference(
       choose_engine({.backend = BackendKind::reference, .threads = study.solver.threads}, 0));
   const bool drawn = arguments.channels.empty();
   const auto site = study.naming_origins([&] {
-    return make_site(study.scenario, drawn ? study.most_eves() : 0, crew,
+    return make_site(study.scenario, drawn ? study.most_eves() : 0, pool,
                      drawn ? study.most_bobs() : 1);
   });
   const DrawRange range = draws_of(study, 0, study.realizations);
   const Channels channels =
-      drawn ? draw_batch(crew, site, range) : read_channels(study, arguments.channels);
+      drawn ? draw_batch(pool, site, range) : read_channels(study, arguments.channels);
   if (channels.eves == 0 && !study.given("csi") &&
       needs_an_eve(study.combinations().back().problem, channels.bobs))
     study.csis = {Csi::unknown};
@@ -112,7 +112,7 @@ int verify_command(Study& study, const Arguments& arguments) {
     add_zone(jobs.back(), study.scenario, *site);
   }
 
-  say("back end: " + crew.engine().describe());
+  say("back end: " + pool.engine().describe());
   std::set<std::string> failures;
   if (drawn && !check_draws(study, *site, range, channels))
     failures.emplace("the drawn gains differ from the reference's optics");
@@ -129,13 +129,13 @@ int verify_command(Study& study, const Arguments& arguments) {
     chunk.load(channels.gains.data(), channels.realizations(), channels.leds, channels.eves,
                channels.bobs);
   for (std::size_t i = 0; i < jobs.size(); ++i) {
-    const auto solve_on = [&](Crew& solvers) {
+    const auto solve_on = [&](ThreadPool& solvers) {
       ProgressBar bar;
       const auto show = [&](double done) { bar.show(done); };
       return drawn ? solve_drawn(solvers, jobs[i], site, range, show)
                    : solve_batch(solvers, jobs[i], view_of(channels), show);
     };
-    const Comparison result = compare(jobs[i], chunk, solve_on(crew), solve_on(reference));
+    const Comparison result = compare(jobs[i], chunk, solve_on(pool), solve_on(reference));
     print_row(combination_cells(combinations[i]) + later_cells(study, combinations[i]), result,
               result.passes(arguments.tolerance));
     for (const std::string& failure : result.failures(arguments.tolerance))

@@ -29,15 +29,15 @@ std::size_t poses_per_cell(const Receiver& receiver) {
 
 class Mapper {
  public:
-  Mapper(const Study& study, Crew& crew)
+  Mapper(const Study& study, ThreadPool& pool)
       : study_(study),
-        crew_(crew),
+        pool_(pool),
         job_(map_job(study)),
         model_(job_.model),
         leds_(model_.leds),
         poses_(std::max(poses_per_cell(study.scenario.receiver),
                         poses_per_cell(study.scenario.eve_receiver.value_or(Receiver{})))),
-        site_(make_site(study.scenario, model_.eves, crew, model_.bobs)) {
+        site_(make_site(study.scenario, model_.eves, pool, model_.bobs)) {
     add_zone(job_, study.scenario, *site_);
   }
 
@@ -64,7 +64,7 @@ class Mapper {
   void map_eve(FloorPoint bob, FloorMaps& maps) {
     DrawRange range = scored_draws_of(study_, 0, 1);
     range.bob_at = bob;
-    Designs design = solve_drawn(crew_, job_, site_, range);
+    Designs design = solve_drawn(pool_, job_, site_, range);
     maps.status = design.status[0];
     maps.people = people_in(*site_, range.key(0));
     if (model_.bobs > 1) design.scores[0].rate_bob = design.bob_rates[0].rate;
@@ -80,7 +80,7 @@ class Mapper {
       }
     }
     maps.secrecy_by_eve.assign(maps.cells.size(), 0);
-    for_each_rate(crew_.backend(), design.scores, design.precoders.amperes, normalised(listeners),
+    for_each_rate(pool_.backend(), design.scores, design.precoders.amperes, normalised(listeners),
                   1, [&](std::size_t /*design*/, std::size_t listener, double rate) {
                     maps.secrecy_by_eve[listener / poses_] += rate / static_cast<double>(poses_);
                   });
@@ -95,13 +95,13 @@ class Mapper {
       const std::size_t count = std::min<std::size_t>(block_draws, study_.realizations - first);
       const DrawRange range = scored_draws_of(study_, first, count);
       const std::vector<float> eves =
-          each_draw ? std::vector<float>() : normalised(eves_of(draw_batch(crew_, site_, range)));
+          each_draw ? std::vector<float>() : normalised(eves_of(draw_batch(pool_, site_, range)));
       const auto work = [&](std::size_t task, int worker) {
-        if (each_draw) return solve_cell(task, range, crew_.backend(worker), maps);
+        if (each_draw) return solve_cell(task, range, pool_.backend(worker), maps);
         score_cells(task * cells_each, std::min(cells_each, maps.cells.size() - task * cells_each),
-                    eves, crew_.backend(worker), maps);
+                    eves, pool_.backend(worker), maps);
       };
-      crew_.run((maps.cells.size() + cells_each - 1) / cells_each, work, [&](double done) {
+      pool_.run((maps.cells.size() + cells_each - 1) / cells_each, work, [&](double done) {
         if (watcher)
           watcher((static_cast<double>(first) + done * static_cast<double>(count)) /
                   static_cast<double>(study_.realizations));
@@ -211,7 +211,7 @@ class Mapper {
   }
 
   const Study& study_;
-  Crew& crew_;
+  ThreadPool& pool_;
   Job job_;
   kernels::Model model_;
   std::size_t leds_;
@@ -250,7 +250,7 @@ double map_work(const Study& study, const MapRequest& request) {
   return work_of(job, static_cast<double>(each) * request.grid * request.grid);
 }
 
-FloorMaps compute_maps(const Study& study, const MapRequest& request, Crew& crew,
+FloorMaps compute_maps(const Study& study, const MapRequest& request, ThreadPool& pool,
                        const Watcher& watcher) {
   FloorMaps maps;
   const auto& size = study.scenario.room.size;
@@ -260,7 +260,7 @@ FloorMaps compute_maps(const Study& study, const MapRequest& request, Crew& crew
                             size[1] * (2 * row + 1 - request.grid) / (2 * request.grid)});
     }
   }
-  Mapper mapper(study, crew);
+  Mapper mapper(study, pool);
   mapper.map_light(request.led, maps);
   mapper.map_eve(request.bob, maps);
   mapper.map_bob(maps, watcher);

@@ -1,7 +1,7 @@
 // Secrecy over the floor plan.
 #pragma once
 
-#include "host/runtime/crew.hpp"
+#include "host/runtime/thread_pool.hpp"
 #include "host/settings/study.hpp"
 
 namespace luxveil {
@@ -34,7 +34,7 @@ bool solves_each_draw(const Study& study);
 Job map_job(const Study& study);
 double map_work(const Study& study, const MapRequest& request);
 
-FloorMaps compute_maps(const Study& study, const MapRequest& request, Crew& crew,
+FloorMaps compute_maps(const Study& study, const MapRequest& request, ThreadPool& pool,
                        const Watcher& watcher = {});
 
 }  // namespace luxveil

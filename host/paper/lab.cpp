@@ -63,7 +63,7 @@ double Lab::work() const {
   return total;
 }
 
-void Lab::solve(Crew& crew, const Watcher& watcher) {
+void Lab::solve(ThreadPool& pool, const Watcher& watcher) {
   const Rooms rooms;
   // Slow ones go first, so that no worker is left alone with one at the end.
   std::multimap<double, std::pair<const Experiment, Sums>*, std::greater<>> by_work;
@@ -76,7 +76,7 @@ void Lab::solve(Crew& crew, const Watcher& watcher) {
     job.keep_designs = sums.rbegin()->first >= Quantity::see_unclamped;
     if (experiment.csi == Csi::zone)
       job.zone = experiment.east_zone ? rooms.east_zone : rooms.whole_zone;
-    Backend& backend = crew.backend(worker);
+    Backend& backend = pool.backend(worker);
     const std::uint64_t count = realizations(experiment.thinned);
     const std::size_t chunk_size = backend.chunk_size(job);
     Chunk chunk{job.model, rooms, {seed_, 0, 0, experiment.eves}, {}, {}};
@@ -91,7 +91,7 @@ void Lab::solve(Crew& crew, const Watcher& watcher) {
       }
     }
   };
-  crew.run(tasks.size(), run_experiment, watcher);
+  pool.run(tasks.size(), run_experiment, watcher);
   solved_ = true;
 }
 

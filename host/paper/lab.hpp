@@ -8,7 +8,7 @@
 #include <functional>
 #include <map>
 
-#include "host/runtime/crew.hpp"
+#include "host/runtime/thread_pool.hpp"
 #include "host/study/intervals.hpp"
 
 namespace luxveil::paper {
@@ -66,7 +66,7 @@ class Lab {
   Estimate mean(const Experiment& experiment, Quantity quantity);
 
   [[nodiscard]] double work() const;
-  void solve(Crew& crew, const Watcher& watcher);
+  void solve(ThreadPool& pool, const Watcher& watcher);
 
   [[nodiscard]] std::uint64_t realizations(bool thinned) const;
   [[nodiscard]] std::uint64_t seed() const { return seed_; }

@@ -199,10 +199,10 @@ nb::tuple draw_study(const Request& request, bool with_positions) {
   std::vector<double> positions;
 
   Channels channels = without_gil([&] {
-    Crew crew(choose_engine(study.solver, 0), warn);
-    const auto site = make_site(study.scenario, range.eves, crew, range.bobs);
+    ThreadPool pool(choose_engine(study.solver, 0), warn);
+    const auto site = make_site(study.scenario, range.eves, pool, range.bobs);
     if (with_positions) positions = positions_in(*site, range);
-    return draw_batch(crew, site, range, interrupt_watcher());
+    return draw_batch(pool, site, range, interrupt_watcher());
   });
 
   const std::size_t people = positions.size() / (2 * range.count);

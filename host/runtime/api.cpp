@@ -65,8 +65,8 @@ Channels draw_channels(const Scenario& scenario, int eves, std::size_t count, st
 
 Channels draw_realizations(const Scenario& scenario, int bobs, int eves, std::size_t count,
                            Sampling sampling, std::uint64_t seed, std::uint64_t first) {
-  Crew crew(choose_engine({.backend = BackendKind::cpu}, 0));
-  return draw_batch(crew, make_site(scenario, eves, bobs),
+  ThreadPool pool(choose_engine({.backend = BackendKind::cpu}, 0));
+  return draw_batch(pool, make_site(scenario, eves, bobs),
                     {seed, first, count, eves, bobs, sampling});
 }
 

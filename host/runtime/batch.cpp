@@ -41,11 +41,11 @@ class BatchInParts {
     return std::move(designs_);
   }
 
-  Designs solve_on(Crew& crew, const Watcher& watcher) {
-    std::vector<Solved> parts(crew.size());
-    crew.run(
+  Designs solve_on(ThreadPool& pool, const Watcher& watcher) {
+    std::vector<Solved> parts(pool.size());
+    pool.run(
         chunks(),
-        [&](std::size_t chunk, int worker) { solve(chunk, crew.backend(worker), parts[worker]); },
+        [&](std::size_t chunk, int worker) { solve(chunk, pool.backend(worker), parts[worker]); },
         watcher);
     return std::move(designs_);
   }
@@ -150,9 +150,10 @@ ChannelView view_of(const Channels& channels) {
   return view;
 }
 
-std::shared_ptr<const Site> make_site(const Scenario& scenario, int eves, Crew& crew, int bobs) {
+std::shared_ptr<const Site> make_site(const Scenario& scenario, int eves, ThreadPool& pool,
+                                      int bobs) {
   auto site = make_site(scenario, eves, bobs);
-  warn_of_coarse_reflections(*site, [&](const std::string& warning) { crew.warn(warning); });
+  warn_of_coarse_reflections(*site, [&](const std::string& warning) { pool.warn(warning); });
   return site;
 }
 
@@ -207,9 +208,9 @@ BatchSolver::BatchSolver(const Scenario& scenario, const std::vector<Problem>& p
                          const SolverSettings& settings, const ChannelView& shape,
                          double realizations, std::function<void(const std::string&)> on_loss)
     : jobs_{make_job(scenario, problems[0], settings, shape.leds, shape.eves, shape.bobs)},
-      crew_(choose_engine(settings, work_of(jobs_[0], realizations)), std::move(on_loss)) {
+      pool_(choose_engine(settings, work_of(jobs_[0], realizations)), std::move(on_loss)) {
   require_no_positions(scenario.errors);
-  if (problems[0].csi == Csi::zone) add_zone(jobs_[0], scenario, *make_site(scenario, 0, crew_));
+  if (problems[0].csi == Csi::zone) add_zone(jobs_[0], scenario, *make_site(scenario, 0, pool_));
   for (const Problem& problem : std::span(problems).subspan(1)) {
     jobs_.push_back(make_job(scenario, problem, settings, shape.leds, shape.eves, shape.bobs));
     jobs_.back().zone = jobs_[0].zone;
@@ -218,7 +219,7 @@ BatchSolver::BatchSolver(const Scenario& scenario, const std::vector<Problem>& p
 
 std::vector<Designs> BatchSolver::solve(const ChannelView& channels, const Watcher& watcher) {
   const std::size_t together =
-      crew_.most_together(crew_.largest_chunk(jobs_[0]), channels.count(), jobs_.size());
+      pool_.most_together(pool_.largest_chunk(jobs_[0]), channels.count(), jobs_.size());
   if (together > 1 && channels.count() > 0) return solve_together(channels, together, watcher);
   std::vector<Designs> designs;
   designs.reserve(jobs_.size());
@@ -226,7 +227,7 @@ std::vector<Designs> BatchSolver::solve(const ChannelView& channels, const Watch
     if (watcher)
       watcher((static_cast<double>(designs.size()) + done) / static_cast<double>(jobs_.size()));
   };
-  for (const Job& job : jobs_) designs.push_back(solve_batch(crew_, job, channels, overall));
+  for (const Job& job : jobs_) designs.push_back(solve_batch(pool_, job, channels, overall));
   return designs;
 }
 
@@ -237,17 +238,17 @@ std::vector<Designs> BatchSolver::solve_together(const ChannelView& channels, st
     std::vector<BatchInParts> batches;
     for (std::size_t i = task * together; i < std::min(jobs_.size(), (task + 1) * together); ++i)
       batches.emplace_back(jobs_[i], channels.count(), channels.count(), loading(channels));
-    crew_.backend(worker).together(
+    pool_.backend(worker).together(
         batches.size(), [&](std::size_t i, Backend& backend) { batches[i].ask(backend); });
     for (std::size_t i = 0; i < batches.size(); ++i)
       designs[task * together + i] = batches[i].collect();
   };
-  crew_.run((jobs_.size() + together - 1) / together, solve_task, watcher);
+  pool_.run((jobs_.size() + together - 1) / together, solve_task, watcher);
   return designs;
 }
 
 std::size_t BatchSolver::rows_to_fill() {
-  return crew_.engine().gpus == 0 ? 0 : crew_.largest_chunk(jobs_[0]) * crew_.size() / jobs_.size();
+  return pool_.engine().gpus == 0 ? 0 : pool_.largest_chunk(jobs_[0]) * pool_.size() / jobs_.size();
 }
 
 Designs solve_in_chunks(Backend& backend, const Job& job, const ChannelView& channels) {
@@ -255,20 +256,20 @@ Designs solve_in_chunks(Backend& backend, const Job& job, const ChannelView& cha
       .solve_on(backend);
 }
 
-Designs solve_batch(Crew& crew, const Job& job, const ChannelView& channels,
+Designs solve_batch(ThreadPool& pool, const Job& job, const ChannelView& channels,
                     const Watcher& watcher) {
-  return BatchInParts(job, channels.count(), crew.chunk_for(job, channels.count()),
+  return BatchInParts(job, channels.count(), pool.chunk_for(job, channels.count()),
                       loading(channels))
-      .solve_on(crew, watcher);
+      .solve_on(pool, watcher);
 }
 
-Designs solve_drawn(Crew& crew, const Job& job, const std::shared_ptr<const Site>& site,
+Designs solve_drawn(ThreadPool& pool, const Job& job, const std::shared_ptr<const Site>& site,
                     const DrawRange& range, const Watcher& watcher) {
   const auto draw = [&](Backend& backend, std::size_t first, std::size_t count) {
     backend.draw(site, range.part(first, count));
   };
-  return BatchInParts(job, range.count, crew.chunk_for(job, range.count), draw)
-      .solve_on(crew, watcher);
+  return BatchInParts(job, range.count, pool.chunk_for(job, range.count), draw)
+      .solve_on(pool, watcher);
 }
 
 std::vector<ExactRates> score_exactly(const kernels::Model& model, const ChannelView& channels,
@@ -282,12 +283,12 @@ std::vector<ExactRates> score_exactly(const kernels::Model& model, const Channel
   return rates;
 }
 
-Channels draw_batch(Crew& crew, const std::shared_ptr<const Site>& site, const DrawRange& range,
-                    const Watcher& watcher) {
+Channels draw_batch(ThreadPool& pool, const std::shared_ptr<const Site>& site,
+                    const DrawRange& range, const Watcher& watcher) {
   const std::size_t stride =
       static_cast<std::size_t>(site->layout.leds) * (range.bobs + range.eves);
   const std::size_t chunk =
-      std::clamp<std::size_t>(crew.backend().memory_share() /
+      std::clamp<std::size_t>(pool.backend().memory_share() /
                                   (2 * (stride + range.layout_in(*site).blockers) * sizeof(double)),
                               1, 4096);
   Channels channels{site->layout.leds, range.eves, {}, range.bobs};
@@ -295,15 +296,15 @@ Channels draw_batch(Crew& crew, const std::shared_ptr<const Site>& site, const D
     throw InputError(fmt::format("realizations: {} do not fit in memory", range.count));
   }
   channels.gains.resize(range.count * stride);
-  std::vector<std::vector<double>> parts(crew.size());
+  std::vector<std::vector<double>> parts(pool.size());
   const auto draw_chunk = [&](std::size_t task, int worker) {
     const std::size_t first = task * chunk;
-    Backend& backend = crew.backend(worker);
+    Backend& backend = pool.backend(worker);
     backend.draw(site, range.part(first, std::min(chunk, range.count - first)));
     backend.read_gains(parts[worker]);
     std::ranges::copy(parts[worker], channels.gains.data() + first * stride);
   };
-  crew.run((range.count + chunk - 1) / chunk, draw_chunk, watcher);
+  pool.run((range.count + chunk - 1) / chunk, draw_chunk, watcher);
   return channels;
 }
 

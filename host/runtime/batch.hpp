@@ -1,10 +1,10 @@
-// Whole batches in memory, cut into chunks for a crew.
+// Whole batches in memory, cut into chunks for a pool.
 #pragma once
 
 #include <memory>
 #include <span>
 
-#include "host/runtime/crew.hpp"
+#include "host/runtime/thread_pool.hpp"
 
 namespace luxveil {
 
@@ -25,8 +25,9 @@ struct ChannelView {
 /// Refuses sizes that are out of range or do not match the gains.
 ChannelView view_of(const Channels& channels);
 
-/// Warns through the crew if the table of reflections is too coarse.
-std::shared_ptr<const Site> make_site(const Scenario& scenario, int eves, Crew& crew, int bobs = 1);
+/// Warns through the pool if the table of reflections is too coarse.
+std::shared_ptr<const Site> make_site(const Scenario& scenario, int eves, ThreadPool& pool,
+                                      int bobs = 1);
 
 /// For Csi::zone the job still needs `add_zone`.
 Job make_job(const Scenario& scenario, const Problem& problem, const SolverSettings& settings,
@@ -45,7 +46,7 @@ class BatchSolver {
               std::function<void(const std::string&)> on_loss = {});
 
   [[nodiscard]] const Job& job(std::size_t problem = 0) const { return jobs_[problem]; }
-  Crew& crew() { return crew_; }
+  ThreadPool& pool() { return pool_; }
   std::vector<Designs> solve(const ChannelView& channels, const Watcher& watcher = {});
 
   /// The fewest realizations in a batch that give every GPU whole chunks.
@@ -56,23 +57,23 @@ class BatchSolver {
                                       const Watcher& watcher);
 
   std::vector<Job> jobs_;
-  Crew crew_;
+  ThreadPool pool_;
 };
 
 /// For a worker that has a whole batch to itself.
 Designs solve_in_chunks(Backend& backend, const Job& job, const ChannelView& channels);
 
-Designs solve_batch(Crew& crew, const Job& job, const ChannelView& channels,
+Designs solve_batch(ThreadPool& pool, const Job& job, const ChannelView& channels,
                     const Watcher& watcher = {});
 
 /// Solves realizations where they are drawn, so that the job knows where everyone stands.
-Designs solve_drawn(Crew& crew, const Job& job, const std::shared_ptr<const Site>& site,
+Designs solve_drawn(ThreadPool& pool, const Job& job, const std::shared_ptr<const Site>& site,
                     const DrawRange& range, const Watcher& watcher = {});
 
 std::vector<ExactRates> score_exactly(const kernels::Model& model, const ChannelView& channels,
                                       std::span<const double> designs, int threads);
 
-Channels draw_batch(Crew& crew, const std::shared_ptr<const Site>& site, const DrawRange& range,
-                    const Watcher& watcher = {});
+Channels draw_batch(ThreadPool& pool, const std::shared_ptr<const Site>& site,
+                    const DrawRange& range, const Watcher& watcher = {});
 
 }  // namespace luxveil

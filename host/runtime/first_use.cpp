@@ -60,7 +60,7 @@ std::string why_card_is_unfit(const Gpu& gpu) {
   try {
     if (!verdicts.contains(gpu.index)) verdicts.emplace(gpu.index, compare_with_cpu(gpu));
   } catch (const DeviceError&) {
-    return "";  // It fails again at its first task, where a crew knows what to do
+    return "";  // It fails again at its first task, where a pool knows what to do
   }
   return verdicts.at(gpu.index);
 }

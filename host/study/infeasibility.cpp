@@ -55,7 +55,7 @@ std::string explain_infeasibility(const Study& study, const Agenda& agenda, cons
   if (study.designers.contains(one.method)) return "";
   const Study& own = study.at(one.point);
 
-  Crew crew(choose_engine({.backend = BackendKind::cpu, .threads = 1}, 0));
+  ThreadPool pool(choose_engine({.backend = BackendKind::cpu, .threads = 1}, 0));
   const DrawRange range = draws_of(own, 0, std::min<std::uint64_t>(64, worst->realizations()));
   std::string cause = "No one constraint is the cause";
   auto most = static_cast<std::ptrdiff_t>(range.count / 2);
@@ -63,7 +63,7 @@ std::string explain_infeasibility(const Study& study, const Agenda& agenda, cons
     Job job = make_job(own.scenario, problem, {}, led_count(own.scenario), one.eves, one.bobs);
     job.zone = agenda.jobs[index].zone;
     const std::ptrdiff_t feasible =
-        std::ranges::count_if(solve_drawn(crew, job, agenda.sites[one.point], range).status,
+        std::ranges::count_if(solve_drawn(pool, job, agenda.sites[one.point], range).status,
                               [](Status status) { return std::ranges::count(unmet, status) == 0; });
     if (feasible <= most) continue;
     most = feasible;

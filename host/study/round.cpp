@@ -36,24 +36,24 @@ struct Bench {
 
 class Round {
  public:
-  Round(const Study& study, const Agenda& agenda, Crew& crew, std::uint64_t first,
+  Round(const Study& study, const Agenda& agenda, ThreadPool& pool, std::uint64_t first,
         std::uint64_t count)
       : study_(study),
         agenda_(agenda),
-        crew_(crew),
+        pool_(pool),
         first_(first),
         count_(count),
-        chunk_(choose_chunk(study, agenda, crew, count)),
+        chunk_(choose_chunk(study, agenda, pool, count)),
         totals_(agenda.empty_totals()),
         locks_(agenda.groups.size()),
         together_(choose_together()),
-        benches_(crew.size() * together_),
+        benches_(pool.size() * together_),
         records_(study.per_realization ? count * agenda.jobs.size() : 0),
         bobs_(study.most_bobs() > 1 ? study.most_bobs() : 0),
         bob_records_(records_.size() * bobs_, {NAN, NAN}) {
     // With few combinations the workers would queue for one tally, so each gets its own.
-    if (std::ssize(agenda.groups) < std::ptrdiff_t{2} * crew.size())
-      own_totals_.assign(crew.size(), totals_);
+    if (std::ssize(agenda.groups) < std::ptrdiff_t{2} * pool.size())
+      own_totals_.assign(pool.size(), totals_);
   }
 
   RoundResult run(const Watcher& watcher) {
@@ -66,10 +66,10 @@ class Round {
       const auto benches =
           std::span(benches_).subspan(worker * together_, std::min(together_, groups - first));
       const Stopwatch watch;
-      crew_.backend(worker).together(benches.size(), [&](std::size_t i, Backend& backend) {
+      pool_.backend(worker).together(benches.size(), [&](std::size_t i, Backend& backend) {
         solve_group(offset, first + i, backend, benches[i]);
       });
-      if (crew_.engine().backend == "cuda") share_out(watch.seconds(), first, benches);
+      if (pool_.engine().backend == "cuda") share_out(watch.seconds(), first, benches);
       for (std::size_t i = 0; i < benches.size(); ++i) {
         call_designers(offset, first + i, benches[i]);
         score_exactly_if_asked(offset, first + i, benches[i]);
@@ -77,7 +77,7 @@ class Round {
       for (std::size_t i = 0; i < benches.size(); ++i)
         count_group(offset, first + i, benches[i], worker);
     };
-    crew_.run((count_ + chunk_ - 1) / chunk_ * bundles, solve_task, watcher);
+    pool_.run((count_ + chunk_ - 1) / chunk_ * bundles, solve_task, watcher);
     for (const Totals& own : own_totals_) totals_.merge(own);
     return {std::move(totals_), format_records()};
   }
@@ -85,8 +85,8 @@ class Round {
  private:
   [[nodiscard]] std::size_t choose_together() const {
     std::size_t largest = study_.chunk > 0 ? study_.chunk : SIZE_MAX;
-    for (const Job& job : agenda_.jobs) largest = std::min(largest, crew_.largest_chunk(job));
-    return crew_.most_together(largest, std::min<std::size_t>(chunk_, count_),
+    for (const Job& job : agenda_.jobs) largest = std::min(largest, pool_.largest_chunk(job));
+    return pool_.most_together(largest, std::min<std::size_t>(chunk_, count_),
                                agenda_.groups.size());
   }
 
@@ -140,7 +140,7 @@ class Round {
 
   void call_designers(std::uint64_t offset, std::size_t index, Bench& bench) const {
     if (study_.designers.empty()) return;
-    Crew host(choose_engine({.backend = BackendKind::cpu, .threads = 1}, 0));
+    ThreadPool host(choose_engine({.backend = BackendKind::cpu, .threads = 1}, 0));
     DrawRange range = range_of(offset, index);
     const Channels truths = draw_batch(host, agenda_.sites[point_of(index)], range);
     const Channels estimates = std::exchange(range.with_truth, false)
@@ -168,7 +168,7 @@ class Round {
     for (std::size_t i = 0; i < bench.solved.size() && study_.exact_rates; ++i) {
       const kernels::Model& model = agenda_.jobs[agenda_.groups[index].members[i]].model;
       bench.exact[i] = score_exactly(model, {bench.gains, model.leds, range.eves, range.bobs},
-                                     bench.solved[i].designs, crew_.engine().cores_for_a_worker());
+                                     bench.solved[i].designs, pool_.engine().cores_for_a_worker());
     }
   }
 
@@ -254,7 +254,7 @@ class Round {
 
   const Study& study_;
   const Agenda& agenda_;
-  Crew& crew_;
+  ThreadPool& pool_;
   std::uint64_t first_;
   std::uint64_t count_;
   std::size_t chunk_;
@@ -270,11 +270,11 @@ class Round {
 
 }  // namespace
 
-std::size_t choose_chunk(const Study& study, const Agenda& agenda, Crew& crew,
+std::size_t choose_chunk(const Study& study, const Agenda& agenda, ThreadPool& pool,
                          std::uint64_t count) {
   std::size_t chunk = study.chunk > 0 ? study.chunk : SIZE_MAX;
   for (const Job& job : agenda.jobs)
-    chunk = std::min(chunk, crew.chunk_for(job, count * agenda.groups.size()));
+    chunk = std::min(chunk, pool.chunk_for(job, count * agenda.groups.size()));
   return chunk;
 }
 
@@ -287,9 +287,9 @@ std::string realization_header(const Study& study) {
   return header + later_header(study) + (study.has_formulas() ? ",objective\n" : "\n");
 }
 
-RoundResult solve_round(const Study& study, const Agenda& agenda, Crew& crew, std::uint64_t first,
-                        std::uint64_t count, const Watcher& watcher) {
-  return Round(study, agenda, crew, first, count).run(watcher);
+RoundResult solve_round(const Study& study, const Agenda& agenda, ThreadPool& pool,
+                        std::uint64_t first, std::uint64_t count, const Watcher& watcher) {
+  return Round(study, agenda, pool, first, count).run(watcher);
 }
 
 }  // namespace luxveil

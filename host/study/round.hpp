@@ -1,4 +1,4 @@
-// Solves a range of realizations for every combination, on one process's crew.
+// Solves a range of realizations for every combination, on one process's pool.
 #pragma once
 
 #include "host/study/agenda.hpp"
@@ -11,12 +11,13 @@ struct RoundResult {
 };
 
 /// For a round of `count` realizations.
-std::size_t choose_chunk(const Study& study, const Agenda& agenda, Crew& crew, std::uint64_t count);
+std::size_t choose_chunk(const Study& study, const Agenda& agenda, ThreadPool& pool,
+                         std::uint64_t count);
 
 std::string realization_header(const Study& study);
 
 /// `first` counts from the study's first realization.
-RoundResult solve_round(const Study& study, const Agenda& agenda, Crew& crew, std::uint64_t first,
-                        std::uint64_t count, const Watcher& watcher = {});
+RoundResult solve_round(const Study& study, const Agenda& agenda, ThreadPool& pool,
+                        std::uint64_t first, std::uint64_t count, const Watcher& watcher = {});
 
 }  // namespace luxveil

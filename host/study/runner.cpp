@@ -38,7 +38,7 @@ class Member {
       Engine engine =
           study_.naming_origins([&] { return choose_engine(study_.solver, work, node); });
       observer_.adjust_engine(engine);
-      Crew& crew = crew_.emplace(engine, observer_.notify);
+      ThreadPool& pool = pool_.emplace(engine, observer_.notify);
       agenda_.furnish(study_);
       const auto error_of = [](const auto& site) { return site->reflection_error; };
       if (team_.rank == 0)
@@ -50,7 +50,7 @@ class Member {
                   {"device", engine.device},
                   {"threads", engine.workers},
                   {"description", engine.describe()},
-                  {"least_round", least_round(crew)}};
+                  {"least_round", least_round(pool)}};
     });
   }
 
@@ -65,7 +65,7 @@ class Member {
         if (watch.seconds() > 1.3 && observer_.must_stop()) throw RoundDropped();
       };
       try {
-        own = solve_round(study_, agenda_, crew_.value(), part.at(0), part.at(1), give_up_if_asked);
+        own = solve_round(study_, agenda_, pool_.value(), part.at(0), part.at(1), give_up_if_asked);
       } catch (const RoundDropped&) {
         return Json{{"dropped", true}};
       }
@@ -100,14 +100,14 @@ class Member {
 
   /// A chunk costs a GPU the same launches and bytes however small it is, so each worker gets a
   /// whole one, unless the study has so many combinations that such a round would last.
-  double least_round(Crew& crew) const {
+  double least_round(ThreadPool& pool) const {
     constexpr double most_work = 1e12;
-    if (crew.engine().gpus == 0) return 1;
+    if (pool.engine().gpus == 0) return 1;
     const auto chunks =
-        static_cast<double>(choose_chunk(study_, agenda_, crew, study_.realizations) * crew.size());
+        static_cast<double>(choose_chunk(study_, agenda_, pool, study_.realizations) * pool.size());
     // However heavy the work, a smaller round would leave multiprocessors idle, and take as long.
     const double filling =
-        std::min(chunks, 16384.0 * crew.size()) / static_cast<double>(agenda_.groups.size());
+        std::min(chunks, 16384.0 * pool.size()) / static_cast<double>(agenda_.groups.size());
     return std::clamp(std::max(most_work / agenda_.work_each(), filling), 1.0, chunks);
   }
 
@@ -138,7 +138,7 @@ class Member {
   Agenda& agenda_;
   Team& team_;
   const Observer& observer_;
-  std::optional<Crew> crew_;
+  std::optional<ThreadPool> pool_;
 };
 
 /// Rank 0: hands out the rounds, and keeps the totals and the folder.

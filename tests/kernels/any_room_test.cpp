@@ -31,8 +31,8 @@ class Yardstick {
  public:
   Yardstick(const RandomScenario& drawn, std::size_t rows)
       : drawn_(drawn),
-        crew_(choose_engine({.backend = BackendKind::cpu}, 0)),
-        site_(make_site(drawn.scenario, drawn.eves, crew_, drawn.bobs)),
+        pool_(choose_engine({.backend = BackendKind::cpu}, 0)),
+        site_(make_site(drawn.scenario, drawn.eves, pool_, drawn.bobs)),
         job_(drawn.job(*site_)) {
     chunk_.draw(site_, drawn.draws(rows));
   }
@@ -43,7 +43,7 @@ class Yardstick {
     other.problem.csi = csi;
     other.problem.an = an;
     const Job job = other.job(*site_);
-    const Designs designs = solve_drawn(crew_, job, site_, drawn_.draws(chunk_.count()));
+    const Designs designs = solve_drawn(pool_, job, site_, drawn_.draws(chunk_.count()));
     Job judge = job_;
     judge.model.streams = job.model.streams;
     std::vector<double> gains(chunk_.count());
@@ -54,7 +54,7 @@ class Yardstick {
 
  private:
   RandomScenario drawn_;
-  Crew crew_;
+  ThreadPool pool_;
   std::shared_ptr<const Site> site_;
   Job job_;
   reference::Chunk chunk_;

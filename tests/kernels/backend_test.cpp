@@ -44,7 +44,7 @@ TEST_P(Batches, ARowDoesNotDependOnChunksOrThreads) {
   const Problem problem{Scheme::selective_siso, Csi::known};
   // A GPU's chunks are far larger, but its workers cut the batch between them.
   const std::size_t chunk =
-      std::min<std::size_t>(crew().backend().chunk_size(make_job({}, problem, {}, 4, 3)), 1024);
+      std::min<std::size_t>(pool().backend().chunk_size(make_job({}, problem, {}, 4, 3)), 1024);
   const Channels channels = draw_channels({}, 3, chunk + 5, 6);
   const Designs whole = solve_here(problem, channels);
   expect_same_rows(solve_here(problem, rows_of(channels, chunk - 2, 5)), whole, chunk - 2);
@@ -52,7 +52,7 @@ TEST_P(Batches, ARowDoesNotDependOnChunksOrThreads) {
 }
 
 TEST_P(Batches, DrawsDependOnlyOnSeedRealizationAndUser) {
-  Crew own = crew();
+  ThreadPool own = pool();
   Scenario room;
   room.receiver.posture = Posture::walking;
   const auto site = make_site(room, 3);
@@ -67,14 +67,14 @@ TEST_P(Batches, DrawsDependOnlyOnSeedRealizationAndUser) {
 
 TEST_P(Batches, MultipliesMatrices) {
   std::vector<float> product;
-  crew().backend().multiply({1, 2, 3, 4, 5, 6}, {1, 0, 0, 1}, 2, product);
+  pool().backend().multiply({1, 2, 3, 4, 5, 6}, {1, 0, 0, 1}, 2, product);
   EXPECT_THAT(product, testing::ElementsAre(1, 2, 3, 4, 5, 6));
-  crew().backend().multiply({1, 2, 3}, {1, 1, 1, 0, 2, -1}, 3, product);
+  pool().backend().multiply({1, 2, 3}, {1, 1, 1, 0, 2, -1}, 3, product);
   EXPECT_THAT(product, testing::ElementsAre(6, 1));
 }
 
 TEST_P(Batches, AddingBobsOrPeopleMovesNobody) {
-  Crew own = crew();
+  ThreadPool own = pool();
   Scenario room;
   for (const Sampling sampling : {Sampling::random, Sampling::sobol}) {
     const auto site = make_site(room, 2, 3);
@@ -100,7 +100,7 @@ TEST_P(Batches, AddingBobsOrPeopleMovesNobody) {
 
 // On a CPU this also sets the draws in SIMD against those made one by one.
 TEST_P(Batches, DrawingATruthLeavesTheEstimateAsItWas) {
-  Crew own = crew();
+  ThreadPool own = pool();
   Scenario room;
   room.blockers.count = 3;
   room.receiver.field_of_view_deg = 50;
@@ -112,7 +112,7 @@ TEST_P(Batches, DrawingATruthLeavesTheEstimateAsItWas) {
 }
 
 TEST_P(Batches, SobolDrawsDependOnlyOnTheirIndex) {
-  Crew own = crew();
+  ThreadPool own = pool();
   const auto site = make_site({}, 3);
   for (const std::uint64_t far : {std::uint64_t{30}, (std::uint64_t{1} << 40U) + 10}) {
     const DrawRange range{9, far - 20, 40, 3, 1, Sampling::sobol};

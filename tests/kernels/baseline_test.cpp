@@ -10,8 +10,8 @@ using Baselines = OnEveryBackend;
 ON_EVERY_BACKEND(Baselines);
 
 TEST_P(Baselines, MatchTheReferenceAmongStrongerEves) {
-  Crew own = crew();
-  Crew reference(choose_engine({.backend = BackendKind::reference}, 0));
+  ThreadPool own = pool();
+  ThreadPool reference(choose_engine({.backend = BackendKind::reference}, 0));
   for (const int side : {2, 8}) {
     Scenario room = grid_room(side);
     Receiver& hers = room.eve_receiver.emplace();

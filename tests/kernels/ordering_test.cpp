@@ -56,7 +56,7 @@ TEST_P(Orderings, MoreFreedomNeverLowersTheMean) {
 }
 
 TEST_P(Orderings, MoreEffortNeverLowersTheMean) {
-  Crew own = crew();
+  ThreadPool own = pool();
   double gained = 0;
   for (const Setting& at : settings()) {
     const auto mean_at = [&](int effort) {

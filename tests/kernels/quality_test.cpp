@@ -82,7 +82,7 @@ TEST_P(Quality, ThePapersSubproblemsMatchTheReference) {
     GTEST_SKIP() << "the benchmark checks its subproblems against CVXPY";
   constexpr double level = 0.03;
   const Channels channels = draw_channels({}, 3, 60, 8);
-  Crew own = crew();
+  ThreadPool own = pool();
   for (const Problem& problem :
        {Problem{Scheme::miso, Csi::known}, Problem{Scheme::selective_siso, Csi::known},
         Problem{Scheme::miso, Csi::unknown}, Problem{Scheme::selective_siso, Csi::unknown}}) {
@@ -112,7 +112,7 @@ TEST_P(Quality, ThePapersSubproblemsMatchTheReference) {
 
 TEST_P(Quality, ThePapersMethodRecordsItsIterations) {
   const Channels channels = draw_channels({}, 1, 1);
-  Crew own = crew();
+  ThreadPool own = pool();
   own.backend().load(channels.gains.data(), 1, 4, 1, 1);
   Solved solved;
   own.backend().solve(make_job({}, {.scheme = Scheme::miso}, {.method = Method::paper}, 4, 1),

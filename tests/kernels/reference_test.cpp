@@ -14,15 +14,16 @@ class AgainstReference : public OnEveryBackend {
     if (GetParam() == "reference") GTEST_SKIP() << "the best-known cases check the reference";
   }
 
-  static Crew reference_crew() {
-    return Crew({"reference", "", "", 1, [](int /*worker*/) { return reference::make_backend(); }});
+  static ThreadPool reference_crew() {
+    return ThreadPool(
+        {"reference", "", "", 1, [](int /*worker*/) { return reference::make_backend(); }});
   }
 
   static void expect_as_good(const Scenario& room, const Problem& problem, int eves,
                              std::size_t count, int bobs = 1, Method method = Method::fast) {
     SCOPED_TRACE(label(problem));
-    Crew own = crew();
-    Crew checker = reference_crew();
+    ThreadPool own = pool();
+    ThreadPool checker = reference_crew();
     const auto site = make_site(room, eves, bobs);
     Job job = make_job(room, problem, {.method = method}, site->layout.leds, eves, bobs);
     add_zone(job, room, *site);
@@ -67,7 +68,7 @@ TEST_P(AgainstReference, FollowsTheSameRuleForTheNoiseDirection) {
   const Channels channels = draw_channels({}, 1, 40, 3);
   for (const Problem& problem : {Problem{}, Problem{Scheme::miso, Csi::unknown, An::general, 36},
                                  Problem{Scheme::fixed_siso, Csi::unknown, An::zf, 30, 0.85}}) {
-    Crew checker = reference_crew();
+    ThreadPool checker = reference_crew();
     const Designs expected =
         solve_batch(checker, make_job({}, problem, {}, 4, 1), view_of(channels));
     const Designs designs = solve_here(problem, channels);

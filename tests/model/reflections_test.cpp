@@ -78,7 +78,7 @@ TEST(Optics, TiltedReceiversInAnUnevenRoomMatchTheReference) {
   Scenario room = grid_room(2);
   room.room.reflectance = {0.9, 0.1, 0.5, 0.7, 0.4, 0.8};
   room.leds.semi_angle_deg = 45;
-  Crew own(choose_engine({.backend = BackendKind::cpu}, 0));
+  ThreadPool own(choose_engine({.backend = BackendKind::cpu}, 0));
   const DrawRange range{1, 0, 30, 1};
   for (const Posture posture : {Posture::fixed, Posture::sitting}) {
     room.receiver.posture = posture;
@@ -99,7 +99,7 @@ TEST(Optics, AwkwardRoomsMatchTheReference) {
   rooms["narrow beam"].leds.semi_angle_deg = 3;
   rooms["narrow beam"].room.reflectance.fill(0.8);
   rooms["narrow beam"].room.bounces = 2;
-  Crew own(choose_engine({.backend = BackendKind::cpu}, 0));
+  ThreadPool own(choose_engine({.backend = BackendKind::cpu}, 0));
   const DrawRange range{1, 0, 10, 1};
   for (const auto& [name, room] : rooms) {
     const auto site = make_site(room, 1);
@@ -118,7 +118,7 @@ TEST(Optics, ARealRoomMatchesTheReference) {
   room.leds.azimuth_deg = {0, 90, 200};
   room.leds.turn_deg = {70};
   room.blockers.count = 4;
-  Crew own(choose_engine({.backend = BackendKind::cpu}, 0));
+  ThreadPool own(choose_engine({.backend = BackendKind::cpu}, 0));
   const DrawRange range{1, 0, 8, 1};
   for (const int bounces : {0, 3, all_bounces}) {
     room.room.bounces = bounces;

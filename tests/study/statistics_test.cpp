@@ -53,19 +53,19 @@ std::array<int, 3> times_covered(Sampling sampling, std::uint64_t each) {
   Study study;
   study.ans = {An::general, An::none};
   Agenda agenda(study);
-  Crew crew(choose_engine({.backend = BackendKind::cpu, .threads = 1}, 0));
+  ThreadPool pool(choose_engine({.backend = BackendKind::cpu, .threads = 1}, 0));
   agenda.furnish(study);
   const auto outages = [](const Sums& sums) { return sums.outages[0]; };
   study.sampling = Sampling::sobol;
   constexpr std::uint64_t many = 1U << 21U;
-  const std::vector<Tally> truth = solve_round(study, agenda, crew, 0, many).totals.tallies;
+  const std::vector<Tally> truth = solve_round(study, agenda, pool, 0, many).totals.tallies;
   const double true_see = truth[0].mean(&Sums::see).mean;
   const double true_lead = true_see - truth[1].mean(&Sums::see).mean;
   const double true_outage = static_cast<double>(truth[0].count(outages)) / many;
   study.sampling = sampling;
   std::array<int, 3> covered{};
   for (study.seed = 2; study.seed < 1002; ++study.seed) {
-    const auto [tallies, pairs] = solve_round(study, agenda, crew, 0, each).totals;
+    const auto [tallies, pairs] = solve_round(study, agenda, pool, 0, each).totals;
     const Estimate see = tallies[0].mean(&Sums::see);
     const Estimate lead = tallies[0].lead_over(tallies[1], &Sums::see, pairs[0].see);
     const Interval outage = tallies[0].share(outages);

@@ -18,11 +18,11 @@ class OnEveryBackend : public testing::TestWithParam<std::string> {
     if (!make_named_backend(GetParam(), why_not)) GTEST_SKIP() << why_not;
   }
 
-  static Crew crew(int workers = 1) {
-    return Crew({GetParam(), "", "", workers, [](int /*worker*/) {
-                   std::string unused;
-                   return make_named_backend(GetParam(), unused);
-                 }});
+  static ThreadPool pool(int workers = 1) {
+    return ThreadPool({GetParam(), "", "", workers, [](int /*worker*/) {
+                         std::string unused;
+                         return make_named_backend(GetParam(), unused);
+                       }});
   }
 
   static Designs solve_here(const Problem& problem, const Channels& channels,

@@ -110,7 +110,7 @@ std::string on_ranks(int ranks) {
 
 Designs OnEveryBackend::solve_here(const Problem& problem, const Channels& channels, Method method,
                                    const Scenario& scenario, int workers) {
-  Crew own = crew(workers);
+  ThreadPool own = pool(workers);
   Job job =
       make_job(scenario, problem, {.method = method}, channels.leds, channels.eves, channels.bobs);
   add_zone(job, scenario, *make_site(scenario, 0));

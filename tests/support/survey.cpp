@@ -10,14 +10,14 @@
 namespace luxveil {
 
 Survey survey(const RandomScenario& drawn, std::size_t rows, std::size_t checked) {
-  Crew crew(choose_engine({.backend = BackendKind::cpu}, 0));
-  Crew exact(choose_engine({.backend = BackendKind::reference}, 0));
-  const auto site = make_site(drawn.scenario, drawn.eves, crew, drawn.bobs);
+  ThreadPool pool(choose_engine({.backend = BackendKind::cpu}, 0));
+  ThreadPool exact(choose_engine({.backend = BackendKind::reference}, 0));
+  const auto site = make_site(drawn.scenario, drawn.eves, pool, drawn.bobs);
   const Job job = drawn.job(*site);
   reference::Chunk chunk;
   chunk.draw(site, drawn.draws(rows));
-  const Designs own = solve_drawn(crew, job, site, drawn.draws(rows));
-  const Designs longer = solve_drawn(crew, drawn.job(*site, 6), site, drawn.draws(rows));
+  const Designs own = solve_drawn(pool, job, site, drawn.draws(rows));
+  const Designs longer = solve_drawn(pool, drawn.job(*site, 6), site, drawn.draws(rows));
   const Designs independent = solve_drawn(exact, job, site, drawn.draws(checked));
 
   std::vector<double> found(rows);

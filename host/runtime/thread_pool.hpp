@@ -14,10 +14,10 @@ namespace luxveil {
 /// cancels by throwing.
 using Watcher = std::function<void(double done)>;
 
-class Crew {
+class ThreadPool {
  public:
   /// `notify` hears, on the calling thread, of a GPU that failed while others go on, and of `warn`.
-  explicit Crew(Engine engine, std::function<void(const std::string&)> notify = {});
+  explicit ThreadPool(Engine engine, std::function<void(const std::string&)> notify = {});
 
   [[nodiscard]] const Engine& engine() const { return engine_; }
   [[nodiscard]] int size() const { return engine_.workers; }

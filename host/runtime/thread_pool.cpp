@@ -1,4 +1,4 @@
-#include "host/runtime/crew.hpp"
+#include "host/runtime/thread_pool.hpp"
 #include "host/runtime/stopwatch.hpp"
 
 #include <algorithm>
@@ -88,7 +88,7 @@ class TaskQueue {
 
 }  // namespace
 
-Crew::Crew(Engine engine, std::function<void(const std::string&)> notify)
+ThreadPool::ThreadPool(Engine engine, std::function<void(const std::string&)> notify)
     : engine_(std::move(engine)),
       notify_(std::move(notify)),
       living_(engine_.workers),
@@ -96,11 +96,11 @@ Crew::Crew(Engine engine, std::function<void(const std::string&)> notify)
   std::iota(living_.begin(), living_.end(), 0);
 }
 
-void Crew::warn(const std::string& message) const {
+void ThreadPool::warn(const std::string& message) const {
   if (notify_) notify_(message);
 }
 
-Backend& Crew::backend(int worker) {
+Backend& ThreadPool::backend(int worker) {
   if (!backends_[worker]) backends_[worker] = engine_.make(worker);
   return *backends_[worker];
 }
@@ -117,8 +117,8 @@ static void await(const std::future<void>& helper, TaskQueue& queue,
   }
 }
 
-void Crew::run(std::size_t count, const std::function<void(std::size_t, int)>& work,
-               const Watcher& watcher) {
+void ThreadPool::run(std::size_t count, const std::function<void(std::size_t, int)>& work,
+                     const Watcher& watcher) {
   TaskQueue queue(count);
   std::atomic<std::size_t> done = 0;
   const auto report = [&] {
@@ -158,7 +158,7 @@ void Crew::run(std::size_t count, const std::function<void(std::size_t, int)>& w
   }
 }
 
-void Crew::lose(int worker, const DeviceError& error) {
+void ThreadPool::lose(int worker, const DeviceError& error) {
   const auto shares_the_gpu = [&](int other) {
     return engine_.gpus == 0 || (other - worker) % engine_.gpus == 0;
   };
@@ -168,13 +168,13 @@ void Crew::lose(int worker, const DeviceError& error) {
   }
 }
 
-std::size_t Crew::chunk_for(const Job& job, std::size_t realizations) {
+std::size_t ThreadPool::chunk_for(const Job& job, std::size_t realizations) {
   constexpr std::size_t widest_pack = 16;
   const std::size_t even_share = (realizations / (widest_pack * living_.size()) + 1) * widest_pack;
   return std::min(largest_chunk(job), even_share);
 }
 
-std::size_t Crew::largest_chunk(const Job& job) {
+std::size_t ThreadPool::largest_chunk(const Job& job) {
   if (engine_.gpus == 0) return backend().chunk_size(job);
   std::size_t chunk = SIZE_MAX;
   for (const int worker : std::vector(living_)) {
@@ -187,7 +187,8 @@ std::size_t Crew::largest_chunk(const Job& job) {
   return chunk;
 }
 
-std::size_t Crew::most_together(std::size_t chunk, std::size_t realizations, std::size_t jobs) {
+std::size_t ThreadPool::most_together(std::size_t chunk, std::size_t realizations,
+                                      std::size_t jobs) {
   if (engine_.gpus == 0) return 1;
   const std::size_t for_each_worker = (jobs + living_.size() - 1) / living_.size();
   std::size_t most = std::min(chunk / std::max<std::size_t>(realizations, 1), for_each_worker);
@@ -202,7 +203,8 @@ void for_each_row(std::size_t count, int threads, const std::function<void(std::
     for (std::size_t row = task * rows_each; row < std::min(count, (task + 1) * rows_each); ++row)
       work(row);
   };
-  Crew({"", "", "", threads, {}}).run((count + rows_each - 1) / rows_each, take_rows, watcher);
+  ThreadPool({"", "", "", threads, {}})
+      .run((count + rows_each - 1) / rows_each, take_rows, watcher);
 }
 
 }  // namespace luxveil
