@@ -71,12 +71,7 @@ void complete_powers(Study& study) {
 }
 
 const Light& light_of(const Study& study) {
-  const nlohmann::json settings = describe(study);
-  std::string room;
-  for (const auto& [key, value] : settings.items()) {
-    if (key.starts_with("room.") || key.starts_with("leds.") || key == "receiver.height")
-      room += value.dump(-1, ' ', true, nlohmann::json::error_handler_t::replace) + ";";
-  }
+  const std::string room = describe(study, &SettingInfo::shapes_light);
   if (!study.lights->contains(room))
     study.lights->emplace(room, LuxMeter(study.scenario).over_the_floor());
   return study.lights->at(room);

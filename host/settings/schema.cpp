@@ -13,6 +13,14 @@ struct Setting {
   SettingInfo info;
   std::function<void(Study&, const Json&)> read;
   std::function<Json(const Study&)> write;
+
+  Setting with(bool SettingInfo::* mark, bool value = true) && {
+    info.*mark = value;
+    return std::move(*this);
+  }
+  Setting placing() && { return std::move(*this).with(&SettingInfo::clashes_with_table); }
+  Setting resumable() && { return std::move(*this).with(&SettingInfo::may_change_on_resume); }
+  Setting beside_site() && { return std::move(*this).with(&SettingInfo::shapes_site, false); }
 };
 
 template <class Value>
@@ -113,18 +121,22 @@ std::vector<Setting> list_settings() {
       setting("eves", "eves", draws, needs::nothing, "Number of eavesdroppers (1)", AT(eves)),
       setting("eve_density", "eve-density", draws, needs::draws,
               "Eves on a square metre, in place of --eves: their number is Poisson",
-              AT(scenario.eve_density)),
+              AT(scenario.eve_density))
+          .with(&SettingInfo::shapes_site),
       setting("realizations", "realizations", draws, needs::nothing, "Number of random draws",
-              AT(realizations)),
+              AT(realizations))
+          .resumable(),
       setting("seed", "seed", draws, needs::draws, "Seed of the draws (1)", AT(seed)),
       setting("sampling", "sampling", draws, needs::draws,
               "random (default), or sobol for narrower intervals", AT(sampling)),
       setting("first_realization", "first-realization", draws, needs::draws,
               "Index of the first draw (0)", AT(first_realization)),
       setting("chunk", "chunk", statistics, needs::nothing,
-              "Most realizations solved at once; changes no result", AT(chunk)),
+              "Most realizations solved at once; changes no result", AT(chunk))
+          .resumable(),
       setting("precision", "precision", statistics, needs::nothing,
-              "Stop once every 95% interval is within this share of its mean", AT(precision)),
+              "Stop once every 95% interval is within this share of its mean", AT(precision))
+          .resumable(),
       setting("outage_rates", "outage-rates", statistics, needs::listener,
               "Target secrecy rates in bit/s/Hz (0.5,1)", AT(outage_rates)),
       setting("per_realization", "per-realization", statistics, needs::nothing,
@@ -154,60 +166,80 @@ std::vector<Setting> list_settings() {
               "point or comma, where a text file leaves it open", AT(input.decimal)),
       setting("room.reflectance", "reflectance", room, needs::bounce,
               "Of the walls (0), or six: the walls, floor and ceiling",
-              AT(scenario.room.reflectance)),
+              AT(scenario.room.reflectance))
+          .placing(),
       setting("room.bounces", "bounces", room, needs::reflectance,
-              "Reflections that count: 0 to 16, or all (1)", AS(Bounces, scenario.room.bounces)),
+              "Reflections that count: 0 to 16, or all (1)", AS(Bounces, scenario.room.bounces))
+          .placing(),
       setting("blockers", "blockers", room, needs::room, "People who stand in the room (0)",
-              AT(scenario.blockers.count)),
+              AT(scenario.blockers.count))
+          .beside_site()
+          .placing(),
       setting("leds.pattern", "led-pattern", room, needs::room,
-              "An IES, EULUMDAT or CSV file of intensity against angle", AT(led_pattern)),
-      in_file("leds.tilt_deg", needs::room, AS(EachLed, scenario.leds.tilt_deg)),
-      in_file("leds.azimuth_deg", needs::aimed_led, AS(EachLed, scenario.leds.azimuth_deg)),
-      in_file("leds.turn_deg", needs::led_pattern, AS(EachLed, scenario.leds.turn_deg)),
+              "An IES, EULUMDAT or CSV file of intensity against angle", AT(led_pattern))
+          .placing(),
+      in_file("leds.tilt_deg", needs::room, AS(EachLed, scenario.leds.tilt_deg)).placing(),
+      in_file("leds.azimuth_deg", needs::aimed_led, AS(EachLed, scenario.leds.azimuth_deg))
+          .placing(),
+      in_file("leds.turn_deg", needs::led_pattern, AS(EachLed, scenario.leds.turn_deg)).placing(),
       setting("receiver.posture", "posture", room, needs::room,
-              "fixed (default), or hand-held: sitting or walking", AT(scenario.receiver.posture)),
+              "fixed (default), or hand-held: sitting or walking", AT(scenario.receiver.posture))
+          .placing(),
       setting("receiver.tilt_deg", "tilt-deg", room, needs::room, "Fixed tilt from straight up (0)",
-              AT(scenario.receiver.tilt_deg)),
+              AT(scenario.receiver.tilt_deg))
+          .placing(),
       setting("receiver.azimuth_deg", "azimuth-deg", room, needs::tilted_receiver,
               "Direction of the tilt, from +x (random)", AT(scenario.receiver.azimuth_deg)),
       setting("bob.region", "bob-region", room, needs::draws,
-              "x_min,x_max,y_min,y_max in metres from the room's centre", AT(scenario.bob.region)),
+              "x_min,x_max,y_min,y_max in metres from the room's centre", AT(scenario.bob.region))
+          .placing(),
       setting("bob.points", "bob-points", room, needs::draws,
-              "x,y or 'x,y;x,y': Bob stands at one of them", AT(scenario.bob.points)),
+              "x,y or 'x,y;x,y': Bob stands at one of them", AT(scenario.bob.points))
+          .placing(),
       setting("eve.region", "eve-region", room, needs::drawn_eve,
-              "Where the Eves are drawn (the zone's region)", AT(scenario.eves.region)),
+              "Where the Eves are drawn (the zone's region)", AT(scenario.eves.region))
+          .placing(),
       setting("eve.points", "eve-points", room, needs::drawn_eve, "Eve k stands at point k",
-              AT(scenario.eves.points)),
+              AT(scenario.eves.points))
+          .placing(),
       setting("guard_radius", "guard-radius", room, needs::drawn_eve,
               "No Eve stands within this many metres of a Bob (0)", AT(scenario.guard_radius)),
       setting("zone.region", "zone-region", room, needs::zone_or_eve,
-              "Where --csi zone expects the Eves (the whole room)", AT(scenario.zone.region)),
-      in_file("zone.points", needs::zone, AT(scenario.zone.points)),
+              "Where --csi zone expects the Eves (the whole room)", AT(scenario.zone.region))
+          .placing(),
+      in_file("zone.points", needs::zone, AT(scenario.zone.points)).placing(),
       in_file("room.size", needs::room, AT(scenario.room.size)),
       in_file("leds.positions", needs::room, AT(scenario.leds.positions)),
-      in_file("leds.grid", needs::room, AT(led_grid)),
-      in_file("leds.spacing", needs::room, AT(led_spacing)),
+      in_file("leds.grid", needs::room, AT(led_grid)).resumable(),
+      in_file("leds.spacing", needs::room, AT(led_spacing)).resumable(),
       in_file("leds.semi_angle_deg", needs::room, AT(scenario.leds.semi_angle_deg)),
-      in_file("leds.luminous_efficacy", needs::room, AT(scenario.leds.luminous_efficacy)),
-      in_file("leds.conversion", needs::nothing, AT(scenario.leds.conversion)),
-      in_file("leds.forward_voltage", needs::nothing, AT(scenario.leds.forward_voltage)),
-      in_file("leds.min_current", needs::nothing, AT(scenario.leds.min_current)),
-      in_file("leds.max_current", needs::nothing, AT(scenario.leds.max_current)),
-      in_file("leds.circuit_power", needs::nothing, AT(scenario.leds.circuit_power)),
-      in_file("leds.swing_resistance", needs::nothing, AT(scenario.leds.swing_resistance)),
-      in_file("receiver.height", needs::room, AT(scenario.receiver.height)),
-      in_file("blocker.radius", needs::people, AT(scenario.blockers.radius)),
-      in_file("blocker.height", needs::people, AT(scenario.blockers.height)),
+      in_file("leds.luminous_efficacy", needs::room, AT(scenario.leds.luminous_efficacy))
+          .beside_site(),
+      in_file("leds.conversion", needs::nothing, AT(scenario.leds.conversion)).beside_site(),
+      in_file("leds.forward_voltage", needs::nothing, AT(scenario.leds.forward_voltage))
+          .beside_site(),
+      in_file("leds.min_current", needs::nothing, AT(scenario.leds.min_current)).beside_site(),
+      in_file("leds.max_current", needs::nothing, AT(scenario.leds.max_current)).beside_site(),
+      in_file("leds.circuit_power", needs::nothing, AT(scenario.leds.circuit_power)).beside_site(),
+      in_file("leds.swing_resistance", needs::nothing, AT(scenario.leds.swing_resistance))
+          .beside_site(),
+      in_file("receiver.height", needs::room, AT(scenario.receiver.height))
+          .with(&SettingInfo::shapes_light),
+      in_file("blocker.radius", needs::people, AT(scenario.blockers.radius)).beside_site(),
+      in_file("blocker.height", needs::people, AT(scenario.blockers.height)).beside_site(),
       in_file("receiver.area", needs::nothing, AT(scenario.receiver.area)),
-      in_file("receiver.responsivity", needs::nothing, AT(scenario.receiver.responsivity)),
+      in_file("receiver.responsivity", needs::nothing, AT(scenario.receiver.responsivity))
+          .beside_site(),
       in_file("receiver.field_of_view_deg", needs::nothing,
               AT(scenario.receiver.field_of_view_deg)),
       in_file("receiver.filter_gain", needs::room, AT(scenario.receiver.filter_gain)),
       in_file("receiver.refractive_index", needs::room, AT(scenario.receiver.refractive_index)),
-      in_file("receiver.bandwidth", needs::nothing, AT(scenario.receiver.bandwidth)),
+      in_file("receiver.bandwidth", needs::nothing, AT(scenario.receiver.bandwidth)).beside_site(),
       in_file("receiver.ambient_photocurrent", needs::nothing,
-              AT(scenario.receiver.ambient_photocurrent)),
-      in_file("receiver.amplifier_noise", needs::nothing, AT(scenario.receiver.amplifier_noise)),
+              AT(scenario.receiver.ambient_photocurrent))
+          .beside_site(),
+      in_file("receiver.amplifier_noise", needs::nothing, AT(scenario.receiver.amplifier_noise))
+          .beside_site(),
   };
 }
 
@@ -222,6 +254,7 @@ std::vector<Setting> with_eves_receiver(std::vector<Setting> list) {
     Setting& eves = list.emplace_back(bobs);
     eves.info.key = "eve." + key;
     eves.info.flag.clear();
+    eves.info.shapes_light = false;
     eves.info.need = bobs.info.need == &needs::nothing ? &needs::listener : &needs::drawn_eve;
     eves.read = [bobs](Study& study, const Json& value) {
       Study own;
@@ -309,6 +342,15 @@ void apply_setting(Study& study, const std::string& key, const Json& value,
   } catch (const InputError& error) {
     throw InputError(study.with_origin(fmt::format("{}: {}", own, error.what())));
   }
+}
+
+std::string describe(const Study& study, bool SettingInfo::* mark) {
+  std::string text;
+  for (const Setting& one : settings()) {
+    if (one.info.*mark)
+      text += one.write(study).dump(-1, ' ', true, Json::error_handler_t::replace) + ";";
+  }
+  return text;
 }
 
 Json describe(const Study& study) {

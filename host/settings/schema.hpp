@@ -32,6 +32,11 @@ struct SettingInfo {
   bool is_list;    // Given twice as a flag, its values are joined
   bool is_number;  // A sweep can set it
   const Need* need;
+  /// The points of a sweep share a site's tables only if they agree in every such setting.
+  bool shapes_site = topic == Topic::room || topic == Topic::input;
+  bool shapes_light = key.starts_with("room.") || key.starts_with("leds.");
+  bool may_change_on_resume = topic == Topic::machine || topic == Topic::input;
+  bool clashes_with_table = false;  // A gain table's rows already stand for what it says
 };
 
 const std::vector<SettingInfo>& all_settings();
@@ -51,5 +56,7 @@ void apply_study_file(Study& study, const std::filesystem::path& path);
 
 /// Every setting, by key.
 nlohmann::json describe(const Study& study);
+/// The values of the settings that have this mark, as one text.
+std::string describe(const Study& study, bool SettingInfo::* mark);
 
 }  // namespace luxveil

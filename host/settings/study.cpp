@@ -17,6 +17,7 @@
 #include "host/model/validate.hpp"
 #include "host/settings/derived.hpp"
 #include "host/settings/names.hpp"
+#include "host/settings/schema.hpp"
 #include "host/settings/sweeps.hpp"
 
 namespace luxveil {
@@ -57,13 +58,9 @@ void place_leds(Study& study) {
 
 /// A table's rows stand for positions, poses and reflections, so settings for those would be lost.
 void require_no_geometry(const Study& study) {
-  for (const char* key :
-       {"room.reflectance", "receiver.posture", "receiver.tilt_deg", "bob.region", "bob.points",
-        "eve.region", "eve.points", "zone.region", "zone.points", "room.bounces", "blockers",
-        "eve.receiver.posture", "eve.receiver.tilt_deg", "leds.pattern", "leds.tilt_deg",
-        "leds.azimuth_deg", "leds.turn_deg"}) {
-    require(!study.given(key),
-            fmt::format("{}: has no effect with a gain table; leave out one of them", key));
+  for (const SettingInfo& setting : all_settings()) {
+    require(!setting.clashes_with_table || !study.given(setting.key),
+            fmt::format("{}: has no effect with a gain table; leave out one of them", setting.key));
   }
 }
 

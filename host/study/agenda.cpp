@@ -2,7 +2,6 @@
 
 #include <map>
 
-#include <nlohmann/json.hpp>
 #include "host/model/information.hpp"
 #include "host/model/model.hpp"
 #include "host/model/site.hpp"
@@ -14,21 +13,6 @@ namespace luxveil {
 
 namespace {
 
-/// All that a site's tables depend on.
-std::string optics_of(const Study& study) {
-  const nlohmann::json settings = describe(study);
-  std::string optics;
-  for (const char* key :
-       {"input.scale", "room.size", "room.reflectance", "room.bounces", "leds.positions",
-        "leds.semi_angle_deg", "leds.tilt_deg", "leds.azimuth_deg", "leds.turn_deg",
-        "receiver.height", "receiver.area", "receiver.field_of_view_deg", "receiver.filter_gain",
-        "receiver.refractive_index", "receiver.tilt_deg", "receiver.azimuth_deg", "eve_density",
-        "guard_radius"}) {
-    optics += settings.at(key).dump() + ";";
-  }
-  return optics + study.eve_receiver.dump();
-}
-
 /// Points whose optics are the same share one site.
 std::vector<std::shared_ptr<const Site>> make_sites(const Study& study) {
   int most_people = 0;
@@ -38,7 +22,7 @@ std::vector<std::shared_ptr<const Site>> make_sites(const Study& study) {
   std::vector<std::shared_ptr<const Site>> sites;
   for (std::size_t point = 0; point < study.point_count(); ++point) {
     const Study& own = study.at(point);
-    auto& shared = prepared[optics_of(own)];
+    auto& shared = prepared[describe(own, &SettingInfo::shapes_site)];
     if (!shared) {
       Scenario crowded = study.scenario_at(point);
       crowded.blockers.count = most_people;

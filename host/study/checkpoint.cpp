@@ -55,11 +55,8 @@ void migrate_from_version_2(Json& json) {
 Json identity_of(const Study& study) {
   Json identity = describe(study);
   for (const SettingInfo& setting : all_settings()) {
-    if (setting.topic == Topic::machine || setting.topic == Topic::input)
-      identity.erase(setting.key);
+    if (setting.may_change_on_resume) identity.erase(setting.key);
   }
-  for (const char* key : {"chunk", "realizations", "precision", "leds.grid", "leds.spacing"})
-    identity.erase(key);
   // A file counts by its numbers, wherever it lies now.
   const auto& table = study.scenario.gain_table;
   const auto& [polar, azimuths, intensity] = study.scenario.leds.pattern;

@@ -5,6 +5,9 @@
 #include <csignal>
 #include <thread>
 
+#include <nlohmann/json.hpp>
+
+#include "host/settings/schema.hpp"
 #include "tests/support/support.hpp"
 
 namespace luxveil::test {
@@ -26,6 +29,29 @@ TEST_F(Jobs, APointOfASweepEqualsItsOwnStudy) {
     EXPECT_TRUE(point == read_csv(fs::path("alone") / table)) << table;
   }
   EXPECT_THAT(contents("swept/see_vs_reflectance.svg"), HasSubstr("field_of_view_deg 70"));
+}
+
+// The points of a sweep share a room's tables, unless the schema marks the key as shaping them.
+TEST_F(Jobs, EveryNumberOfTheRoomCanBeSweptAsIfAlone) {
+  const std::string study =
+      "run --scheme miso --csi known --reflectance 0.5 --blockers 1 --realizations 40 --overwrite";
+  const nlohmann::json defaults = describe(Study{});
+  int swept = 0;
+  for (const SettingInfo& setting : all_settings()) {
+    const nlohmann::json& usual = defaults.at(setting.key);
+    if (!setting.is_number || setting.topic != Topic::room || !usual.is_number_float()) continue;
+    if (setting.key == "leds.luminous_efficacy") continue;  // It changes no design
+    const double first = usual.get<double>();
+    const double second = first == 0 ? 0.125 : 0.875 * first;
+    succeed(fmt::format("{} --out swept --sweep {}={},{}", study, setting.key, first, second));
+    succeed(fmt::format("{} --out alone --set {}={}", study, setting.key, second));
+    const std::string alone = read_csv("alone/summary.csv").at(0).at("see_mean");
+    const std::vector<CsvRow> points = read_csv("swept/summary.csv");
+    EXPECT_TRUE(points.at(0).at("see_mean") == alone || points.at(1).at("see_mean") == alone)
+        << setting.key;
+    ++swept;
+  }
+  EXPECT_GT(swept, 15);
 }
 
 TEST_F(Jobs, NewerStudiesKeepTheirBytesThroughChunksResumingAndRanks) {
