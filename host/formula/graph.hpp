@@ -6,7 +6,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "kernels/lanes/tape.hpp"
+#include "kernels/program/tape.hpp"
 
 namespace luxveil::formula {
 

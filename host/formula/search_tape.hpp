@@ -1,5 +1,5 @@
 // The formula's share of an interior-point step, written as a tape. The LEDs' share, and the method
-// as a whole, are in kernels/search/interior_point.hpp.
+// as a whole, are in kernels/solvers/interior_point.hpp.
 #pragma once
 
 #include "host/formula/powers.hpp"

@@ -5,7 +5,7 @@
 // above 1, and the stream in use has exactly 1. So a trace near 1 leaves room for no other.
 #pragma once
 
-#include "kernels/search/gains.hpp"
+#include "kernels/solvers/gains.hpp"
 
 namespace luxveil::kernels {
 

@@ -7,7 +7,7 @@
 
 #include "kernels/search/best_design.hpp"
 #include "kernels/search/candidates.hpp"
-#include "kernels/search/interior_point.hpp"
+#include "kernels/solvers/interior_point.hpp"
 
 namespace luxveil::kernels {
 

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "kernels/lanes/symmetric_system.hpp"
-#include "kernels/lanes/tape.hpp"
+#include "kernels/program/tape.hpp"
 
 namespace luxveil::kernels {
 

@@ -1,6 +1,6 @@
 // The test for a further AN stream, against the same trace from dense matrices.
 #include "kernels/problems/noise_return.hpp"
-#include "kernels/search/links.hpp"
+#include "kernels/solvers/links.hpp"
 
 #include <gtest/gtest.h>
 

@@ -6,8 +6,8 @@
 #include "kernels/lanes/bisection.hpp"
 #include "kernels/rates/bounds.hpp"
 #include "kernels/search/best_design.hpp"
-#include "kernels/search/gains.hpp"
 #include "kernels/search/kernel.hpp"
+#include "kernels/solvers/gains.hpp"
 
 namespace luxveil::kernels {
 

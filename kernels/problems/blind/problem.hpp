@@ -7,8 +7,8 @@
 #include "kernels/problems/blind/pair_noise.hpp"
 #include "kernels/problems/blind/place_noise.hpp"
 #include "kernels/problems/searcher.hpp"
-#include "kernels/search/admm.hpp"
 #include "kernels/search/multistart.hpp"
+#include "kernels/solvers/admm.hpp"
 
 namespace luxveil::kernels {
 

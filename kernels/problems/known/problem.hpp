@@ -7,8 +7,8 @@
 #include "kernels/problems/known/separate_eves.hpp"
 #include "kernels/problems/nulls.hpp"
 #include "kernels/problems/searcher.hpp"
-#include "kernels/search/admm.hpp"
 #include "kernels/search/multistart.hpp"
+#include "kernels/solvers/admm.hpp"
 
 namespace luxveil::kernels {
 

@@ -5,7 +5,7 @@
 #include "kernels/problems/noise_return.hpp"
 #include "kernels/rates/scales.hpp"
 #include "kernels/search/fitted.hpp"
-#include "kernels/search/links.hpp"
+#include "kernels/solvers/links.hpp"
 
 namespace luxveil::kernels {
 

@@ -7,8 +7,8 @@
 #include "kernels/rates/scales.hpp"
 #include "kernels/search/best_design.hpp"
 #include "kernels/search/fitted.hpp"
-#include "kernels/search/links.hpp"
 #include "kernels/search/patterns.hpp"
+#include "kernels/solvers/links.hpp"
 
 namespace luxveil::kernels {
 

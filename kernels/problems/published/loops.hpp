@@ -4,9 +4,9 @@
 
 #include "kernels/problems/blind/objective.hpp"
 #include "kernels/problems/published/objective.hpp"
-#include "kernels/search/admm.hpp"
 #include "kernels/search/best_design.hpp"
 #include "kernels/search/workspace.hpp"
+#include "kernels/solvers/admm.hpp"
 
 namespace luxveil::kernels {
 

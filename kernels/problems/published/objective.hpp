@@ -3,7 +3,7 @@
 
 #include "kernels/rates/scales.hpp"
 #include "kernels/search/fitted.hpp"
-#include "kernels/search/links.hpp"
+#include "kernels/solvers/links.hpp"
 
 namespace luxveil::kernels {
 

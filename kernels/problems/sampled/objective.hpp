@@ -10,7 +10,7 @@
 #include "kernels/problems/sampled/samples.hpp"
 #include "kernels/problems/sampled/starts.hpp"
 #include "kernels/rates/scales.hpp"
-#include "kernels/search/quasi_newton.hpp"
+#include "kernels/solvers/quasi_newton.hpp"
 
 namespace luxveil::kernels {
 

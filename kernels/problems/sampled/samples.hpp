@@ -3,8 +3,8 @@
 
 #include "kernels/lanes/records.hpp"
 #include "kernels/lanes/rows.hpp"
-#include "kernels/search/gains.hpp"
 #include "kernels/search/scaled.hpp"
+#include "kernels/solvers/gains.hpp"
 
 namespace luxveil::kernels {
 

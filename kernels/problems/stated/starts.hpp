@@ -5,8 +5,8 @@
 
 #include "kernels/problems/noise_return.hpp"
 #include "kernels/search/best_design.hpp"
-#include "kernels/search/interior_point.hpp"
 #include "kernels/search/patterns.hpp"
+#include "kernels/solvers/interior_point.hpp"
 
 namespace luxveil::kernels {
 

@@ -9,7 +9,7 @@
 #pragma once
 
 #include "kernels/search/barrier_tuning.hpp"
-#include "kernels/search/newton_system.hpp"
+#include "kernels/solvers/newton_system.hpp"
 
 namespace luxveil::kernels {
 

@@ -9,8 +9,8 @@
 #pragma once
 
 #include "kernels/search/formula_tape.hpp"
-#include "kernels/search/gains.hpp"
-#include "kernels/search/led_barrier.hpp"
+#include "kernels/solvers/gains.hpp"
+#include "kernels/solvers/led_barrier.hpp"
 
 namespace luxveil::kernels {
 

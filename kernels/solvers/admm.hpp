@@ -9,8 +9,8 @@
 #pragma once
 
 #include "kernels/search/fitted.hpp"
-#include "kernels/search/links.hpp"
 #include "kernels/search/workspace.hpp"
+#include "kernels/solvers/links.hpp"
 
 namespace luxveil::kernels {
 

@@ -6,8 +6,8 @@
 #include <type_traits>
 
 #include "kernels/lanes/symmetric_system.hpp"
-#include "kernels/search/gains.hpp"
-#include "kernels/search/swing_limits.hpp"
+#include "kernels/solvers/gains.hpp"
+#include "kernels/solvers/swing_limits.hpp"
 
 namespace luxveil::kernels {
 

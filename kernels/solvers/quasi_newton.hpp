@@ -14,9 +14,9 @@
 #include "kernels/lanes/symmetric_system.hpp"
 #include "kernels/search/barrier_tuning.hpp"
 #include "kernels/search/fitted.hpp"
-#include "kernels/search/led_barrier.hpp"
 #include "kernels/search/scaled.hpp"
 #include "kernels/search/workspace.hpp"
+#include "kernels/solvers/led_barrier.hpp"
 
 namespace luxveil::kernels {
 
