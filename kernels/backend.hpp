@@ -14,7 +14,7 @@
 #include <utility>
 #include "kernels/channels/model.hpp"
 #include "kernels/channels/site_layout.hpp"
-#include "kernels/problems/stated/program.hpp"
+#include "kernels/program/program.hpp"
 #include "luxveil/results.hpp"
 
 namespace luxveil {
@@ -38,7 +38,7 @@ enum class Probe { off, start, first_subproblem };
 inline constexpr int zone_samples = 256;
 
 /// Counts the releases whose designs or optics differ, so that a study can say when it mixes them.
-inline constexpr int solver_version = 4;
+inline constexpr int solver_version = 5;
 
 /// What the user said, for the reference, which works out its own constants.
 struct Statement {

@@ -93,6 +93,7 @@ int solve_command(Study& study, const Arguments& arguments) {
     throw_if_stopped();
   }
   writer->finish();
+  solver.conclude();
   std::string tally;
   for (const auto& [status, count] : counts)
     tally += fmt::format("{}{} {}", tally.empty() ? "" : ", ", count, name(status));

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "kernels/channels/model.hpp"
-#include "kernels/problems/stated/program.hpp"
+#include "kernels/program/program.hpp"
 
 namespace luxveil::formula {
 

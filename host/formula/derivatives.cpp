@@ -6,13 +6,13 @@
 namespace luxveil::formula {
 namespace {
 
-struct Bend {
-  Number slope;
-  Number curvature_over_slope;
+struct ChainRule {
+  Number first;
+  Number second_over_first;
 };
 
 /// Of a function of one operand.
-Bend bend_of(Number result) {
+ChainRule rule_of(Number result) {
   const Number a = Number::at(result.node().a);
   switch (result.node().op) {
     case Graph::Op::inverse:
@@ -71,7 +71,7 @@ const Vector& Derivatives::gradient(Number value) {
       add_scaled(result, node.op == Graph::Op::add ? 1 : b, gradient(a));
       add_scaled(result, node.op == Graph::Op::add ? 1 : a, gradient(b));
     } else if (!gradient(a).empty()) {
-      add_scaled(result, bend_of(value).slope, gradient(a));
+      add_scaled(result, rule_of(value).first, gradient(a));
     }
   }
   return gradients_[value.index()] = std::move(result);
@@ -79,33 +79,33 @@ const Vector& Derivatives::gradient(Number value) {
 
 std::vector<Outer> Derivatives::hessian(
     const std::vector<std::pair<Number, Number>>& weights_and_values) {
-  std::map<int, Number, std::greater<>> slopes;  // Of the sum, in each node that is still to come
-  for (const auto& [weight, value] : weights_and_values) slopes[value.index()] += weight;
+  std::map<int, Number, std::greater<>> adjoints;  // Of the nodes that are still to come
+  for (const auto& [weight, value] : weights_and_values) adjoints[value.index()] += weight;
   std::vector<Outer> sum;
   const auto add = [&](Number factor, Number left, Number right) {
     if (!gradient(left).empty() && !gradient(right).empty())
       sum.push_back({factor, &gradient(left), &gradient(right)});
   };
-  while (!slopes.empty()) {
-    const auto [index, slope] = *slopes.begin();
-    slopes.erase(slopes.begin());
+  while (!adjoints.empty()) {
+    const auto [index, adjoint] = *adjoints.begin();
+    adjoints.erase(adjoints.begin());
     const Number value = Number::at(index);
     const Graph::Node node = value.node();
     if (ends_the_chain(node) || gradient(value).empty()) continue;
     const Number a = Number::at(node.a);
     const Number b = Number::at(node.b);
     if (node.op == Graph::Op::add) {
-      slopes[node.a] += slope;
-      slopes[node.b] += slope;
+      adjoints[node.a] += adjoint;
+      adjoints[node.b] += adjoint;
     } else if (node.op == Graph::Op::multiply) {
-      slopes[node.a] += slope * b;
-      slopes[node.b] += slope * a;
-      add(slope, a, b);
-      add(slope, b, a);
+      adjoints[node.a] += adjoint * b;
+      adjoints[node.b] += adjoint * a;
+      add(adjoint, a, b);
+      add(adjoint, b, a);
     } else {
-      const Bend bend = bend_of(value);
-      slopes[node.a] += slope * bend.slope;
-      add(slope * bend.slope * bend.curvature_over_slope, a, a);
+      const ChainRule rule = rule_of(value);
+      adjoints[node.a] += adjoint * rule.first;
+      add(adjoint * rule.first * rule.second_over_first, a, a);
     }
   }
   return sum;

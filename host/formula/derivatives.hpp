@@ -32,8 +32,8 @@ class Derivatives {
   /// Forwards, by the chain rule.
   const Vector& gradient(Number value);
 
-  /// Of Σ weight × value, as a sum of outer products. Each operation adds its own curvature, times
-  /// the sum's slope in its result, which comes from one pass backwards.
+  /// Of Σ weight × value, as a sum of outer products. Each operation adds its own second
+  /// derivative, times the sum's derivative in its result, which comes from one pass backwards.
   std::vector<Outer> hessian(const std::vector<std::pair<Number, Number>>& weights_and_values);
 
  private:

@@ -119,4 +119,11 @@ Number larger(Number a, Number b) {
 Number variable(Number value, int number) { return recorded(Op::variable, value, number); }
 Number frozen(Number value) { return is_constant(value) ? value : recorded(Op::frozen, value); }
 
+Number is_above_zero(Number a) { return frozen(smaller(larger(a * 1e20, 0), 1)); }
+
+Number with_derivatives(Number x, Number value, Number first, Number second) {
+  const Number change = x - frozen(x);
+  return frozen(value) + change * (frozen(first) + change * frozen(second * 0.5));
+}
+
 }  // namespace luxveil::formula

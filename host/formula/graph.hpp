@@ -98,6 +98,10 @@ Number larger(Number a, Number b);
 inline Number smaller(Number a, Number b) { return -larger(-a, -b); }
 Number variable(Number value, int number);
 Number frozen(Number value);
+/// 1 or 0. It is in between only below 1e-20.
+Number is_above_zero(Number a);
+/// A function of x whose value and first two derivatives are given.
+Number with_derivatives(Number x, Number value, Number first, Number second);
 
 }  // namespace luxveil::formula
 

@@ -3,8 +3,8 @@
 
 #include <memory>
 
-#include "kernels/problems/stated/judge.hpp"
-#include "kernels/problems/stated/program.hpp"
+#include "kernels/program/judge.hpp"
+#include "kernels/program/program.hpp"
 
 namespace luxveil::formula {
 

@@ -3,17 +3,70 @@
 #include <cmath>
 
 #include "kernels/rates/bounds.hpp"
+#include "kernels/search/tuning.hpp"
 
 namespace luxveil::formula {
 
 using kernels::Ports;
 
+kernels::Nulls nulls_of(const Audience& audience, const std::vector<Leaf>& quantities) {
+  kernels::Nulls nulls;
+  for (const auto& [quantity, message, listener] : quantities) {
+    if (quantity == Quantity::an_power) continue;
+    const bool pooled = quantity == Quantity::pooled_leak;
+    for (const int user : pooled ? audience.listeners_to(message) : std::vector{listener}) {
+      for (int column = 0; column <= audience.bobs; ++column) {
+        // Pooled Bobs know the other messages, and so do the Eves who are with them.
+        const bool jams = audience.is_jammed_by(column, message, user) &&
+                          !(pooled && audience.untrusted && column < audience.bobs);
+        if (column == message ? quantity != Quantity::interference
+                              : jams && quantity != Quantity::signal)
+          (column < audience.bobs ? nulls.of_signals.at(column) : nulls.of_noise) |=
+              1U << static_cast<unsigned>(user);
+      }
+    }
+  }
+  return nulls;
+}
+
 Powers::Powers(const Audience& audience, const Setup& setup)
-    : ports{audience.bobs + audience.eves, setup.columns}, audience_(audience), setup_(setup) {}
+    : ports{audience.bobs, audience.bobs + audience.eves, setup.columns},
+      audience_(audience),
+      setup_(setup) {}
+
+bool Powers::is_nulled(int user, int column) const {
+  return (setup_.nulls.of(column, ports.bobs) >> static_cast<unsigned>(user) & 1U) != 0;
+}
 
 Number Powers::amplitude(int user, int column) const {
-  const bool forced = setup_.zero_forcing && user < audience_.bobs && column >= audience_.bobs;
-  return forced ? 0 : Number::input(Ports::value(ports.variable(user, column)));
+  return is_nulled(user, column) ? 0 : Number::input(Ports::value(ports.variable(user, column)));
+}
+
+Number Powers::squared_norm(int column) const {
+  return Number::input(Ports::value(ports.variable(ports.users, column)));
+}
+
+Number Powers::loudest(int user, int column) const {
+  return Number::input(ports.gain_norm(user)) * root(squared_norm(column));
+}
+
+Number Powers::negligible(int user, int column) const {
+  return smaller(loudest(user, column) * loudest(user, column), 1) * kernels::tuning::nil_power;
+}
+
+std::vector<Number> Powers::nulled_amplitudes() {
+  Number whole;
+  for (int column = 0; column < ports.columns; ++column) whole += squared_norm(column);
+  std::vector<Number> amplitudes;
+  for (int column = 0; column < ports.columns; ++column) {
+    for (int user = 0; user < ports.users; ++user) {
+      if (!is_nulled(user, column)) continue;
+      const int i = ports.variable(user, column);
+      const Number size = Number::input(ports.gain_norm(user)) * root(whole);
+      amplitudes.push_back(add(Number::input(Ports::value(i)), {size, {{i, 1}}}));
+    }
+  }
+  return amplitudes;
 }
 
 Number Powers::add(Number value, Power power) {
@@ -29,13 +82,19 @@ Number Powers::add(Number value, Power power) {
 Number Powers::received(int user, int column) {
   const int i = ports.variable(user, column);
   const Number y = amplitude(user, column);
-  return add(y * y, {y * y, {{i, 2 * y}}, {{{i, i}, 2}}, {{{i, i}, 1}}});
+  const Number nil = user == column && user < ports.bobs ? 0 : negligible(user, column);
+  return add(y * y, {y * y + nil,
+                     {{i, 2 * y}},
+                     {{{i, i}, 2}},
+                     {{{i, i}, 1}},
+                     2 * magnitude(y) * loudest(user, column)});
 }
 
 Number Powers::norm(int column) {
   const int i = ports.variable(ports.users, column);
-  const Number value = Number::input(Ports::value(i));
-  return add(value, {.size = value, .gradient = {{i, 1}}, .norm_of = column});
+  const Number value = squared_norm(column);
+  return add(value,
+             {.size = value, .gradient = {{i, 1}}, .exposure = 2 * value, .norm_of = column});
 }
 
 Number Powers::norms_from(int column) {
@@ -44,18 +103,16 @@ Number Powers::norms_from(int column) {
   return sum * Number::input(Ports::swing_power);
 }
 
-/// A Bob who listens to another's message is taken to know all the other messages.
 Number Powers::jamming(const Leaf& leaf) {
-  const bool insider = leaf.user < audience_.bobs && leaf.user != leaf.message;
   Number sum;
-  for (int column = ports.columns - 1; column >= (insider ? audience_.bobs : 0); --column) {
-    if (column != leaf.message) sum += received(leaf.user, column);
+  for (int column = ports.columns - 1; column >= 0; --column) {
+    if (audience_.is_jammed_by(column, leaf.message, leaf.user)) sum += received(leaf.user, column);
   }
   return sum;
 }
 
 Number Powers::of(const Leaf& leaf) {
-  if (leaf.quantity == Quantity::static_power) return Number::input(Ports::static_power);
+  if (leaf.quantity == Quantity::presence) return Number::input(ports.presence(leaf.user));
   if (leaf.quantity == Quantity::swing_power) return norms_from(0);
   if (leaf.quantity == Quantity::an_power) return norms_from(audience_.bobs);
   if (leaf.quantity == Quantity::pooled_leak)
@@ -116,12 +173,15 @@ Number Powers::log_determinant(const std::vector<int>& users, const std::vector<
   for (int i = 0; i < height * width; ++i) {
     const auto [a, u] = std::div(i, height);
     power.gradient[place(i)] = at(u, height + a) * (2 * unit);
+    power.size += negligible(users[u], columns[a]) * (1 / noise);
+    power.exposure += magnitude(power.gradient[place(i)]) * loudest(users[u], columns[a]);
     for (int j = 0; j <= i; ++j) {
       const auto [b, v] = std::div(j, height);
       const Number open = (Number(u == v ? 1 : 0) - at(u, v)) * (1 / noise);
-      power.hessian[{place(i), place(j)}] = open * (at(height + a, height + b) * 2) +
-                                            at(u, height + b) * (at(v, height + a) * (-2 / noise));
-      if (a == b) power.metric[{place(i), place(j)}] = open;
+      const std::pair<int, int> both{std::max(place(i), place(j)), std::min(place(i), place(j))};
+      power.hessian[both] = open * (at(height + a, height + b) * 2) +
+                            at(u, height + b) * (at(v, height + a) * (-2 / noise));
+      if (a == b) power.metric[both] = open;
     }
   }
   return add(value, std::move(power));

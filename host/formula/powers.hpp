@@ -9,18 +9,21 @@
 
 #include "host/formula/derivatives.hpp"
 #include "host/formula/statement.hpp"
-#include "kernels/search/formula_tape.hpp"
+#include "kernels/program/ports.hpp"
 
 namespace luxveil::formula {
 
 /// What, beside the statement, decides a tape.
 struct Setup {
   int columns;
-  bool zero_forcing;
+  kernels::Nulls nulls;    // These amplitudes are taken as 0
   double rate_snr_factor;  // The amplitudes' squares are S and J times this
 
   auto operator<=>(const Setup&) const = default;
 };
+
+/// The amplitudes that must be 0 for these quantities to be.
+kernels::Nulls nulls_of(const Audience& audience, const std::vector<Leaf>& quantities);
 
 class Powers {
  public:
@@ -29,7 +32,8 @@ class Powers {
     Vector gradient{};
     Matrix hessian{};
     Matrix metric{};
-    int norm_of = -1;  // A column. Such a power's Hessian and metric lie outside the variables
+    Number exposure{};  // Its change when each amplitude moves by all that its column could deliver
+    int norm_of = -1;   // A column. Such a power's Hessian and metric lie outside the variables
   };
 
   Powers(const Audience& audience, const Setup& setup);
@@ -38,6 +42,8 @@ class Powers {
   Number of(const Leaf& leaf);
   Number received(int user, int column);
   Number norm(int column);
+  /// As variables too, whose size is all that the design could deliver there.
+  std::vector<Number> nulled_amplitudes();
 
   [[nodiscard]] const std::vector<Power>& all() const { return powers_; }
   [[nodiscard]] Number amplitude(int user, int column) const;
@@ -46,6 +52,11 @@ class Powers {
 
  private:
   Number add(Number value, Power power);
+  [[nodiscard]] bool is_nulled(int user, int column) const;
+  [[nodiscard]] Number squared_norm(int column) const;
+  [[nodiscard]] Number loudest(int user, int column) const;
+  /// Part of a size, or a power that is driven to 0 would take the scale of its formula with it.
+  [[nodiscard]] Number negligible(int user, int column) const;
   Number jamming(const Leaf& leaf);
   Number norms_from(int column);
   Number log_determinant(const std::vector<int>& users, const std::vector<int>& columns,

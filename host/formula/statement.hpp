@@ -1,6 +1,7 @@
 // A problem's formulas, checked and written out for its Bobs and listeners.
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -18,33 +19,39 @@ struct Audience {
 
   /// As users: the Bobs count first, and then the Eves.
   [[nodiscard]] std::vector<int> listeners_to(int message) const;
+  /// Whether a user hears a column as interference with a message. A Bob who listens to another's
+  /// message is taken to know all the other messages.
+  [[nodiscard]] bool is_jammed_by(int column, int message, int user) const {
+    return column != message && (column >= bobs || user >= bobs || user == message);
+  }
 };
 
-/// It holds where `excess` is at most 0.
-struct Constraint {
-  Term excess;
-  Term bound;  // The right-hand side, which a miss is measured against
+/// It holds where left − right lies within the bounds.
+struct Comparison {
+  Term left, right;
+  Range bounds;
 };
-
-/// The objectives that have a method of their own.
-enum class Familiar : std::uint8_t { no, secrecy_per_watt, secrecy_rate };
 
 struct Statement {
   /// Refuses a bad formula, with the place in it.
-  Statement(const Problem& problem, int bobs, int eves);
+  Statement(const Problem& problem, int bobs, int eves, double static_watts);
+
+  /// Of a formula that has one value, and is known to be sound.
+  Term expand(const std::string& text);
 
   Audience audience;
+  double static_power;
   Terms terms;
   std::string key;  // The objective's setting
   bool maximizes = true;
   Term objective = 0;
-  std::vector<Constraint> constraints;
-  Familiar familiar = Familiar::no;
+  std::vector<Comparison> constraints;
+  bool names_eves = false;  // So they must keep their order
+  /// An absent Eve's zeros would change the value, so she takes the gains of the first who is
+  /// there.
+  bool needs_stand_ins = false;
+  std::map<Term, std::string> divisions;  // Where each reciprocal was typed
+  std::vector<std::string> warnings;
 };
-
-/// Whether formulas already give this name a meaning.
-bool is_built_in(const std::string& name);
-/// Refuses what cannot name a number of the user's own.
-void require_free_name(const std::string& name);
 
 }  // namespace luxveil::formula

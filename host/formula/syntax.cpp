@@ -1,6 +1,6 @@
 // By recursive descent:
 //
-//   constraint = sum (">=" | "<=") sum
+//   constraint = sum (">=" | "<=" | "==") sum
 //   sum        = product {("+" | "-") product}
 //   product    = signed {("*" | "/") signed}
 //   signed     = ("-" | "+") signed | indexed ["^" signed]
@@ -11,6 +11,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 
 #include "host/model/words.hpp"
@@ -26,20 +27,48 @@ bool is_in_name(char letter) {
          (letter >= 'A' && letter <= 'Z');
 }
 
+/// What papers, web pages and MATLAB write, and how the parser reads it.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 31> other_spellings{
+    {{"−", "-"},      {"–", "-"},      {"‐", "-"},      {"‑", "-"},      {"×", "*"},
+     {"·", "*"},      {"⋅", "*"},      {"∗", "*"},      {".*", "*"},     {"÷", "/"},
+     {"∕", "/"},      {"⁄", "/"},      {"./", "/"},     {".^", "^"},     {"²", "^2"},
+     {"³", "^3"},     {"≥", ">="},     {"⩾", ">="},     {"≧", ">="},     {"≤", "<="},
+     {"⩽", "<="},     {"≦", "<="},     {"π", "pi"},     {"₂", "2"},      {"₁₀", "10"},
+     {"\u00A0", " "}, {"\u2002", " "}, {"\u2003", " "}, {"\u2009", " "}, {"\u202F", " "},
+     {"\u200B", ""}}};
+
+std::size_t characters_in(std::string_view text) {
+  return std::ranges::count_if(
+      text, [](char byte) { return static_cast<unsigned char>(byte) >> 6U != 2; });
+}
+
 class Parser {
   using enum Syntax::Kind;
 
  public:
-  explicit Parser(const Formula& formula) : formula_(formula), text_(formula.text) {
-    if (text_.size() > longest_formula)
+  explicit Parser(const Formula& formula) : formula_(formula) {
+    std::size_t place = 0;
+    for (std::string_view rest = formula.text; !rest.empty() && place <= longest_formula;) {
+      const auto* other = std::ranges::find_if(
+          other_spellings, [&](const auto& one) { return rest.starts_with(one.first); });
+      const auto [typed, read] =
+          other != other_spellings.end() ? *other : std::pair(rest.substr(0, 1), rest.substr(0, 1));
+      plain_ += read;
+      places_.resize(plain_.size(), place);
+      place += characters_in(typed);
+      rest.remove_prefix(typed.size());
+    }
+    if (place > longest_formula)
       formula.refuse(longest_formula,
                      fmt::format("a formula has at most {} characters", longest_formula));
+    places_.push_back(place);
+    text_ = plain_;
     skip_spaces();
   }
 
   Syntax value() {
     Syntax whole = sum();
-    if (next_is_one_of("<>"))
+    if (next_is_one_of("<>="))
       refuse("an objective is one number; a comparison belongs in subject_to");
     require_end();
     return whole;
@@ -47,13 +76,14 @@ class Parser {
 
   Syntax constraint() {
     Syntax left = sum();
-    const std::size_t place = at_;
-    const bool above = take(">=");
-    if (!above && !take("<=")) refuse(expected("'>=' or '<='"));
+    const std::size_t place = here();
+    const Syntax::Kind relation = take_relation();
     Syntax right = sum();
-    if (next_is_one_of("<>")) refuse("a constraint has one comparison; give each apart");
+    if (next_is_one_of("<>=")) refuse("a constraint has one comparison; give each apart");
+    if (next_is_one_of(",;&") || next_word() == "and")
+      refuse("this is one constraint; give each its own --subject-to, or its own item of a list");
     require_end();
-    return joined(above ? at_least : at_most, place, std::move(left), std::move(right));
+    return joined(relation, place, std::move(left), std::move(right));
   }
 
  private:
@@ -64,10 +94,17 @@ class Parser {
     return both;
   }
 
+  Syntax::Kind take_relation() {
+    if (take(">=")) return at_least;
+    if (take("<=")) return at_most;
+    if (!take("==")) refuse(expected("'==', '>=' or '<='"));
+    return equal;
+  }
+
   Syntax sum() {
     Syntax left = product();
     while (next_is_one_of("+-")) {
-      const std::size_t place = at_;
+      const std::size_t place = here();
       const Syntax::Kind kind = take_one() == '+' ? add : subtract;
       left = joined(kind, place, std::move(left), product());
     }
@@ -78,7 +115,7 @@ class Parser {
     Syntax left = signed_power();
     while (next_is_one_of("*/")) {
       if (text_.substr(at_).starts_with("**")) refuse("a power is written with '^'");
-      const std::size_t place = at_;
+      const std::size_t place = here();
       const Syntax::Kind kind = take_one() == '*' ? multiply : divide;
       left = joined(kind, place, std::move(left), signed_power());
     }
@@ -89,14 +126,14 @@ class Parser {
   Syntax signed_power() {
     if (depth_++ > deepest_nesting)
       refuse(fmt::format("a formula nests at most {} deep", deepest_nesting));
-    Syntax result{negate, at_};
+    Syntax result{negate, here()};
     if (take("-")) {
       result.parts.push_back(signed_power());
     } else if (take("+")) {
       result = signed_power();
     } else {
       result = indexed();
-      const std::size_t place = at_;
+      const std::size_t place = here();
       if (take("^")) result = joined(raise, place, std::move(result), signed_power());
     }
     --depth_;
@@ -105,7 +142,7 @@ class Parser {
 
   Syntax indexed() {
     Syntax whole = atom();
-    for (std::size_t place = at_; take("["); place = at_) {
+    for (std::size_t place = here(); take("["); place = here()) {
       whole = joined(index, place, std::move(whole), sum());
       require("]");
     }
@@ -113,7 +150,7 @@ class Parser {
   }
 
   Syntax atom() {
-    Syntax found{list, at_};
+    Syntax found{list, here()};
     if (take("(")) {
       found = sum();
       require(")");
@@ -125,9 +162,12 @@ class Parser {
           std::from_chars(text_.data() + at_, text_.data() + text_.size(), found.number);
       if (error != std::errc()) refuse("this is not a finite number");
       pass(end - text_.data() - at_);
+      if (lower_case(next_word()) == "db")
+        refuse(
+            fmt::format("numbers have no units; write 10^({0} / 10), or compare db(...) with {0}",
+                        found.number));
     } else {
-      const std::string_view rest = text_.substr(at_);
-      found.name = std::string(rest.begin(), std::ranges::find_if_not(rest, is_in_name));
+      found.name = next_word();
       if (found.name.empty()) refuse(expected("a number, a name or '('"));
       pass(found.name.size());
       found.kind = take("(") ? call : name;
@@ -144,6 +184,11 @@ class Parser {
     return parts;
   }
 
+  [[nodiscard]] std::size_t here() const { return places_[at_]; }
+  [[nodiscard]] std::string next_word() const {
+    const std::string_view rest = text_.substr(at_);
+    return {rest.begin(), std::ranges::find_if_not(rest, is_in_name)};
+  }
   void skip_spaces() { at_ = std::min(text_.find_first_not_of(" \t\r\n", at_), text_.size()); }
   void pass(std::size_t letters) {
     at_ += letters;
@@ -172,24 +217,30 @@ class Parser {
     return fmt::format("expected {}, not {}", what,
                        at_ < text_.size() ? shown(text_.substr(at_)) : "the end");
   }
-  [[noreturn]] void refuse(const std::string& cause) const { formula_.refuse(at_, cause); }
+  [[noreturn]] void refuse(const std::string& cause) const { formula_.refuse(here(), cause); }
 
   const Formula& formula_;
+  std::string plain_;
+  std::vector<std::size_t> places_;  // Of each byte of that, among the characters that were typed
   std::string_view text_;
   std::size_t at_ = 0;
   int depth_ = 0;
 };
 
 bool mentions(const Syntax& syntax, const std::string& name) {
-  return syntax.name == name || std::ranges::any_of(syntax.parts, [&](const Syntax& part) {
-           return mentions(part, name);
-         });
+  return (syntax.kind == Syntax::Kind::name && syntax.name == name) ||
+         std::ranges::any_of(syntax.parts,
+                             [&](const Syntax& part) { return mentions(part, name); });
 }
 
 }  // namespace
 
+std::string Formula::at(std::size_t place) const {
+  return fmt::format("{}: character {} of {}", key, place + 1, shown(text));
+}
+
 void Formula::refuse(std::size_t place, const std::string& cause) const {
-  throw InputError(fmt::format("{}: character {} of {}: {}", key, place + 1, shown(text), cause));
+  throw InputError(at(place) + ": " + cause);
 }
 
 Formula parse_value(const std::string& key, const std::string& text) {

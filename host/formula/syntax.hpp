@@ -30,11 +30,12 @@ struct Syntax {
     divide,
     raise,
     at_least,
-    at_most
+    at_most,
+    equal
   };
 
   Kind kind = Kind::number;
-  std::size_t place = 0;  // In the text, from 0
+  std::size_t place = 0;  // In the text's characters, from 0
   double number = 0;
   std::string name{};
   std::vector<Syntax> parts{};
@@ -45,12 +46,14 @@ struct Formula {
   std::string text;
   Syntax root;
 
-  /// Throws an InputError that names the setting and the place.
+  /// Names the setting and the place.
+  [[nodiscard]] std::string at(std::size_t place) const;
+  /// Throws an InputError that does.
   [[noreturn]] void refuse(std::size_t place, const std::string& cause) const;
 };
 
 Formula parse_value(const std::string& key, const std::string& text);
-/// The root is `at_least` or `at_most`.
+/// The root is `at_least`, `at_most` or `equal`.
 Formula parse_constraint(const std::string& key, const std::string& text);
 
 /// Letters, digits and underscores, and no digit first.
@@ -63,6 +66,7 @@ bool is_stated(const Problem& problem);
 struct Formulas {
   explicit Formulas(const Problem& problem);
 
+  /// As a number, not as a function.
   [[nodiscard]] bool mention(const std::string& name) const;
 
   bool maximizes;

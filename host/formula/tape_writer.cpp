@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <set>
 #include <span>
 
 namespace luxveil::formula {
@@ -34,6 +35,9 @@ class TapeWriter {
     for (const PassPlan& plan : plans) {
       for (const Output& output : plan.outputs) ++uses_[bare(output.value.index())];
     }
+    for (int index = 0; index < graph_.size(); ++index) {
+      if (graph_[index].op == Op::input) inputs_.insert(graph_[index].a);
+    }
     for (int index = graph_.size() - 1; index > 0; --index) {
       const Graph::Node node = graph_[index];
       if (uses_[index] > 0 && node.has_operand()) ++uses_[bare(node.a)];
@@ -45,7 +49,7 @@ class TapeWriter {
     const int begin = size();
     std::vector<std::vector<int>> orders;
     orders.reserve(plans.size());
-    for (const PassPlan& plan : plans) orders.push_back(interleaved(steps_for(plan)));
+    for (const PassPlan& plan : plans) orders.push_back(steps_for(plan));
     WrittenTape tape{{begin, size()}, {}, 0};
     readers_.resize(steps_.size());
     for (const Step& step : steps_) {
@@ -81,11 +85,13 @@ class TapeWriter {
   std::vector<int> steps_for(const PassPlan& plan) {
     fresh_.clear();
     const std::vector<int> before = plan.optional ? step_of_ : std::vector<int>();
+    std::vector<std::pair<int, int>> overwrites;  // A register, and the step that it takes
     for (const auto& [to, value] : plan.outputs) {
       const Graph::Node node = graph_[bare(value.index())];
       const auto known = static_cast<int>(steps_.size());
       int step = step_for(value.index());
-      if (to < 0) continue;
+      if (inputs_.contains(to)) overwrites.emplace_back(to, step);
+      if (to < 0 || inputs_.contains(to)) continue;
       // Another pass may write the same register, so only a last use stays in it.
       if (step < known || !node.has_operand() || uses_[bare(value.index())] > 1)
         step = add({0, {step, step_for(one_), step_for(0)}});
@@ -95,7 +101,11 @@ class TapeWriter {
     for (std::size_t index = 0; index < before.size(); ++index) {
       if (graph_[static_cast<int>(index)].has_operand()) step_of_[index] = before[index];
     }
-    return fresh_;
+    std::vector<int> order = interleaved(fresh_);
+    // An input is overwritten only once nothing else reads it.
+    for (const auto& [to, step] : overwrites)
+      order.push_back(add({0, {step, step_for(one_), step_for(0)}, to, true}));
+    return order;
   }
 
   int step_for(int wanted) {
@@ -176,6 +186,7 @@ class TapeWriter {
   Precision precision_;
   std::vector<Instruction>& code_;
   int registers_;
+  std::set<int> inputs_;      // Their registers
   std::vector<int> uses_;     // Of each node
   std::vector<int> step_of_;  // Each node
   std::vector<Step> steps_;

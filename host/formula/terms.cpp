@@ -4,14 +4,16 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
+#include <set>
 #include <stdexcept>
+
+#include "kernels/rates/bounds.hpp"
 
 namespace luxveil::formula {
 namespace {
 
-/// Leaves single precision room to square it.
-constexpr double largest_constant = 1e18;
-constexpr std::size_t most_terms = 100'000;
+constexpr std::size_t most_terms = 400'000;
 
 /// Of the values, where 0 × ∞ and the like count as 0.
 Range range_over(std::initializer_list<double> values) {
@@ -23,9 +25,20 @@ Range range_over(std::initializer_list<double> values) {
   return range;
 }
 
+Range range_of(Quantity quantity) {
+  if (quantity == Quantity::placeholder) return {-HUGE_VAL, HUGE_VAL};
+  if (quantity == Quantity::presence) return {0, 1};
+  // Bob's bound falls no lower than ½ log2(6 / πe).
+  return {quantity == Quantity::rate ? std::log2(3 / kernels::bound_noise) / 2 : 0, HUGE_VAL};
+}
+
 }  // namespace
 
-Term Terms::add(const Node& node, Range range) {
+Terms::Terms() {
+  for (const double exact : {0, 1, -1}) constant(exact);
+}
+
+Term Terms::add(const Node& node, Range range, bool positive) {
   if (nodes_.size() > most_terms)
     throw std::domain_error(
         fmt::format("over all Bobs and listeners it has more than {} terms", most_terms));
@@ -33,33 +46,24 @@ Term Terms::add(const Node& node, Range range) {
   if (is_new) {
     nodes_.push_back(node);
     ranges_.push_back(range);
+    positive_.push_back(positive || range.low > 0);
   }
   return place->second;
 }
 
-bool Terms::has_a_pole() const {
-  return std::ranges::any_of(nodes_, [&](const Node& node) {
-    return (node.kind == Kind::log || (node.kind == Kind::power && node.number < 0)) &&
-           range(node.parts[0]).low <= 0;
-  });
-}
-
+// Numbers that differ only by their rounding are one, so that 3 × 0.1 × x is the term 0.3 × x.
 Term Terms::constant(double value) {
   if (!std::isfinite(value)) throw std::domain_error("this is not a finite number");
-  if (value != 0 &&
-      (std::abs(value) > largest_constant || std::abs(value) < 1 / largest_constant)) {
-    throw std::domain_error(
-        fmt::format("this comes to {:g}, and a number must be 0 or from {:g} to {:g} in size",
-                    value, 1 / largest_constant, largest_constant));
-  }
+  const double rounding = 4 * std::numeric_limits<double>::epsilon() * std::abs(value);
+  const auto near = known_.lower_bound({.kind = Kind::constant, .number = value - rounding});
+  if (near != known_.end() && near->first.kind == Kind::constant &&
+      near->first.number <= value + rounding)
+    return near->second;
   return add({.kind = Kind::constant, .number = value + 0.0}, {value, value});
 }
 
 Term Terms::leaf(Leaf leaf) {
-  const double least = leaf.quantity == Quantity::static_power ? 1 / largest_constant : 0;
-  // Bob's bound falls no lower than ½ log2(6 / πe).
-  return add({.kind = Kind::leaf, .leaf = leaf},
-             {leaf.quantity == Quantity::rate ? -0.26 : least, INFINITY});
+  return add({.kind = Kind::leaf, .leaf = leaf}, range_of(leaf.quantity));
 }
 
 Term Terms::sum(Term a, Term b) {
@@ -67,7 +71,10 @@ Term Terms::sum(Term a, Term b) {
   if (is_constant(b)) return constant(nodes_[a].number + nodes_[b].number);
   if (is_constant(a) && nodes_[a].number == 0) return b;
   if (!is_constant(a) && b < a) std::swap(a, b);
-  return add({Kind::sum, {a, b}}, {range(a).low + range(b).low, range(a).high + range(b).high});
+  const Range x = range(a);
+  const Range y = range(b);
+  return add({Kind::sum, {a, b}}, {x.low + y.low, x.high + y.high},
+             x.low >= 0 && y.low >= 0 && (is_positive(a) || is_positive(b)));
 }
 
 Term Terms::product(Term a, Term b) {
@@ -87,30 +94,18 @@ Term Terms::product(Term a, Term b) {
   const Range x = range(a);
   const Range y = range(b);
   return add({Kind::product, {a, b}},
-             range_over({x.low * y.low, x.low * y.high, x.high * y.low, x.high * y.high}));
+             range_over({x.low * y.low, x.low * y.high, x.high * y.low, x.high * y.high}),
+             is_positive(a) && is_positive(b));
 }
 
-Term Terms::power(Term base, double exponent) {
-  if (is_constant(base)) return constant(std::pow(nodes_[base].number, exponent));
-  if (exponent == 0 || exponent == 1) return exponent == 0 ? constant(1) : base;
-  const Range of = range(base);
-  const bool odd = std::abs(std::fmod(exponent, 2)) == 1;
-  Range result{odd ? -HUGE_VAL : 0, HUGE_VAL};
-  if (of.low >= 0)
-    result = range_over({std::pow(of.low + 0.0, exponent), std::pow(of.high, exponent)});
-  return add({Kind::power, {base}, exponent}, result);
-}
-
-Term Terms::log(Term a) {
-  if (is_constant(a)) return constant(std::log(nodes_[a].number));
-  const Range of = range(a);
-  return add({Kind::log, {a}},
-             {std::log(std::max(of.low, 0.0)), of.high > 0 ? std::log(of.high) : INFINITY});
-}
-
-Term Terms::exp(Term a) {
-  if (is_constant(a)) return constant(std::exp(nodes_[a].number));
-  return add({Kind::exp, {a}}, {std::exp(std::min(range(a).low, 700.0)), std::exp(range(a).high)});
+Term Terms::apply(Atom atom, Term a) {
+  if (is_constant(a)) return constant(atom.value(nodes_[a].number));
+  if (atom == Atom{Atom::power, 0}) return constant(1);
+  if (atom == Atom{Atom::power, 1}) return a;
+  const Range values = atom.range(range(a));
+  const bool reaches_zero = atom.function == Atom::power && atom.exponent > 0 && !is_positive(a);
+  return add({.kind = Kind::atom, .parts = {a}, .atom = atom}, values,
+             values.low >= 0 && atom.function != Atom::log && !reaches_zero);
 }
 
 Term Terms::max(std::vector<Term> parts) {
@@ -123,8 +118,16 @@ Term Terms::max(std::vector<Term> parts) {
   std::erase_if(parts, [&](Term part) {
     return part != surest && is_constant(part) && range(part).high <= whole.low;
   });
-  for (const Term part : parts) whole.high = std::max(whole.high, range(part).high);
-  return parts.size() == 1 ? parts[0] : add({Kind::max, parts}, whole);
+  if (parts.size() == 1) return parts[0];
+  for (const Term part : parts) {
+    whole.high = std::max(whole.high, range(part).high);
+    const Node& node = nodes_[part];
+    const bool negates = node.kind == Kind::product && node.parts[0] == constant(-1) &&
+                         std::ranges::binary_search(parts, node.parts[1]);
+    if (negates) whole.low = std::max(whole.low, 0.0);
+  }
+  return add({Kind::max, parts}, whole,
+             std::ranges::any_of(parts, [&](Term part) { return is_positive(part); }));
 }
 
 Term Terms::min(std::vector<Term> parts) {
@@ -132,26 +135,63 @@ Term Terms::min(std::vector<Term> parts) {
   return scaled(max(std::move(parts)), -1);
 }
 
-std::vector<Term> Terms::branches(Term term, double factor) {
-  const Node node = nodes_[term];
-  if (node.kind == Kind::product && is_constant(node.parts[0]))
-    return branches(node.parts[1], factor * nodes_[node.parts[0]].number);
-  std::vector<Term> all;
-  if (node.kind == Kind::max && factor > 0) {
-    for (const Term part : node.parts)
-      std::ranges::copy(branches(part, factor), std::back_inserter(all));
-    return all;
+Term Terms::with_parts(Term term, const std::vector<Term>& parts) {
+  const Kind kind = nodes_[term].kind;
+  if (kind == Kind::sum) return sum(parts[0], parts[1]);
+  if (kind == Kind::product) return product(parts[0], parts[1]);
+  if (kind == Kind::atom) return apply(nodes_[term].atom, parts[0]);
+  return kind == Kind::max ? max(parts) : term;
+}
+
+Term Terms::replaced(Term root, Term part, Term by) {
+  std::map<Term, Term> changed{{part, by}};
+  for (const Term term : within(root)) {
+    if (term <= part) continue;
+    std::vector<Term> parts = nodes_[term].parts;
+    for (Term& own : parts) own = changed.contains(own) ? changed.at(own) : own;
+    if (parts != nodes_[term].parts) changed[term] = with_parts(term, parts);
   }
-  if (node.kind == Kind::sum) {
-    std::vector<Term> first = branches(node.parts[0], factor);
-    all = branches(node.parts[1], factor);
-    if (first.size() > 1) std::swap(first, all);
-    if (first.size() == 1 && all.size() > 1) {
-      for (Term& branch : all) branch = sum(first[0], branch);
-      return all;
-    }
+  return changed.contains(root) ? changed.at(root) : root;
+}
+
+std::vector<Term> Terms::within(Term root) const {
+  std::set<Term> found{root};
+  for (auto term = found.rbegin(); term != found.rend(); ++term)
+    found.insert(nodes_[*term].parts.begin(), nodes_[*term].parts.end());
+  return {found.begin(), found.end()};
+}
+
+double Terms::value(Term root, std::map<Term, double> known) const {
+  return value_within(root, known);
+}
+
+double Terms::value_within(Term term, std::map<Term, double>& known) const {
+  if (const auto found = known.find(term); found != known.end()) return found->second;
+  const Node& node = nodes_[term];
+  if (node.parts.empty()) return node.number;
+  double value = value_within(node.parts[0], known);
+  if (node.kind == Kind::atom) value = node.atom.value(value);
+  for (std::size_t i = 1; i < node.parts.size(); ++i) {
+    const double next = value_within(node.parts[i], known);
+    if (node.kind == Kind::sum) value += next;
+    if (node.kind == Kind::product) value *= next;
+    if (node.kind == Kind::max && (next > value || std::isnan(next))) value = next;
   }
-  return {scaled(term, factor)};
+  return known[term] = value;
+}
+
+bool Terms::is_always_defined(Term root) const {
+  return std::ranges::none_of(within(root), [&](Term term) {
+    const Node& node = nodes_[term];
+    return node.kind == Kind::atom && node.atom.needs_positive() && range(node.parts[0]).low < 0;
+  });
+}
+
+bool Terms::has_a_pole(Term root) const {
+  return std::ranges::any_of(within(root), [&](Term term) {
+    const Node& node = nodes_[term];
+    return node.kind == Kind::atom && node.atom.has_pole() && range(node.parts[0]).low <= 0;
+  });
 }
 
 }  // namespace luxveil::formula

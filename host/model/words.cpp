@@ -120,4 +120,23 @@ std::string nearest(std::string_view word, const std::vector<std::string>& candi
   });
 }
 
+std::optional<std::string> near_miss(std::string_view word,
+                                     const std::vector<std::string>& candidates) {
+  std::string lower = lower_case(word.substr(0, 100));
+  const auto distance = [&](const std::string& candidate) {
+    const std::string other = lower_case(candidate);
+    std::size_t least = edit_distance(lower, other);
+    // Two letters that changed places are one slip.
+    for (std::size_t i = 1; i < lower.size(); ++i) {
+      std::swap(lower[i - 1], lower[i]);
+      least = std::min(least, edit_distance(lower, other) + 1);
+      std::swap(lower[i - 1], lower[i]);
+    }
+    return least;
+  };
+  const std::string best = std::ranges::min(candidates, {}, distance);
+  const std::size_t allowed = lower.size() < 3 ? 0 : (lower.size() < 8 ? 1 : 2);
+  return distance(best) <= allowed ? std::optional(best) : std::nullopt;
+}
+
 }  // namespace luxveil

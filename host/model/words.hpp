@@ -22,4 +22,8 @@ std::string shown(std::string_view text);
 /// The candidate that takes the fewest edits to reach.
 std::string nearest(std::string_view word, const std::vector<std::string>& candidates);
 
+/// The candidate that the word may be a slip for: one edit away, or two if it is long.
+std::optional<std::string> near_miss(std::string_view word,
+                                     const std::vector<std::string>& candidates);
+
 }  // namespace luxveil

@@ -21,6 +21,7 @@
 #include "host/model/validate.hpp"
 #include "host/report/sweep.hpp"
 #include "host/runtime/stopwatch.hpp"
+#include "host/settings/columns.hpp"
 #include "host/settings/derived.hpp"
 #include "host/settings/schema.hpp"
 #include "host/study/runner.hpp"
@@ -224,7 +225,9 @@ nb::list solve_channels(const Array& channels, int bobs, const Request& request)
     BatchSolver solver(study.scenario, problems, study.solver, view,
                        static_cast<double>(count * problems.size()), warn);
     note_assumed_room(study, warn);
-    return solver.solve(view, interrupt_watcher());
+    std::vector<Designs> designs = solver.solve(view, interrupt_watcher());
+    solver.conclude();
+    return designs;
   });
   nb::list results;
   for (Designs& designs : found) {
@@ -366,6 +369,10 @@ NB_MODULE(_core, module) {
            nb::arg(), nb::arg().none(), nb::arg());
   module.def("read", &read_channels);
   module.def("powers", [](const Request& request) { return request.as_given().powers_dbm; });
+  module.def("column_kind", [](const std::string& column) {
+    constexpr std::array kinds{"word", "count", "number"};
+    return kinds.at(static_cast<std::size_t>(kind_of_column(column).value_or(ColumnKind::number)));
+  });
   module.def("method_label", &method_label);
   module.def("in_keywords", &in_keywords);
   module.def("draw", &draw_study);

@@ -60,25 +60,25 @@ Smooth soft_least(Terms goals, double weight, Index variables) {
   double gap = weight;  // From t to the least goal. Newton's method rises to it monotonically.
   for (int step = 0; step < 12; ++step) {
     double shares = 0;
-    double slope = 0;
+    double derivative = 0;
     for (const Smooth& goal : goals) {
       const double share = weight / (goal.value - lowest + gap);
       shares += share;
-      slope += share * share / weight;
+      derivative += share * share / weight;
     }
-    gap += shares * (shares - 1) / slope;
+    gap += shares * (shares - 1) / derivative;
   }
   Smooth total = constant(lowest - gap, variables);
   VectorXd coupling = VectorXd::Zero(variables);
-  double stiffness = 0;
+  double curvature = 0;
   for (const Smooth& goal : goals) {
     const double slack = goal.value - lowest + gap;
     coupling += goal.gradient * weight / (slack * slack);
-    stiffness += weight / (slack * slack);
+    curvature += weight / (slack * slack);
     total = total + chain(goal, weight * std::log(slack), weight / slack, 0);
   }
   for (const Smooth& goal : goals) {
-    const VectorXd apart = (goal.gradient - coupling / stiffness) / (goal.value - lowest + gap);
+    const VectorXd apart = (goal.gradient - coupling / curvature) / (goal.value - lowest + gap);
     total.hessian.noalias() -= weight * apart * apart.transpose();
   }
   return total;
@@ -104,14 +104,14 @@ Smooth merit(const Program& program, const Point& at) {
 /// Newton's direction, with the Hessian shifted until it is definite.
 VectorXd ascent_direction(const Smooth& here, const MatrixXd& allowed) {
   MatrixXd curvature = -allowed.transpose() * here.hessian * allowed;
-  const VectorXd slope = allowed.transpose() * here.gradient;
+  const VectorXd gradient = allowed.transpose() * here.gradient;
   for (int attempt = 0; attempt < 40; ++attempt) {
     poll_interrupt();
     const Eigen::LLT<MatrixXd> factors(curvature);
-    if (factors.info() == Eigen::Success) return allowed * factors.solve(slope);
+    if (factors.info() == Eigen::Success) return allowed * factors.solve(gradient);
     curvature.diagonal().array() += 1e-4 * std::pow(4, attempt);
   }
-  return allowed * slope;
+  return allowed * gradient;
 }
 
 /// Returns whether the step was worth taking.
@@ -143,14 +143,35 @@ void follow_path(const Program& program, MatrixXd& design, Done done, int first_
   }
 }
 
+MatrixXd within_the_swing(const Program& program, const MatrixXd& design, double widest) {
+  const VectorXd kept = program.allowed * (program.allowed.transpose() * design.reshaped());
+  const MatrixXd allowed = kept.reshaped(design.rows(), design.cols());
+  return allowed / std::max(1.0, allowed.cwiseAbs().rowwise().sum().maxCoeff() / widest);
+}
+
+/// Newton's method on whichever limit is missed most. An LED at its own limit hardly moves.
+void project_on_limits(const Program& program, MatrixXd& design) {
+  for (int step = 0; step < 4 * newton_steps; ++step) {
+    const std::vector<Smooth> limits = program.limits({design, true});
+    const Smooth& missed = *std::ranges::min_element(limits, {}, &Smooth::value);
+    const VectorXd room = 1.001 - design.cwiseAbs().rowwise().sum().array();
+    const MatrixXd moves = program.allowed *
+                           (program.allowed.transpose() *
+                            room.replicate(design.cols(), 1).asDiagonal() * program.allowed) *
+                           program.allowed.transpose();
+    const VectorXd direction = moves * missed.gradient;
+    const VectorXd change = direction * (-missed.value / missed.gradient.dot(direction));
+    if (!(missed.value < 0 && change.norm() > 1e-12 * design.norm() && change.allFinite())) return;
+    design = within_the_swing(program, design + change.reshaped(design.rows(), design.cols()), 1);
+  }
+}
+
 }  // namespace
 
 std::optional<Optimum> maximise(const Program& program, const MatrixXd& start, Start kind) {
   const bool near = kind == Start::near_an_optimum;
   const int first_stage = near ? 2 : 0;
-  const VectorXd kept = program.allowed * (program.allowed.transpose() * start.reshaped());
-  MatrixXd design = kept.reshaped(start.rows(), start.cols());
-  design /= std::max(1.0, design.cwiseAbs().rowwise().sum().maxCoeff() / (near ? 0.99999 : 0.99));
+  MatrixXd design = within_the_swing(program, start, near ? 0.99999 : 0.99);
   const auto within_limits = [&](double by) {
     return least(program.limits(
                {design, false, first_weight * std::pow(weight_ratio, first_stage)})) > by;
@@ -162,6 +183,33 @@ std::optional<Optimum> maximise(const Program& program, const MatrixXd& start, S
   }
   follow_path(program, design, [](double /*by*/) { return false; }, first_stage);
   return Optimum{design, value_at(program, design)};
+}
+
+// Each limit m ≥ 0 costs max(0, λ − ρ m)² / 2ρ, and then λ ← max(0, λ − ρ m).
+MatrixXd maximise_from_outside(const Program& program, MatrixXd design) {
+  constexpr int rounds = 9;
+  std::vector<double> multipliers(program.limits({design, false}).size());
+  double penalty = 30;
+  Program lagrangian{.allowed = program.allowed, .goals = {}, .scale = program.scale};
+  lagrangian.goals = [&](const Point& at) {
+    Smooth goal = program.goals(at)[0];
+    std::vector<Smooth> limits = program.limits(at);
+    for (std::size_t i = 0; i < limits.size(); ++i) {
+      const Smooth next = std::move(limits[i]) * -penalty + multipliers[i];
+      if (!(next.value <= 0)) goal = std::move(goal) - square(next) * (0.5 / penalty);
+    }
+    return std::vector{goal};
+  };
+  design = within_the_swing(program, design, 0.99);
+  for (int round = 0; round < rounds; ++round, penalty *= 6) {
+    const double weight = first_weight * std::pow(weight_ratio, std::min(round, weights - 1));
+    for (int step = 0; step < newton_steps && newton_step(lagrangian, weight, design);) ++step;
+    const std::vector<Smooth> limits = program.limits({design, false, weight});
+    for (std::size_t i = 0; i < limits.size(); ++i)
+      multipliers[i] = std::max(0.0, multipliers[i] - penalty * limits[i].value);
+  }
+  project_on_limits(program, design);
+  return design;
 }
 
 double value_at(const Program& program, const MatrixXd& design) {

@@ -33,6 +33,10 @@ enum class Start { anywhere, near_an_optimum };
 std::optional<Optimum> maximise(const Program& program, const MatrixXd& start,
                                 Start kind = Start::anywhere);
 
+/// For limits that leave no room inside them, such as an equality or a cap of 0. It comes from
+/// outside, by the method of multipliers, and may end short of them.
+MatrixXd maximise_from_outside(const Program& program, MatrixXd design);
+
 double value_at(const Program& program, const MatrixXd& design);
 
 }  // namespace luxveil::reference

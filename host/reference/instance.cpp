@@ -85,6 +85,10 @@ static Smooth leak_rate(Smooth total, Smooth interference) {
          half_log2_one_plus(std::move(interference) * (2 / pi_e));
 }
 
+Smooth leak_rate(const Instance::Heard& heard) {
+  return leak_rate(heard.signal + heard.interference, heard.interference);
+}
+
 Smooth eve_rate(const Point& at, const VectorXd& gains, Index message) {
   return leak_rate(at.heard_power(gains, 0), at.heard_power(gains, 0, message));
 }
@@ -160,8 +164,7 @@ std::vector<Instance::Heard> Instance::heard_by_listeners(const Point& at, Index
 std::vector<Smooth> Instance::leaks(const Point& at, Index message) const {
   std::vector<Smooth> each;
   if (model.eve_model == EveModel::separate) {
-    for (const auto& [signal, interference] : heard_by_listeners(at, message))
-      each.push_back(leak_rate(signal + interference, interference));
+    for (const Heard& heard : heard_by_listeners(at, message)) each.push_back(leak_rate(heard));
     return each;
   }
   std::vector<VectorXd> pool = eves;

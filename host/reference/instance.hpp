@@ -101,6 +101,8 @@ struct Instance {
   VectorXd carries_noise;
 };
 
+Smooth leak_rate(const Instance::Heard& heard);  // C_E
+
 struct Answer {
   Status status;
   MatrixXd design;

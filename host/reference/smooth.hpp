@@ -22,11 +22,11 @@ inline Smooth constant(double value, Eigen::Index variables) {
 }
 
 /// f(x), given f, f′ and f″ there.
-inline Smooth chain(Smooth x, double value, double slope, double curvature) {
+inline Smooth chain(Smooth x, double value, double derivative, double curvature) {
   x.value = value;
-  x.hessian *= slope;
+  x.hessian *= derivative;
   if (curvature != 0) x.hessian.noalias() += (curvature * x.gradient) * x.gradient.transpose();
-  x.gradient *= slope;
+  x.gradient *= derivative;
   return x;
 }
 

@@ -74,7 +74,15 @@ Designs solve(const Scenario& scenario, const Problem& problem, const Channels& 
               const SolverSettings& settings) {
   const ChannelView view = view_of(channels);
   const auto count = static_cast<double>(view.count());
-  return std::move(BatchSolver(scenario, {problem}, settings, view, count).solve(view)[0]);
+  std::vector<std::string> warnings;
+  BatchSolver solver(scenario, {problem}, settings, view, count, [&](const std::string& message) {
+    constexpr std::string_view prefix = "warning: ";
+    warnings.push_back(message.substr(message.starts_with(prefix) ? prefix.size() : 0));
+  });
+  Designs designs = std::move(solver.solve(view)[0]);
+  solver.conclude();
+  designs.warnings = std::move(warnings);
+  return designs;
 }
 
 std::vector<Score> score(const Scenario& scenario, const Problem& problem, const Channels& channels,

@@ -206,21 +206,36 @@ void require_no_positions(const ChannelErrors& errors) {
 
 BatchSolver::BatchSolver(const Scenario& scenario, const std::vector<Problem>& problems,
                          const SolverSettings& settings, const ChannelView& shape,
-                         double realizations, std::function<void(const std::string&)> on_loss)
+                         double realizations, std::function<void(const std::string&)> notify)
     : jobs_{make_job(scenario, problems[0], settings, shape.leds, shape.eves, shape.bobs)},
-      pool_(choose_engine(settings, work_of(jobs_[0], realizations)), std::move(on_loss)) {
+      pool_(choose_engine(settings, work_of(jobs_[0], realizations)), std::move(notify)),
+      counts_(problems.size()) {
   require_no_positions(scenario.errors);
   if (problems[0].csi == Csi::zone) add_zone(jobs_[0], scenario, *make_site(scenario, 0, pool_));
   for (const Problem& problem : std::span(problems).subspan(1)) {
     jobs_.push_back(make_job(scenario, problem, settings, shape.leds, shape.eves, shape.bobs));
     jobs_.back().zone = jobs_[0].zone;
   }
+  for (const std::string& warning : formula_warnings(jobs_)) pool_.warn("warning: " + warning);
 }
 
 std::vector<Designs> BatchSolver::solve(const ChannelView& channels, const Watcher& watcher) {
   const std::size_t together =
       pool_.most_together(pool_.largest_chunk(jobs_[0]), channels.count(), jobs_.size());
-  if (together > 1 && channels.count() > 0) return solve_together(channels, together, watcher);
+  std::vector<Designs> designs = together > 1 && channels.count() > 0
+                                     ? solve_together(channels, together, watcher)
+                                     : solve_in_turn(channels, watcher);
+  for (std::size_t i = 0; i < designs.size(); ++i) counts_[i].add(designs[i].status);
+  return designs;
+}
+
+void BatchSolver::conclude() const {
+  for (const std::string& warning : status_warnings(jobs_, counts_))
+    pool_.warn("warning: " + warning);
+}
+
+std::vector<Designs> BatchSolver::solve_in_turn(const ChannelView& channels,
+                                                const Watcher& watcher) {
   std::vector<Designs> designs;
   designs.reserve(jobs_.size());
   const Watcher overall = [&](double done) {

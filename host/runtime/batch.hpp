@@ -5,6 +5,7 @@
 #include <span>
 
 #include "host/runtime/thread_pool.hpp"
+#include "host/runtime/warnings.hpp"
 
 namespace luxveil {
 
@@ -40,24 +41,30 @@ void require_no_positions(const ChannelErrors& errors);
 /// Problems that differ only in their power, ready to solve any number of batches of one shape.
 class BatchSolver {
  public:
-  /// `realizations` is the number expected in all, which tells `auto` whether a GPU pays.
+  /// `realizations` is the number expected in all, which tells `auto` whether a GPU pays. `notify`
+  /// hears of what is doubtful in the formulas, and of a GPU that fails.
   BatchSolver(const Scenario& scenario, const std::vector<Problem>& problems,
               const SolverSettings& settings, const ChannelView& shape, double realizations,
-              std::function<void(const std::string&)> on_loss = {});
+              std::function<void(const std::string&)> notify = {});
 
   [[nodiscard]] const Job& job(std::size_t problem = 0) const { return jobs_[problem]; }
   ThreadPool& pool() { return pool_; }
   std::vector<Designs> solve(const ChannelView& channels, const Watcher& watcher = {});
 
+  /// Gives `notify` the warnings about the statuses of all that was solved.
+  void conclude() const;
+
   /// The fewest realizations in a batch that give every GPU whole chunks.
   std::size_t rows_to_fill();
 
  private:
+  std::vector<Designs> solve_in_turn(const ChannelView& channels, const Watcher& watcher);
   std::vector<Designs> solve_together(const ChannelView& channels, std::size_t together,
                                       const Watcher& watcher);
 
   std::vector<Job> jobs_;
   ThreadPool pool_;
+  std::vector<StatusCounts> counts_;
 };
 
 /// For a worker that has a whole batch to itself.

@@ -1,6 +1,7 @@
 #include "host/settings/formula_settings.hpp"
 
-#include "host/formula/statement.hpp"
+#include "host/formula/vocabulary.hpp"
+#include "host/settings/columns.hpp"
 #include "host/settings/values.hpp"
 
 namespace luxveil {
@@ -13,6 +14,11 @@ void add_let(Study& study, const std::string& name, const nlohmann::json& value,
   const std::string key = std::string(let_prefix) + name;
   try {
     formula::require_free_name(name);
+    if (value.is_array() ||
+        (value.is_string() && trimmed(value.get<std::string>()).starts_with('[')))
+      throw InputError(
+          "a name takes one number. Write a list for the Bobs into the formula, as in sum([2, 1] * "
+          "rate); to try several numbers in turn, use `run --sweep KEY=LIST`");
     double number = 0;
     values::read(value, number);
     study.let[name] = number;
@@ -37,25 +43,14 @@ void add_lets(Study& study, const std::string& key, const nlohmann::json& value,
 
 bool names_a_number(const Study& study, const std::string& name) {
   if (study.let.contains(name)) return true;
-  if (!study.has_formulas() || formula::is_built_in(name)) return false;
+  if (!study.has_formulas() || formula::is_reserved(name)) return false;
   const Problem problem{
       .maximize = study.maximize, .minimize = study.minimize, .subject_to = study.subject_to};
   return study.naming_origins([&] { return formula::Formulas(problem).mention(name); });
 }
 
 std::string let_column(const std::string& name) {
-  static const Words taken = split(
-      "an,bias_a,bob,bobs,converged,csi,ee,eve_model,eves,exactly_scored,high,illuminance,"
-      "infeasible,iteration_limit,level,low,method,no_feasible_point,numerical_error,objective,"
-      "optimal,outages,power_dbm,power_w,probability,quantity,realization,realizations,rho,"
-      "scaled_back,scheme,see,share_of_optimum,static_power_w,status,target_rate,uniformity,value",
-      ',');
-  const auto begins = [&](const char* stem) { return name.starts_with(stem); };
-  const bool like_ours =
-      name.ends_with("_mean") || name.ends_with("_ci95") ||
-      std::ranges::any_of(
-          std::array{"exact_", "feasible_", "minus_", "rate_bob", "secrecy_rate_bob"}, begins);
-  return like_ours || std::ranges::count(taken, name) > 0 ? std::string(let_prefix) + name : name;
+  return kind_of_column(name) ? std::string(let_prefix) + name : name;
 }
 
 void drop_overridden_objective(Study& study, const std::string& key, const std::string& origin) {

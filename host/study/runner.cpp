@@ -4,6 +4,7 @@
 
 #include "host/model/reflections.hpp"
 #include "host/runtime/stopwatch.hpp"
+#include "host/runtime/warnings.hpp"
 #include "host/study/infeasibility.hpp"
 #include "host/study/pace.hpp"
 #include "host/study/round.hpp"
@@ -152,6 +153,8 @@ class Leader {
         state_{identity_of(study), 0, 0, 0, agenda.empty_totals()} {}
 
   Outcome lead(const Destination& destination) {
+    for (const std::string& warning : formula_warnings(agenda_.jobs))
+      observer_.notify("warning: " + warning);
     Json engines = member_.set_up();
     std::vector<double> least_rounds;
     for (Json& engine : engines) {
@@ -194,12 +197,28 @@ class Leader {
           "warning: the study reached --realizations before --precision; --resume with more "
           "continues it");
     }
+    warn_of_statuses();
     const std::string cause = complete ? explain_infeasibility(study_, agenda_, state_.totals) : "";
     if (!cause.empty()) observer_.notify(cause);
     return {std::move(state_.totals), state_.done, complete};
   }
 
  private:
+  void warn_of_statuses() const {
+    std::vector<StatusCounts> counts(agenda_.jobs.size());
+    for (std::size_t i = 0; i < counts.size(); ++i) {
+      for (std::size_t status = 0; status < counts[i].counts.size(); ++status)
+        counts[i].counts.at(status) = state_.totals.tallies[i].count(
+            [&](const Sums& sums) { return sums.statuses.at(status); });
+    }
+    const auto label = [&](std::size_t i) {
+      const Combination& one = agenda_.combinations[i];
+      return combination_cells(one) + later_cells(study_, one);
+    };
+    for (const std::string& warning : status_warnings(agenda_.jobs, counts, label))
+      observer_.notify("warning: " + warning);
+  }
+
   [[nodiscard]] bool finished() const {
     if (state_.done >= study_.realizations) return true;
     return study_.precision > 0 && state_.done > 0 &&

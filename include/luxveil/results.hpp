@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <stdexcept>
+#include <string>
 #include <vector>
 
 namespace luxveil {
@@ -67,6 +68,8 @@ struct Designs {
   Precoders precoders;
   std::vector<BobRates> bob_rates{};  ///< realizations × bobs; empty with one Bob
   std::vector<double> objectives{};   ///< Empty unless the problem has formulas
+  /// About the formulas, and about rows that did not converge.
+  std::vector<std::string> warnings{};
 };
 
 /// Mutual information of uniform inputs at the true noise level, in bit/s/Hz.

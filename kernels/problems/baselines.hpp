@@ -38,7 +38,7 @@ struct Baseline : ProblemDefaults {
     const bool with_noise = model.method == Method::isotropic_an;
     if (with_noise) surround(model, beam, beam + model.leds);
     if (model.method == Method::zero_forcing)
-      silence_at_users(model, bob, 1, model.eves, beam, spare);
+      silence_at_users(model, bob, users_from(1, model.eves), 0, beam, spare);
     // Less than this is what rounding leaves where the Eves' gains span Bob's.
     const double peak = peak_of(beam, model.leds);
     const double scale = peak > 1e-9 ? model.amplitude_limit / peak : 0;

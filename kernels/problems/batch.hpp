@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-#include "kernels/problems/stated/judge.hpp"
+#include "kernels/program/judge.hpp"
 #include "kernels/rates/scores.hpp"
 #include "kernels/search/scaled.hpp"
 #include "kernels/search/workspace.hpp"
@@ -20,7 +20,9 @@ struct Batch {
   const double* deviates = nullptr;  // See Job
   bool probing = false;              // See Probe
   JudgeTape judge_tape{};
-  bool maximizes = true;
+  bool maximizes = true;  // These three are the program's
+  bool convex = false;
+  bool impossible = false;
   double unit_floor = 0;  // P_th / Δ²
   /// Between these, a float has the range for all that follows from a gain, and a pair the digits.
   double least_ordinary_gain = 0;

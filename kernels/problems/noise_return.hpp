@@ -1,6 +1,6 @@
 // Whether a further AN stream can pay, judged from the multipliers of a design with one.
 //
-// In the AN's covariance the Lagrangian's slope is C − Σ_k m_k g_k g_kᵀ: what AN costs in each
+// In the AN's covariance the Lagrangian's gradient is C − Σ_k m_k g_k g_kᵀ: what AN costs in each
 // direction, less what jamming the Eves is worth. AN pays along each eigenvalue of C⁻¹ Σ m g gᵀ
 // above 1, and the stream in use has exactly 1. So a trace near 1 leaves room for no other.
 #pragma once
@@ -21,8 +21,8 @@ LUXVEIL_INLINE Lane return_on_noise(const Holder& holder, const Lane& power, con
     const Lane swing = magnitude(holder.design[column * leds + n]) * 2.0F + rounding;
     return swing * holder.carries(column, n) * inverse(swing * (power + 1e-15F) + limit(n));
   };
-  const Lane compliance = holder.problem.zero_forcing ? Lane(0) : inverse(leak + tiny);
-  Lane at_bob = compliance + tiny;
+  const Lane inverse_curvature = holder.problem.zero_forcing ? Lane(0) : inverse(leak + tiny);
+  Lane at_bob = inverse_curvature + tiny;
   LUXVEIL_FOR (n, holder.first_led(column), leds) {
     at_bob += cheapness(n) * holder.gains[n] * holder.gains[n];
   }
@@ -36,12 +36,12 @@ LUXVEIL_INLINE Lane return_on_noise(const Holder& holder, const Lane& power, con
     }
     shared *= over_bob;
     // gᵀC⁻¹g as a sum of squares, since Sherman and Morrison's difference would lose its digits.
-    Lane reach = shared * shared * compliance;
+    Lane heard = shared * shared * inverse_curvature;
     LUXVEIL_FOR (n, holder.first_led(column), leds) {
       const Lane apart = holder.gains[eve + n] - shared * holder.gains[n];
-      reach += cheapness(n) * apart * apart;
+      heard += cheapness(n) * apart * apart;
     }
-    trace += worth(k) * reach;
+    trace += worth(k) * heard;
   }
   return trace;
 }

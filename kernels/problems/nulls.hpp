@@ -7,15 +7,35 @@
 
 namespace luxveil::kernels {
 
-/// Takes from a stream what any of `count` users hears. `basis` has room for their gains.
-LUXVEIL_INLINE void silence_at_users(const Model& model, const double* gains, int first_user,
-                                     int count, double* stream, double* basis) {
+/// Whether the scheme lets this LED carry this column.
+LUXVEIL_INLINE bool carries(const Model& model, const double* gains, int column, int led) {
+  if (!model.siso()) return true;
+  if (column < model.bobs) return led == signal_led(model, gains, column);
+  for (int bob = 0; bob < model.bobs; ++bob) {
+    if (led == signal_led(model, gains, bob)) return false;
+  }
+  return true;
+}
+
+/// A bit for each of `count` users.
+LUXVEIL_INLINE std::uint32_t users_from(int first, int count) {
+  return ((1U << static_cast<unsigned>(count)) - 1) << static_cast<unsigned>(first);
+}
+
+LUXVEIL_INLINE Nulls nulls_of_scheme(const Model& model) {
+  return {.of_noise = model.an == ArtificialNoise::zf ? users_from(0, model.bobs) : 0};
+}
+
+/// Takes from `stream`, which is this column of a design, what any of these users hears. `basis`
+/// has room for their gains.
+LUXVEIL_INLINE void silence_at_users(const Model& model, const double* gains, std::uint32_t users,
+                                     int column, double* stream, double* basis) {
   const int leds = model.leds;
-  for (int b = 0; b < count; ++b) {
+  for (int user = 0, b = 0; users != 0; ++user, users >>= 1U) {
+    if (users % 2 == 0) continue;
     double* own = basis + std::ptrdiff_t{b} * leds;
-    for (int n = 0; n < leds; ++n) own[n] = model.user(gains, first_user + b)[n];
-    for (int other = 0; other < model.bobs && model.siso(); ++other)
-      own[signal_led(model, gains, other)] = 0;
+    for (int n = 0; n < leds; ++n)
+      own[n] = carries(model, gains, column, n) ? model.user(gains, user)[n] : 0;
     const double before = dot(own, own, leds);
     for (int pass = 0; pass < 2 * b; ++pass) {
       const double* earlier = basis + std::ptrdiff_t{pass % b} * leds;
@@ -29,20 +49,21 @@ LUXVEIL_INLINE void silence_at_users(const Model& model, const double* gains, in
       own[n] *= scale;
       stream[n] -= along * own[n];
     }
+    ++b;
   }
 }
 
-/// Keeps the AN from the Bobs under zero forcing, and every LED within its limit. `spare` has room
-/// for the Bobs' gains.
-LUXVEIL_INLINE void fit_to_scheme(const Batch& batch, int item, double* spare) {
+/// Makes the nulls exact, and keeps every LED within its limit. `spare` has room for the gains of
+/// those who are nulled.
+LUXVEIL_INLINE void fit_to_scheme(const Batch& batch, int item, const Nulls& nulls, double* spare) {
   const Model& model = batch.model;
   const double* gains = batch.gains(item);
   double* design = batch.design(item);
   const int columns = std::min(batch.problem.design_columns, model.columns());
-  const bool forced = model.an == ArtificialNoise::zf;
   const int leds = model.leds;
-  for (int c = model.bobs; c < columns && forced; ++c) {
-    silence_at_users(model, gains, 0, model.bobs, design + std::ptrdiff_t{c} * leds, spare);
+  for (int c = 0; c < columns; ++c) {
+    silence_at_users(model, gains, nulls.of(c, model.bobs), c, design + std::ptrdiff_t{c} * leds,
+                     spare);
   }
   // Turning the whole design down keeps every null.
   const double scale = quickly_if<FloatPair>(batch.is_ordinary(item), [&]<class Real>(Real) {

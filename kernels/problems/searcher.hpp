@@ -6,26 +6,33 @@
 
 namespace luxveil::kernels {
 
-/// Sends realizations back to work for another search.
-struct Reopen {
-  enum Which { all, wanting_streams, doubtful, rescored };
+/// Why a realization is searched again.
+enum class Reason : std::uint8_t {
+  always,
+  streams,  // More AN streams may improve its best design
+  doubt,    // Its best design did not settle, or further starts may beat it
+  rescore   // Always, and the next search has another objective
+};
 
+/// The one rule for searching again. It leaves out the realizations below `depth`, and those that
+/// it picks for a doubt go one deeper.
+struct SearchAgain {
   Workspace work;
-  Which which;
-  bool among_doubtful = false;  // Leaves out those that were never reopened as `doubtful`
+  Reason reason;
+  float depth;
 
   LUXVEIL_INLINE bool operator()(int item) const {
     const auto cell = [&](int row) -> float& { return work.row(row)[item]; };
-    if (cell(Workspace::searched) < (among_doubtful ? 2.0F : 1.0F)) return false;
+    if (cell(Workspace::depth) < depth) return false;
     // A design whose search ran out stays unsettled until a later one passes the test.
     if (cell(Workspace::progress) != progress::converged) cell(Workspace::unsettled) = 1;
-    bool again = which != wanting_streams || cell(Workspace::wants_streams) > 0;
-    if (which == doubtful) {
+    bool again = reason != Reason::streams || cell(Workspace::wants_streams) > 0;
+    if (reason == Reason::doubt) {
       again = cell(Workspace::wants_starts) + cell(Workspace::unsettled) > 0;
       cell(Workspace::wants_starts) = 0;
-      if (again) cell(Workspace::searched) = 2;
+      cell(Workspace::depth) = again ? depth + 1 : depth;
     }
-    if (which == rescored) cell(Workspace::best_score) = worst_score;
+    if (reason == Reason::rescore) cell(Workspace::best_score) = worst_score;
     cell(Workspace::progress) = again ? progress::working : progress::converged;
     return again;
   }
@@ -34,7 +41,7 @@ struct Reopen {
 struct WasSearched {
   Workspace work;
 
-  LUXVEIL_INLINE bool operator()(int item) const { return work.row(Workspace::searched)[item] > 0; }
+  LUXVEIL_INLINE bool operator()(int item) const { return work.row(Workspace::depth)[item] > 0; }
 };
 
 /// How many starts, or rounds, of so many steps one launch may take.
@@ -53,7 +60,7 @@ struct Searcher {
   const Origin& origin;
   int count;
   Scaled problem = batch.problem;
-  bool among_doubtful = false;
+  float depth = 1;  // See SearchAgain
 
   [[nodiscard]] Scaled with_columns(int columns) const {
     Scaled sized = problem;
@@ -61,8 +68,15 @@ struct Searcher {
     return sized;
   }
 
-  void reopen(Reopen::Which which) {
-    executor.select(count, Reopen{batch.work, which, among_doubtful});
+  void again(Reason reason) { executor.select(count, SearchAgain{batch.work, reason, depth}); }
+
+  /// All that `search` does, it does only to the realizations that are in doubt now.
+  template <class Search>
+  void in_doubt(Search search) {
+    again(Reason::doubt);
+    ++depth;
+    search();
+    --depth;
   }
 
   template <Kernel K>
@@ -100,7 +114,7 @@ struct Searcher {
   template <class Search>
   void in_turns(Search search, int extra = 0) {
     for (int turn = 0; turn < job.effort + extra; ++turn) {
-      if (turn > 0) reopen(Reopen::all);
+      if (turn > 0) again(Reason::always);
       search(turn);
     }
   }

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "kernels/channels/model.hpp"
+#include "kernels/search/tuning.hpp"
 
 namespace luxveil::kernels {
 
@@ -11,8 +12,11 @@ namespace luxveil::kernels {
 /// covariance, so against separate Eves its rank grows like their square root.
 inline int most_streams(const Model& model) {
   if (model.an == ArtificialNoise::none) return 0;
-  const int separate = model.listeners() < 3 ? 1 : (model.listeners() < 9 ? 2 : 3);
-  const int wanted = model.colludes() ? std::min(model.listeners(), 6) : separate;
+  const int separate = 1 + (model.listeners() >= as_count(tuning::two_streams_from) ? 1 : 0) +
+                       (model.listeners() >= as_count(tuning::three_streams_from) ? 1 : 0);
+  const int wanted = model.colludes()
+                         ? std::min(model.listeners(), as_count(tuning::most_colluding_streams))
+                         : separate;
   return std::clamp(model.leds - model.bobs, 1, wanted);
 }
 

@@ -43,11 +43,13 @@ LUXVEIL_INLINE Lane result_of(const Instruction& step, const Registers& register
   const Lane a = registers[step.a];
   if (step.c == Instruction::magnitude) return magnitude(a);
   if (step.c == Instruction::inverse) return inverse(a);
+  const auto is_nan = !(a == a);  // Some versions of xsimd have NaN != NaN false
   if (step.c == Instruction::larger)
-    return choose(a > registers[step.b] || a != a, a, registers[step.b]);
-  if (step.c == Instruction::log_one_plus) return log_one_plus(a);
+    return choose(a > registers[step.b] || is_nan, a, registers[step.b]);
   if (step.c == Instruction::root) return root(a);
-  return step.c == Instruction::log ? logarithm(a) : exponential(a);
+  if (step.c == Instruction::log) return logarithm(a);
+  // These two work on a pack's bits, and would make a number of NaN.
+  return choose(is_nan, a, step.c == Instruction::exp ? exponential(a) : log_one_plus(a));
 }
 
 template <class Lane, class Registers>

@@ -1,5 +1,5 @@
-// The two rate bounds, each with its slopes. For a receiver who gets the power S of a message and J
-// of everything else, each over his noise,
+// The two rate bounds, each with its derivatives. For a receiver who gets the power S of a message
+// and J of everything else, each over his noise,
 //
 //   2 ln2 C = ln(1 + (S + J) / p) − ln(1 + J / q)
 //
@@ -30,15 +30,15 @@ struct RateBound {
            log_one_plus(jamming * (1 / jamming_noise<Number>));
   }
 
-  /// The slope of the first logarithm in S + J. Its curvature is minus the square of this.
+  /// The derivative of the first logarithm in S + J. Its curvature is minus the square of this.
   template <class Number>
-  static LUXVEIL_INLINE Number total_slope(const Number& total) {
+  static LUXVEIL_INLINE Number total_derivative(const Number& total) {
     return inverse(total + total_noise<Number>);
   }
 
-  /// The slope of the second logarithm in J. Its curvature is minus the square of this.
+  /// The derivative of the second logarithm in J. Its curvature is minus the square of this.
   template <class Number>
-  static LUXVEIL_INLINE Number jamming_slope(const Number& jamming) {
+  static LUXVEIL_INLINE Number jamming_derivative(const Number& jamming) {
     return inverse(jamming + jamming_noise<Number>);
   }
 
@@ -51,7 +51,7 @@ struct RateBound {
   /// 2^(2 C) − 1, which unlike the ratio itself keeps its digits at low SNR.
   template <class Number>
   static LUXVEIL_INLINE Number excess(const Number& signal, const Number& jamming) {
-    return surplus(signal + jamming, jamming) * jamming_slope(jamming);
+    return surplus(signal + jamming, jamming) * jamming_derivative(jamming);
   }
 };
 

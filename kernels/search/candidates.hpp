@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/lanes/records.hpp"
-#include "kernels/search/fitted.hpp"
+#include "kernels/search/tuning.hpp"
 #include "kernels/search/workspace.hpp"
 
 namespace luxveil::kernels {
@@ -24,11 +24,11 @@ LUXVEIL_INLINE Items<Lane> records_at(const Lane& place, const Workspace& work,
 }
 
 /// A start takes the slot of the candidate of least merit, where it is better or `is_best`. Two
-/// of the same merit, to within the tolerance, are almost surely one optimum found twice,
+/// of the same merit, to within the accuracy, are almost surely one optimum found twice,
 /// which would crowd out the others.
 template <class Lane>
-LUXVEIL_INLINE Lane admit(const Lane& merit, const Mask<Lane>& is_best, const Launch& launch,
-                          const Workspace& work, const Cells<Lane>& cells) {
+LUXVEIL_INLINE Lane admit(const Lane& merit, const Lane& accuracy, const Mask<Lane>& is_best,
+                          const Launch& launch, const Workspace& work, const Cells<Lane>& cells) {
   const Lane no_slot = lane_of<Lane>(work.slot_count - 1);
   Lane lowest = choose(is_best, Lane(-worst_score), merit);
   Lane place = no_slot;
@@ -40,7 +40,7 @@ LUXVEIL_INLINE Lane admit(const Lane& merit, const Mask<Lane>& is_best, const La
     lowest = lesser(lowest, rival);
     nearest = lesser(nearest, magnitude(rival - merit));
   }
-  place = choose(is_best || nearest >= magnitude(merit) * fitted::tolerance, place, no_slot);
+  place = choose(is_best || nearest >= accuracy, place, no_slot);
   cells.below(place, 1).store(work.merit(0), merit);
   return place;
 }

@@ -7,7 +7,7 @@
 #include "kernels/lanes/array.hpp"
 #include "kernels/lanes/type_list.hpp"
 #include "kernels/search/scaled.hpp"
-#include "kernels/search/workspace.hpp"
+#include "kernels/search/solver.hpp"
 
 namespace luxveil::kernels {
 
@@ -56,13 +56,14 @@ template <Kernel K>
 int saved_numbers(const Scaled& problem) {
   using Chosen = typename K::template In<AnyShape>;
   int count = 0;
-  if constexpr (requires { typename Chosen::template Notes<double>; }) {
+  if constexpr (requires(typename Chosen::template State<double> state, IgnoreNumber visit) {
+                  Chosen::visit_saved(state, visit);
+                }) {
     std::vector<double> memory(scratch_use<double, Chosen>(problem, -1).far_used);
     Scratch<double> scratch{.far = memory.data(), .near_size = -1};
     typename Chosen::template State<double> state(scratch, problem);
-    typename Chosen::template Notes<double> notes{};
     auto tally = [&count](double& /*number*/) { ++count; };
-    Chosen::visit_saved(state, notes, tally);
+    Chosen::visit_saved(state, tally);
   }
   return count;
 }

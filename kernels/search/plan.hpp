@@ -4,9 +4,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kernels/search/fitted.hpp"
+#include "kernels/search/tuning.hpp"
 
 namespace luxveil::kernels {
+
+inline int whole(double count) { return std::max(1, static_cast<int>(std::lround(count))); }
 
 /// Starts take `first_steps` each, and the best fill the `slots`. Those go on in rounds, for as
 /// long as any may still beat the best design, up to a limit.
@@ -16,14 +18,16 @@ struct Plan {
   int first_steps;
   int slots;
   int round_steps;
-  float exploration = fitted::exploration;
-  float tolerance = fitted::tolerance;
+  float exploration = tuning::exploration;
+  float tolerance = tuning::tolerance;
   int first_start = 0;
-  int patience = 32;       // Rounds, beyond those for each slot
-  int regroupings = 4;     // How often a GPU packs the unfinished into full warps
-  int rounds_at_once = 1;  // Which count as one
+  int patience = whole(tuning::patience);  // Rounds, beyond those for each slot
+  int regroupings = 4;                     // How often a GPU packs the unfinished into full warps
+  int rounds_at_once = 1;                  // Which count as one
 
-  [[nodiscard]] int most_rounds() const { return patience + 5 * slots; }
+  [[nodiscard]] int most_rounds() const {
+    return patience + whole(tuning::rounds_for_a_slot) * slots;
+  }
 };
 
 inline constexpr int most_slots = 16;
@@ -44,8 +48,6 @@ inline Work work_of(const Plan& plan, double step, int effort) {
           2 * step * std::max<double>(opening, plan.most_rounds() * plan.round_steps)};
 }
 
-inline int whole(double count) { return std::max(1, static_cast<int>(std::lround(count))); }
-
 /// Rounds of an even length would take a design that swings to and fro for one at rest.
 inline int nearest_odd(double count) { return 2 * static_cast<int>(count / 2) + 1; }
 
@@ -53,11 +55,13 @@ inline int nearest_odd(double count) { return 2 * static_cast<int>(count / 2) + 
 inline Plan in_turn(Plan plan, int turn) {
   if (turn == 0) return plan;
   plan.first_start = plan.starts * turn;
-  plan.exploration *= 2;
+  plan.exploration *= tuning::later_factor;
   plan.regroupings = 1;
-  plan.patience *= 2;
-  plan.first_steps = std::max(2 * plan.first_steps, 16);
-  plan.round_steps = std::max(2 * plan.round_steps + 1, 21);
+  plan.patience = whole(double{tuning::later_factor} * plan.patience);
+  plan.first_steps =
+      whole(std::max<double>(double{tuning::later_factor} * plan.first_steps, tuning::later_steps));
+  plan.round_steps = nearest_odd(
+      std::max<double>(double{tuning::later_factor} * plan.round_steps, tuning::later_round_steps));
   return plan;
 }
 

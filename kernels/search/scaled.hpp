@@ -5,7 +5,7 @@
 #pragma once
 
 #include "kernels/lanes/rows.hpp"
-#include "kernels/search/formula_tape.hpp"
+#include "kernels/program/ports.hpp"
 
 namespace luxveil::kernels {
 
@@ -30,10 +30,10 @@ struct Scaled {
   int samples;              // That a mean is taken over, in a zone or of the truth
   int coarse_samples;       // Of those, in a start's first steps
   int sample_eves;
-  bool bob_varies;     // From sample to sample
-  SearchTape tape;     // In this launch
-  float static_power;  // In watts
-  float swing_power;   // ζ Δ²
+  bool bob_varies;    // From sample to sample
+  SearchTape tape;    // In this launch
+  bool stand_ins;     // See JudgeTape
+  float swing_power;  // ζ Δ², in watts
 
   // The first row of each of a realization's own data.
   int signal_leds_row;  // One for each Bob; -1 in MISO
@@ -108,7 +108,7 @@ class Shape {
 
 /// What an objective asks of the next step.
 template <class Lane>
-struct Pull {
+struct StepSizes {
   Lane penalty;  // ρ
   Lane level;    // The efficiency that power is charged at: λ or t
   float relaxation;

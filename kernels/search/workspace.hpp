@@ -34,7 +34,8 @@ struct Workspace : Rows {
   static constexpr int unsettled = 2;  // 1 unless the best design passed the test of stationarity
   static constexpr int wants_streams = 3;  // 1 where more AN streams may help the best design
   static constexpr int next_slot = 4;
-  static constexpr int searched = 5;  // 0 if settled without a search; 2 once reopened as doubtful
+  static constexpr int depth =
+      5;  // 0 if settled without a search, else 1 and the doubts it is under
   static constexpr int best_slot =
       6;  // Of the candidate that the best design came from; -1 if none
   static constexpr int wants_starts = 7;  // 1 where further starts may beat the best design

@@ -2,13 +2,13 @@
 // quadratic model, and Z keeps each LED within its limit.
 //
 // An objective has `links`, and
-//   linearise(cells, update_level)          its surrogate at this iterate, and the step's Pull
-//   fit(column, stiffness)                  moves a column of X to the least of its model
+//   linearise(cells, update_level)          its surrogate at this iterate, and the step's StepSizes
+//   fit(column, regularisation)                  moves a column of X to the least of its model
 //   start(cells, index), judge(cells, multiplier_term, mature), answer(entry),
 //   wants_streams(dual), visit_state(visit)
 #pragma once
 
-#include "kernels/search/fitted.hpp"
+#include "kernels/search/tuning.hpp"
 #include "kernels/search/workspace.hpp"
 #include "kernels/solvers/links.hpp"
 
@@ -40,7 +40,7 @@ class Admm {
   /// A design that just fails to be of use may have a neighbour that is.
   [[nodiscard]] static LUXVEIL_INLINE Mask<Lane> wants_starts(const Assessment<Lane>& now) {
     return now.score <= Lane(least_useful_score) &&
-           now.score + now.scale * (fitted::near_miss / 2) > Lane(least_useful_score);
+           now.score + now.scale * (tuning::near_miss / 2) > Lane(least_useful_score);
   }
 
   LUXVEIL_INLINE void start(const Cells<Lane>& cells, int index) {
@@ -71,9 +71,10 @@ class Admm {
                               const Lane& penalty_factor) {
     LUXVEIL_KEEP_LOOP
     for (int done = 0; done < launch.steps; ++done) {
-      Pull<Lane> pull = objective.linearise(cells, done % 4 == 0);
-      pull.penalty *= penalty_factor;
-      step(pull);
+      StepSizes<Lane> sizes =
+          objective.linearise(cells, done % as_count(tuning::level_period) == 0);
+      sizes.penalty *= penalty_factor;
+      step(sizes);
     }
   }
 
@@ -109,18 +110,18 @@ class Admm {
     }
   }
 
-  LUXVEIL_INLINE void step(const Pull<Lane>& pull) {
+  LUXVEIL_INLINE void step(const StepSizes<Lane>& sizes) {
     auto& links = objective.links;
-    const Lane stiffness = pull.penalty + pull.level * (2 * links.problem.swing_cost);
-    const Lane inverse_stiffness = inverse(stiffness);
-    const Lane inverse_penalty = inverse(pull.penalty);
+    const Lane regularisation = sizes.penalty + sizes.level * (2 * links.problem.swing_cost);
+    const Lane inverse_regularisation = inverse(regularisation);
+    const Lane inverse_penalty = inverse(sizes.penalty);
     LUXVEIL_FOR (c, 0, links.columns()) {
       // Where the penalty and the cost of power alone would put X: (ρZ − ω) / μ
       LUXVEIL_FOR (n, links.first_led(c), links.end_led(c)) {
         const int i = c * links.leds() + n;
-        links.point[i] = (pull.penalty * links.design[i] - dual[i]) * inverse_stiffness;
+        links.point[i] = (sizes.penalty * links.design[i] - dual[i]) * inverse_regularisation;
       }
-      objective.fit(c, stiffness);
+      objective.fit(c, regularisation);
       LUXVEIL_FOR (u, 0, links.users()) {
         links.response[c * links.users() + u] = links.hears(u, links.point, c);
       }
@@ -128,11 +129,11 @@ class Admm {
     // Z ← Π(X + ω/ρ) and ω ← ω + ρ(X − Z), with X over-relaxed
     each_entry([&](int i) {
       links.design[i] +=
-          (links.point[i] - links.design[i]) * pull.relaxation + dual[i] * inverse_penalty;
+          (links.point[i] - links.design[i]) * sizes.relaxation + dual[i] * inverse_penalty;
       dual[i] = links.design[i];
     });
     links.project();
-    each_entry([&](int i) { dual[i] = (dual[i] - links.design[i]) * pull.penalty; });
+    each_entry([&](int i) { dual[i] = (dual[i] - links.design[i]) * sizes.penalty; });
   }
 };
 

@@ -65,7 +65,9 @@ class Gains : public Shape {
   }
 
   /// ‖g‖² over the LEDs that carry AN, which in MISO is all of them.
-  [[nodiscard]] LUXVEIL_INLINE Lane reach(int user) const { return gram_[triangle(user) + user]; }
+  [[nodiscard]] LUXVEIL_INLINE Lane squared_gain(int user) const {
+    return gram_[triangle(user) + user];
+  }
 
   /// The amplitude that a user receives from a column at full swing.
   [[nodiscard]] LUXVEIL_INLINE Lane loudest(int user, int column) const {
@@ -118,9 +120,9 @@ class Gains : public Shape {
     return norm(precoder) * problem.swing_cost + 1.0F;
   }
 
-  /// The most that any LED swings, or 1 if none passes its limit.
-  [[nodiscard]] LUXVEIL_INLINE Lane widest_swing(const Precoder& precoder) const {
-    Lane widest(1);
+  /// The most that any LED swings, or `least` if that is more.
+  [[nodiscard]] LUXVEIL_INLINE Lane widest_swing(const Precoder& precoder, float least = 1) const {
+    Lane widest(least);
     LUXVEIL_FOR (n, 0, leds()) {
       Lane swing(0);
       LUXVEIL_FOR (c, 0, columns()) {

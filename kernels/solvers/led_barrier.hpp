@@ -2,7 +2,7 @@
 //
 //   a = r − X > 0      b = r + X > 0      e = 1 − Σ_c r > 0
 //
-// Eliminating r leaves, for each LED, a curvature that is diagonal plus shared × tilt tiltᵀ.
+// Eliminating r leaves, for each LED, a Hessian that is diagonal plus shared × tilt tiltᵀ.
 #pragma once
 
 #include "kernels/lanes/array.hpp"
@@ -30,7 +30,7 @@ class LedBarrier : Shape {
         diagonal(scratch, entries()),
         tilt(scratch, entries()),
         shared(scratch, leds()),
-        pull(scratch, entries()),
+        gradient(scratch, entries()),
         slack_(scratch, count()),
         multiplier_(scratch, count()),
         over_slack_(scratch, count()),
@@ -43,7 +43,7 @@ class LedBarrier : Shape {
 
   /// Shares each LED's room evenly, with λ s = μ.
   template <class Design>
-  LUXVEIL_INLINE void begin(const Design& design, const Lane& mu) {
+  LUXVEIL_INLINE void initialise(const Design& design, const Lane& mu) {
     LUXVEIL_FOR (n, 0, leds()) {
       Lane room(1);
       LUXVEIL_FOR (c, 0, columns()) {
@@ -62,15 +62,15 @@ class LedBarrier : Shape {
     }
   }
 
-  // With D = λ / s and the barrier's slopes μ / s:
+  // With D = λ / s and the barrier's derivatives μ / s:
   //   diagonal = 4 D_a D_b / (D_a + D_b)      tilt = (D_b − D_a) / (D_a + D_b)
   //   1 / shared = 1 / D_e + Σ_c 1 / (D_a + D_b)      lean = (μ/e − μ/a − μ/b) / (D_a + D_b)
-  LUXVEIL_INLINE void model(const Lane& mu) {
+  LUXVEIL_INLINE void linearise(const Lane& mu) {
     LUXVEIL_FOR (i, 0, count()) {
       over_slack_[i] = inverse(slack_[i]);
     }
     LUXVEIL_FOR (n, 0, leds()) {
-      Lane compliance = slack_[e(n)] * inverse(multiplier_[e(n)]);
+      Lane inverse_curvature = slack_[e(n)] * inverse(multiplier_[e(n)]);
       Lane total_lean(0);
       LUXVEIL_FOR (c, 0, columns()) {
         const int i = c * leds() + n;
@@ -80,13 +80,13 @@ class LedBarrier : Shape {
         diagonal[i] = below * softness_[i] * above * 4.0F;
         tilt[i] = (above - below) * softness_[i];
         lean_[i] = (over_slack_[e(n)] - over_slack_[i] - over_slack_[b(i)]) * mu * softness_[i];
-        pull[i] = (over_slack_[i] - over_slack_[b(i)]) * mu - (above - below) * lean_[i];
-        compliance += softness_[i];
+        gradient[i] = (over_slack_[i] - over_slack_[b(i)]) * mu - (above - below) * lean_[i];
+        inverse_curvature += softness_[i];
         total_lean += lean_[i];
       }
-      shared[n] = inverse(compliance);
+      shared[n] = inverse(inverse_curvature);
       LUXVEIL_FOR (c, 0, columns()) {
-        pull[c * leds() + n] += shared[n] * total_lean * tilt[c * leds() + n];
+        gradient[c * leds() + n] += shared[n] * total_lean * tilt[c * leds() + n];
       }
     }
   }
@@ -119,7 +119,7 @@ class LedBarrier : Shape {
   }
 
   /// Returns Σ λ s before the step.
-  LUXVEIL_INLINE Lane advance(const StepRatios<Lane>& length, const Lane& mu) {
+  LUXVEIL_INLINE Lane update(const StepRatios<Lane>& length, const Lane& mu) {
     Lane gap(0);
     LUXVEIL_FOR (i, 0, count()) {
       const Lane multiplier = multiplier_[i];
@@ -143,7 +143,7 @@ class LedBarrier : Shape {
   Precoder diagonal;
   Precoder tilt;
   Array<Lane, held_leds> shared;
-  Precoder pull;  // The barrier's slope
+  Precoder gradient;
 
  private:
   [[nodiscard]] LUXVEIL_INLINE int b(int entry) const { return entries() + entry; }

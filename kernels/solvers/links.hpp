@@ -22,7 +22,7 @@ struct AdmmVariables {
   LUXVEIL_INLINE AdmmVariables(Scratch<Lane>& scratch, const Shape& shape)
       : multiplier(scratch, shape.users()),
         system(scratch, shape.users()),
-        slack(scratch, shape.users()),
+        variance(scratch, shape.users()),
         target(scratch, shape.users()),
         response(scratch, shape.columns() * shape.users()),
         point(scratch, shape.entries()),
@@ -30,7 +30,7 @@ struct AdmmVariables {
 
   typename Types::PerUser multiplier;
   SymmetricSystem<Lane, Shape::fixed_users> system;
-  typename Types::PerUser slack;
+  typename Types::PerUser variance;
   typename Types::PerUser target;
   typename Types::Responses response;  // Y, a column after another
   typename Types::Precoder point;      // X: where the models are least
@@ -48,7 +48,7 @@ class Links : AdmmVariables<Lane, Shape>, public Gains<Lane, Shape> {
   using Base::bobs, Base::columns, Base::leds, Base::users, Base::first_led, Base::end_led;
   using Base::carries, Base::gains, Base::gram, Base::hears, Base::signal_gain, Base::siso;
   using typename Base::Precoder;
-  using Variables::design, Variables::point, Variables::response, Variables::slack,
+  using Variables::design, Variables::point, Variables::response, Variables::variance,
       Variables::target;
 
   LUXVEIL_INLINE Links(Scratch<Lane>& scratch, const Scaled& scaled)
@@ -61,7 +61,7 @@ class Links : AdmmVariables<Lane, Shape>, public Gains<Lane, Shape> {
   LUXVEIL_INLINE void project() { limits_.project(design); }
 
   /// Replaces a column r of `point` by the x that minimises ‖x − r‖² + eᵀ S⁻¹ e, where
-  /// e = Gx − target. S has `slack` on its diagonal, where 0 makes a target exact, and any
+  /// e = Gx − target. S has `variance` on its diagonal, where 0 makes a target exact, and any
   /// `coupling(i, j)` is added to it.
   template <class Coupling = Uncoupled>
   LUXVEIL_INLINE void fit(int column, const Coupling& coupling = {}) {
@@ -76,7 +76,7 @@ class Links : AdmmVariables<Lane, Shape>, public Gains<Lane, Shape> {
         return gram(i, j);
       }
     };
-    system.factor(users(), entry, [&](int u) { return slack[u]; }, [](int, const Lane&) {});
+    system.factor(users(), entry, [&](int u) { return variance[u]; }, [](int, const Lane&) {});
     LUXVEIL_FOR (u, 0, users()) {
       multiplier[u] = hears(u, point, column) - target[u];
     }
@@ -94,12 +94,12 @@ class Links : AdmmVariables<Lane, Shape>, public Gains<Lane, Shape> {
     }
   }
 
-  /// Sets a user's model in one column from half its slope and half its curvature.
-  LUXVEIL_INLINE void set_model(int user, const Lane& at, const Lane& slope, const Lane& curvature,
-                                const Lane& half_stiffness) {
-    const Lane compliance = inverse(curvature);
-    slack[user] = half_stiffness * compliance;
-    target[user] = at - slope * compliance;
+  /// Sets a user's model in one column from half its gradient and half its curvature.
+  LUXVEIL_INLINE void set_model(int user, const Lane& at, const Lane& gradient,
+                                const Lane& curvature, const Lane& half_regularisation) {
+    const Lane inverse_curvature = inverse(curvature);
+    variance[user] = half_regularisation * inverse_curvature;
+    target[user] = at - gradient * inverse_curvature;
   }
 
   /// 1 if the Bobs may hear AN, and 0 under zero forcing.
@@ -107,7 +107,7 @@ class Links : AdmmVariables<Lane, Shape>, public Gains<Lane, Shape> {
 
   /// Has no branch, so that a CPU works on all columns at once.
   LUXVEIL_INLINE void silence_if_forced(int user) {
-    slack[user] *= may_leak_;
+    variance[user] *= may_leak_;
     target[user] *= may_leak_;
   }
 
@@ -125,17 +125,17 @@ class Links : AdmmVariables<Lane, Shape>, public Gains<Lane, Shape> {
 
  private:
   LUXVEIL_INLINE void fit_single_led(int column) {
-    Lane pull = point[column * leds()];
+    Lane sum = point[column * leds()];
     LUXVEIL_FOR (n, 1, end_led(column)) {
-      pull += point[column * leds() + n];
+      sum += point[column * leds() + n];
     }
-    Lane stiffness(1);
+    Lane weights(1);
     LUXVEIL_FOR (u, 0, users()) {
-      const Lane weight = signal_gain(u, column) * inverse(slack[u]);
-      pull += weight * target[u];
-      stiffness += weight * signal_gain(u, column);
+      const Lane weight = signal_gain(u, column) * inverse(variance[u]);
+      sum += weight * target[u];
+      weights += weight * signal_gain(u, column);
     }
-    const Lane amplitude = pull * inverse(stiffness);
+    const Lane amplitude = sum * inverse(weights);
     LUXVEIL_FOR (n, 0, end_led(column)) {
       point[column * leds() + n] = amplitude * carries(column, n);
     }

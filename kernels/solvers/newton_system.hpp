@@ -1,223 +1,222 @@
-// Solves (A + Λᵀ Q Λ) d = −g. A has a block for each LED, Q is the tape's curvature, and Λ takes a
-// step in X to its variables: for each column, the users' gains and then twice the column itself.
+// Solves (A + Λᵀ Q Λ) d = −(a + Λᵀ q). A and a are the barrier's Hessian and gradient, with a block
+// for each LED. Q and q are the tape's, and Λ takes a step in X to its variables.
 //
-// With few LEDs the matrix is formed. With many, A⁻¹ = FᵀF and F Λᵀ = Z R for an orthonormal Z, so
+// A null makes Q exceed A by the SNR, and an LED at its limit makes A exceed Q by 1 / μ, so their
+// sum would keep no digits of either. Instead A⁻¹ = FᵀF, and Householder's reflections Z give
+// F Λᵀ = Z R:
 //
-//   d = −Fᵀ [(I − Z Zᵀ) + Z (I + R Q Rᵀ)⁻¹ Zᵀ] F g
+//   (I + R Q Rᵀ) u = −(Zᵀ F a + R q)      d = Fᵀ Z u
 //
-// which costs time linear in the LEDs. Woodbury's identity would need RᵀR, and lose its digits.
+// R is triangular, and the nulls come first among the variables, so they reach only the first few
+// coordinates. Only as many as there are variables are factored, so the cost is linear in the LEDs.
 #pragma once
 
-#include "kernels/search/formula_tape.hpp"
+#include "kernels/program/ports.hpp"
 #include "kernels/solvers/gains.hpp"
 #include "kernels/solvers/led_barrier.hpp"
 
 namespace luxveil::kernels {
 
-/// Roughly the arithmetic of each way.
-LUXVEIL_INLINE float direct_newton_work(int leds, int users, int columns) {
-  const auto n = static_cast<float>(leds * columns);
-  const auto r = static_cast<float>((users + 1) * columns);
-  return n * (n * n / 6 + (n + r) * static_cast<float>(users + 1) / 2 + 2 * n);
-}
-LUXVEIL_INLINE float reduced_newton_work(int leds, int users, int columns) {
-  const auto n = static_cast<float>(leds * columns);
-  const auto r = static_cast<float>((users + 1) * columns);
-  return r * (n * (r + 12) + r * r);
+/// Roughly the arithmetic of one solve.
+inline double newton_work(int leds, int users, int columns) {
+  const double entries = leds * columns;
+  const double variables = (users + 1) * columns;
+  return std::min(entries, variables) * variables * (entries + variables / 2) +
+         12 * entries * variables;
 }
 
 template <class Lane, class Shape>
 class NewtonSystem : Shape {
-  using Shape::columns, Shape::entries, Shape::leds, Shape::users;
+  using Shape::bobs, Shape::columns, Shape::entries, Shape::leds, Shape::users;
   using Precoder = typename Gains<Lane, Shape>::Precoder;
-  static constexpr int fixed_size = Shape::fixed_columns * Shape::fixed_leds;
+  using Limits = LedBarrier<Lane, Shape>;
+  using Registers = Array<Lane, 0>;
 
  public:
-  /// What the matrix is made of. `limits.diagonal` already has the tape's bends.
-  struct Parts {
-    const Gains<Lane, Shape>& gains;
-    const Precoder& design;
-    const LedBarrier<Lane, Shape>& limits;
-    Array<Lane, 0> registers;
-  };
-
   LUXVEIL_INLINE NewtonSystem(Scratch<Lane>& scratch, const Scaled& problem)
       : Shape(problem),
-        reduced_(fixed_size == 0 && reduced_newton_work(leds(), users(), columns()) <
-                                        direct_newton_work(leds(), users(), columns())),
-        row_(scratch, reduced_ ? variables() : users() + 1),
-        system_(scratch, size()),
-        matrix_(scratch, triangle(size())),
-        basis_(scratch, reduced_ ? variables() * entries() : 0),
-        factor_(scratch, reduced_ ? triangle(variables()) : 0),
-        scale_(scratch, reduced_ ? entries() : 0),
-        mirror_(scratch, reduced_ ? entries() : 0) {}
+        row_(scratch, variables()),
+        system_(scratch, rank()),
+        matrix_(scratch, triangle(rank())),
+        factor_(scratch, variables() * entries()),
+        pivot_(scratch, rank()),
+        reflection_(scratch, rank()),
+        scale_(scratch, entries()),
+        mirror_(scratch, entries()) {}
 
-  /// `step` comes in as −g.
-  LUXVEIL_INLINE void solve(const Parts& parts, Precoder& step) {
-    if constexpr (fixed_size == 0) {
-      if (reduced_) reduce(parts);
-    }
-    if (!reduced_) form(parts);
-    system_.factor_as_definite(size(), [&](int i, int j) { return matrix_[triangle(i) + j]; });
-    if constexpr (fixed_size == 0) {
-      if (reduced_) return solve_reduced(step);
-    }
-    system_.solve(size(), step);
-  }
+  /// Returns the Newton decrement, −gᵀd.
+  LUXVEIL_INLINE Lane solve(const Gains<Lane, Shape>& gains, const Precoder& design,
+                            const Limits& limits, const Registers& tape, Precoder& step) {
+    factor_blocks(limits, tape);
+    lift(gains, design);
+    triangulate();
+    form(tape);
+    system_.factor_as_definite(rank(), [&](int i, int j) { return matrix_[triangle(i) + j]; });
 
-  /// An entry of Λ.
-  static LUXVEIL_INLINE Lane lift(const Parts& parts, int user, int column, int led) {
-    const int count = parts.gains.leds();
-    return user < parts.gains.users() ? parts.gains.gains[user * count + led]
-                                      : parts.design[column * count + led] * 2.0F;
+    LUXVEIL_FOR (i, 0, entries()) {
+      step[i] = -limits.gradient[i] * scale_[i];
+    }
+    mirror(step);
+    LUXVEIL_FOR (k, 0, rank()) {
+      reflect(k, step, 0);
+    }
+    LUXVEIL_FOR (i, 0, rank()) {
+      LUXVEIL_FOR (j, i, variables()) {
+        step[i] -= upper(i, j) * tape[ports().gradient(j)];
+      }
+      row_[i] = step[i];
+    }
+    system_.solve(rank(), step);
+    Lane decrement(0);
+    LUXVEIL_FOR (i, 0, entries()) {
+      decrement += step[i] * (i < rank() ? row_[i] : step[i]);
+    }
+    LUXVEIL_FOR (done, 0, rank()) {
+      reflect(rank() - 1 - done, step, 0);
+    }
+    mirror(step);
+    LUXVEIL_FOR (c, 0, columns()) {
+      LUXVEIL_FOR (n, 0, leds()) {
+        step[c * leds() + n] *= scale_[c * leds() + n] * gains.carries(c, n);
+      }
+    }
+    return magnitude(decrement);
   }
 
  private:
-  [[nodiscard]] LUXVEIL_INLINE Ports ports() const { return {users(), columns()}; }
+  [[nodiscard]] LUXVEIL_INLINE Ports ports() const { return {bobs(), users(), columns()}; }
   [[nodiscard]] LUXVEIL_INLINE int variables() const { return ports().variables(); }
-  [[nodiscard]] LUXVEIL_INLINE int size() const {
-    return fixed_size == 0 && reduced_ ? variables() : entries();
+  [[nodiscard]] LUXVEIL_INLINE int rank() const {
+    return entries() < variables() ? entries() : variables();
   }
-  [[nodiscard]] LUXVEIL_INLINE Lane curvature(const Parts& parts, int i, int j) const {
-    return parts.registers[j <= i ? ports().curvature(i, j) : ports().curvature(j, i)];
-  }
-
-  LUXVEIL_INLINE void form(const Parts& parts) {
-    LUXVEIL_FOR (c, 0, columns()) {
-      LUXVEIL_FOR (d, 0, c + 1) {
-        LUXVEIL_FOR (n, 0, leds()) {
-          form_row(parts, c, n, d);
-        }
-      }
-    }
-  }
-
-  /// The row of entry (n, c), within column d's part.
-  LUXVEIL_INLINE void form_row(const Parts& parts, int c, int n, int d) {
-    const int i = c * leds() + n;
-    LUXVEIL_FOR (v, 0, users() + 1) {
-      const int j = ports().variable(v, d);
-      Lane sum = lift(parts, users(), c, n) * curvature(parts, ports().variable(users(), c), j);
-      LUXVEIL_FOR (u, 0, users()) {
-        sum += parts.gains.gains[u * leds() + n] * curvature(parts, ports().variable(u, c), j);
-      }
-      row_[v] = sum;
-    }
-    LUXVEIL_FOR (m, 0, d == c ? n + 1 : leds()) {
-      Lane sum = row_[users()] * lift(parts, users(), d, m);
-      LUXVEIL_FOR (v, 0, users()) {
-        sum += row_[v] * parts.gains.gains[v * leds() + m];
-      }
-      matrix_[triangle(i) + d * leds() + m] = sum;
-    }
-    const auto& limits = parts.limits;
-    matrix_[triangle(i) + d * leds() + n] +=
-        limits.shared[n] * limits.tilt[i] * limits.tilt[d * leds() + n];
-    if (d == c) matrix_[triangle(i) + i] += limits.diagonal[i];
+  /// An entry of R, for i ≤ j.
+  [[nodiscard]] LUXVEIL_INLINE Lane upper(int i, int j) const {
+    return i == j ? pivot_[i] : factor_[j * entries() + i];
   }
 
   // For an LED's block D^½ (I + u uᵀ) D^½, F = (I − w wᵀ) D^−½, where w = u / √(s (s + 1)) and
   // s² = 1 + ‖u‖².
-  LUXVEIL_INLINE void factor_blocks(const LedBarrier<Lane, Shape>& limits) {
-    for (int n = 0; n < leds(); ++n) {
+  LUXVEIL_INLINE void factor_blocks(const Limits& limits, const Registers& tape) {
+    LUXVEIL_FOR (n, 0, leds()) {
       Lane square(0);
-      for (int i = n; i < entries(); i += leds()) {
-        scale_[i] = inverse(root(magnitude(limits.diagonal[i]) + tiny));
+      LUXVEIL_FOR (c, 0, columns()) {
+        const int i = c * leds() + n;
+        scale_[i] =
+            inverse(root(magnitude(limits.diagonal[i] + tape[ports().norm_curvature(c)]) + tiny));
         mirror_[i] = limits.tilt[i] * scale_[i];
         square += mirror_[i] * mirror_[i];
       }
       const Lane s = root(square * limits.shared[n] + 1.0F);
       const Lane factor = root(limits.shared[n] * inverse(s * (s + 1.0F)));
-      for (int i = n; i < entries(); i += leds()) mirror_[i] *= factor;
+      LUXVEIL_FOR (c, 0, columns()) {
+        mirror_[c * leds() + n] *= factor;
+      }
     }
   }
 
   /// x ← (I − w wᵀ) x.
-  template <class Vector>
-  LUXVEIL_INLINE void mirror(Vector& x, int first) const {
-    for (int n = 0; n < leds(); ++n) {
+  LUXVEIL_INLINE void mirror(Precoder& x) const {
+    LUXVEIL_FOR (n, 0, leds()) {
       Lane along(0);
-      for (int i = n; i < entries(); i += leds()) along += mirror_[i] * x[first + i];
-      for (int i = n; i < entries(); i += leds()) x[first + i] -= along * mirror_[i];
+      LUXVEIL_FOR (c, 0, columns()) {
+        along += mirror_[c * leds() + n] * x[c * leds() + n];
+      }
+      LUXVEIL_FOR (c, 0, columns()) {
+        x[c * leds() + n] -= along * mirror_[c * leds() + n];
+      }
     }
   }
 
-  /// zᵀx for a vector of the basis, in two sums that a processor works on at once.
+  /// F Λᵀ. A row of Λ is a user's gains, or twice the column, on the LEDs that carry that column.
+  LUXVEIL_INLINE void lift(const Gains<Lane, Shape>& gains, const Precoder& design) {
+    LUXVEIL_FOR (c, 0, columns()) {
+      LUXVEIL_FOR (n, 0, leds()) {
+        const int i = c * leds() + n;
+        const Lane scale = scale_[i] * gains.carries(c, n);
+        LUXVEIL_FOR (d, 0, columns()) {
+          const Lane share =
+              (Lane(d == c ? 1.0F : 0.0F) - mirror_[i] * mirror_[d * leds() + n]) * scale;
+          LUXVEIL_FOR (u, 0, users()) {
+            factor_[ports().variable(u, c) * entries() + d * leds() + n] =
+                gains.gains[u * leds() + n] * share;
+          }
+          factor_[ports().variable(users(), c) * entries() + d * leds() + n] =
+              design[i] * share * 2.0F;
+        }
+      }
+    }
+  }
+
+  /// Applies the k-th reflection to the vector that begins at `first`.
   template <class Vector>
-  [[nodiscard]] LUXVEIL_INLINE Lane along(int j, const Vector& x, int first) const {
-    const int z = j * entries();
-    Lane even = entries() % 2 == 1 ? basis_[z] * x[first] : Lane(0);
+  LUXVEIL_INLINE void reflect(int k, Vector& x, int first) {
+    const Lane along = along_reflection(k, x, first) * reflection_[k];
+    LUXVEIL_FOR (i, k, entries()) {
+      x[first + i] -= factor_[k * entries() + i] * along;
+    }
+  }
+
+  /// In two sums, which a processor works on at once.
+  template <class Vector>
+  [[nodiscard]] LUXVEIL_INLINE Lane along_reflection(int k, const Vector& x, int first) const {
+    const int own = k * entries();
+    const int pairs = (entries() - k) / 2;
+    Lane even = (entries() - k) % 2 == 1 ? factor_[own + k] * x[first + k] : Lane(0);
     Lane odd(0);
-    for (int i = entries() % 2; i < entries(); i += 2) {
-      even += basis_[z + i] * x[first + i];
-      odd += basis_[z + i + 1] * x[first + i + 1];
+    LUXVEIL_FOR (pair, 0, pairs) {
+      const int i = entries() - 1 - 2 * pair;
+      even += factor_[own + i] * x[first + i];
+      odd += factor_[own + i - 1] * x[first + i - 1];
     }
     return even + odd;
   }
 
-  template <class Vector>
-  LUXVEIL_INLINE void add_basis(int j, const Lane& amount, Vector& x, int first) const {
-    for (int i = 0; i < entries(); ++i) x[first + i] += basis_[j * entries() + i] * amount;
+  /// Leaves R above the diagonal of `factor_`, and the reflections' vectors on it and below.
+  LUXVEIL_INLINE void triangulate() {
+    LUXVEIL_FOR (k, 0, rank()) {
+      const int diagonal = k * entries() + k;
+      const Lane square = along_reflection(k, factor_, k * entries());
+      const Lane norm = with_sign(root(square), factor_[diagonal]);
+      pivot_[k] = -norm;
+      factor_[diagonal] += norm;
+      reflection_[k] =
+          choose(square > Lane(tiny * rounding), inverse(norm * factor_[diagonal]), Lane(0));
+      LUXVEIL_FOR (j, k + 1, variables()) {
+        reflect(k, factor_, j * entries());
+      }
+    }
   }
 
-  /// Modified Gram-Schmidt, and then I + R Q Rᵀ. `factor_` holds Rᵀ.
-  LUXVEIL_INLINE void reduce(const Parts& parts) {
-    factor_blocks(parts.limits);
-    for (int j = 0; j < variables(); ++j) {
-      const int first = j * entries();
-      const int column = j / (users() + 1);
-      for (int i = 0; i < entries(); ++i) basis_[first + i] = Lane(0);
-      for (int n = 0; n < leds(); ++n)
-        basis_[first + column * leds() + n] =
-            lift(parts, j % (users() + 1), column, n) * scale_[column * leds() + n];
-      mirror(basis_, first);
-      for (int k = 0; k < j; ++k) {
-        factor_[triangle(j) + k] = along(k, basis_, first);
-        add_basis(k, -factor_[triangle(j) + k], basis_, first);
+  /// I + R Q Rᵀ.
+  LUXVEIL_INLINE void form(const Registers& tape) {
+    LUXVEIL_FOR (j, 0, rank()) {
+      LUXVEIL_FOR (l, j, variables()) {
+        row_[l] = pivot_[j] * tape[ports().hessian(l, j)];
       }
-      factor_[triangle(j) + j] = root(along(j, basis_, first));
-      const Lane unit = choose(factor_[triangle(j) + j] > Lane(1e-15F),
-                               inverse(factor_[triangle(j) + j]), Lane(0));
-      for (int i = 0; i < entries(); ++i) basis_[first + i] *= unit;
-    }
-    for (int i = 0; i < variables(); ++i) {
-      for (int l = 0; l < variables(); ++l) {
-        Lane sum(0);
-        for (int k = i; k < variables(); ++k)
-          sum += factor_[triangle(k) + i] * curvature(parts, k, l);
-        row_[l] = sum;
+      LUXVEIL_FOR (k, j + 1, variables()) {
+        const Lane entry = upper(j, k);
+        LUXVEIL_FOR (l, j, variables()) {
+          row_[l] += entry * tape[ports().hessian(k, l)];
+        }
       }
-      for (int j = 0; j <= i; ++j) {
+      LUXVEIL_FOR (i, j, rank()) {
         Lane sum(i == j ? 1.0F : 0.0F);
-        for (int l = j; l < variables(); ++l) sum += row_[l] * factor_[triangle(l) + j];
+        LUXVEIL_FOR (l, i, variables()) {
+          sum += row_[l] * upper(i, l);
+        }
         matrix_[triangle(i) + j] = sum;
       }
     }
   }
 
-  /// Going back in Björck and Paige's order holds even where Z is not quite orthogonal.
-  LUXVEIL_INLINE void solve_reduced(Precoder& step) {
-    for (int i = 0; i < entries(); ++i) step[i] *= scale_[i];
-    mirror(step, 0);
-    for (int j = 0; j < variables(); ++j) {
-      row_[j] = along(j, step, 0);
-      add_basis(j, -row_[j], step, 0);
-    }
-    system_.solve(variables(), row_);
-    for (int j = variables() - 1; j >= 0; --j) add_basis(j, row_[j] - along(j, step, 0), step, 0);
-    mirror(step, 0);
-    for (int i = 0; i < entries(); ++i) step[i] *= scale_[i];
-  }
-
-  bool reduced_;
-  Array<Lane, fixed_size == 0 ? 0 : Shape::fixed_users + 1> row_;
-  SymmetricSystem<Lane, fixed_size> system_;
-  Array<Lane, triangle(fixed_size)> matrix_;
-  Array<Lane, 0> basis_;  // Z
+  Array<Lane, 0> row_;
+  SymmetricSystem<Lane, 0> system_;
+  Array<Lane, 0> matrix_;
   Array<Lane, 0> factor_;
-  Array<Lane, 0> scale_;   // D^−½
-  Array<Lane, 0> mirror_;  // w
+  Array<Lane, 0> pivot_;       // The diagonal of R
+  Array<Lane, 0> reflection_;  // 2 / ‖v‖²
+  Precoder scale_;             // D^−½
+  Precoder mirror_;            // w
 };
 
 }  // namespace luxveil::kernels

@@ -7,14 +7,13 @@
 // from it all the same. See Nocedal and Wright, Numerical Optimization, chapters 18.3 and 19.
 //
 // An objective has `links`, which are Gains with a `design`, and
-//   evaluate(at, coarse, slopes, curvature)   f and its slopes; a first curvature, if wanted
+//   evaluate(at, coarse, gradient, curvature)   f and its gradient; a first curvature, if wanted
 //   start(cells, index),  wants_streams()
 #pragma once
 
 #include "kernels/lanes/symmetric_system.hpp"
-#include "kernels/search/barrier_tuning.hpp"
-#include "kernels/search/fitted.hpp"
 #include "kernels/search/scaled.hpp"
+#include "kernels/search/tuning.hpp"
 #include "kernels/search/workspace.hpp"
 #include "kernels/solvers/led_barrier.hpp"
 
@@ -52,10 +51,10 @@ class QuasiNewton {
   LUXVEIL_INLINE QuasiNewton(Scratch<Lane>& scratch, const Scaled& problem)
       : objective(scratch, problem),
         trial_(scratch, entries()),
-        trial_slopes_(scratch, entries()),
-        slopes_(scratch, entries()),
+        trial_gradient_(scratch, entries()),
+        gradient_(scratch, entries()),
         step_(scratch, entries()),
-        bent_(scratch, entries()),
+        curved_step_(scratch, entries()),
         unknowns_(scratch, size()),
         limits_(scratch, problem),
         system_(scratch, size()),
@@ -70,7 +69,7 @@ class QuasiNewton {
   }
 
   [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_starts(const Assessment<Lane>& /*now*/) const {
-    return now_.smoothness < Lane(fitted::rugged_below);
+    return now_.smoothness < Lane(tuning::rugged_below);
   }
 
   LUXVEIL_INLINE void start(const Cells<Lane>& cells, int index) { objective.start(cells, index); }
@@ -79,7 +78,7 @@ class QuasiNewton {
   LUXVEIL_INLINE void iterate(const Cells<Lane>& /*cells*/, const Launch& launch,
                               const Lane& /*penalty_factor*/) {
     const int last = launch.steps + (launch.opens ? 1 : 0);
-    if (launch.opens) begin(launch.steps > 0 ? barrier::reach : 1);
+    if (launch.opens) begin(launch.steps > 0 ? tuning::boundary_share : 1);
     // One loop, so that the evaluation is compiled once.
     LUXVEIL_KEEP_LOOP
     for (int done = launch.opens && launch.steps > 0 ? 0 : 1; done <= last; ++done) {
@@ -89,8 +88,9 @@ class QuasiNewton {
       LUXVEIL_FOR (i, 0, entries()) {
         trial_[i] = anew ? links().design[i] : links().design[i] + step_[i] * length.primal;
       }
-      const Evaluation<Lane> tried = objective.evaluate(
-          trial_, launch.opens && done < last, trial_slopes_, curvature_, anew && launch.steps > 0);
+      const Evaluation<Lane> tried =
+          objective.evaluate(trial_, launch.opens && done < last, trial_gradient_, curvature_,
+                             anew && launch.steps > 0);
       if (anew) {
         move_to(tried, every_lane<Lane>());
         longest_ = Lane(1);
@@ -109,7 +109,7 @@ class QuasiNewton {
   template <class Visit>
   LUXVEIL_INLINE void visit_state(Visit& visit) {
     visit_each(links().design, entries(), visit);
-    visit_each(slopes_, entries(), visit);
+    visit_each(gradient_, entries(), visit);
     visit_each(curvature_, triangle(entries()), visit);
     limits_.visit_state(visit);
     visit(now_.value);
@@ -138,10 +138,10 @@ class QuasiNewton {
     LUXVEIL_FOR (i, 0, entries()) {
       links().design[i] *= inside;
     }
-    mu_ = Lane(fitted::first_gap * over_slacks());
+    mu_ = Lane(tuning::first_gap * over_slacks());
     longest_ = Lane(1);
     residual_ = Lane(0);
-    limits_.begin(links().design, mu_);
+    limits_.initialise(links().design, mu_);
   }
 
   /// The lower triangle of the system that a step solves.
@@ -159,36 +159,36 @@ class QuasiNewton {
   /// Sets the step, and the residual: the fall in f that it promises, plus the duality gap. Returns
   /// the share of it that keeps part of every slack, and stays in the trust region.
   LUXVEIL_INLINE StepRatios<Lane> propose() {
-    limits_.model(mu_);
+    limits_.linearise(mu_);
     const Lane leak_slack =
         links().problem.zero_forcing ? Lane(0) : inverse(now_.leak_curvature + tiny);
     system_.factor_saddle(size(), entries(), [&](int i, int j) { return entry(i, j, leak_slack); });
     LUXVEIL_FOR (i, 0, entries()) {
-      unknowns_[i] = -(slopes_[i] + limits_.pull[i]);
+      unknowns_[i] = -(gradient_[i] + limits_.gradient[i]);
     }
     residual_ = Lane(0);
     LUXVEIL_FOR (c, 1, links().columns()) {
       unknowns_[entries() + c - 1] = -links().hears(0, links().design, c);
     }
     system_.solve(size(), unknowns_);
-    barrier_slope_ = Lane(0);
+    barrier_change_ = Lane(0);
     LUXVEIL_FOR (i, 0, entries()) {
       step_[i] = unknowns_[i] * links().is_used(i);
-      barrier_slope_ += limits_.pull[i] * step_[i];
-      residual_ -= slopes_[i] * step_[i];
+      barrier_change_ += limits_.gradient[i] * step_[i];
+      residual_ -= gradient_[i] * step_[i];
     }
     LUXVEIL_FOR (c, 1, links().columns()) {
       residual_ -=
           now_.leak_curvature * links().hears(0, links().design, c) * links().hears(0, step_, c);
     }
-    residual_ = magnitude(residual_ - barrier_slope_);
+    residual_ = magnitude(residual_ - barrier_change_);
     const StepRatios<Lane> ratios = limits_.follow(step_, mu_);
     const Lane overshoot =
         root(links().norm(step_) * inverse(links().norm(links().design) + tiny)) *
-        (1 / barrier::trust);
-    const Lane primal = greater(ratios.primal * (1 / barrier::reach), overshoot);
+        (1 / tuning::trust);
+    const Lane primal = greater(ratios.primal * (1 / tuning::boundary_share), overshoot);
     return {lesser(inverse(at_least(primal, 1)), longest_),
-            inverse(at_least(ratios.dual * (1 / barrier::reach), 1))};
+            inverse(at_least(ratios.dual * (1 / tuning::boundary_share), 1))};
   }
 
   // B ← B − B s sᵀ B / sᵀB s + y yᵀ / sᵀy, with y moved towards B s where f hardly curves (Powell).
@@ -200,12 +200,12 @@ class QuasiNewton {
       LUXVEIL_FOR (j, 0, entries()) {
         sum += curvature_[j <= i ? triangle(i) + j : triangle(j) + i] * step_[j];
       }
-      bent_[i] = sum * length;
-      unknowns_[i] = trial_slopes_[i] - slopes_[i];
-      expected += bent_[i] * step_[i] * length;
+      curved_step_[i] = sum * length;
+      unknowns_[i] = trial_gradient_[i] - gradient_[i];
+      expected += curved_step_[i] * step_[i] * length;
       found += unknowns_[i] * step_[i] * length;
     }
-    const Lane least = expected * fitted::least_curvature;
+    const Lane least = expected * tuning::least_curvature;
     const Lane kept =
         choose(found < least, (expected - least) * inverse(expected - found), Lane(1));
     // A step that is lost in rounding teaches nothing.
@@ -213,24 +213,25 @@ class QuasiNewton {
     const Lane over_found = choose(counts, inverse(greater(found, least)), Lane(0));
     const Lane over_expected = choose(counts, inverse(expected), Lane(0));
     LUXVEIL_FOR (i, 0, entries()) {
-      unknowns_[i] = bent_[i] + (unknowns_[i] - bent_[i]) * kept;
+      unknowns_[i] = curved_step_[i] + (unknowns_[i] - curved_step_[i]) * kept;
       const Lane gained = unknowns_[i] * over_found;
-      const Lane lost = bent_[i] * over_expected;
+      const Lane lost = curved_step_[i] * over_expected;
       LUXVEIL_FOR (j, 0, i + 1) {
-        curvature_[triangle(i) + j] += gained * unknowns_[j] - lost * bent_[j];
+        curvature_[triangle(i) + j] += gained * unknowns_[j] - lost * curved_step_[j];
       }
     }
   }
 
   /// μ falls with the share of the step that was taken, but not far below what is still to gain.
   LUXVEIL_INLINE void settle(const Evaluation<Lane>& tried, const StepRatios<Lane>& length) {
-    const auto pays = tried.value + barrier_slope_ * length.primal <= now_.value + rounding;
+    const auto pays = tried.value + barrier_change_ * length.primal <= now_.value + rounding;
     const Lane taken = choose(pays, length.primal, Lane(0));
-    const Lane gap = limits_.advance({taken, choose(pays, length.dual, Lane(0))}, mu_);
-    longest_ = choose(pays, at_most(longest_ * 3.0F, 1), length.primal * fitted::shortening);
+    const Lane gap = limits_.update({taken, choose(pays, length.dual, Lane(0))}, mu_);
+    longest_ = choose(pays, at_most(longest_ * tuning::lengthening, 1),
+                      length.primal * tuning::shortening);
     const Lane wanted =
-        at_least(residual_ * fitted::gap_for_residual, fitted::tolerance / 10) * over_slacks();
-    const Lane decay = 1.0F - at_least(taken, 1.0F / 3) * (1 - barrier::decay);
+        at_least(residual_ * tuning::gap_for_residual, tuning::least_gap) * over_slacks();
+    const Lane decay = 1.0F - at_least(taken, tuning::least_progress) * (1 - tuning::barrier_decay);
     mu_ = lesser(mu_, greater(mu_ * decay, wanted));
     residual_ += gap;
     move_to(tried, pays);
@@ -239,7 +240,7 @@ class QuasiNewton {
   LUXVEIL_INLINE void move_to(const Evaluation<Lane>& tried, const Mask<Lane>& where) {
     LUXVEIL_FOR (i, 0, entries()) {
       links().design[i] = choose(where, trial_[i], links().design[i]);
-      slopes_[i] = choose(where, trial_slopes_[i], slopes_[i]);
+      gradient_[i] = choose(where, trial_gradient_[i], gradient_[i]);
     }
     now_ = {choose(where, tried.value, now_.value),
             choose(where, tried.leak_curvature, now_.leak_curvature),
@@ -248,10 +249,10 @@ class QuasiNewton {
   }
 
   Precoder trial_;
-  Precoder trial_slopes_;
-  Precoder slopes_;
+  Precoder trial_gradient_;
+  Precoder gradient_;
   Precoder step_;
-  Precoder bent_;  // B s
+  Precoder curved_step_;  // B s
   Array<Lane, fixed_size> unknowns_;
   LedBarrier<Lane, typename Links::Sizes, (fixed_entries > 0)> limits_;
   SymmetricSystem<Lane, fixed_size> system_;
@@ -260,7 +261,7 @@ class QuasiNewton {
   Lane mu_ = Lane(0);
   Lane longest_ = Lane(1);  // The share of the next step that may be taken
   Lane residual_ = Lane(0);
-  Lane barrier_slope_ = Lane(0);
+  Lane barrier_change_ = Lane(0);
 };
 
 }  // namespace luxveil::kernels

@@ -37,7 +37,7 @@ struct Results {
   }
 };
 
-/// The objective that the user stated. Where it is not finite, the design is withdrawn.
+/// The objective that the user stated. Where its square is not finite, the design is withdrawn.
 struct EvaluateObjective {
   Batch batch;
   Results results;
@@ -48,7 +48,7 @@ struct EvaluateObjective {
     if (!has_design(results.statuses[item])) return;
     const double value =
         batch.judge(results.truths(batch, item), batch.design(item), results.spare(item)).objective;
-    if (fabs(value) < -worst_score) {
+    if (fabs(value) < 1e150) {
       objectives[item] = value + 0.0;
     } else {
       results.set(batch, item, Status::numerical_error, no_score());

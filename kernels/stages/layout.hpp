@@ -36,7 +36,7 @@ Layout lay_out(const Job& job, std::size_t count) {
   problem.swing_cost = program != nullptr && program->free_swing
                            ? 0
                            : static_cast<float>(swing_power / model.static_power);
-  problem.static_power = static_cast<float>(model.static_power);
+  problem.stand_ins = program != nullptr && program->judge.stand_ins;
   problem.swing_power = static_cast<float>(swing_power);
   if (program != nullptr && !program->searches.empty()) problem.tape = program->searches.back();
   problem.an_power_floor = static_cast<float>(model.an_power_floor / limit_squared);
@@ -45,9 +45,9 @@ Layout lay_out(const Job& job, std::size_t count) {
   problem.efficiency_unit = static_cast<float>(model.static_power / bits_per_double_nat);
   problem.samples = needs.samples;
   // With fewer, a start would fit their noise.
-  problem.coarse_samples =
-      std::min(needs.samples, whole(double{fitted::coarse_share} * needs.samples *
-                                    std::sqrt(std::max(1.0, model.leds / 4.0))));
+  problem.coarse_samples = std::min(
+      needs.samples, whole(double{tuning::coarse_share} * needs.samples *
+                           std::sqrt(std::max(1.0, model.leds / double{tuning::few_leds}))));
   problem.truths_size = needs.sample_rows;
   problem.sample_eves = job.zone_eves;
   problem.bob_varies = needs.bob_varies;

@@ -166,6 +166,8 @@ class Pipeline final : public Backend {
     if (job.program) {
       batch.judge_tape = job.program->judge;
       batch.maximizes = job.program->maximizes;
+      batch.convex = job.program->convex;
+      batch.impossible = job.program->impossible;
     }
     return batch;
   }

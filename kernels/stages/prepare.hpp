@@ -42,7 +42,7 @@ struct Prepare {
     P::arrange(batch, arrival, boost);
     const float reached = valid ? P::settle(batch, arrival) : progress::bad_input;
     batch.cell(Workspace::progress, item) = reached;
-    batch.cell(Workspace::searched, item) = reached == progress::working ? 1 : 0;
+    batch.cell(Workspace::depth, item) = reached == progress::working ? 1 : 0;
     return reached == progress::working;
   }
 

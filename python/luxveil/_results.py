@@ -17,18 +17,6 @@ Floats = NDArray[np.float64]
 Table = dict[str, NDArray[Any]]
 
 _STATUS_NAMES = np.array(_core.status_names())
-_WORDS = {"scheme", "csi", "an", "minus_scheme", "minus_csi", "minus_an", "quantity"}
-_WORDS |= {"eve_model", "minus_eve_model", "method", "minus_method"}
-_COUNTS = {
-    "eves",
-    "bobs",
-    "bob",
-    "realizations",
-    "outages",
-    "exactly_scored",
-    "scaled_back",
-    *_STATUS_NAMES.tolist(),
-}
 
 
 def _rows_of(table: Table) -> Iterator[dict[str, Any]]:
@@ -128,9 +116,10 @@ class StudyResult:
 
 
 def _column(name: str, cells: list[str]) -> NDArray[Any]:
-    if name in _WORDS:
+    kind = _core.column_kind(name)
+    if kind == "word":
         return np.array(cells, dtype=np.str_)
-    if name in _COUNTS and all(cells):
+    if kind == "count" and all(cells):
         return np.array([int(cell) for cell in cells], dtype=np.int64)
     return np.array([float("inf" if cell == "all" else cell or "nan") for cell in cells])
 

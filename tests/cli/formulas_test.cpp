@@ -1,5 +1,5 @@
 // Formulas in every command.
-#include "host/formula/statement.hpp"
+#include "host/formula/vocabulary.hpp"
 #include "host/model/words.hpp"
 #include "host/settings/formula_settings.hpp"
 #include "tests/support/support.hpp"
@@ -113,6 +113,7 @@ TEST_F(Formulas, ABadOneStopsBeforeAnyWork) {
         {"--maximize rate --csi zone", "--csi: zone takes only"},
         {"--maximize rate --minimize power", "one objective"},
         {"--maximize 'k * rate' --let k", "NAME=VALUE"},
+        {"--bobs 2 --maximize 'sum(w * rate)' --let 'w=[2,1]'", "as in sum([2, 1] * rate)"},
         {"--maximize 'k * rate' --let k=1 --let k=2", "already set"},
         {"--maximize rate --let 'a,b=1'", "letters, digits"},
         {"--maximize 'rho * rate' --sweep rho=1,2", "sweep let.rho"}}) {
@@ -144,7 +145,7 @@ TEST_F(Formulas, ASweptNameNeverRepeatsAColumn) {
   }
   ASSERT_GT(names.size(), 40U);
   for (const std::string& name : names)
-    EXPECT_TRUE(formula::is_built_in(name) || let_column(name) == "let." + name) << name;
+    EXPECT_TRUE(formula::is_reserved(name) || let_column(name) == "let." + name) << name;
   succeed(study + "--maximize 'target_rate * sum(rate)' --sweep target_rate=1,2");
   EXPECT_THAT(header_of("o/outage.csv"), testing::EndsWith(",let.target_rate"));
 }

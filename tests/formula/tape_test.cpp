@@ -1,4 +1,4 @@
-// The tapes' slopes and curvatures, against the reference's automatic derivatives.
+// The tapes' gradients and Hessians, against the reference's automatic derivatives.
 #include "host/formula/search_tape.hpp"
 #include "host/reference/formula.hpp"
 #include "tests/support/support.hpp"
@@ -24,6 +24,7 @@ MatrixXd lift_at(const reference::Instance& instance, const MatrixXd& design, co
   return lift;
 }
 
+/// The objective is taken as it was typed, without the presolve's rewrites.
 void expect_the_same_derivatives(const Problem& problem, int eves) {
   SCOPED_TRACE(problem.minimize.value_or(""));
   const reference::Instance instance =
@@ -31,36 +32,38 @@ void expect_the_same_derivatives(const Problem& problem, int eves) {
   const MatrixXd design = MatrixXd::NullaryExpr(4, 4, [](Eigen::Index n, Eigen::Index c) {
     return std::sin(static_cast<double>(1 + n * n + 5 * c)) / 4;
   });
-  const Ports ports{2 + eves, 4};
+  const Ports ports{2, 2 + eves, 4};
   std::vector<kernels::Instruction> code;
+  const formula::Presolved stated({problem, 2, eves, instance.model.static_power});
   const kernels::SearchTape tape =
-      formula::write_search_tape({problem, 2, eves}, {4, false, 1}, code);
+      formula::write_search_tape(stated, {stated.objective, {}, {}}, {4, {}, 1}, code);
 
   const MatrixXd lift = lift_at(instance, design, ports);
   std::vector<float> registers(tape.registers);
-  registers[Ports::static_power] = static_cast<float>(instance.model.static_power);
   registers[Ports::swing_power] =
       static_cast<float>(2 * std::pow(instance.model.amplitude_limit, 2));
-  for (int i = 0; i < ports.variables(); ++i)
-    registers[Ports::value(i)] = static_cast<float>(lift.row(i).dot(design.reshaped()) /
-                                                    (i % (ports.users + 1) == ports.users ? 2 : 1));
-  for (const kernels::Pass pass : {tape.set_up, tape.measure, tape.stand, tape.model})
+  const VectorXd values = lift * design.reshaped();
+  for (int i = 0; i < ports.variables(); ++i) {
+    const bool is_a_norm = i >= ports.variable(ports.users, 0);
+    registers[Ports::value(i)] = static_cast<float>(values[i] / (is_a_norm ? 2 : 1));
+  }
+  for (const kernels::Pass pass : {tape.set_up, tape.evaluate, tape.assess, tape.linearise})
     kernels::run_tape<float>(code.data(), pass, registers.data());
 
   const double scale = registers[Ports::scale];
-  const VectorXd slope = VectorXd::NullaryExpr(ports.variables(), [&](Eigen::Index i) {
-    return registers[ports.slope(static_cast<int>(i))];
+  const VectorXd gradient = VectorXd::NullaryExpr(ports.variables(), [&](Eigen::Index i) {
+    return registers[ports.gradient(static_cast<int>(i))];
   });
   const MatrixXd curvature = MatrixXd::NullaryExpr(
       ports.variables(), ports.variables(), [&](Eigen::Index i, Eigen::Index j) {
-        return registers[ports.curvature(static_cast<int>(std::max(i, j)),
-                                         static_cast<int>(std::min(i, j)))];
+        return registers[ports.hessian(static_cast<int>(i), static_cast<int>(j))];
       });
   MatrixXd hessian = lift.transpose() * curvature * lift;
-  for (int i = 0; i < design.size(); ++i) hessian(i, i) += registers[ports.bend(i / 4)];
-  const reference::Smooth expected = reference::Stated(instance).gain({{design, true}}) * -1.0;
+  for (int i = 0; i < design.size(); ++i) hessian(i, i) += registers[ports.norm_curvature(i / 4)];
+  reference::Smooth expected = reference::Stated(instance).gain({{design, true}}) * -1.0;
+  if (tape.in_logarithms) expected = log(expected);
   EXPECT_NEAR(registers[Ports::objective], expected.value, 1e-5 * (1 + std::abs(expected.value)));
-  EXPECT_LT((scale * lift.transpose() * slope - expected.gradient).norm(),
+  EXPECT_LT((scale * lift.transpose() * gradient - expected.gradient).norm(),
             1e-4 * expected.gradient.norm());
   EXPECT_LT((scale * hessian - expected.hessian).norm(), 1e-4 * expected.hessian.norm());
 }
@@ -69,7 +72,8 @@ TEST(Tapes, HaveTheDerivativesOfEveryOperation) {
   for (const char* formula :
        {"sum(secrecy_rate) / power", "sum(log2(1 + sinr) * eve_sinr)",
         "exp(-rate[1]) * sqrt(an_power)", "sum(signal^1.5 - db(interference))",
-        "sinr[1]^rate[2] + swing_power^-3", "log(rate[1] + 0.25)"}) {
+        "sinr[1]^rate[2] + swing_power^-3", "log(rate[1] + 0.25)",
+        "qfunc(sqrt(sinr[1])) - log1p(prod(sinr))", "sum(total(eve_sinr) - eve(1, leak_rate))"}) {
     expect_the_same_derivatives(least(formula), 1);
   }
 }

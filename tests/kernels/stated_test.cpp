@@ -32,6 +32,19 @@ double total_of(const std::vector<double>& values) {
                                [](double value) { return std::isnan(value) ? 0 : value; });
 }
 
+/// The highest SINR of 720 beams from two LEDs, each as loud as a cap of 1 on the Eves' allows.
+double best_capped_beam(const reference::Instance& instance) {
+  double best = 0;
+  for (int step = 0; step < 720; ++step) {
+    const double angle = step * std::numbers::pi / 720;
+    Eigen::MatrixXd beam(2, 1);
+    beam << std::cos(angle), std::sin(angle);
+    const Score score = instance.score(beam / beam.cwiseAbs().maxCoeff());
+    best = std::max(best, score.sinr_bob / std::max(1.0, score.sinr_eve));
+  }
+  return best;
+}
+
 class Stated : public OnEveryBackend {
  protected:
   static std::size_t rows(std::size_t usually) {
@@ -130,8 +143,8 @@ TEST_P(Stated, AMaximumThatHelpsIsSplitIntoCases) {
   const std::vector<double> either = best(most("max(rate)"));
   for (std::size_t row = 0; row < either.size(); ++row)
     EXPECT_NEAR(either[row] / std::max(first[row], second[row]), 1, 2e-3);
-  EXPECT_GE(total_of(best(most("2 * sum(max(0, secrecy_rate)) / power"))),
-            2 * 0.995 * total_of(best(most("sum(max(0, secrecy_rate)) / power"))));
+  EXPECT_GE(total_of(best(most("see", {"swing_power <= 1e3"}))),
+            0.995 * total_of(best(most("see"))));
   EXPECT_THAT(best(least("(max(sinr) - 2)^2")), testing::Each(testing::Le(1e-4)));
 }
 
@@ -184,12 +197,15 @@ TEST_P(Stated, TheSmallestAndLargestSizesWork) {
   Scenario pair;
   pair.leds.positions.resize(2);
   const Problem capped = kind_named("capped-sinr");
-  EXPECT_THAT(solve_soundly(capped, draw_channels(pair, 3, 2), pair).objectives,
-              testing::Each(testing::Ge(0)));
+  const Channels crowd = draw_channels(pair, 3, 2);
+  const std::vector<double> found = solve_soundly(capped, crowd, pair).objectives;
+  for (std::size_t row = 0; row < found.size(); ++row)
+    EXPECT_GE(found[row], 0.995 * best_capped_beam(instance_of(capped, crowd, row)))
+        << "row " << row;
   if (GetParam() == "reference") return;
   const Scenario hall = grid_room(8);
   const Channels channels = draw_channels(hall, slow() || GetParam() == "cuda" ? 2 : 16, 2);
-  const Problem written = most("2 * secrecy_rate / power");
+  const Problem written = most("secrecy_rate / power", {"swing_power <= 1e3"});
   EXPECT_GE(
       mean_of(solve_soundly(written, channels, hall).scores),
       0.99 * mean_of(solve_here({Scheme::miso, Csi::known}, channels, Method::fast, hall).scores));

@@ -41,14 +41,15 @@ class SignalBisection : public Gains<Lane, Shape> {
     const Lane fixed_power =
         at_least(noise_norm, problem.an_power_floor) * problem.swing_cost + 1.0F;
     const Lane least_signal = (jamming + problem.sinr_noise) * problem.sinr_floor;
-    const Lane jamming_slope = BobBound::jamming_slope(jamming);
+    const Lane jamming_derivative = BobBound::jamming_derivative(jamming);
     bisect_logarithm(inverse(strongest), [&](const Lane& level) {
       LUXVEIL_FOR (n, 0, leds()) {
         design[n] = lesser(room_[n], level * gains[n]);
       }
       const Lane amplitude = this->hears(0, design, 0);
       const Lane signal = amplitude * amplitude;
-      const Lane rate = log_one_plus(BobBound::surplus(signal + jamming, jamming) * jamming_slope);
+      const Lane rate =
+          log_one_plus(BobBound::surplus(signal + jamming, jamming) * jamming_derivative);
       // C′ P > C P′, along the level
       const auto rising =
           amplitude * (fixed_power + this->norm(design) * problem.swing_cost) >

@@ -31,8 +31,8 @@ LUXVEIL_INLINE double open_corner(const double* bob, double* noise, int leds, do
   double extra = 0;  // What he hears of the further room, on each side
   if (soft >= 0 && bob[soft] > 0) {
     const double square = 1 / (bob[loud] * bob[loud]) + 1 / (bob[soft] * bob[soft]);
-    const double slope = kept / bob[loud] + 1 / bob[soft];
-    extra = surplus / (slope + sqrt(fmax(0.0, slope * slope - square * surplus)));
+    const double gradient = kept / bob[loud] + 1 / bob[soft];
+    extra = surplus / (gradient + sqrt(fmax(0.0, gradient * gradient - square * surplus)));
     noise[soft] *= 1 - extra / bob[soft];
   }
   noise[loud] *= kept - extra / bob[loud];

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "kernels/rates/scales.hpp"
-#include "kernels/search/fitted.hpp"
 #include "kernels/search/patterns.hpp"
+#include "kernels/search/tuning.hpp"
 #include "kernels/solvers/links.hpp"
 
 namespace luxveil::kernels {
@@ -23,11 +23,11 @@ class Blind {
 
   /// AN fills Bob's weakest LEDs first, where it costs him least; the starts differ in its signs.
   LUXVEIL_INLINE void start(const Cells<Lane>& cells, int index) {
-    const float spread = scatter(index, 0) * fitted::noise_peak;
+    const float spread = scatter(index, 0) * tuning::noise_peak;
     const Lane loudest = links.loudest(0, 0);
-    const Lane reach = links.siso() ? loudest * loudest : links.reach(0);
-    const Lane size = at_most(greater(root(natural_norm(reach, links.problem.swing_cost)),
-                                      least_signal(Lane(0)) * inverse(root(reach))),
+    const Lane squared_gain = links.siso() ? loudest * loudest : links.squared_gain(0);
+    const Lane size = at_most(greater(root(natural_norm(squared_gain, links.problem.swing_cost)),
+                                      least_signal(Lane(0)) * inverse(root(squared_gain))),
                               1);
     LUXVEIL_FOR (n, 0, links.leds()) {
       const Lane signed_rank = cells.load(links.problem.ranks_row + n);
@@ -58,7 +58,7 @@ class Blind {
     }
   }
 
-  LUXVEIL_INLINE Pull<Lane> linearise(const Cells<Lane>& /*cells*/, bool update_level) {
+  LUXVEIL_INLINE StepSizes<Lane> linearise(const Cells<Lane>& /*cells*/, bool update_level) {
     if (!anchored) follow(update_level);
     const Lane signal = links.response[0];
     const Lane leak = leak_of(links.response);
@@ -66,40 +66,41 @@ class Blind {
     anchor_leak_ = anchored ? leak_of_design(anchor) : leak;
     const Lane heard = anchor_signal_ * anchor_signal_ + anchor_leak_ * anchor_leak_;
     const Lane tangent = (anchor_signal_ * signal + anchor_leak_ * leak) * 2.0F - heard;
-    barrier_ = BobBound::total_slope(kept_in_domain(tangent, heard));
+    barrier_ = BobBound::total_derivative(kept_in_domain(tangent, heard));
     const Lane strength = strength_of(heard);
 
     // An augmented Lagrangian holds the SINR floor, as a cone: gᵀv ≥ √(δ_B (J + 1)).
     const Lane least = least_signal(leak);
-    const Lane firmness =
-        inverse(least * least + heard) * (strength * fitted::penalty_for_bob + sinr_price_ * least);
-    sinr_price_ = at_most(at_least(sinr_price_ + firmness * (least - signal), 0), 1e3F);
-    held_ = choose(sinr_price_ > Lane(0), firmness * 2.0F, Lane(0));
+    const Lane cone_penalty =
+        inverse(least * least + heard) * (strength * tuning::penalty_for_bob + sinr_price_ * least);
+    sinr_price_ =
+        at_most(at_least(sinr_price_ + cone_penalty * (least - signal), 0), tuning::most_price);
+    held_ = choose(sinr_price_ > Lane(0), cone_penalty * 2.0F, Lane(0));
     cone_curvature_ = inverse(least) * links.problem.sinr_floor;
-    cone_slope_ = leak * cone_curvature_;
+    cone_gradient_ = leak * cone_curvature_;
 
-    const float stiffer = anchored ? fitted::penalty_for_bob : fitted::floor_penalty;
-    const Lane penalty =
-        (strength + sinr_price_ * least) * inverse(links.norm(links.design) + 1e-15F) * stiffer +
-        floor_price_ * stiffer;
-    return {penalty, level, 1 + fitted::extrapolation};
+    const float penalty_share = anchored ? tuning::penalty_for_bob : tuning::floor_penalty;
+    const Lane penalty = (strength + sinr_price_ * least) *
+                             inverse(links.norm(links.design) + 1e-15F) * penalty_share +
+                         floor_price_ * penalty_share;
+    return {penalty, level, 1 + tuning::extrapolation};
   }
 
-  LUXVEIL_INLINE void fit(int column, const Lane& stiffness) {
+  LUXVEIL_INLINE void fit(int column, const Lane& regularisation) {
     const Lane at = column == 0 ? links.response[0] : leak_of(links.response);
 
-    const Lane convex = BobBound::jamming_slope(anchor_leak_ * anchor_leak_) * 2.0F;
-    const Lane pull = (column == 0 ? anchor_signal_ : anchor_leak_) * barrier_;
-    Lane slope = pull * -2.0F;
-    Lane curvature = pull * pull * 4.0F + barrier_ * least_curvature;
-    slope += column == 0 ? -sinr_price_ : at * convex + sinr_price_ * cone_slope_;
-    curvature += column == 0
-                     ? held_
-                     : convex + sinr_price_ * cone_curvature_ + held_ * cone_slope_ * cone_slope_;
-    links.set_model(0, at, slope, curvature, stiffness);
+    const Lane convex = BobBound::jamming_derivative(anchor_leak_ * anchor_leak_) * 2.0F;
+    const Lane of_log = (column == 0 ? anchor_signal_ : anchor_leak_) * barrier_;
+    Lane gradient = of_log * -2.0F;
+    Lane curvature = of_log * of_log * 4.0F + barrier_ * tuning::least_beam_curvature;
+    gradient += column == 0 ? -sinr_price_ : at * convex + sinr_price_ * cone_gradient_;
+    curvature += column == 0 ? held_
+                             : convex + sinr_price_ * cone_curvature_ +
+                                   held_ * cone_gradient_ * cone_gradient_;
+    links.set_model(0, at, gradient, curvature, regularisation);
     if (column > 0) links.silence_if_forced(0);
     links.fit(column);
-    if (column > 0 && has_floor()) lift_to_floor(stiffness);
+    if (column > 0 && has_floor()) lift_to_floor(regularisation);
   }
 
   /// Bob's 2 ln2 C_B.
@@ -119,15 +120,15 @@ class Blind {
     }
     if (links.problem.zero_forcing) {
       miss += magnitude(leak) *
-              inverse(root(links.reach(0) * at_most(links.norm(links.design), 1)) + tiny);
+              inverse(root(links.squared_gain(0) * at_most(links.norm(links.design), 1)) + tiny);
     }
     const Lane gain = rate();
     const Lane over_power = inverse(links.power(links.design));
     const Lane scale = (magnitude(gain) + strength_of(signal * signal)) * over_power;
     const Lane efficiency = gain * over_power - miss * scale;
-    const auto near = sinr_miss < Lane(fitted::near_miss);
-    const Lane score = choose(near, efficiency, -10.0F - miss);
-    return {score, score, choose(near, scale, Lane(20))};
+    const auto near = sinr_miss < Lane(tuning::near_miss);
+    const Lane score = choose(near, efficiency, -tuning::far_from_floor - miss);
+    return {score, score, choose(near, scale, Lane(2 * tuning::far_from_floor))};
   }
 
   [[nodiscard]] LUXVEIL_INLINE Lane answer(int entry) const { return links.design[entry]; }
@@ -150,9 +151,6 @@ class Blind {
   bool anchored = false;  // The paper's method keeps the anchor and the level for a subproblem
 
  private:
-  /// The floors are a little tight here, so that rounding leaves the true ones within reach.
-  static constexpr float margin = 1.0001F;
-
   [[nodiscard]] LUXVEIL_INLINE bool has_noise() const { return links.columns() > 1; }
   [[nodiscard]] LUXVEIL_INLINE bool has_floor() const { return has_noise() && noise_floor() > 0; }
   [[nodiscard]] LUXVEIL_INLINE int noise() const { return (links.columns() - 1) * links.leds(); }
@@ -165,7 +163,7 @@ class Blind {
   }
   [[nodiscard]] LUXVEIL_INLINE Lane least_signal(const Lane& leak) const {
     return root((leak * leak + links.problem.sinr_noise) *
-                (links.problem.sinr_floor * margin * margin)) +
+                (links.problem.sinr_floor * tuning::floor_margin * tuning::floor_margin)) +
            tiny;
   }
   [[nodiscard]] LUXVEIL_INLINE Lane excess_of(const typename Signals::Precoder& design) const {
@@ -184,7 +182,7 @@ class Blind {
   /// The floor's tangent at a point short of it may miss the box altogether. So the anchor's AN is
   /// scaled up to the floor, on the LEDs that are not yet at full swing.
   LUXVEIL_INLINE void raise_anchor_to_floor() {
-    LUXVEIL_FOR (pass, 0, 3) {
+    LUXVEIL_FOR (pass, 0, as_count(tuning::floor_passes)) {
       Lane needed(noise_floor());
       Lane free_power(1e-20F);
       LUXVEIL_FOR (n, 0, links.leds()) {
@@ -202,23 +200,25 @@ class Blind {
 
   /// Moves the fitted AN column on to the tangent of the floor, 2 w̄ᵀw ≥ P_th + ‖w̄‖², if it is
   /// short.
-  LUXVEIL_INLINE void lift_to_floor(const Lane& stiffness) {
-    const Lane along = leak_of_design(anchor) * inverse(links.reach(0) + links.slack[0] + tiny);
+  LUXVEIL_INLINE void lift_to_floor(const Lane& regularisation) {
+    const Lane along =
+        leak_of_design(anchor) * inverse(links.squared_gain(0) + links.variance[0] + tiny);
     Lane shortfall(noise_floor() * 0.5F);
-    Lane reach(0);
+    Lane rise(0);
     Lane size(tiny);
     LUXVEIL_FOR (n, 0, links.leds()) {
       const Lane at = anchor[noise() + n];
       floor_normal_[n] = at - links.gains[n] * links.carries(1, n) * along;
       shortfall += at * (at * 0.5F - links.point[noise() + n]);
-      reach += at * floor_normal_[n];
+      rise += at * floor_normal_[n];
       size += at * at;
     }
-    const Lane lift = at_least(shortfall, 0) * inverse(greater(reach, size * 1e-3F));
+    const Lane lift = at_least(shortfall, 0) * inverse(greater(rise, size * tuning::least_rise));
     LUXVEIL_FOR (n, 0, links.leds()) {
       links.point[noise() + n] += floor_normal_[n] * lift;
     }
-    floor_price_ += (at_most(lift * stiffness, 1e3F) - floor_price_) * fitted::floor_smoothing;
+    floor_price_ += (at_most(lift * regularisation, tuning::most_price) - floor_price_) *
+                    tuning::floor_smoothing;
   }
 
   Array<Lane, Shape::fixed_leds> floor_normal_;
@@ -229,7 +229,7 @@ class Blind {
   Lane barrier_ = Lane(0);
   Lane held_ = Lane(0);
   Lane cone_curvature_ = Lane(0);
-  Lane cone_slope_ = Lane(0);
+  Lane cone_gradient_ = Lane(0);
 };
 
 }  // namespace luxveil::kernels

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "kernels/rates/scores.hpp"
+#include "kernels/search/tuning.hpp"
 
 namespace luxveil::kernels {
 
@@ -27,7 +28,7 @@ class NoisePairs {
   /// Returns whether it found a feasible design.
   LUXVEIL_INLINE bool design(double* signal) {
     double* noise = signal + model_.leds;
-    constexpr int strongest = 4;
+    const int strongest = as_count(tuning::paired_leds);
     const auto listed = static_cast<unsigned>(model_.leds < 8 ? model_.leds - 2 : 6);
     for (int i = 1; i < strongest && i < model_.leds; ++i) {
       for (int j = 0; j < i; ++j) {
@@ -156,7 +157,7 @@ class NoisePairs {
 
   /// Along the circle, in ever smaller steps.
   LUXVEIL_INLINE void slide() {
-    double step = 0.2;
+    double step = tuning::pair_step;
     for (int halving = 0; halving < 12; ++halving, step /= 2) {
       const Choice from = best_;
       const double cosine = sqrt(1 - step * step);

@@ -55,7 +55,7 @@ struct FitNoiseInRoom {
     if (norm < batch.unit_floor) return true;
     store_noise(batch, item, norm);
     batch.cell(Workspace::progress, item) = progress::optimal;
-    batch.cell(Workspace::searched, item) = 0;
+    batch.cell(Workspace::depth, item) = 0;
     return false;
   }
 };

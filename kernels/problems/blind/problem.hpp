@@ -7,16 +7,17 @@
 #include "kernels/problems/blind/pair_noise.hpp"
 #include "kernels/problems/blind/place_noise.hpp"
 #include "kernels/problems/searcher.hpp"
-#include "kernels/search/multistart.hpp"
+#include "kernels/search/contest.hpp"
 #include "kernels/solvers/admm.hpp"
+#include "kernels/solvers/by_movement.hpp"
 
 namespace luxveil::kernels {
 
 struct Blindly {
   template <class Lane, class Shape>
-  using Solver = Admm<Lane, Blind<Lane, Shape>>;
+  using Solver = ByMovement<Lane, Admm<Lane, Blind<Lane, Shape>>>;
   template <class Shape>
-  using In = Multistart<Solver, Shape>;
+  using In = Contest<Solver, Shape>;
   using Shapes = TypeList<Shape<4, 1, 2>>;
 
   static double step_work(const Scaled& problem) { return admm_step_work(problem); }
@@ -25,8 +26,13 @@ struct Blindly {
 inline Plan plan_blind(const Model& model) {
   // The higher the floor, the nearer the AN lies to a corner of its box, where its signs decide.
   const double floor = model.an_power_floor / (model.amplitude_limit * model.amplitude_limit);
-  if (floor < 0.5) return {2, 4, 12, 2, 11};
-  return floor <= model.leds - 1 ? Plan{2, 16, 16, 4, 15} : Plan{2, 32, 24, 6, 21};
+  const int level = floor < tuning::low_floor ? 0 : (floor <= model.leds - 1 ? 1 : 2);
+  const int steps = whole(tuning::blind_steps * std::pow(tuning::blind_steps_growth, level));
+  return {.columns = 2,
+          .starts = whole(level > 0 ? level * tuning::corner_starts : tuning::blind_starts),
+          .first_steps = steps,
+          .slots = whole(tuning::blind_slots) * (level + 1),
+          .round_steps = nearest_odd(steps - 1)};
 }
 
 struct BlindProblem : ProblemDefaults {

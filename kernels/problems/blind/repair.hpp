@@ -47,16 +47,16 @@ LUXVEIL_INLINE bool lift_noise(const Model& model, const double* bob, double* no
     const double shortfall = model.an_power_floor - dot(noise, noise, model.leds);
     if (shortfall <= model.an_power_floor * rounding_allowance) return true;
     double overlap = 0;
-    double reach = 0;
+    double at_bob = 0;
     double growth = 0;
     for (int n = 0; n < model.leds; ++n) {
       const double freedom = (limit - fabs(noise[n])) * fabs(noise[n]);
       overlap += freedom * bob[n] * noise[n];
-      reach += freedom * bob[n] * bob[n];
+      at_bob += freedom * bob[n] * bob[n];
       growth += freedom * noise[n] * noise[n];
     }
-    const bool steady = reach > 0 && (forced || overlap * overlap < 0.9 * growth * reach);
-    const double along = steady ? overlap / reach : 0;
+    const bool steady = at_bob > 0 && (forced || overlap * overlap < 0.9 * growth * at_bob);
+    const double along = steady ? overlap / at_bob : 0;
     growth -= along * overlap;
     if (!(growth > 0)) return false;
     const double step = shortfall / (2 * growth);

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "kernels/rates/scales.hpp"
-#include "kernels/search/fitted.hpp"
+#include "kernels/search/tuning.hpp"
 #include "kernels/solvers/links.hpp"
 
 namespace luxveil::kernels {
@@ -20,7 +20,7 @@ class ColludingEves : Shape {
   using PerColumn = Array<Lane, Shape::fixed_columns>;
 
  public:
-  static constexpr bool can_cancel_noise = true;
+  static constexpr bool collude = true;
 
   LUXVEIL_INLINE ColludingEves(Scratch<Lane>& scratch, const Scaled& problem)
       : Shape(problem),
@@ -30,7 +30,7 @@ class ColludingEves : Shape {
         whole_(scratch, columns()),
         rest_(scratch, columns()),
         overlap_(scratch, triangle(columns())),
-        slopes_(scratch, columns() * eves()),
+        gradient_(scratch, columns() * eves()),
         spread_(scratch, triangle(eves())) {}
 
   LUXVEIL_INLINE void restart() {}
@@ -48,7 +48,8 @@ class ColludingEves : Shape {
         [](int /*column*/) { return Lane(EveBound::jamming_noise<Lane>); },
         [&](int c, const Lane& pivot) {
           const Lane rest = at_least(pivot, 0);
-          const Lane share = EveBound::surplus(pivots_[c], rest) * EveBound::jamming_slope(rest);
+          const Lane share =
+              EveBound::surplus(pivots_[c], rest) * EveBound::jamming_derivative(rest);
           excess = at_most(excess + share + excess * share, 1e20F);
         });
     return excess;
@@ -77,25 +78,26 @@ class ColludingEves : Shape {
       whole_.solve(columns(), row_);
       rest_.solve(columns(), other_row_);
       LUXVEIL_FOR (c, 0, columns()) {
-        const Lane slope = (row_[c] - other_row_[c]) * leak_weight;
-        slopes_[c * eves() + k] = message == 0 ? slope : slopes_[c * eves() + k] + slope;
+        const Lane gradient = (row_[c] - other_row_[c]) * leak_weight;
+        gradient_[c * eves() + k] = message == 0 ? gradient : gradient_[c * eves() + k] + gradient;
       }
     }
   }
 
   /// Adds the Eves' model of a column to the Bobs', and fits it. Its least is at
-  /// y − (3I + YYᵀ) slope / weight.
-  LUXVEIL_INLINE void fit(Signals& links, int column, const Lane& half_stiffness) {
-    const Lane compliance = inverse(leak_weight_ * fitted::curvature_share);
+  /// y − (3I + YYᵀ) gradient / weight.
+  LUXVEIL_INLINE void fit(Signals& links, int column, const Lane& half_regularisation) {
+    const Lane inverse_curvature = inverse(leak_weight_ * tuning::curvature_share);
     LUXVEIL_FOR (k, 0, eves()) {
       Lane move(0);
       LUXVEIL_FOR (j, 0, eves()) {
-        move += spread_[j <= k ? triangle(k) + j : triangle(j) + k] * slopes_[column * eves() + j];
+        move +=
+            spread_[j <= k ? triangle(k) + j : triangle(j) + k] * gradient_[column * eves() + j];
       }
-      links.slack[bobs() + k] = Lane(0);
-      links.target[bobs() + k] = heard(links.response, k, column) - move * compliance;
+      links.variance[bobs() + k] = Lane(0);
+      links.target[bobs() + k] = heard(links.response, k, column) - move * inverse_curvature;
     }
-    const Lane looseness = half_stiffness * compliance;
+    const Lane looseness = half_regularisation * inverse_curvature;
     links.fit(column, [&](int i, int j) {
       return j < bobs() ? Lane(0)
                         : spread_[j < bobs() ? 0 : triangle(i - bobs()) + j - bobs()] * looseness;
@@ -107,11 +109,11 @@ class ColludingEves : Shape {
   [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams(
       const Signals& links, const Lane& /*power*/, const Lane& /*leak*/,
       const typename Signals::Precoder& /*dual*/) const {
-    Lane reach(0);
+    Lane squared_gain(0);
     LUXVEIL_FOR (k, 0, eves()) {
-      reach += links.reach(bobs() + k);
+      squared_gain += links.squared_gain(bobs() + k);
     }
-    return reach > Lane(10);
+    return squared_gain > Lane(tuning::colluding_streams_from);
   }
 
   template <class Visit>
@@ -148,7 +150,7 @@ class ColludingEves : Shape {
   SymmetricSystem<Lane, Shape::fixed_columns> whole_;    // 3I + YᵀY
   SymmetricSystem<Lane, Shape::fixed_columns> rest_;     // πe/2 I + YᵀY, without the message
   Array<Lane, triangle(Shape::fixed_columns)> overlap_;  // YᵀY
-  Array<Lane, Shape::fixed_columns * Shape::fixed_eves> slopes_;
+  Array<Lane, Shape::fixed_columns * Shape::fixed_eves> gradient_;
   Array<Lane, triangle(Shape::fixed_eves)> spread_;  // 3I + YYᵀ
   Lane leak_weight_ = Lane(1);
 };

@@ -2,7 +2,7 @@
 // achieved. `EvesOf` says how the Eves listen.
 #pragma once
 
-#include "kernels/problems/known/starts.hpp"
+#include "kernels/search/starts.hpp"
 
 namespace luxveil::kernels {
 
@@ -24,15 +24,15 @@ class Known {
   static constexpr float least_useful_score = 0;
 
   LUXVEIL_INLINE void start(const Cells<Lane>& cells, int index) {
-    KnownStarts<Lane, Shape>(links, served_, EvesOf<Lane, Shape>::can_cancel_noise)
-        .make(cells, index);
+    StartMaker<Lane, Shape>(links, served_, {.eves_collude = EvesOf<Lane, Shape>::collude}, index)
+        .make(cells);
     eves_.restart();
   }
 
-  /// Takes the tangent of each convex logarithm at this iterate, and sets t = Σ_b [C_B − C_E]⁺ / P
-  /// and
+  /// Takes the tangent of each convex logarithm at this iterate, and sets two numbers:
+  /// t = Σ_b [C_B − C_E]⁺ / P
   /// ρ = (a Σ strength + b Σ exposure + c t) / ‖X‖², each term the scale of its own curvature.
-  LUXVEIL_INLINE Pull<Lane> linearise(const Cells<Lane>& /*cells*/, bool update_level) {
+  LUXVEIL_INLINE StepSizes<Lane> linearise(const Cells<Lane>& /*cells*/, bool update_level) {
     const Lane norm = links.norm(links.design);
     Lane scale(0);
     Lane secrecy(0);
@@ -40,8 +40,8 @@ class Known {
       const Lane amplitude = links.response[b * links.users() + b];
       const Lane jamming = links.jamming(links.response, b, b);
       const Lane total = amplitude * amplitude + jamming;
-      tangent_[b] = BobBound::jamming_slope(jamming);
-      barrier_[b] = BobBound::total_slope(total);
+      tangent_[b] = BobBound::jamming_derivative(jamming);
+      barrier_[b] = BobBound::total_derivative(total);
       const Lane strength = (total + 1e-18F) * barrier_[b];
       const Lane bob = BobBound::surplus(total, jamming) * tangent_[b];
       const Lane eve = eves_.listen(links, links.response, b);
@@ -50,34 +50,35 @@ class Known {
       // Without secrecy the way down is to send nothing, which is stationary. So the leak then
       // counts only so much that the design keeps its size, and turns instead.
       const Lane faint = greater((total - jamming * (half_pi_e / 3)) * barrier_[b],
-                                 strength * fitted::least_weight);
+                                 strength * tuning::least_weight);
       const Lane leak_weight =
-          faint * inverse(greater(faint, exposure)) * (served(b) + idle_weight);
-      eves_.linearise(links, b, eve, leak_weight, exposure + strength * fitted::dual_step_floor);
-      scale += strength * served(b) * fitted::penalty_for_bob +
-               exposure * leak_weight * fitted::penalty_for_eves;
+          faint * inverse(greater(faint, exposure)) * (served(b) + tuning::idle_weight);
+      eves_.linearise(links, b, eve, leak_weight, exposure + strength * tuning::dual_step_floor);
+      scale += strength * served(b) * tuning::penalty_for_bob +
+               exposure * leak_weight * tuning::penalty_for_eves;
       if (update_level) secrecy += log_one_plus(at_least((bob - eve) * over_eve, 0)) * served(b);
     }
     if (update_level) level_ = secrecy * inverse(norm * links.problem.swing_cost + 1.0F);
-    return {(scale + level_ * fitted::penalty_for_level) * inverse(norm + 1e-15F), level_,
-            1 + fitted::extrapolation};
+    return {(scale + level_ * tuning::penalty_for_level) * inverse(norm + 1e-15F), level_,
+            1 + tuning::extrapolation};
   }
 
-  /// Bob's term is ln(3 + J) − ln(πe/2 + S + J). In the amplitude y of a column, half its slope is
-  /// y / (3 + J) − y / (πe/2 + S + J), without the first part for his own message.
-  LUXVEIL_INLINE void fit(int column, const Lane& stiffness) {
-    const Lane half_stiffness = stiffness * 0.5F;
+  /// Bob's term is ln(3 + J) − ln(πe/2 + S + J). In the amplitude y of a column, half its gradient
+  /// is y / (3 + J) − y / (πe/2 + S + J), without the first part for his own message.
+  LUXVEIL_INLINE void fit(int column, const Lane& regularisation) {
+    const Lane half_regularisation = regularisation * 0.5F;
     LUXVEIL_FOR (b, 0, bobs()) {
       const Lane at = links.response[column * links.users() + b];
-      const Lane pull = at * barrier_[b];
-      const Lane slope = column == b ? -pull : at * tangent_[b] - pull;
-      const Lane curvature = column == b ? pull * pull * 2.0F + barrier_[b] * least_curvature
-                                         : tangent_[b] + pull * pull * fitted::curvature_share;
-      links.set_model(b, at, slope * served(b), curvature * (served(b) + idle_weight),
-                      half_stiffness);
+      const Lane of_log = at * barrier_[b];
+      const Lane gradient = column == b ? -of_log : at * tangent_[b] - of_log;
+      const Lane curvature =
+          column == b ? of_log * of_log * 2.0F + barrier_[b] * tuning::least_beam_curvature
+                      : tangent_[b] + of_log * of_log * tuning::curvature_share;
+      links.set_model(b, at, gradient * served(b), curvature * (served(b) + tuning::idle_weight),
+                      half_regularisation);
       if (column >= bobs()) links.silence_if_forced(b);
     }
-    eves_.fit(links, column, half_stiffness);
+    eves_.fit(links, column, half_regularisation);
   }
 
   /// `multiplier_term` is ωᵀ(X − Z), which the Lagrangian adds to the objective at X. Also stops
@@ -136,9 +137,6 @@ class Known {
   Signals links;
 
  private:
-  /// Of a Bob who is not served: enough to keep his column's model definite.
-  static constexpr float idle_weight = 1e-4F;
-
   [[nodiscard]] LUXVEIL_INLINE int bobs() const { return links.bobs(); }
   [[nodiscard]] LUXVEIL_INLINE Lane served(int bob) const {
     return bobs() > 1 ? served_[bob] : Lane(1);
@@ -168,7 +166,7 @@ class Known {
     LUXVEIL_FOR (b, 0, bobs()) {
       LUXVEIL_FOR (c, bobs(), links.columns()) {
         const Lane leak = of_design_[c * links.users() + b];
-        share += leak * leak * inverse(links.reach(b) + tiny);
+        share += leak * leak * inverse(links.squared_gain(b) + tiny);
       }
     }
     return root(share * inverse(links.norm(links.design) + tiny));
@@ -176,7 +174,7 @@ class Known {
 
   EvesOf<Lane, Shape> eves_;  // With a reference to `links`, neither could live in registers
   PerBob served_;   // 1 or 0. The column of a Bob who is not served is free to act as noise
-  PerBob tangent_;  // The slope of the logarithm that is replaced by its tangent
+  PerBob tangent_;  // The derivative of the logarithm that is replaced by its tangent
   PerBob barrier_;  // 1 over the argument of the logarithm that is kept
   typename Signals::Responses of_design_;
   Lane point_share_ = Lane(0);

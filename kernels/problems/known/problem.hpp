@@ -7,16 +7,17 @@
 #include "kernels/problems/known/separate_eves.hpp"
 #include "kernels/problems/nulls.hpp"
 #include "kernels/problems/searcher.hpp"
-#include "kernels/search/multistart.hpp"
+#include "kernels/search/contest.hpp"
 #include "kernels/solvers/admm.hpp"
+#include "kernels/solvers/by_movement.hpp"
 
 namespace luxveil::kernels {
 
 struct AgainstSeparate {
   template <class Lane, class Shape>
-  using Solver = Admm<Lane, Known<SeparateEves, Lane, Shape>>;
+  using Solver = ByMovement<Lane, Admm<Lane, Known<SeparateEves, Lane, Shape>>>;
   template <class Shape>
-  using In = Multistart<Solver, Shape>;
+  using In = Contest<Solver, Shape>;
   template <Carriers Signal>
   using UpToFiveEves =
       TypeList<Shape<4, 2, 2, Signal>, Shape<4, 3, 2, Signal>, Shape<4, 4, 2, Signal>,
@@ -32,9 +33,9 @@ struct AgainstSeparate {
 
 struct AgainstColluding {
   template <class Lane, class Shape>
-  using Solver = Admm<Lane, Known<ColludingEves, Lane, Shape>>;
+  using Solver = ByMovement<Lane, Admm<Lane, Known<ColludingEves, Lane, Shape>>>;
   template <class Shape>
-  using In = Multistart<Solver, Shape>;
+  using In = Contest<Solver, Shape>;
   using Shapes = TypeList<Shape<4, 4, 2>>;
 
   static double step_work(const Scaled& problem) {
@@ -48,7 +49,7 @@ LUXVEIL_INLINE bool null_the_eves(const Model& model, float swing_cost, const do
                                   int bob, double* beam, double* spare) {
   const double* own = model.user(gains, bob);
   for (int n = 0; n < model.leds; ++n) beam[n] = own[n];
-  silence_at_users(model, gains, model.bobs, model.eves, beam, spare);
+  silence_at_users(model, gains, users_from(model.bobs, model.eves), bob, beam, spare);
   const double norm = dot(beam, beam, model.leds);
   if (!(norm > 1e-18 * dot(own, own, model.leds))) return false;
   const double limit = model.amplitude_limit;
@@ -135,9 +136,8 @@ struct KnownEves : ProblemDefaults {
                       extra_effort(searcher.problem));
     // Designs that did not settle, or that just miss secrecy, get one search more.
     if (has_few_optima(searcher.job.model)) return;
-    searcher.reopen(Reopen::doubtful);
-    searcher.among_doubtful = true;
-    search_once(searcher, searcher.job.effort + extra_effort(searcher.problem));
+    searcher.in_doubt(
+        [&] { search_once(searcher, searcher.job.effort + extra_effort(searcher.problem)); });
   }
 
   template <class Executor>
@@ -146,11 +146,11 @@ struct KnownEves : ProblemDefaults {
     const Plan plan = in_turn(plan_known(model), turn);
     run(searcher, plan);
     if (model.bobs > 1) {
-      searcher.reopen(Reopen::all);
+      searcher.again(Reason::always);
       run(searcher, among_neighbours(model, plan, turn));
     }
     if (model.bobs + most_streams(model) <= plan.columns) return;
-    searcher.reopen(Reopen::wanting_streams);
+    searcher.again(Reason::streams);
     run(searcher, with_all_streams(model, plan, turn));
   }
 
@@ -161,7 +161,7 @@ struct KnownEves : ProblemDefaults {
   }
 
   static LUXVEIL_INLINE Status repair(const Batch& batch, int item, Status status, double* spare) {
-    fit_to_scheme(batch, item, spare);
+    fit_to_scheme(batch, item, nulls_of_scheme(batch.model), spare);
     return status;
   }
 

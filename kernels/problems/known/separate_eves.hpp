@@ -4,7 +4,7 @@
 
 #include "kernels/problems/noise_return.hpp"
 #include "kernels/rates/scales.hpp"
-#include "kernels/search/fitted.hpp"
+#include "kernels/search/tuning.hpp"
 #include "kernels/solvers/links.hpp"
 
 namespace luxveil::kernels {
@@ -20,7 +20,7 @@ class SeparateEves : Shape {
   using PerMessageAndEve = Array<Lane, Shape::fixed_bobs * Shape::fixed_eves>;
 
  public:
-  static constexpr bool can_cancel_noise = false;
+  static constexpr bool collude = false;
 
   LUXVEIL_INLINE SeparateEves(Scratch<Lane>& scratch, const Scaled& problem)
       : Shape(problem),
@@ -48,7 +48,7 @@ class SeparateEves : Shape {
       const Lane amplitude = received[message * users() + bobs() + k];
       const Lane jamming = links.jamming(received, bobs() + k, message);
       const Lane total = amplitude * amplitude + jamming;
-      const Lane barrier = EveBound::jamming_slope(jamming);
+      const Lane barrier = EveBound::jamming_derivative(jamming);
       if (message == 0) total_[k] = total;
       barrier_[message * eves() + k] = barrier;
       excess_[k] = EveBound::surplus(total, jamming) * barrier;
@@ -75,7 +75,7 @@ class SeparateEves : Shape {
     leak_weight_[message] = leak_weight;
     if (message == 0) {
       LUXVEIL_FOR (k, 0, eves()) {
-        tangent_[k] = EveBound::total_slope(total_[k]);
+        tangent_[k] = EveBound::total_derivative(total_[k]);
       }
     }
     if (eves() == 1) return;
@@ -90,36 +90,38 @@ class SeparateEves : Shape {
     LUXVEIL_FOR (k, 0, eves()) {
       const int i = first + k;
       weights_[i] = at_least(weights_[i] - threshold, 0);
-      multipliers_[i] += (weights_[i] - multipliers_[i]) * fitted::dual_smoothing;
+      multipliers_[i] += (weights_[i] - multipliers_[i]) * tuning::dual_smoothing;
     }
   }
 
   /// Adds the Eves' models of a column to the Bobs', and fits it. An Eve's term is
-  /// λ (ln(3 + S + J) − ln(πe/2 + J)), and half its slope in a column's amplitude y is
+  /// λ (ln(3 + S + J) − ln(πe/2 + J)), and half its gradient in a column's amplitude y is
   /// λ (y / (3 + S + J) − y / (πe/2 + J)), without the second part for the message.
-  LUXVEIL_INLINE void fit(Signals& links, int column, const Lane& half_stiffness) {
+  LUXVEIL_INLINE void fit(Signals& links, int column, const Lane& half_regularisation) {
     LUXVEIL_FOR (k, 0, eves()) {
       const Lane at = links.response[column * users() + bobs() + k];
-      Lane total_slope(0);
+      Lane total_gradient(0);
       Lane total_curvature(0);
       LUXVEIL_FOR (b, 0, bobs()) {
         const Lane barrier = barrier_[b * eves() + k];
         const Lane gap = tangent_[k] - barrier;
-        const Lane pull = at * barrier;
-        Lane slope = at * (column == b ? tangent_[k] : gap);
+        const Lane of_log = at * barrier;
+        Lane gradient = at * (column == b ? tangent_[k] : gap);
         Lane curvature =
-            column == b ? tangent_[k] : (tangent_[k] + pull * pull) * fitted::curvature_share;
+            column == b ? tangent_[k] : (tangent_[k] + of_log * of_log) * tuning::curvature_share;
         if (eves() > 1) {
           // The damping keeps the design from overshooting while the weights move.
           const Lane weight = weights_[b * eves() + k];
-          curvature = (weight + fitted::least_weight) * curvature + damping_[b] * slope * slope;
-          slope *= weight;
+          curvature =
+              (weight + tuning::least_weight) * curvature + damping_[b] * gradient * gradient;
+          gradient *= weight;
         }
-        total_slope = b == 0 ? slope * leak_weight_[b] : total_slope + slope * leak_weight_[b];
+        total_gradient =
+            b == 0 ? gradient * leak_weight_[b] : total_gradient + gradient * leak_weight_[b];
         total_curvature =
             b == 0 ? curvature * leak_weight_[b] : total_curvature + curvature * leak_weight_[b];
       }
-      links.set_model(bobs() + k, at, total_slope, total_curvature, half_stiffness);
+      links.set_model(bobs() + k, at, total_gradient, total_curvature, half_regularisation);
     }
     links.fit(column);
   }
@@ -130,7 +132,7 @@ class SeparateEves : Shape {
       const typename Signals::Precoder& dual) const {
     const auto limit = [&](int n) { return magnitude(dual[bobs() * links.leds() + n]); };
     const auto worth = [&](int k) {
-      const Lane tangent = EveBound::total_slope(total_[k]);
+      const Lane tangent = EveBound::total_derivative(total_[k]);
       Lane sum(0);
       LUXVEIL_FOR (b, 0, bobs()) {
         const int i = b * eves() + k;
@@ -139,7 +141,7 @@ class SeparateEves : Shape {
       return sum;
     };
     return return_on_noise(links, power, leak, limit, worth) >
-           Lane(links.siso() ? fitted::siso_streams_from : fitted::streams_from);
+           Lane(links.siso() ? tuning::siso_streams_from : tuning::streams_from);
   }
 
   template <class Visit>
@@ -150,7 +152,7 @@ class SeparateEves : Shape {
  private:
   PerEve sorted_;
   PerEve total_;    // S + J
-  PerEve tangent_;  // The slope of the logarithm that is replaced by its tangent
+  PerEve tangent_;  // The derivative of the logarithm that is replaced by its tangent
   PerEve excess_;
   PerMessageAndEve weights_;
   PerMessageAndEve barrier_;      // 1 over the argument of the logarithm that is kept

@@ -21,8 +21,6 @@ inline constexpr int paper_round_steps = 50;
 inline constexpr int paper_round_limit = 2000;
 /// Algorithm 3 asks only for the sign of each margin, so it looks more often.
 inline constexpr int bisection_round_steps = 9;
-/// A margin's sign is certain once its doubt is below this share of it.
-inline constexpr float certain_below = 0.07F;
 
 /// The loop variables of one realization.
 template <class Lane>
@@ -117,8 +115,12 @@ LUXVEIL_INLINE Lane ccp_change(Links<Lane, Shape>& links, const Cells<Lane>& cel
 }
 
 struct SavesLoops {
-  template <class Lane>
-  using Notes = PaperLoops<Lane>;
+  /// For counting what is saved.
+  template <class Solver, class Visit>
+  static void visit_saved(Solver& solver, Visit& visit) {
+    PaperLoops<double> loops;
+    visit_saved(solver, loops, visit);
+  }
 
   template <class Lane, class Solver, class Visit>
   static LUXVEIL_INLINE void visit_saved(Solver& solver, PaperLoops<Lane>& loops, Visit&& visit) {
@@ -201,15 +203,17 @@ struct KnownPaper : SavesLoops {
     const Lane middle = (loops.lower + loops.upper) * 0.5F;
     objective.level = launch.level < 0 ? middle : Lane(launch.level * unit);
     // A subproblem that takes long is circling its optimum.
-    solver.iterate(cells, launch, loops.rounds * (static_cast<float>(launch.steps) / 200) + 1.0F);
+    solver.iterate(
+        cells, launch,
+        loops.rounds * (static_cast<float>(launch.steps) / tuning::circling_steps) + 1.0F);
 
     Lane doubt(0);
     const Lane margin = objective.margin(solver.multiplier_term(), doubt);
     doubt += magnitude(margin - loops.value);
     loops.value = margin;
     const Lane scale = at_most(loops.upper, 1) + magnitude(margin);
-    const Lane enough =
-        greater(scale * 3e-4F, magnitude(margin) * (launch.level < 0 ? certain_below : 0));
+    const Lane enough = greater(scale * tuning::margin_accuracy,
+                                magnitude(margin) * (launch.level < 0 ? tuning::certain_below : 0));
     const auto solved = loops.end_round(cells, launch.steps, doubt <= enough);
     const Lane change = ccp_change(links, cells, anchor_row);
     const auto feasible = solved && margin >= Lane(0);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/rates/scales.hpp"
-#include "kernels/search/fitted.hpp"
+#include "kernels/search/tuning.hpp"
 #include "kernels/solvers/links.hpp"
 
 namespace luxveil::kernels {
@@ -35,13 +35,13 @@ class PublishedKnown {
       links.point[n] = links.gains[n] * links.carries(0, n);
     }
     links.adopt(0, peak);
-    const Lane inverse_reach = inverse(links.reach(0) + tiny);
+    const Lane over_gain = inverse(links.squared_gain(0) + tiny);
     LUXVEIL_FOR (c, 1, links.columns()) {
       const int first = c * links.leds();
       LUXVEIL_FOR (n, 0, links.leds()) {
         links.point[first + n] = links.gains[first + n] * links.carries(1, n);
       }
-      const Lane overlap = links.hears(0, links.point, c) * inverse_reach;
+      const Lane overlap = links.hears(0, links.point, c) * over_gain;
       LUXVEIL_FOR (n, 0, links.leds()) {
         const Lane own = links.point[first + n];
         const Lane unheard = own - links.gains[n] * links.carries(1, n) * overlap;
@@ -60,40 +60,43 @@ class PublishedKnown {
     links.receive(anchor_design_, anchor);
   }
 
-  LUXVEIL_INLINE Pull<Lane> linearise(const Cells<Lane>& /*cells*/, bool /*update_level*/) {
+  LUXVEIL_INLINE StepSizes<Lane> linearise(const Cells<Lane>& /*cells*/, bool /*update_level*/) {
     Lane strength(0);
     LUXVEIL_FOR (u, 0, links.users()) {
       const Sums sums = sums_at(links.response, u);
-      tangent_[u] = EveBound::total_slope(sums.convex_at_anchor);
-      barrier_[u] = EveBound::jamming_slope(kept_in_domain(sums.tangent, sums.tangent_at_anchor));
+      tangent_[u] = EveBound::total_derivative(sums.convex_at_anchor);
+      barrier_[u] =
+          EveBound::jamming_derivative(kept_in_domain(sums.tangent, sums.tangent_at_anchor));
       if (u == 0) strength = strength_of(sums.tangent_at_anchor);
       if (u > 0) sorted_[u - 1] = term(sums);
     }
-    const Lane rate = inverse(strength) * dual_step;
+    const Lane rate = inverse(strength) * tuning::anchored_dual_step;
     damping_ = inverse(strength);
     if (links.eves() > 1) update_weights(rate);
-    return {strength * inverse(links.norm(links.design) + 1e-15F) * fitted::penalty_for_bob, level,
-            1 + fitted::extrapolation};
+    return {strength * inverse(links.norm(links.design) + 1e-15F) * tuning::penalty_for_bob, level,
+            1 + tuning::extrapolation};
   }
 
-  LUXVEIL_INLINE void fit(int column, const Lane& stiffness) {
+  LUXVEIL_INLINE void fit(int column, const Lane& regularisation) {
     LUXVEIL_FOR (u, 0, links.users()) {
       const Lane at = links.response[column * links.users() + u];
-      const Lane pull = anchor[column * links.users() + u] * barrier_[u];
-      Lane slope = at * tangent_[u];
+      const Lane of_log = anchor[column * links.users() + u] * barrier_[u];
+      Lane gradient = at * tangent_[u];
       Lane curvature = tangent_[u];
       if (u == 0 && column == 0) {
-        slope = -pull;
-        curvature = pull * pull * barrier_curvature + barrier_[0] * least_curvature;
+        gradient = -of_log;
+        curvature = of_log * of_log * tuning::anchored_curvature +
+                    barrier_[0] * tuning::least_beam_curvature;
       } else if (column > 0) {
-        slope -= pull;
-        curvature += pull * pull * (2 * barrier_curvature);
+        gradient -= of_log;
+        curvature += of_log * of_log * (2 * tuning::anchored_curvature);
       }
       if (u > 0 && links.eves() > 1) {
-        curvature = (weights_[u - 1] + fitted::least_weight) * curvature + damping_ * slope * slope;
-        slope *= weights_[u - 1];
+        curvature =
+            (weights_[u - 1] + tuning::least_weight) * curvature + damping_ * gradient * gradient;
+        gradient *= weights_[u - 1];
       }
-      links.set_model(u, at, slope, curvature, stiffness * 0.5F);
+      links.set_model(u, at, gradient, curvature, regularisation * 0.5F);
     }
     if (column > 0) links.silence_if_forced(0);
     links.fit(column);
@@ -129,10 +132,6 @@ class PublishedKnown {
   Lane level = Lane(0);  // t
 
  private:
-  // With a fixed anchor, the logarithm of a tangent curves ever more as its argument falls.
-  static constexpr float barrier_curvature = 5;
-  static constexpr float dual_step = 0.35F;
-
   /// Minus Bob's bound has the form of an Eve's, with S + J and J changing places. The surrogate
   /// replaces the first logarithm by its tangent, and the squares inside the second by theirs.
   struct Sums {
@@ -167,9 +166,10 @@ class PublishedKnown {
   static LUXVEIL_INLINE Lane term(const Sums& sums) {
     const Lane inside = kept_in_domain(sums.tangent, sums.tangent_at_anchor);
     return log_one_plus(sums.convex_at_anchor * (1 / EveBound::total_noise<Lane>)) +
-           (sums.convex - sums.convex_at_anchor) * EveBound::total_slope(sums.convex_at_anchor) -
+           (sums.convex - sums.convex_at_anchor) *
+               EveBound::total_derivative(sums.convex_at_anchor) -
            log_one_plus(inside * (1 / EveBound::jamming_noise<Lane>)) +
-           (inside - sums.tangent) * EveBound::jamming_slope(inside);
+           (inside - sums.tangent) * EveBound::jamming_derivative(inside);
   }
 
   LUXVEIL_INLINE void update_weights(const Lane& rate) {
@@ -179,7 +179,7 @@ class PublishedKnown {
     const Lane threshold = simplex_threshold<Lane>(sorted_, links.eves());
     LUXVEIL_FOR (k, 0, links.eves()) {
       weights_[k] = at_least(weights_[k] - threshold, 0);
-      multipliers_[k] += (weights_[k] - multipliers_[k]) * fitted::dual_smoothing;
+      multipliers_[k] += (weights_[k] - multipliers_[k]) * tuning::dual_smoothing;
     }
   }
 

@@ -2,7 +2,7 @@
 //
 //   f = ln P − ln mean [C_B − max_k C_E,k]⁺
 //
-// A sample without secrecy gives no slope, so where few have any, each is a hill of its own. The
+// A sample without secrecy gives no gradient, so where few have any, each is a hill of its own. The
 // coarse f of a start's first steps therefore rounds that corner. It also takes fewer samples.
 // A floor on Bob's SINR is a penalty here, and the repair makes it exact.
 #pragma once
@@ -20,7 +20,7 @@ inline double mean_secrecy_work(const Scaled& problem) {
   return problem.samples * ((users + 1.0) * (problem.leds * (problem.columns + 2) + 12) + 30);
 }
 
-/// 2 ln2 [C_B − C_E]⁺, and its slopes in 2 ln2 C_B and in −2 ln2 C_E.
+/// 2 ln2 [C_B − C_E]⁺, and its derivatives in 2 ln2 C_B and in −2 ln2 C_E.
 template <class Lane>
 struct SampleSecrecy {
   Lane value, of_bob, of_eve;
@@ -64,7 +64,7 @@ class MeanSecrecy {
 
     template <class Bound>
     [[nodiscard]] LUXVEIL_INLINE Lane excess() const {
-      return Bound::surplus(total, jamming) * Bound::jamming_slope(jamming);
+      return Bound::surplus(total, jamming) * Bound::jamming_derivative(jamming);
     }
 
     Array<Lane, Shape::fixed_columns> heard;
@@ -76,12 +76,12 @@ class MeanSecrecy {
   /// What a pass over the samples works on. As a local it stays in registers.
   struct Pass {
     LUXVEIL_INLINE Pass(Scratch<Lane>& scratch, const Shape& shape)
-        : slopes(scratch, shape.entries()),
+        : gradient(scratch, shape.entries()),
           bob(scratch, shape),
           worst(scratch, shape),
           next(scratch, shape) {}
 
-    Precoder slopes;  // Half those of the sum
+    Precoder gradient;  // Half that of the sum
     Receiver bob, worst, next;
     Lane secrecy = Lane(0);
     Lane bob_weight = Lane(0);
@@ -101,12 +101,12 @@ class MeanSecrecy {
 
   /// Sets `curvature` only where it `curves`.
   template <class Curvature>
-  LUXVEIL_INLINE Evaluation<Lane> evaluate(const Precoder& at, bool coarse, Precoder& slopes,
+  LUXVEIL_INLINE Evaluation<Lane> evaluate(const Precoder& at, bool coarse, Precoder& gradient,
                                            Curvature& curvature, bool curves) {
     Scratch<Lane> scratch = for_a_pass_;
     Pass pass(scratch, links);
     LUXVEIL_FOR (i, 0, links.entries()) {
-      pass.slopes[i] = Lane(0);
+      pass.gradient[i] = Lane(0);
     }
     LUXVEIL_FOR (i, 0, triangle(links.entries())) {
       if (curves) curvature[i] = Lane(0);
@@ -129,16 +129,17 @@ class MeanSecrecy {
       const SampleSecrecy<Lane> own = coarse ? rounded_secrecy(bob, eve) : sample_secrecy(bob, eve);
       pass.secrecy += own.value;
       pass.bob_weight += own.of_bob;
-      add_user<EveBound>(pass.worst, own.of_eve, links.columns(), pass.slopes, curvature, curves);
+      add_user<EveBound>(pass.worst, own.of_eve, links.columns(), pass.gradient, curvature, curves);
       if (links.bob_varies())
-        add_user<BobBound>(pass.bob, -own.of_bob, links.columns(), pass.slopes, curvature, curves);
+        add_user<BobBound>(pass.bob, -own.of_bob, links.columns(), pass.gradient, curvature,
+                           curves);
     }
-    return finish(pass, at, 1 / static_cast<float>(samples), slopes, curvature, curves);
+    return finish(pass, at, 1 / static_cast<float>(samples), gradient, curvature, curves);
   }
 
   /// Errors spread the Eves over more directions than one stream covers.
   [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams() const {
-    return links.column_norm(links.design, 0) < links.norm(links.design) * 0.95F;
+    return links.column_norm(links.design, 0) < links.norm(links.design) * tuning::noisy_below;
   }
 
   Links links;
@@ -186,26 +187,26 @@ class MeanSecrecy {
     }
   }
 
-  /// Adds half the slope of `weight` × 2 ln2 C in the first columns. Its curvature is taken as that
-  /// of the tangents to its logarithms, without their signs.
+  /// Adds half the gradient of `weight` × 2 ln2 C in the first columns. Its curvature is taken as
+  /// that of the tangents to its logarithms, without their signs.
   template <class Bound, class Curvature>
   LUXVEIL_INLINE void add_user(const Receiver& user, const Lane& weight, int columns,
-                               Precoder& slopes, Curvature& curvature, bool curves) const {
-    const Lane in_signal = Bound::total_slope(user.total) * weight;
-    const Lane in_noise = in_signal - Bound::jamming_slope(user.jamming) * weight;
+                               Precoder& gradient, Curvature& curvature, bool curves) const {
+    const Lane in_signal = Bound::total_derivative(user.total) * weight;
+    const Lane in_noise = in_signal - Bound::jamming_derivative(user.jamming) * weight;
     LUXVEIL_FOR (c, 0, columns) {
-      const Lane pull = user.heard[c] * (c == 0 ? in_signal : in_noise);
+      const Lane in_amplitude = user.heard[c] * (c == 0 ? in_signal : in_noise);
       LUXVEIL_FOR (n, 0, links.leds()) {
-        slopes[c * links.leds() + n] += user.gains[n] * pull;
+        gradient[c * links.leds() + n] += user.gains[n] * in_amplitude;
       }
     }
     if (!curves) return;
     LUXVEIL_FOR (c, 0, columns) {
       const int first = c * links.leds();
       LUXVEIL_FOR (n, 0, links.leds()) {
-        const Lane bend = user.gains[n] * magnitude(c == 0 ? in_signal : in_noise);
+        const Lane entry = user.gains[n] * magnitude(c == 0 ? in_signal : in_noise);
         LUXVEIL_FOR (m, 0, n + 1) {
-          curvature[triangle(first + n) + first + m] += bend * user.gains[m];
+          curvature[triangle(first + n) + first + m] += entry * user.gains[m];
         }
       }
     }
@@ -214,41 +215,42 @@ class MeanSecrecy {
   /// From the sums to f. Where Bob varies, his terms are already among them.
   template <class Curvature>
   LUXVEIL_INLINE Evaluation<Lane> finish(Pass& pass, const Precoder& at, float share,
-                                         Precoder& slopes, Curvature& curvature,
+                                         Precoder& gradient, Curvature& curvature,
                                          bool curves) const {
     const Receiver& bob = pass.bob;
     const Lane over_sum = inverse(pass.secrecy + tiny) * 2.0F;
     Lane leak_curvature(0);
     if (!links.bob_varies()) {
-      add_user<BobBound>(bob, -pass.bob_weight, 1, pass.slopes, curvature, curves);
-      leak_curvature = (BobBound::jamming_slope(bob.jamming) - BobBound::total_slope(bob.total)) *
-                       pass.bob_weight * over_sum;
+      add_user<BobBound>(bob, -pass.bob_weight, 1, pass.gradient, curvature, curves);
+      leak_curvature =
+          (BobBound::jamming_derivative(bob.jamming) - BobBound::total_derivative(bob.total)) *
+          pass.bob_weight * over_sum;
     }
     Lane penalty(0);
-    Lane lift(0);  // Its slope in Bob's signal
+    Lane lift(0);  // Its derivative in Bob's signal
     if constexpr (Samples::has_floor) {
       const Lane noise = bob.jamming + links.problem.sinr_noise;
       const Lane over_least = inverse(root(noise * links.problem.sinr_floor) + tiny);
       const Lane miss = at_least(1.0F - bob.heard[0] * over_least, 0);
-      penalty = miss * miss * floor_weight;
-      lift = miss * over_least * (2 * floor_weight);
+      penalty = miss * miss * tuning::floor_weight;
+      lift = miss * over_least * (2 * tuning::floor_weight);
       leak_curvature += lift * magnitude(bob.heard[0]) * inverse(noise);
     }
     const Lane norm = links.norm(at);
     const Lane over_power = inverse(norm * links.problem.swing_cost + 1.0F);
     const Lane price = over_power * (2 * links.problem.swing_cost);
-    const Lane stiffness = price + inverse(norm + tiny) * fitted::first_curvature;
+    const Lane regularisation = price + inverse(norm + tiny) * tuning::first_curvature;
     LUXVEIL_FOR (i, 0, links.entries()) {
-      slopes[i] = pass.slopes[i] * over_sum + at[i] * price;
-      if (i < links.leds()) slopes[i] -= links.gains[i % links.leds()] * lift;
-      slopes[i] *= links.is_used(i);
+      gradient[i] = pass.gradient[i] * over_sum + at[i] * price;
+      if (i < links.leds()) gradient[i] -= links.gains[i % links.leds()] * lift;
+      gradient[i] *= links.is_used(i);
     }
     LUXVEIL_FOR (i, 0, links.entries()) {
       LUXVEIL_FOR (j, 0, i + 1) {
         if (!curves) continue;
-        Lane& bend = curvature[triangle(i) + j];
-        bend = bend * over_sum * fitted::first_curvature * links.is_used(i) * links.is_used(j) +
-               (i == j ? stiffness : Lane(0));
+        Lane& entry = curvature[triangle(i) + j];
+        entry = entry * over_sum * tuning::first_curvature * links.is_used(i) * links.is_used(j) +
+                (i == j ? regularisation : Lane(0));
       }
     }
     const Lane efficiency = pass.secrecy * share * over_power;
@@ -256,9 +258,6 @@ class MeanSecrecy {
     return {penalty - logarithm(efficiency + tiny), leak_curvature,
             efficiency * inverse(penalty * 2.0F + 1.0F), pass.bob_weight * share};
   }
-
-  /// The floor is then missed by under 1%.
-  static constexpr float floor_weight = 200;
 
   Scratch<Lane> for_a_pass_;
 };

@@ -2,56 +2,44 @@
 #pragma once
 
 #include "kernels/problems/known/problem.hpp"
-#include "kernels/problems/stated/judge.hpp"
-#include "kernels/problems/stated/starts.hpp"
-#include "kernels/search/barrier_multistart.hpp"
+#include "kernels/problems/stated/equalities.hpp"
+#include "kernels/problems/stated/solver.hpp"
 
 namespace luxveil::kernels {
 
 struct OnFormulas {
   template <class Shape>
-  using In = BarrierMultistart<StatedStarts, Shape>;
+  using In = Contest<StatedSolver, Shape>;
   using Shapes = TypeList<Shape<4, 4, 2, Carriers::all>>;
   using CpuShapes = TypeList<Shape<4, 4, 3, Carriers::all>>;
 
   /// An instruction of a tape counts as several of a kernel's.
   static double step_work(const Scaled& problem) {
     const SearchTape& tape = problem.tape;
-    return 4.0 * (tape.advance.end - tape.measure.begin) + 100.0 * problem.leds * problem.columns +
-           2.0 * std::min(direct_newton_work(problem.leds, problem.users, problem.columns),
-                          reduced_newton_work(problem.leds, problem.users, problem.columns));
+    return 4.0 * (tape.update.end - tape.evaluate.begin) + 100.0 * problem.leds * problem.columns +
+           2 * newton_work(problem.leds, problem.users, problem.columns);
   }
 };
 
 /// The local optima multiply with the signs that AN can take at the listeners, and with the Bobs.
 inline Plan plan_stated(const Model& model, const SearchTape& tape, int turn) {
   const bool wide = tape.columns > model.bobs + 1;
-  const double for_bobs = std::min<double>(model.bobs, 3) *
-                          (model.bobs > 1 && model.eves > 0 ? barrier::starts_for_a_bob : 1);
-  const int variants = whole(barrier::starts * (1.0 + std::clamp(model.listeners(), 1, 5)) *
-                             for_bobs * (wide ? barrier::kept_share : 1));
-  const int starts = tape.cases * std::max(2, (variants - 1) / tape.cases + 1);
-  return {
-      .columns = tape.columns,
-      .starts = starts,
-      .first_steps = 2 * whole(barrier::round_steps) * (turn > 0 ? 2 : 1),
-      .slots = std::min(
-          most_slots,
-          static_cast<int>(std::ceil(barrier::kept_share * static_cast<float>(starts) - rounding))),
-      .round_steps = whole(barrier::round_steps),
-      .first_start = starts * turn};
+  const double for_bobs = 1.0 * std::min(model.bobs, most_listed_bobs) *
+                          (model.bobs > 1 && model.eves > 0 ? tuning::starts_for_a_bob : 1);
+  const int variants = whole(tuning::newton_starts *
+                             (1.0 + std::clamp(model.listeners(), 1, whole(tuning::counted_eves))) *
+                             for_bobs * (wide ? tuning::newton_kept_share : 1));
+  const int starts = tape.cases * std::max(2, whole(std::ceil(variants / std::sqrt(tape.cases))));
+  const float kept = std::ceil(tuning::newton_kept_share * static_cast<float>(starts) - rounding);
+  return {.columns = tape.columns,
+          .starts = starts,
+          .first_steps =
+              whole(double{tuning::newton_first_steps} * (turn > 0 ? tuning::later_factor : 1)),
+          .slots = std::clamp(static_cast<int>(kept), 1, std::min(starts, most_slots)),
+          .round_steps = whole(tuning::newton_round_steps),
+          .tolerance = 0,
+          .first_start = starts * turn};
 }
-
-/// Finding no design where there is one is the worst of errors, so a near miss gets new starts.
-struct ReopenNearMisses {
-  Workspace work;
-
-  LUXVEIL_INLINE bool operator()(int item) const {
-    const float best = work.row(Workspace::best_score)[item];
-    return best <= undefined_score && best > infeasible_score(fitted::near_miss) &&
-           Reopen{work, Reopen::all}(item);
-  }
-};
 
 struct StatedProblem : ProblemDefaults {
   using Kernels = TypeList<OnFormulas>;
@@ -60,12 +48,14 @@ struct StatedProblem : ProblemDefaults {
 
   static Needs needs(const Job& job) {
     const Model& model = job.model;
-    const Program& program = *job.program;
-    return {.users = model.users(),
-            .streams = program.searches.back().columns - model.bobs,
-            .slots = std::max(plan_stated(model, program.searches.front(), 0).slots,
-                              plan_stated(model, program.searches.back(), 0).slots),
-            .spare = model.bobs * model.leds};
+    const JudgeTape& judge = job.program->judge;
+    Needs needs{
+        .users = model.users(),
+        .streams = judge.columns - model.bobs,
+        .spare = judge.registers + EqualityRepair::room(model, judge.columns, judge.equalities)};
+    for (const SearchTape& tape : job.program->searches)
+      needs.slots = std::max(needs.slots, plan_stated(model, tape, 0).slots);
+    return needs;
   }
 
   static Work work(const Job& job, const Scaled& problem) {
@@ -73,39 +63,80 @@ struct StatedProblem : ProblemDefaults {
                    OnFormulas::step_work(problem), job.effort);
   }
 
+  /// The Eves are sorted by threat, unless the formulas tell them apart. The rows of ranks then get
+  /// whether each is there.
   static LUXVEIL_INLINE void arrange(const Batch& batch, const Arrival& arrival, double boost) {
-    KnownEves::arrange(batch, arrival, boost);
+    const JudgeTape& judge = batch.judge_tape;
+    if (!judge.names_eves && !judge.stand_ins) return KnownEves::arrange(batch, arrival, boost);
+    const Model& model = batch.model;
+    const double* gains = batch.gains(arrival.item);
+    for (int u = model.bobs; u < model.users(); ++u) {
+      batch.store_gains(arrival.item, judge.stand_ins ? stand_in(model, gains, u) : u, u,
+                        arrival.signal, boost);
+      batch.cell(batch.problem.ranks_row + u - model.bobs, arrival.item) =
+          is_present(model, gains, u) ? 1 : 0;
+    }
   }
 
+  static LUXVEIL_INLINE float settle(const Batch& batch, const Arrival& /*arrival*/) {
+    return batch.impossible ? progress::infeasible : progress::working;
+  }
+
+  /// One start is enough for a convex problem, if it converges.
   template <class Executor>
   static void search(Searcher<Executor>& searcher) {
-    searcher.in_turns([&](int turn) {
-      for (const SearchTape& tape : searcher.job.program->searches) {
-        if (tape.columns > searcher.job.model.bobs + 1) searcher.reopen(Reopen::wanting_streams);
-        searcher.problem.tape = tape;
-        searcher.template run<OnFormulas>(plan_stated(searcher.job.model, tape, turn));
-      }
-      searcher.executor.select(searcher.count, ReopenNearMisses{searcher.batch.work});
-
-      searcher.template run<OnFormulas>(
-          plan_stated(searcher.job.model, searcher.problem.tape, searcher.job.effort + turn));
-    });
+    const auto search_fully = [&] {
+      searcher.in_turns([&](int turn) {
+        search_once(searcher, 2 * turn);
+        searcher.in_doubt([&] { search_once(searcher, 2 * turn + 1); });
+      });
+    };
+    if (!searcher.job.program->convex) return search_fully();
+    searcher.problem.tape = searcher.job.program->searches.front();
+    Plan plan = plan_stated(searcher.job.model, searcher.problem.tape, 0);
+    plan.starts = plan.slots = 1;
+    searcher.template run<OnFormulas>(plan);
+    searcher.in_doubt(search_fully);
   }
 
   static LUXVEIL_INLINE Status repair(const Batch& batch, int item, Status status, double* spare) {
-    fit_to_scheme(batch, item, spare);
-    const Verdict verdict = batch.judge(batch.gains(item), batch.design(item), spare);
+    const JudgeTape& judge = batch.judge_tape;
+    Nulls nulls = nulls_of_scheme(batch.model);
+    Verdict verdict{};
+    // A loop, so that the judge is compiled once. The stated nulls are made only on need.
+    LUXVEIL_KEEP_LOOP
+    for (int attempt = 0;; ++attempt) {
+      fit_to_scheme(batch, item, nulls, spare);
+      verdict = batch.judge(batch.gains(item), batch.design(item), spare);
+      if (verdict.violation <= stated_allowance * (judge.equalities > 0 ? 0.01 : 1)) break;
+      if (attempt == (judge.equalities > 0 ? most_repairs : 1)) break;
+      if (attempt > 0) EqualityRepair(batch, item, nulls, spare).step();
+      nulls.of_signals = judge.nulls.of_signals;
+      nulls.of_noise |= judge.nulls.of_noise;
+    }
     if (!(verdict.violation <= stated_allowance)) return Status::no_feasible_point;
-    const bool unbounded =
-        batch.judge_tape.may_diverge &&
-        (diverges(batch, item, near_null, spare) || diverges(batch, item, everything, spare));
-    return unbounded || !(fabs(verdict.objective) < -undefined_score) ? Status::numerical_error
-                                                                      : status;
+    const bool unbounded = judge.may_diverge && (diverges(batch, item, tuning::near_null, spare) ||
+                                                 diverges(batch, item, everything, spare));
+    if (unbounded || !(fabs(verdict.objective) < INFINITY)) return Status::numerical_error;
+    if (batch.cell(Workspace::best_score, item) < undefined_score) return Status::iteration_limit;
+    return batch.convex && status == Status::converged ? Status::optimal : status;
   }
 
  private:
-  static constexpr double near_null = 1e-3;
+  static constexpr int most_repairs = 8;
   static constexpr double everything = 2;
+
+  template <class Executor>
+  static void search_once(Searcher<Executor>& searcher, int turn) {
+    const Model& model = searcher.job.model;
+    const std::vector<SearchTape>& tapes = searcher.job.program->searches;
+    for (const SearchTape& tape : tapes) {
+      if (&tape != tapes.data())
+        searcher.again(tape.columns > model.bobs + 1 ? Reason::streams : Reason::always);
+      searcher.problem.tape = tape;
+      searcher.template run<OnFormulas>(plan_stated(model, tape, turn));
+    }
+  }
 
   /// An objective is unbounded where a power that it divides by, or takes the logarithm of, can
   /// vanish. The search then heads for that null, or for silence, so both are tried exactly.
@@ -113,7 +144,7 @@ struct StatedProblem : ProblemDefaults {
                                       double* spare) {
     const Verdict limit = batch.judge(batch.gains(item), batch.design(item), spare, null_share);
     return limit.violation <= stated_allowance &&
-           (batch.maximizes ? limit.objective : -limit.objective) > -worst_score;
+           (batch.maximizes ? limit.objective : -limit.objective) == INFINITY;
   }
 };
 

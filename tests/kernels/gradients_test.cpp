@@ -1,5 +1,6 @@
-// Every slope that is derived by hand, against the reference's automatic derivatives. The kernels
-// run in double here. Under a huge stiffness μ, fitting a model moves the design by −gradient / μ.
+// Every gradient that is derived by hand, against the reference's automatic derivatives. The
+// kernels run in double here. Under a huge regularisation μ, fitting a model moves the design by
+// −gradient / μ.
 #include "kernels/problems/list.hpp"
 #include "tests/support/support.hpp"
 
@@ -9,7 +10,7 @@ namespace {
 using Eigen::MatrixXd;
 using kernels::AnyShape;
 
-class Slopes : public testing::Test {
+class Gradients : public testing::Test {
  protected:
   /// The Eves are faint, so that every Bob has secrecy.
   void pose(int bobs, int eves, EveModel model = EveModel::separate) {
@@ -42,10 +43,11 @@ class Slopes : public testing::Test {
     }
   }
 
-  /// `set_up` gets the objective once its design is in place.
-  template <class Objective, class SetUp>
-  MatrixXd gradient_of(SetUp set_up) {
-    constexpr double stiffness = 1e9;
+  /// `set_up` gets the objective once its design is in place, and `inspect` once it is linearised.
+  template <class Objective>
+  MatrixXd gradient_of(const std::function<void(Objective&)>& set_up,
+                       const std::function<void(Objective&)>& inspect = {}) {
+    constexpr double regularisation = 1e9;
     std::vector<double> memory(4096);
     kernels::Scratch<double> scratch{.far = memory.data(), .near_size = -1};
     Objective objective(scratch, problem_);
@@ -57,45 +59,61 @@ class Slopes : public testing::Test {
     links.receive(links.design, links.response);
     set_up(objective);
     objective.linearise(cells, true);
-    for (int c = 0; c < design_.cols(); ++c) objective.fit(c, stiffness);
+    if (inspect) inspect(objective);
+    for (int c = 0; c < design_.cols(); ++c) objective.fit(c, regularisation);
     return MatrixXd::NullaryExpr(4, design_.cols(), [&](Eigen::Index i) {
-      return (design_(i) - links.point[static_cast<int>(i)]) * stiffness;
+      return (design_(i) - links.point[static_cast<int>(i)]) * regularisation;
     });
   }
 
-  /// The objective is the logarithm of the mean, so its slopes are multiplied by that mean.
+  /// The objective is the logarithm of the mean, so its gradient is multiplied by that mean.
   template <class Samples>
   MatrixXd gradient_on_a_sample() {
     problem_.users = problem_.samples = problem_.sample_eves = 1;
     std::vector<double> memory(4096);
     kernels::Scratch<double> scratch{.far = memory.data(), .near_size = -1};
     kernels::MeanSecrecy<Samples, double, AnyShape> objective(scratch, problem_);
-    kernels::Array<double, 0> slopes(scratch, 8);
+    kernels::Array<double, 0> entries(scratch, 8);
     auto& links = objective.links;
     const kernels::Rows rows{rows_.data(), 1};
     links.load({rows, {0}});
     for (int i = 0; i < design_.size(); ++i) links.design[i] = design_(i);
-    const auto found = objective.evaluate(links.design, false, slopes, slopes, false);
+    const auto found = objective.evaluate(links.design, false, entries, entries, false);
     MatrixXd gradient =
-        MatrixXd::NullaryExpr(4, 2, [&](Eigen::Index i) { return slopes[static_cast<int>(i)]; });
+        MatrixXd::NullaryExpr(4, 2, [&](Eigen::Index i) { return entries[static_cast<int>(i)]; });
     gradient.col(1) += found.leak_curvature * links.hears(0, links.design, 1) * instance_->bob;
     return gradient * found.score;
   }
 
-  /// Of −2 ln2 × the secrecy rate, or of Bob's alone.
-  void expect_gradient(const MatrixXd& found, double of_bobs = 1, double of_eves = 1) {
+  /// Of −2 ln2 × the secrecy rate, with these weights on the Eves' rates.
+  [[nodiscard]] Eigen::VectorXd secrecy_gradient(const std::vector<double>& eve_weights) const {
     const reference::Point at{design_, true};
-    Eigen::VectorXd expected = Eigen::VectorXd::Zero(design_.size());
+    Eigen::VectorXd sum = Eigen::VectorXd::Zero(design_.size());
     for (Eigen::Index b = 0; b < instance_->messages(); ++b) {
-      ASSERT_GT(instance_->rates(design_, b).secrecy_rate, 0.1);
-      expected += of_eves * instance_->leaks(at, b)[0].gradient -
-                  of_bobs * bob_rate(at, instance_->bobs[b], b).gradient;
+      EXPECT_GT(instance_->rates(design_, b).secrecy_rate, 0.1);
+      sum -= bob_rate(at, instance_->bobs[b], b).gradient;
+      for (std::size_t k = 0; k < eve_weights.size(); ++k)
+        sum += eve_weights[k] * instance_->leaks(at, b)[k].gradient;
     }
-    expected /= kernels::bits_per_double_nat;
-    for (Eigen::Index c = 0; c < design_.cols(); ++c)
+    return sum / kernels::bits_per_double_nat;
+  }
+
+  static void expect_near(const MatrixXd& found, const Eigen::VectorXd& expected) {
+    for (Eigen::Index c = 0; c < found.cols(); ++c)
       EXPECT_LT((found.col(c) - expected.segment(4 * c, 4)).norm(),
                 1e-3 * expected.segment(4 * c, 4).norm())
           << "column " << c;
+  }
+
+  void expect_gradient(const MatrixXd& found, const std::vector<double>& eve_weights = {1}) const {
+    expect_near(found, secrecy_gradient(eve_weights));
+  }
+
+  static std::vector<double> state_of(auto& objective) {
+    std::vector<double> numbers;
+    auto keep = [&](double& number) { numbers.push_back(number); };
+    objective.visit_state(keep);
+    return numbers;
   }
 
   /// Every multiplier is 1, and every Bob is served.
@@ -110,14 +128,35 @@ class Slopes : public testing::Test {
   std::vector<float> rows_;
 };
 
-TEST_F(Slopes, AgainstSeparateEves) {
+TEST_F(Gradients, AgainstSeparateEves) {
   for (const int bobs : {1, 2}) {
     pose(bobs, 1);
     expect_gradient(gradient_of<kernels::Known<kernels::SeparateEves, double, AnyShape>>(set_ones));
   }
 }
 
-TEST_F(Slopes, AgainstColludingEves) {
+// The Eves' weights are their multipliers, moved towards the worse Eve and projected on the
+// simplex.
+TEST_F(Gradients, AgainstTwoSeparateEves) {
+  pose(1, 2);
+  using Objective = kernels::Known<kernels::SeparateEves, double, AnyShape>;
+  for (const std::vector<double>& weights : {std::vector{1.0, 0.0}, {0.0, 1.0}}) {
+    const auto set_multipliers = [&](auto& objective) {
+      auto set = [next = weights.begin()](double& number) mutable { number = 1e6 * *next++; };
+      objective.visit_state(set);
+    };
+    expect_gradient(gradient_of<Objective>(set_multipliers), weights);
+  }
+  std::vector<double> after;
+  const MatrixXd found =
+      gradient_of<Objective>(set_ones, [&](auto& objective) { after = state_of(objective); });
+  for (double& weight : after) weight = 1 + (weight - 1) / kernels::tuning::dual_smoothing;
+  EXPECT_NEAR(after.at(0) + after.at(1), 1, 1e-6);
+  EXPECT_GT(std::min(after[0], after[1]), 0.01);
+  expect_gradient(found, after);
+}
+
+TEST_F(Gradients, AgainstColludingEves) {
   for (const int bobs : {1, 2}) {
     pose(bobs, 3, EveModel::colluding);
     expect_gradient(
@@ -125,42 +164,58 @@ TEST_F(Slopes, AgainstColludingEves) {
   }
 }
 
-TEST_F(Slopes, OfThePapersSurrogateAtItsAnchor) {
+TEST_F(Gradients, OfThePapersSurrogateAtItsAnchor) {
   pose(1, 1);
   expect_gradient(gradient_of<kernels::PublishedKnown<double, AnyShape>>(
       [](auto& objective) { objective.links.receive(objective.links.design, objective.anchor); }));
 }
 
-TEST_F(Slopes, OfBobAlone) {
+TEST_F(Gradients, OfBobAlone) {
   pose(1, 1);
   problem_.users = 1;
   expect_gradient(
       gradient_of<kernels::Blind<double, AnyShape>>([](auto& objective) { objective.restart(); }),
-      1, 0);
+      {});
 }
 
-TEST_F(Slopes, OnASampleOfTheTruth) {
+// The floor is the cone gᵀv ≥ √(δ (J + 1)), and this design misses it.
+TEST_F(Gradients, OfBobAloneUnderAFloorOnHisSinr) {
+  pose(1, 1);
+  problem_.users = 1;
+  problem_.sinr_noise = 1;
+  problem_.sinr_floor = 1e3F;
+  double multiplier = 0;
+  const MatrixXd found = gradient_of<kernels::Blind<double, AnyShape>>(
+      [](auto& objective) { objective.restart(); },
+      [&](auto& objective) { multiplier = state_of(objective).at(design_.size()); });
+  ASSERT_GT(multiplier, 0.01);
+  const auto heard = instance_->heard_by_bob({design_, true}, 0);
+  const reference::Smooth miss = sqrt((heard.interference + 1) * 1e3) - sqrt(heard.signal);
+  expect_near(found, secrecy_gradient({}) + multiplier * miss.gradient);
+}
+
+TEST_F(Gradients, OnASampleOfTheTruth) {
   pose(1, 1);
   problem_.bob_varies = true;
   expect_gradient(gradient_on_a_sample<kernels::TruthSamples<double>>());
 }
 
-TEST_F(Slopes, OnASampleOfAZone) {
+TEST_F(Gradients, OnASampleOfAZone) {
   pose(1, 1);
   problem_.zone = &rows_[4];
   expect_gradient(gradient_on_a_sample<kernels::ZoneSamples<double>>());
 }
 
-TEST_F(Slopes, OfTheRoundedCorner) {
+TEST_F(Gradients, OfTheRoundedCorner) {
   for (const auto& [bob, eve] : {std::pair{3.0, 4.0}, {4.0, 3.0}, {1e-3, 2e-3}, {50.0, 50.0}}) {
     const auto value_at = [&](double bob_rate, double eve_rate) {
       return kernels::rounded_secrecy(std::expm1(std::log1p(bob) + bob_rate),
                                       std::expm1(std::log1p(eve) + eve_rate))
           .value;
     };
-    const auto slopes = kernels::rounded_secrecy(bob, eve);
-    EXPECT_NEAR(slopes.of_bob, (value_at(1e-7, 0) - value_at(-1e-7, 0)) / 2e-7, 1e-5);
-    EXPECT_NEAR(slopes.of_eve, (value_at(0, -1e-7) - value_at(0, 1e-7)) / 2e-7, 1e-5);
+    const auto gradient = kernels::rounded_secrecy(bob, eve);
+    EXPECT_NEAR(gradient.of_bob, (value_at(1e-7, 0) - value_at(-1e-7, 0)) / 2e-7, 1e-5);
+    EXPECT_NEAR(gradient.of_eve, (value_at(0, -1e-7) - value_at(0, 1e-7)) / 2e-7, 1e-5);
   }
 }
 

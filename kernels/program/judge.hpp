@@ -3,7 +3,7 @@
 
 #include "kernels/channels/model.hpp"
 #include "kernels/lanes/array.hpp"
-#include "kernels/search/formula_tape.hpp"
+#include "kernels/program/ports.hpp"
 
 namespace luxveil::kernels {
 
@@ -12,25 +12,42 @@ inline constexpr double stated_allowance = 1e-7;
 
 struct Verdict {
   double objective;
-  double violation;  // The largest miss, as a share of its bound. NaN if a constraint is undefined
+  double violation;  // The largest miss, as a share of its scale. NaN if a constraint is undefined
 };
+
+LUXVEIL_INLINE bool is_present(const Model& model, const double* gains, int user) {
+  bool present = user < model.bobs;
+  for (int n = 0; n < model.leds; ++n) present = present || model.user(gains, user)[n] != 0;
+  return present;
+}
+
+/// The user herself if she is there, or else the first Eve who is.
+LUXVEIL_INLINE int stand_in(const Model& model, const double* gains, int user) {
+  if (is_present(model, gains, user)) return user;
+  for (int eve = model.bobs; eve < model.users(); ++eve) {
+    if (is_present(model, gains, eve)) return eve;
+  }
+  return user;
+}
 
 /// `registers` has room for the tape's. An amplitude below `null_share` of what its LEDs deliver in
 /// all counts as 0.
 LUXVEIL_INLINE Verdict judge(const Instruction* code, const JudgeTape& tape, const Model& model,
                              const double* gains, const double* design, double* registers,
                              double null_share = 0) {
-  const Ports ports{model.users(), tape.columns};
+  const Ports ports{model.bobs, model.users(), tape.columns};
   const double limit = model.amplitude_limit;
-  registers[Ports::static_power] = model.static_power;
   registers[Ports::swing_power] = model.swing_resistance * limit * limit;
   for (int u = 0; u <= ports.users; ++u) {
     const bool norm = u == ports.users;
-    const double scale = norm ? 1 / (limit * limit)
-                              : gain_scale(model, model.user(gains, u), u >= model.bobs) / limit;
+    const bool may_be_absent = tape.stand_ins && !norm;
+    if (may_be_absent) registers[ports.presence(u)] = is_present(model, gains, u) ? 1 : 0;
+    const double* own = model.user(gains, may_be_absent ? stand_in(model, gains, u) : u);
+    const double scale =
+        norm ? 1 / (limit * limit) : gain_scale(model, own, u >= model.bobs) / limit;
     for (int c = 0; c < ports.columns; ++c) {
       const double* column = design + std::ptrdiff_t{c} * model.leds;
-      const double* weights = norm ? column : model.user(gains, u);
+      const double* weights = norm ? column : own;
       const double value = dot(weights, column, model.leds);
       double most = 0;
       for (int n = 0; n < model.leds && null_share > 0; ++n) most += fabs(weights[n] * column[n]);

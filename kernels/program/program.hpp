@@ -1,0 +1,24 @@
+// A problem's formulas, as the back ends get them.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "kernels/program/ports.hpp"
+
+namespace luxveil::kernels {
+
+struct Program {
+  std::vector<Instruction> code;
+  JudgeTape judge{};
+  /// For each form of the problem, with ever more AN streams. All have one objective. There are
+  /// none for an objective that has a method of its own.
+  std::vector<SearchTape> searches;
+  bool maximizes = true;
+  bool free_swing = false;  // The objective is the secrecy rate alone
+  bool convex = false;      // Every local optimum is global
+  bool impossible = false;  // The constraints contradict each other
+  std::vector<std::string> warnings;
+};
+
+}  // namespace luxveil::kernels
