@@ -59,8 +59,10 @@ int main(int argc, char** argv) {
     luxveil::bench::print_subproblems();
     return 0;
   }
-  if (argc == 5 && argv[1] == std::string_view("--survey")) {
-    luxveil::bench::print_survey(std::stoull(argv[2]), std::stoull(argv[3]), std::stoull(argv[4]));
+  for (const auto& [flag, print] : {std::pair{"--survey", &luxveil::bench::print_survey},
+                                    {"--survey-formulas", &luxveil::bench::print_formula_survey}}) {
+    if (argc != 5 || argv[1] != std::string_view(flag)) continue;
+    print(std::stoull(argv[2]), std::stoull(argv[3]), std::stoull(argv[4]));
     return 0;
   }
   luxveil::bench::add_peer_benchmarks();

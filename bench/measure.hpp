@@ -26,6 +26,7 @@ void add(const std::string& name, const std::function<void(benchmark::UserCounte
 void print_subproblems();
 /// The reference solves the first `checked` rows of each scenario.
 void print_survey(std::uint64_t first, std::uint64_t count, std::size_t checked);
+void print_formula_survey(std::uint64_t first, std::uint64_t count, std::size_t checked);
 
 void add_peer_benchmarks();
 void add_scaling_benchmarks();

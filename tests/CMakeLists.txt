@@ -12,7 +12,7 @@ function(luxveil_test target)
   target_compile_options(${target} PRIVATE -O1)
 endfunction()
 
-add_library(luxveil_scenarios STATIC support/scenarios.cpp support/survey.cpp)
+add_library(luxveil_scenarios STATIC support/random_formulas.cpp support/scenarios.cpp support/survey.cpp)
 target_link_libraries(luxveil_scenarios PUBLIC luxveil_app)
 target_compile_options(luxveil_scenarios PRIVATE -O1)
 

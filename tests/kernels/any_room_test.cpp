@@ -17,13 +17,19 @@ namespace {
 
 /// Reflections are slow to prepare, and have tests of their own.
 std::vector<RandomScenario> plain_scenarios(std::size_t count,
-                                            const std::function<bool(const Problem&)>& wanted) {
+                                            const std::function<bool(const Problem&)>& wanted,
+                                            RandomScenario::Kind kind = RandomScenario::Kind::any) {
   std::vector<RandomScenario> all;
   for (std::uint64_t seed = 1; all.size() < count; ++seed) {
-    const RandomScenario drawn(seed);
+    const RandomScenario drawn(seed, kind);
     if (drawn.scenario.room.reflectance[0] == 0 && wanted(drawn.problem)) all.push_back(drawn);
   }
   return all;
+}
+
+std::vector<RandomScenario> plain_formulas(std::size_t count) {
+  return plain_scenarios(
+      count, [](const Problem& /*any*/) { return true; }, RandomScenario::Kind::formula);
 }
 
 /// Designs for other problems, on a scenario's draws and by its own objective.
@@ -64,16 +70,37 @@ double sum_of(const std::vector<double>& values) {
   return std::reduce(values.begin(), values.end());
 }
 
-TEST(AnyRoom, AMuchLongerSearchAddsLittle) {
-  const std::vector<RandomScenario> all =
-      plain_scenarios(40, [](const Problem& /*any*/) { return true; });
+/// A scenario in which nothing is found does not pass, so neither would a search that sends
+/// nothing.
+void expect_little_to_add(const std::vector<RandomScenario>& all, std::size_t checked) {
   std::size_t passed = 0;
   for (const RandomScenario& drawn : all) {
-    const Survey result = survey(drawn, 32, 0);
-    EXPECT_GT(result.share, 0.95) << drawn.describe();
+    const Survey result = survey(drawn, 32, checked);
+    EXPECT_TRUE(result.is_empty() || result.share > 0.95) << result.share << drawn.describe();
+    EXPECT_FALSE(result.reference_share < 0.95) << result.reference_share << drawn.describe();
     passed += result.passes() ? 1 : 0;
   }
   EXPECT_GE(passed, all.size() * 9 / 10);
+}
+
+TEST(AnyRoom, TheReferenceAndAMuchLongerSearchAddLittle) {
+  expect_little_to_add(plain_scenarios(40, [](const Problem& /*any*/) { return true; }), 2);
+}
+
+TEST(AnyRoom, TheyAddLittleToAnyFormula) { expect_little_to_add(plain_formulas(24), 4); }
+
+TEST(AnyRoom, MoreEffortOrFreedomSeldomLosesARow) {
+  Orderings total;
+  for (const RandomScenario& drawn : plain_formulas(60)) {
+    const Orderings found = orderings(drawn, 128);
+    EXPECT_EQ(found.with_more_effort.rows, 0U) << drawn.describe();
+    total.when_relaxed += found.when_relaxed;
+    total.with_noise += found.with_noise;
+  }
+  for (const Losses losses : {total.when_relaxed, total.with_noise}) {
+    EXPECT_GT(losses.of, 3000U);
+    EXPECT_LT(1000 * losses.rows, losses.of);
+  }
 }
 
 TEST(AnyRoom, OnSamplesNoRowLosesToASimplerDesign) {
@@ -98,7 +125,7 @@ TEST(AnyRoom, OnSamplesNoRowLosesToASimplerDesign) {
 
 TEST(AnyRoom, WithKnownCsiNoMeanLosesToASimplerDesign) {
   const auto known = [](const Problem& problem) {
-    return problem.csi == Csi::known && !problem.maximize;
+    return problem.csi == Csi::known && !problem.maximize && !problem.minimize;
   };
   for (const RandomScenario& drawn : plain_scenarios(24, known)) {
     SCOPED_TRACE(drawn.describe());

@@ -5,34 +5,14 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <initializer_list>
 
+#include "host/formula/syntax.hpp"
 #include "host/runtime/batch.hpp"
-#include "kernels/channels/sampling.hpp"
+#include "tests/support/dice.hpp"
+#include "tests/support/random_formulas.hpp"
 
 namespace luxveil {
 namespace {
-
-/// The standard distributions differ between libraries, and a seed's scenario must not.
-class Dice {
- public:
-  explicit Dice(std::uint64_t seed) : seed_(seed) {}
-
-  double between(double low, double high) {
-    return std::lerp(low, high, kernels::uniforms({seed_, thrown_++}, -1).first);
-  }
-  double spread(double low, double high) { return low * std::pow(high / low, between(0, 1)); }
-  bool chance(double share) { return between(0, 1) < share; }
-
-  template <class T>
-  T one_of(std::initializer_list<T> choices) {
-    return std::data(choices)[static_cast<int>(between(0, static_cast<double>(choices.size())))];
-  }
-
- private:
-  std::uint64_t seed_;
-  std::uint64_t thrown_ = 0;
-};
 
 /// From a desk to a hall.
 Room random_room(Dice& dice) {
@@ -101,28 +81,10 @@ ChannelErrors random_errors(Dice& dice, const Room& room) {
   return errors;
 }
 
-void state_a_problem(Dice& dice, RandomScenario& drawn) {
-  const double kind = dice.between(0, 1);
-  Problem& problem = drawn.problem;
-  if (kind < 0.3) {
-    problem.maximize = "secrecy_rate";
-  } else if (kind < 0.55) {
-    problem.maximize = "(log2(1 + sinr) - log2(1 + eve_sinr)) / power";
-  } else if (kind < 0.8) {
-    problem.maximize = "log(1 + sinr)";
-    problem.subject_to = {"eve_sinr <= 1"};
-  } else {
-    problem.maximize = "min(secrecy_rate)";
-    drawn.bobs = 2;
-    drawn.eves = std::min(drawn.eves, 2);
-  }
-}
-
 void pose_a_problem(Dice& dice, RandomScenario& drawn) {
   Problem& problem = drawn.problem;
   Scenario& scenario = drawn.scenario;
   const double kind = dice.between(0, 1);
-  problem.csi = Csi::known;
   if (kind < 0.12) {
     problem.eve_model = EveModel::colluding;
     drawn.eves = std::max(drawn.eves, 2);
@@ -149,7 +111,7 @@ void pose_a_problem(Dice& dice, RandomScenario& drawn) {
 
 }  // namespace
 
-RandomScenario::RandomScenario(std::uint64_t from) : seed(from) {
+RandomScenario::RandomScenario(std::uint64_t from, Kind kind) : seed(from) {
   Dice dice(seed);
   problem.power_dbm = dice.chance(0.7) ? dice.between(15, 50) : dice.between(-30, 70);
   problem.scheme = dice.one_of({Scheme::miso, Scheme::miso, Scheme::miso, Scheme::selective_siso,
@@ -164,11 +126,13 @@ RandomScenario::RandomScenario(std::uint64_t from) : seed(from) {
   if (dice.chance(0.2))
     scenario.bob = scenario.eves = random_region(dice, scenario.room, dice.spread(0.01, 0.3));
   eves = dice.one_of({1, 1, 2, 2, 2, 3, 3, 3, 4, 5, 8});
-  pose_a_problem(dice, *this);
+  problem.csi = Csi::known;
+  (kind == Kind::formula ? state_a_problem : pose_a_problem)(dice, *this);
 }
 
-Job RandomScenario::job(const Site& site, int effort) const {
-  Job made = make_job(scenario, problem, {.effort = effort}, site.layout.leds, eves, bobs);
+Job RandomScenario::job(const Site& site, int effort, Method method) const {
+  Job made = make_job(scenario, problem, {.method = method, .effort = effort}, site.layout.leds,
+                      eves, bobs);
   add_zone(made, scenario, site);
   return made;
 }
@@ -181,7 +145,7 @@ std::string RandomScenario::describe() const {
   return fmt::format(
       "{}: {} {}{}{}, {} LEDs, {}+{} users{}, {:.0f} dBm, {:.0f} m{}{}{}", seed,
       schemes.at(static_cast<int>(problem.scheme)),
-      problem.maximize.value_or(csis.at(static_cast<int>(problem.csi))),
+      formula::is_stated(problem) ? formulas_of(problem) : csis.at(static_cast<int>(problem.csi)),
       noises.at(static_cast<int>(problem.an)),
       problem.eve_model == EveModel::colluding ? " colluding" : "", scenario.leds.positions.size(),
       bobs, eves, scenario.eves.region ? " close" : "", problem.power_dbm, scenario.room.size[0],
