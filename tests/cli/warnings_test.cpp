@@ -61,6 +61,33 @@ TEST_F(Warnings, TheConstraintThatCannotBeMetIsNamed) {
   EXPECT_THAT(said(""), testing::Not(HasSubstr("no feasible design")));
 }
 
+TEST_F(Warnings, RowsThatDidNotConvergeAreCountedWithARemedy) {
+  const std::string problem =
+      " --scheme miso --power-dbm 70 --maximize sinr --subject-to 'eve_sinr == 1'";
+  const std::string of_the_study = said("--eves 3" + problem);
+  const std::string count = read_csv("out/statistics.csv").at(0).at("iteration_limit");
+  EXPECT_THAT(of_the_study, AllOf(HasSubstr("warning: " + count + " of "),
+                                  HasSubstr("did not converge"), HasSubstr("Try --effort 4")));
+  succeed("channels --eves 3 --realizations 64 --out h.csv");
+  EXPECT_THAT(succeed("solve h.csv --out d.csv" + problem).err, HasSubstr("did not converge"));
+  Problem stated = most("sinr", {"eve_sinr == 1"});
+  stated.power_dbm = 70;
+  EXPECT_THAT(solve({}, stated, draw_channels({}, 3, 64)).warnings,
+              testing::ElementsAre(HasSubstr("did not converge")));
+  EXPECT_THAT(solve({}, most("sinr", {"eve_sinr <= 1"}), draw_channels({}, 3, 64)).warnings,
+              testing::IsEmpty());
+}
+
+TEST_F(Warnings, AnUnboundedObjectiveIsNamed) {
+  EXPECT_THAT(said("--scheme miso --maximize 'sinr / eve_sinr'"),
+              AllOf(HasSubstr("have no value"), HasSubstr("sinr / (1 + eve_sinr)")));
+}
+
+TEST_F(Warnings, ASumOverOneBobPointsToTotal) {
+  EXPECT_THAT(said("--eves 2 --maximize sinr --subject-to 'sum(eve_sinr) <= 1'"),
+              testing::ContainsRegex("warning: [^\n]*character 1[^\n]*total"));
+}
+
 TEST_F(Warnings, ACoarseTableOfReflectionsGivesItsError) {
   EXPECT_THAT(said("--reflectance 0.8 --posture sitting --set receiver.field_of_view_deg=10"),
               HasSubstr("expect gains to be off by"));

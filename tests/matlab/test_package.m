@@ -43,6 +43,8 @@ function test_package(project)
   expect_error(@() luxveil.run('powr', 3), 'luxveil:input', 'power_dbm');
   warning('error', 'luxveil:warning');
   expect_error(@() luxveil.solve(H * 1e8), 'luxveil:warning', 'raw counts');
+  expect_error(@() luxveil.solve(luxveil.channels(64, 'eves', 3), 'scheme', 'miso', 'power_dbm', 70, ...
+    'maximize', 'sinr', 'subject_to', 'eve_sinr == 1'), 'luxveil:warning', 'did not converge');
   for name = {'solve', 'score', 'run', 'channels'}
     assert(~isempty(strfind(evalc(['help luxveil.' name{1}]), upper(name{1}))));
   end

@@ -39,6 +39,19 @@ def test_fairness_needs_no_eve():
     assert result.bobs["rate_mean"].min() >= result.summary["objective_mean"][0] > 0
 
 
+def test_rows_that_did_not_converge_draw_a_warning():
+    hard = {"scheme": "miso", "power_dbm": 70, "maximize": "sinr", "subject_to": "eve_sinr == 1"}
+    with pytest.warns(UserWarning, match=r"\d+ of \d+ designs did not converge"):
+        luxveil.solve(luxveil.draw_channels(64, eves=3), **hard)
+    with pytest.warns(UserWarning, match="did not converge"):
+        luxveil.run(**hard, eves=3, realizations=64)
+
+
+def test_a_doubtful_formula_draws_a_warning():
+    with pytest.warns(UserWarning, match=r"write total\(\.\.\.\)"):
+        luxveil.solve(luxveil.draw_channels(2, eves=2), maximize="sinr - sum(eve_sinr)")
+
+
 def test_a_bad_formula_says_where():
     with pytest.raises(luxveil.InputError, match=r"character 5 .* did you mean 'rate'"):
         luxveil.run(maximize="min(rat)")
