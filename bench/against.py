@@ -11,7 +11,8 @@ TURNS = 5
 KNOWN = "--scheme miso --csi known"
 ESTIMATED = "--scheme miso --csi estimated --eves 3"
 LARGE = "--set leds.grid=4,4 --set room.size=10,10,3"
-# Name: the realizations in a turn, the column that the design maximises, and the flags.
+STATED = "--scheme miso --eves 3"
+# Name: the realizations in a turn, the column that the design optimises, and the flags.
 CASES = {
     "MISO, 3 Eves": (1_000_000, "see_mean", "--scheme miso --csi known --eves 3"),
     "MISO, 5 Eves": (250_000, "see_mean", "--scheme miso --csi known --eves 5"),
@@ -25,6 +26,21 @@ CASES = {
     "16 LEDs, 8 Bobs, 4 Eves": (256, "see_mean", f"{KNOWN} --bobs 8 --eves 4 {LARGE}"),
     "a zone": (10_000, "see_mean", "--scheme miso --csi zone"),
     "estimated, 0.5 m": (30_000, "see_mean", f"{ESTIMATED} --eve-position-error 0.5"),
+    "least power (lower is better)": (
+        200_000,
+        "objective_mean",
+        f"{STATED} --minimize swing_power --subject-to secrecy_rate>=1",
+    ),
+    "capped SINR": (
+        200_000,
+        "objective_mean",
+        f"{STATED} --maximize sinr --subject-to eve_sinr<=1",
+    ),
+    "Shannon's formula": (
+        200_000,
+        "objective_mean",
+        f"{STATED} --maximize (log2(1+sinr)-log2(1+eve_sinr))/power",
+    ),
 }
 
 

@@ -1,4 +1,4 @@
-"""Shows what each constant of kernels/search/fitted.hpp earns, on fresh random rooms.
+"""Shows what each constant of kernels/search/tuning.hpp earns, on fresh random rooms.
 
 Each is set to 1, which drops it as a factor, and to nearly 0, which drops its term.
 Usage: ablate.py LIBRARY [NAME...]

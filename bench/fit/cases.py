@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-HEADER = Path(__file__).parents[2] / "kernels/search/fitted.hpp"
-CONSTANT = re.compile(r"LUXVEIL_FITTED\((\w+), ([-+.\de]+)F\)")
+HEADER = Path(__file__).parents[2] / "kernels/search/tuning.hpp"
+CONSTANT = re.compile(r"LUXVEIL_TUNED\((\w+), ([-+.\de]+)F\)")
 Constants = dict[str, float]
 
 
@@ -47,7 +47,7 @@ def stored_constants() -> Constants:
 
 def store_constants(constants: Constants) -> None:
     def line(found: re.Match[str]) -> str:
-        return f"LUXVEIL_FITTED({found[1]}, {float(f'{constants[found[1]]:.3g}')}F)"
+        return f"LUXVEIL_TUNED({found[1]}, {float(f'{constants[found[1]]:.3g}')}F)"
 
     HEADER.write_text(CONSTANT.sub(line, HEADER.read_text()))
 

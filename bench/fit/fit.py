@@ -1,4 +1,4 @@
-"""Fits kernels/search/fitted.hpp by CMA-ES on random rooms, for quality against work.
+"""Fits kernels/search/tuning.hpp by CMA-ES on random rooms, for quality against work.
 
 Usage: fit.py LIBRARY SECONDS NAME...
 """

@@ -1,27 +1,7 @@
-// The solver with its fitted constants as variables, for fit.py to call through ctypes.
-#include <map>
-#include <string>
+// The solver with its constants as variables, for fit.py to call through ctypes.
+#include "bench/fit/tunable.hpp"
 
-namespace {
-
-std::map<std::string, float*>& constants() {
-  static std::map<std::string, float*> by_name;
-  return by_name;
-}
-
-float enlist(const char* name, float* variable, float value) noexcept {
-  constants()[name] = variable;
-  return value;
-}
-
-}  // namespace
-
-// NOLINTNEXTLINE(bugprone-macro-parentheses): `name` is declared here
-#define LUXVEIL_FITTED(name, value) static float name = enlist(#name, &(name), value)
-
-LUXVEIL_FITTED(trial_recipe, -1);  // Where starts.py sets it, every recipe is this one
-#define LUXVEIL_TRIAL_RECIPE trial_recipe
-
+#include "host/formula/syntax.hpp"
 #include "host/model/site.hpp"
 #include "kernels/cpu/executor.hpp"
 #include "kernels/cpu/pack.hpp"
@@ -39,7 +19,8 @@ struct Case {
 };
 
 RandomScenario scenario_of(const Case& one) {
-  RandomScenario drawn(one.scenario);
+  using Kind = RandomScenario::Kind;
+  RandomScenario drawn(one.scenario, one.scenario % 4 == 0 ? Kind::formula : Kind::any);
   if (one.scenario > 0) return drawn;
   drawn.seed = one.seed;
   drawn.scenario = {};
@@ -49,9 +30,16 @@ RandomScenario scenario_of(const Case& one) {
   return drawn;
 }
 
-using Problems = kernels::TypeList<kernels::KnownEves, kernels::EstimatedEves, kernels::ZoneOfEves,
-                                   kernels::UnknownEves>;
-using Kernels = decltype(kernels_of(Problems{}));
+/// One in four of the scenarios that the paper's own method can solve goes to it.
+Method method_for(const Case& one, const RandomScenario& drawn) {
+  const Problem& problem = drawn.problem;
+  const bool as_published = drawn.bobs == 1 && problem.eve_model == EveModel::separate &&
+                            (problem.csi == Csi::known || problem.csi == Csi::unknown) &&
+                            !formula::is_stated(problem);
+  return as_published && one.scenario % 4 == 1 ? Method::paper : Method::fast;
+}
+
+using Kernels = kernels::AllKernels;
 using Arch = xsimd::default_arch;
 
 const float* best_scores = nullptr;
@@ -64,28 +52,37 @@ std::size_t launch(const kernels::PackLaunch& call) {
   Kernels::any([&]<kernels::Kernel K>() {
     if (Kernels::index_of<K>() != call.kernel || needed > call.scratch_bytes) return false;
     const bool coarse = done.opens && call.problem.users == 1 && call.problem.samples > 0;
-    const double steps = done.steps * double{coarse ? kernels::fitted::coarse_share : 1} + 2;
+    const double steps = done.steps * double{coarse ? kernels::tuning::coarse_share : 1} + 2;
     arithmetic += steps * done.count * call.count * K::step_work(call.problem);
     return true;
   });
   return needed;
 }
 
+/// What is to be high, and 0 for a row without a design.
+double gain_of(const Job& job, const Solved& solved, std::size_t row) {
+  if (!kernels::has_design(solved.status[row])) return 0;
+  // The one truth that a row is scored on would add more noise than there is to gain.
+  if (job.deviates || job.zone) return std::max(best_scores[row], 0.0F);
+  if (!job.has_objective)
+    return job.model.csi == Csi::unknown ? solved.scores[row].ee : solved.scores[row].see;
+  const double objective = solved.objectives[row];
+  return objective > 0 ? (job.program->maximizes ? objective : 1 / objective) : 0;
+}
+
 }  // namespace
 
-extern "C" void set_constant(const char* name, float value) { *constants().at(name) = value; }
+extern "C" void set_constant(const char* name, float value) { *fit::constants().at(name) = value; }
 
-/// Fills in each row's objective and status. Returns roughly the arithmetic for a row, or 0 for
-/// formulas, whose constants are not fitted.
+/// Fills in each row's objective and status. Returns roughly the arithmetic for a row.
 extern "C" double solve_case(const Case* one, double* objectives, int* statuses) {
-  kernels::Pipeline<kernels::CpuExecutor<Kernels>, Problems> backend(
+  kernels::Pipeline<kernels::CpuExecutor<Kernels>, kernels::AllProblems> backend(
       kernels::CpuDevice{launch, xsimd::batch<float, Arch>::size});
   const RandomScenario drawn = scenario_of(*one);
-  if (drawn.problem.maximize) return 0;
   static std::map<int, std::shared_ptr<const Site>> sites;
   auto& site = sites[one->scenario];
   if (!site) site = make_site(drawn.scenario, drawn.eves, drawn.bobs);
-  Job job = drawn.job(*site, one->effort);
+  Job job = drawn.job(*site, one->effort, method_for(*one, drawn));
   job.keep_designs = false;
   const std::size_t chunk = backend.chunk_size(job);
   const auto rows = static_cast<std::size_t>(one->rows);
@@ -95,11 +92,7 @@ extern "C" double solve_case(const Case* one, double* objectives, int* statuses)
     backend.draw(site, drawn.draws(rows).part(first, std::min(chunk, rows - first)));
     backend.solve(job, solved);
     for (std::size_t i = 0; i < solved.scores.size(); ++i) {
-      objectives[first + i] = kernels::or_zero(
-          job.model.csi == Csi::unknown ? solved.scores[i].ee : solved.scores[i].see);
-      // The one truth that a row is scored on would add more noise than there is to gain.
-      if ((job.deviates || job.zone) && kernels::has_design(solved.status[i]))
-        objectives[first + i] = std::max(best_scores[i], 0.0F);
+      objectives[first + i] = gain_of(job, solved, i);
       statuses[first + i] = static_cast<int>(solved.status[i]);
     }
   }

@@ -1,4 +1,4 @@
-"""Lists the recipes for kernels/problems/known/recipes.hpp. Usage: starts.py LIBRARY"""
+"""Lists the recipes for kernels/search/recipes.hpp. Usage: starts.py LIBRARY"""
 
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -14,13 +14,19 @@ ONE_STREAM = {"streams_from": 1e9}
 
 def reached(eves: int, recipe: int) -> list[NDArray[np.float64]]:
     """With the start that has no AN, and this recipe alone."""
-    constants = stored_constants() | ONE_STREAM | {"trial_recipe": recipe}
+    constants = stored_constants() | ONE_STREAM | {"only_recipe": recipe + 1}
     return [
         solver()
         .solve(Case(eves=eves, power_dbm=dbm, rows=rows, seed=2000 + dbm), constants)
         .objectives
         for dbm, rows in ROWS_AT_DBM.items()
     ]
+
+
+def in_words(recipe: int, eves: int) -> str:
+    """As `Recipe::of` reads it. The first Eve's sign is always +."""
+    signs = recipe >> 5 << 1
+    return " ".join(".n"[recipe >> eve & 1] + "+-"[signs >> eve & 1] for eve in range(eves))
 
 
 def choose(eves: int, count: int, pool: ProcessPoolExecutor) -> None:
@@ -37,7 +43,7 @@ def choose(eves: int, count: int, pool: ProcessPoolExecutor) -> None:
     for _ in range(count):
         chosen.append(best_beside(chosen))
     losses = [1 - values[chosen[:i]].max(axis=0).mean() for i in range(1, count + 1)]
-    print(f"{eves} Eves:", [recipes[i] for i in chosen])
+    print(f"{eves} Eves:", [in_words(recipes[i], eves) for i in chosen])
     print("  the mean's shortfall after each:", *(f"{loss:.5f}" for loss in losses), flush=True)
 
 
