@@ -1,6 +1,7 @@
 // A problem's formulas, as the back ends get them.
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,16 @@ struct Program {
   bool convex = false;      // Every local optimum is global
   bool impossible = false;  // The constraints contradict each other
   std::vector<std::string> warnings;
+
+  /// For sizing memory. Nulls in place of caps make the last search smaller than an earlier one.
+  [[nodiscard]] SearchTape largest_search() const {
+    SearchTape largest = searches.empty() ? SearchTape{} : searches.back();
+    for (const SearchTape& tape : searches) {
+      largest.carried = std::max(largest.carried, tape.carried);
+      largest.registers = std::max(largest.registers, tape.registers);
+    }
+    return largest;
+  }
 };
 
 }  // namespace luxveil::kernels

@@ -38,7 +38,7 @@ Layout lay_out(const Job& job, std::size_t count) {
                            : static_cast<float>(swing_power / model.static_power);
   problem.stand_ins = program != nullptr && program->judge.stand_ins;
   problem.swing_power = static_cast<float>(swing_power);
-  if (program != nullptr && !program->searches.empty()) problem.tape = program->searches.back();
+  if (program != nullptr) problem.tape = program->largest_search();
   problem.an_power_floor = static_cast<float>(model.an_power_floor / limit_squared);
   problem.sinr_floor = static_cast<float>(model.sinr_floor);
   problem.sinr_noise = static_cast<float>(model.rate_snr_factor);

@@ -167,6 +167,15 @@ TEST_P(Stated, ADrawWithoutAValueMarksOnlyItself) {
   EXPECT_NEAR(ratio.objectives[1], 1, 1e-9);
 }
 
+// Such a cap is searched twice, and the second search, with nulls, needs less memory.
+TEST_P(Stated, ATinyCapGivesAtLeastWhatANullDoes) {
+  const Channels channels = draw_realizations({}, 2, 1, rows(32), Sampling::random, 3);
+  const auto total_under = [&](const char* cap) {
+    return total_of(solve_soundly(most("min(sinr)", {cap}), channels).objectives);
+  };
+  EXPECT_GE(total_under("eve_sinr <= 1e-6"), 0.995 * total_under("eve_sinr <= 0"));
+}
+
 TEST_P(Stated, ARowDoesNotDependOnItsNeighbours) {
   Problem problem = kind_named("least-power");
   problem.power_dbm = 36;
