@@ -61,6 +61,8 @@ class Opening : Shape {
     // faint.
     const bool has_recipes = bobs() == 1 && columns() > 1;
     turn_down(method, !has_recipes && turn % as_count(tuning::faint_period) == 2);
+    // That left margins behind, in every lane of a pack if one needed it.
+    method.choose_case(index % tape.cases);
   }
 
  private:
