@@ -26,11 +26,12 @@ class SymmetricSystem {
     });
   }
 
-  /// Of any symmetric matrix, made definite by turning each negative pivot round.
+  /// Of any symmetric matrix, made definite by turning each negative pivot round. A pivot also
+  /// grows by the rounding in its row, since one that is only noise would swamp the later rows.
   template <class Entry>
   LUXVEIL_INLINE void factor_as_definite(int size, Entry entry) {
     factor_with(size, entry, [](int /*row*/, const Lane& pivot, const Lane& diagonal) {
-      return greater(magnitude(pivot), magnitude(diagonal) * rounding + tiny);
+      return magnitude(pivot) + (magnitude(diagonal) * (rounding / 2) + tiny);
     });
   }
 

@@ -58,11 +58,11 @@ LUXVEIL_TUNED(mimic_decades, 4.0F);
 LUXVEIL_TUNED(mimic_at_bob, 100.0F);
 
 // The interior point's step.
-LUXVEIL_TUNED(first_barrier, 0.05F);   // μ
-LUXVEIL_TUNED(barrier_decay, 0.2F);    // Of μ and the regularisation, in a whole step
-LUXVEIL_TUNED(last_gap, 0.05F);        // The gap at the least μ, as a share of the tolerance
-LUXVEIL_TUNED(boundary_share, 0.95F);  // Of a slack, that one step may take
-LUXVEIL_TUNED(trust, 0.5F);            // The longest step, as a share of the design
+LUXVEIL_TUNED(first_barrier, 0.05F);    // μ
+LUXVEIL_TUNED(barrier_decay, 0.2F);     // Of μ and the regularisation, in a whole step
+LUXVEIL_TUNED(least_gap_share, 0.03F);  // Of the residual or the tolerance, that μ aims at
+LUXVEIL_TUNED(boundary_share, 0.95F);   // Of a slack, that one step may take
+LUXVEIL_TUNED(trust, 0.5F);             // The longest step, as a share of the design
 
 // Its rows. Most are shares of a row's scale.
 LUXVEIL_TUNED(margin, 1e-5F);         // Kept inside each constraint

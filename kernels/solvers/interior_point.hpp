@@ -80,10 +80,10 @@ class InteriorPoint : public Gains<Lane, Shape> {
   }
 
   /// Takes at least one step, and leaves the design evaluated. Returns the KKT residual before the
-  /// last, over E(f). μ stops where the duality gap is well within `tolerance`.
+  /// last, over E(f).
   LUXVEIL_INLINE Lane iterate(int steps, const Lane& tolerance) {
     const auto slacks = static_cast<float>(limits.count() + problem.tape.rows);
-    const Lane least_mu = tolerance * (tuning::last_gap / slacks);
+    const float share_of_a_slack = tuning::least_gap_share / slacks;
     Lane residual(0);
     LUXVEIL_KEEP_LOOP
     for (int done = 0;; ++done) {
@@ -120,7 +120,9 @@ class InteriorPoint : public Gains<Lane, Shape> {
       // μ falls with the share of the step that was taken. So does the regularisation, unless the
       // trust region cut the step short, as in Levenberg and Marquardt's method.
       const Lane decay = 1.0F - alpha.primal * (1 - tuning::barrier_decay);
-      mu_ = greater(mu_ * decay, least_mu);
+      // Were μ to run far ahead of the residual, the steps would jam against the limits.
+      const Lane waiting = lesser(at_most(residual, 1) * share_of_a_slack, mu_);
+      mu_ = greater(greater(mu_ * decay, tolerance * share_of_a_slack), waiting);
       regularisation_ =
           at_most(regularisation_ * at_most(greater(overshoot, decay), 1 / tuning::trust), 1);
     }
