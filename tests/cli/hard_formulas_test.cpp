@@ -82,7 +82,7 @@ TEST_F(HardFormulas, ASteepObjectiveGoesAllTheWay) {
   const auto rate = [](const char* objective) {
     study(std::string("--eves 2 --power-dbm 30 --realizations 100 --subject-to 'eve_sinr <= 1' ") +
           objective);
-    return std::stod(read_csv("o/summary.csv").at(0).at("secrecy_rate_mean"));
+    return std::stod(read_csv("o/statistics.csv").at(0).at("secrecy_rate_mean"));
   };
   EXPECT_NEAR(rate("--minimize '0.5 * exp(-sinr / 8)'") / rate("--maximize sinr"), 1, 1e-3);
 }
@@ -106,7 +106,7 @@ TEST_F(HardFormulas, NoRowLiesBeyondAPole) {
       if (!bounded[row].at("objective").empty())
         alike += std::abs(value / std::stod(bounded[row].at("objective")) - 1) < 0.01 ? 1 : 0;
     }
-    EXPECT_GE(alike, 95) << flags;
+    EXPECT_GE(alike, 98) << flags;
   }
 }
 

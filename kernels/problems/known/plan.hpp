@@ -80,6 +80,19 @@ inline Plan plan_known(const Model& model) {
                        (model.colludes() || quiet ? tuning::finer_tolerance : 1)};
 }
 
+/// Colluding Eves cancel much of any AN, while several messages jam for each other. The best design
+/// then often has none, and starts with AN seldom reach it.
+inline bool noise_often_loses(const Model& model) {
+  return model.bobs > 1 && model.colludes() && !model.siso() && model.an != ArtificialNoise::none;
+}
+
+inline Plan half_of(Plan plan, int columns) {
+  plan.columns = columns;
+  plan.starts = (plan.starts + 1) / 2;
+  plan.slots = std::min(plan.slots, plan.starts);
+  return plan;
+}
+
 /// Around the best design so far.
 inline Plan among_neighbours(const Model& model, Plan plan, int turn) {
   plan.starts = whole(tuning::turns_for_a_set) * ways_to_hide(model) * model.bobs;

@@ -78,13 +78,17 @@ struct KnownEves : ProblemDefaults {
   }
 
   /// Where swing is free, most LEDs end at their limit, and each set of them has its own optimum.
-  static int extra_effort(const Scaled& problem) { return problem.swing_cost > 0 ? 0 : 1; }
+  /// An objective such as power / secrecy_rate magnifies the rows with little secrecy, which are
+  /// those that one search most often leaves short.
+  static int extra_effort(const Job& job, const Scaled& problem) {
+    return problem.swing_cost > 0 && !(job.program && job.program->judge.may_diverge) ? 0 : 1;
+  }
 
   static Work work(const Job& job, const Scaled& problem) {
     return work_of(plan_known(job.model),
                    job.model.colludes() ? AgainstColluding::step_work(problem)
                                         : AgainstSeparate::step_work(problem),
-                   job.effort + extra_effort(problem));
+                   job.effort + extra_effort(job, problem));
   }
 
   /// Below `faintest`, every design with secrecy has rates in proportion to the squared gains, to
@@ -132,19 +136,22 @@ struct KnownEves : ProblemDefaults {
 
   template <class Executor>
   static void search(Searcher<Executor>& searcher) {
-    searcher.in_turns([&](int turn) { search_once(searcher, turn); },
-                      extra_effort(searcher.problem));
+    const int extra = extra_effort(searcher.job, searcher.problem);
+    searcher.in_turns([&](int turn) { search_once(searcher, turn); }, extra);
     // Designs that did not settle, or that just miss secrecy, get one search more.
     if (has_few_optima(searcher.job.model)) return;
-    searcher.in_doubt(
-        [&] { search_once(searcher, searcher.job.effort + extra_effort(searcher.problem)); });
+    searcher.in_doubt([&] { search_once(searcher, searcher.job.effort + extra); });
   }
 
   template <class Executor>
   static void search_once(Searcher<Executor>& searcher, int turn) {
     const Model& model = searcher.job.model;
     const Plan plan = in_turn(plan_known(model), turn);
-    run(searcher, plan);
+    if (noise_often_loses(model)) {
+      run(searcher, half_of(plan, model.bobs));
+      searcher.again(Reason::always);
+    }
+    run(searcher, noise_often_loses(model) ? half_of(plan, plan.columns) : plan);
     if (model.bobs > 1) {
       searcher.again(Reason::always);
       run(searcher, among_neighbours(model, plan, turn));
