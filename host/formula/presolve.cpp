@@ -84,6 +84,7 @@ std::vector<Leaf> nulls_for(Terms& terms, Term row, double cap) {
   std::vector<Term> pieces{row};
   if (linear.parts.size() > 1 && std::ranges::all_of(linear.parts, adds)) {
     std::vector<Limit> each;
+    each.reserve(linear.parts.size());
     for (const auto& [part, coefficient] : linear.parts)
       each.push_back(
           reduced(terms, {terms.scaled(part, coefficient), {-HUGE_VAL, -linear.constant}}));
@@ -132,8 +133,8 @@ void find_familiar(Presolved& problem) {
     std::vector<Limit> none;
     if (plain.goal != stripped(terms, terms.scaled(clamped, -1), none)) continue;
     problem.familiar = familiar;
-    problem.is_familiar_in_the_mean =
-        gain == up_to_scale(terms, clamped) || terms.scaled(gain, -1) == plain.goal;
+    problem.is_familiar_in_the_mean = gain == up_to_scale(terms, clamped) ||
+                                      up_to_scale(terms, terms.scaled(gain, -1)) == plain.goal;
   }
 }
 
