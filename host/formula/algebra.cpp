@@ -175,6 +175,7 @@ Linear linear_form(const Terms& terms, Term term) {
 // In pairs, so that a long sum is not a deep one.
 Term term_of(Terms& terms, const Linear& linear) {
   std::vector<Term> sums;
+  sums.reserve(2 * linear.parts.size());
   for (const auto& [part, coefficient] : linear.parts)
     sums.push_back(terms.scaled(part, coefficient));
   for (std::size_t next = 0; next + 1 < sums.size(); next += 2)

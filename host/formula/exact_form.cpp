@@ -39,11 +39,12 @@ Number ExactForm::logarithm_of(Term argument) {
 
 Number precise_logarithm(const Terms& terms, Term argument,
                          const std::function<Number(Term)>& value_of) {
-  const Terms::Node node = terms[argument];
-  const double offset = node.kind == Terms::Kind::sum ? terms[node.parts[0]].number : 0;
+  const std::vector<Term> parts =
+      terms[argument].kind == Terms::Kind::sum ? terms[argument].parts : std::vector<Term>();
+  const double offset = parts.empty() ? 0 : terms[parts[0]].number;
   if (offset < kernels::rounding || terms.range(argument).low <= 0)
     return logarithm(value_of(argument));
-  return log_one_plus(value_of(node.parts[1]) * (1 / offset)) + std::log(offset);
+  return log_one_plus(value_of(parts[1]) * (1 / offset)) + std::log(offset);
 }
 
 }  // namespace luxveil::formula

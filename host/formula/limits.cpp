@@ -96,6 +96,7 @@ std::vector<Limit> pieces_of(Terms& terms, Term row) {
       pieces.push_back(terms.scaled(part, coefficient));
   }
   std::vector<Limit> limits;
+  limits.reserve(pieces.size());
   for (const Term piece : pieces) limits.push_back(reduced(terms, {piece, {-HUGE_VAL, 0}}));
   return limits;
 }

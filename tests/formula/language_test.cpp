@@ -80,7 +80,7 @@ TEST_F(Language, EvesAreCountedInTheOrderOfTheFile) {
   for (const int eve : {0, 1}) {
     Channels own = channels_;
     own.eves = 1;
-    own.gains.erase(own.gains.end() - 4 * (1 + eve), own.gains.end() - 4 * eve);
+    own.gains.erase(own.gains.end() - 4L * (1 + eve), own.gains.end() - 4L * eve);
     alone.push_back(objective({}, most("sum(eve_sinr * [1, 3])"), own, design_)[0]);
     EXPECT_NEAR(value(fmt::format("sum(eve({}, eve_sinr) * [1, 3])", eve + 1)), alone.back(),
                 1e-12);
@@ -97,7 +97,7 @@ TEST_F(Language, AnAbsentEveIsNoListener) {
     for (const char* formula :
          {"sum(worst(-eve_interference))", "sum(total(1))", "sum(total(log(eve_sinr)))",
           "sum(total(leak_rate) + worst(1 / eve_signal))", "sum(leak_rate + eve_sinr)"}) {
-      Problem problem = most(formula);
+      Problem problem = least(formula);
       problem.other_bobs = others;
       EXPECT_NEAR(objective({}, problem, padded, design_)[0] / value(problem), 1, 1e-12) << formula;
       const reference::Instance instance = instance_of(problem, padded, 0);

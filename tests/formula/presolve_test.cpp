@@ -48,7 +48,7 @@ TEST(Presolve, WhatIsDoubtfulIsSaidBeforeAnyWork) {
   using testing::ElementsAre;
   EXPECT_THAT(said(most("sinr", {"sum(eve_sinr) <= 1"})), ElementsAre(HasSubstr("total(...)")));
   EXPECT_THAT(said(most("power / (rate - 1)")), ElementsAre(HasSubstr("can pass through 0")));
-  EXPECT_THAT(said(most("sum(sinr)", {"mean(rate) <= min(rate)"}), 2),
+  EXPECT_THAT(said(most("sum(sinr)", {"sqrt(prod(sinr)) >= mean(sinr)"}), 2),
               ElementsAre(HasSubstr("write what it forces with ==")));
   for (const Problem& problem : {most("sinr", {"total(eve_sinr) <= 1"}), most("sum(secrecy_rate)"),
                                  least("power / (rate - 1)", {"rate >= 2"})})

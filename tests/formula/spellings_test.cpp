@@ -39,10 +39,11 @@ struct Rewrite {
   }
 };
 
-/// A monotone function, then a shift, and then a scale.
+/// A monotone function, then a shift, and then a scale. The exponential of an SINR must stay below
+/// the largest objective.
 Rewrite random_rewrite(Dice& dice, bool of_positives) {
   Rewrite rewrite = dice.one_of<Rewrite>(
-      {{"{0}"}, {"{0}"}, {"-{0}", false}, {"exp({0} / 7)"}, {"2^(-{0})", false}, {"{0}^3"}});
+      {{"{0}"}, {"{0}"}, {"-{0}", false}, {"exp({0} / 300)"}, {"2^(-{0})", false}, {"{0}^3"}});
   if (of_positives && dice.chance(0.6)) {
     rewrite = dice.one_of<Rewrite>({{"log({0})"},
                                     {"db({0})"},

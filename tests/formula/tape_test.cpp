@@ -72,7 +72,7 @@ TEST(Tapes, HaveTheDerivativesOfEveryOperation) {
   for (const char* formula :
        {"sum(secrecy_rate) / power", "sum(log2(1 + sinr) * eve_sinr)",
         "exp(-rate[1]) * sqrt(an_power)", "sum(signal^1.5 - db(interference))",
-        "sinr[1]^rate[2] + swing_power^-3", "log(rate[1] + 0.25)",
+        "sinr[1]^rate[2] - swing_power^-3", "log(rate[1] + 0.25)",
         "qfunc(sqrt(sinr[1])) - log1p(prod(sinr))", "sum(total(eve_sinr) - eve(1, leak_rate))"}) {
     expect_the_same_derivatives(least(formula), 1);
   }

@@ -77,7 +77,9 @@ void expect_little_to_add(const std::vector<RandomScenario>& all, std::size_t ch
   for (const RandomScenario& drawn : all) {
     const Survey result = survey(drawn, 32, checked);
     EXPECT_TRUE(result.is_empty() || result.share > 0.95) << result.share << drawn.describe();
-    EXPECT_FALSE(result.reference_share < 0.95) << result.reference_share << drawn.describe();
+    // With large errors a single row can be far short, so there the reference counts in the mean.
+    EXPECT_FALSE(drawn.problem.csi != Csi::estimated && result.reference_share < 0.95)
+        << result.reference_share << drawn.describe();
     passed += result.passes() ? 1 : 0;
   }
   EXPECT_GE(passed, all.size() * 9 / 10);

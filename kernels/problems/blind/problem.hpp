@@ -29,7 +29,8 @@ inline Plan plan_blind(const Model& model) {
   const int level = floor < tuning::low_floor ? 0 : (floor <= model.leds - 1 ? 1 : 2);
   const int steps = whole(tuning::blind_steps * std::pow(tuning::blind_steps_growth, level));
   return {.columns = 2,
-          .starts = whole(level > 0 ? level * tuning::corner_starts : tuning::blind_starts),
+          .starts = whole(level > 0 ? static_cast<float>(level) * tuning::corner_starts
+                                    : tuning::blind_starts),
           .first_steps = steps,
           .slots = whole(tuning::blind_slots) * (level + 1),
           .round_steps = nearest_odd(steps - 1)};
