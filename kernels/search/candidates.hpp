@@ -23,14 +23,14 @@ LUXVEIL_INLINE Items<Lane> records_at(const Lane& place, const Workspace& work,
   return cells.items.moved(work.slot_count * work.slot_size, place, work.slot_size);
 }
 
-/// A start takes the slot of the candidate of least merit, where it is better or `is_best`. Two
+/// A start takes the slot of the candidate of least merit, where it is better or `is_kept`. Two
 /// of the same merit, to within the accuracy, are almost surely one optimum found twice,
 /// which would crowd out the others.
 template <class Lane>
-LUXVEIL_INLINE Lane admit(const Lane& merit, const Lane& accuracy, const Mask<Lane>& is_best,
+LUXVEIL_INLINE Lane admit(const Lane& merit, const Lane& accuracy, const Mask<Lane>& is_kept,
                           const Launch& launch, const Workspace& work, const Cells<Lane>& cells) {
   const Lane no_slot = lane_of<Lane>(work.slot_count - 1);
-  Lane lowest = choose(is_best, Lane(-worst_score), merit);
+  Lane lowest = choose(is_kept, Lane(-worst_score), merit);
   Lane place = no_slot;
   Lane nearest(-worst_score);
   LUXVEIL_KEEP_LOOP
@@ -40,7 +40,7 @@ LUXVEIL_INLINE Lane admit(const Lane& merit, const Lane& accuracy, const Mask<La
     lowest = lesser(lowest, rival);
     nearest = lesser(nearest, magnitude(rival - merit));
   }
-  place = choose(is_best || nearest >= accuracy, place, no_slot);
+  place = choose(is_kept || nearest >= accuracy, place, no_slot);
   cells.below(place, 1).store(work.merit(0), merit);
   return place;
 }

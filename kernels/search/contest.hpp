@@ -50,7 +50,9 @@ struct Contest {
                   working && now.stationary && now.score >= best - now.accuracy);
       Lane owner = cells.load(Workspace::best_slot);
       if (launch.opens) {
-        place = admit(now.merit, now.accuracy, is_new, launch, work, cells);
+        // The first start is kept whatever its merit, so that a round never reads an empty slot.
+        const auto is_kept = turn == 0 && !launch.continues ? every_lane<Lane>() : is_new;
+        place = admit(now.merit, now.accuracy, is_kept, launch, work, cells);
         owner = choose(owner == place, Lane(-1), owner);
       }
       cells.store(Workspace::best_slot, choose(leads, place, owner));
