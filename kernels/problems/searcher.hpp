@@ -9,9 +9,10 @@ namespace luxveil::kernels {
 /// Why a realization is searched again.
 enum class Reason : std::uint8_t {
   always,
-  streams,  // More AN streams may improve its best design
-  doubt,    // Its best design did not settle, or further starts may beat it
-  rescore   // Always, and the next search has another objective
+  streams,   // More AN streams may improve its best design
+  doubt,     // Its best design did not settle, or further starts may beat it
+  no_proof,  // The same, or nothing feasible has beaten silence
+  rescore    // Always, and the next search has another objective
 };
 
 /// The one rule for searching again. It leaves out the realizations below `depth`, and those that
@@ -27,8 +28,10 @@ struct SearchAgain {
     // A design whose search ran out stays unsettled until a later one passes the test.
     if (cell(Workspace::progress) != progress::converged) cell(Workspace::unsettled) = 1;
     bool again = reason != Reason::streams || cell(Workspace::wants_streams) > 0;
-    if (reason == Reason::doubt) {
-      again = cell(Workspace::wants_starts) + cell(Workspace::unsettled) > 0;
+    if (reason == Reason::doubt || reason == Reason::no_proof) {
+      const float best = cell(Workspace::best_score);
+      again = cell(Workspace::wants_starts) + cell(Workspace::unsettled) > 0 ||
+              (reason == Reason::no_proof && (best <= undefined_score || best == 0));
       cell(Workspace::wants_starts) = 0;
       cell(Workspace::depth) = again ? depth + 1 : depth;
     }
@@ -72,8 +75,8 @@ struct Searcher {
 
   /// All that `search` does, it does only to the realizations that are in doubt now.
   template <class Search>
-  void in_doubt(Search search) {
-    again(Reason::doubt);
+  void in_doubt(Search search, Reason reason = Reason::doubt) {
+    again(reason);
     ++depth;
     search();
     --depth;

@@ -63,6 +63,7 @@ LUXVEIL_TUNED(barrier_decay, 0.2F);     // Of μ and the regularisation, in a wh
 LUXVEIL_TUNED(least_gap_share, 0.03F);  // Of the residual or the tolerance, that μ aims at
 LUXVEIL_TUNED(boundary_share, 0.95F);   // Of a slack, that one step may take
 LUXVEIL_TUNED(trust, 0.5F);             // The longest step, as a share of the design
+LUXVEIL_TUNED(regularisation_for_residual, 0.2F);
 
 // Its rows. Most are shares of a row's scale.
 LUXVEIL_TUNED(margin, 1e-5F);         // Kept inside each constraint

@@ -123,8 +123,10 @@ class InteriorPoint : public Gains<Lane, Shape> {
       // Were μ to run far ahead of the residual, the steps would jam against the limits.
       const Lane waiting = lesser(at_most(residual, 1) * share_of_a_slack, mu_);
       mu_ = greater(greater(mu_ * decay, tolerance * share_of_a_slack), waiting);
-      regularisation_ =
-          at_most(regularisation_ * at_most(greater(overshoot, decay), 1 / tuning::trust), 1);
+      // A large residual raises the regularisation too, or the steps could circle.
+      const Lane wanted = greater(regularisation_ * greater(overshoot, decay),
+                                  residual * tuning::regularisation_for_residual);
+      regularisation_ = at_most(lesser(wanted, regularisation_ * (1 / tuning::trust)), 1);
     }
   }
 

@@ -105,6 +105,18 @@ TEST(AnyRoom, MoreEffortOrFreedomSeldomLosesARow) {
   }
 }
 
+// Both are cone programs. In the first the steps can circle, and in the second a start's
+// multipliers grow as if nothing were feasible.
+TEST(AnyRoom, AConvexProblemKeepsEveryRowWhenRelaxed) {
+  for (const std::uint64_t seed : {140, 1'000'187}) {
+    RandomScenario drawn(seed, RandomScenario::Kind::formula);
+    drawn.scenario.room.reflectance = {};
+    const Losses losses = orderings(drawn, 128).when_relaxed;
+    EXPECT_GT(losses.of, 32U) << drawn.describe();
+    EXPECT_EQ(losses.rows, 0U) << drawn.describe();
+  }
+}
+
 TEST(AnyRoom, OnSamplesNoRowLosesToASimplerDesign) {
   const auto sampled = [](const Problem& problem) {
     return problem.csi == Csi::zone || problem.csi == Csi::estimated;

@@ -167,6 +167,18 @@ TEST_P(Stated, ADrawWithoutAValueMarksOnlyItself) {
   EXPECT_NEAR(ratio.objectives[1], 1, 1e-9);
 }
 
+// The first solve leaves candidates in memory, which the second must not take for its own.
+TEST_P(Stated, ABobWhoCannotSeeHisLedGetsNothing) {
+  Channels channels = draw_channels({}, 1, rows(16));
+  Problem problem = most("sinr", {"eve_sinr <= 1"});
+  solve_soundly(problem, channels);
+  for (std::size_t row = 0; row < channels.realizations(); ++row) channels.gains[8 * row] = 0;
+  problem.scheme = Scheme::fixed_siso;
+  const Designs designs = solve_soundly(problem, channels);
+  EXPECT_THAT(designs.objectives, testing::Each(0));
+  EXPECT_THAT(designs.status, testing::Each(Status::converged));
+}
+
 // Such a cap is searched twice, and the second search, with nulls, needs less memory.
 TEST_P(Stated, ATinyCapGivesAtLeastWhatANullDoes) {
   const Channels channels = draw_realizations({}, 2, 1, rows(32), Sampling::random, 3);

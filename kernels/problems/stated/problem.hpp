@@ -82,7 +82,7 @@ struct StatedProblem : ProblemDefaults {
     return batch.impossible ? progress::infeasible : progress::working;
   }
 
-  /// One start is enough for a convex problem, if it converges.
+  /// One start is enough for a convex problem, if it converges to a useful design.
   template <class Executor>
   static void search(Searcher<Executor>& searcher) {
     const auto search_fully = [&] {
@@ -96,7 +96,7 @@ struct StatedProblem : ProblemDefaults {
     Plan plan = plan_stated(searcher.job.model, searcher.problem.tape, 0);
     plan.starts = plan.slots = 1;
     searcher.template run<OnFormulas>(plan);
-    searcher.in_doubt(search_fully);
+    searcher.in_doubt(search_fully, Reason::no_proof);
   }
 
   static LUXVEIL_INLINE Status repair(const Batch& batch, int item, Status status, double* spare) {
@@ -118,7 +118,10 @@ struct StatedProblem : ProblemDefaults {
     const bool unbounded = judge.may_diverge && (diverges(batch, item, tuning::near_null, spare) ||
                                                  diverges(batch, item, everything, spare));
     if (unbounded || !(fabs(verdict.objective) < INFINITY)) return Status::numerical_error;
-    if (batch.cell(Workspace::best_score, item) < undefined_score) return Status::iteration_limit;
+    const float score = batch.cell(Workspace::best_score, item);
+    if (score < undefined_score) return Status::iteration_limit;
+    // The search follows the logarithm of a gain, which has none where every design gains 0.
+    if (score == undefined_score && has_a_bob_out_of_sight(batch, item)) return Status::converged;
     return batch.convex && status == Status::converged ? Status::optimal : status;
   }
 
@@ -136,6 +139,18 @@ struct StatedProblem : ProblemDefaults {
       searcher.problem.tape = tape;
       searcher.template run<OnFormulas>(plan_stated(model, tape, turn));
     }
+  }
+
+  static LUXVEIL_INLINE bool has_a_bob_out_of_sight(const Batch& batch, int item) {
+    const Model& model = batch.model;
+    const double* gains = batch.gains(item);
+    for (int bob = 0; bob < model.bobs; ++bob) {
+      bool sees = false;
+      for (int n = 0; n < model.leds; ++n)
+        sees = sees || (model.user(gains, bob)[n] != 0 && carries(model, gains, bob, n));
+      if (!sees) return true;
+    }
+    return false;
   }
 
   /// An objective is unbounded where a power that it divides by, or takes the logarithm of, can
