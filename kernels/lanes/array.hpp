@@ -35,6 +35,16 @@ struct Scratch {
 #endif
     return memory + std::ptrdiff_t{first} * scratch_stride<Lane>;
   }
+
+  /// A copy for arrays that last only a while. A GPU's compiler would otherwise work out their
+  /// addresses once, and hold them in registers throughout.
+  [[nodiscard]] LUXVEIL_INLINE Scratch for_locals() const {
+    Scratch copy = *this;
+#ifdef __CUDA_ARCH__
+    asm volatile("" : "+r"(copy.near_used), "+r"(copy.far_used));
+#endif
+    return copy;
+  }
 };
 
 template <class Lane, int Size>

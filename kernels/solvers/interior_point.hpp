@@ -31,7 +31,9 @@ class InteriorPoint : public Gains<Lane, Shape> {
         limits(scratch, scaled),
         registers(scratch, scaled.tape.registers),
         step_(scratch, entries()),
-        system_(scratch, scaled) {}
+        for_the_system_(scratch) {
+    [[maybe_unused]] const System reserved(scratch, scaled);
+  }
 
   [[nodiscard]] LUXVEIL_INLINE Ports ports() const { return {bobs(), users(), columns()}; }
   LUXVEIL_INLINE void run(Pass pass) { run_tape<Lane>(problem.code, pass, registers); }
@@ -97,7 +99,9 @@ class InteriorPoint : public Gains<Lane, Shape> {
       limits.linearise(mu_);
 
       // Newton's step for the design, and from it the steps of the slacks and multipliers.
-      const Lane decrement = system_.solve(*this, design, limits, registers, step_);
+      Scratch<Lane> scratch = for_the_system_.for_locals();
+      const Lane decrement =
+          System(scratch, problem).solve(*this, design, limits, registers, step_);
       pass_on_step();
       run(problem.tape.follow);
       const StepRatios<Lane> ratios = limits.follow(step_, mu_);
@@ -166,7 +170,7 @@ class InteriorPoint : public Gains<Lane, Shape> {
   }
 
   typename Base::Precoder step_;
-  System system_;
+  Scratch<Lane> for_the_system_;
   Lane mu_ = Lane(0);
   Lane regularisation_ = Lane(0);
 };

@@ -35,7 +35,7 @@ class Opening : Shape {
     const bool takes_a_set = bobs() > 1 && turn % 2 == 1;
     const int number = bobs() > 1 ? (turn + 1) / 2 : turn;
     method.choose_case(index % tape.cases);
-    Scratch<Lane> scratch = for_a_draft_;
+    Scratch<Lane> scratch = for_a_draft_.for_locals();
     Draft draft(scratch, method.problem);
     draft.links.load(cells);
     LUXVEIL_FOR (b, 0, bobs()) {
