@@ -1,6 +1,8 @@
 // Small symmetric systems, factored without pivoting or branches.
 #pragma once
 
+#include <type_traits>
+
 #include "kernels/lanes/array.hpp"
 #include "kernels/lanes/lane.hpp"
 
@@ -31,7 +33,8 @@ class SymmetricSystem {
   template <class Entry>
   LUXVEIL_INLINE void factor_as_definite(int size, Entry entry) {
     factor_with(size, entry, [](int /*row*/, const Lane& pivot, const Lane& diagonal) {
-      return magnitude(pivot) + (magnitude(diagonal) * (rounding / 2) + tiny);
+      constexpr float noise = std::is_same_v<Lane, double> ? 1e-15F : rounding / 2;
+      return magnitude(pivot) + (magnitude(diagonal) * noise + tiny);
     });
   }
 
