@@ -187,6 +187,7 @@ LUXVEIL_TUNED(corner_starts, 16.0F);
 LUXVEIL_TUNED(blind_slots, 2.0F);
 LUXVEIL_TUNED(blind_steps, 12.0F);
 LUXVEIL_TUNED(blind_steps_growth, 1.36F);
+LUXVEIL_TUNED(stuck_from, 1e4F);         // Bob's signal, over his noise
 LUXVEIL_TUNED(floor_penalty, 24.0F);     // The anchor moves at every step, so the floor needs it
 LUXVEIL_TUNED(floor_smoothing, 0.015F);  // Of that floor's multiplier
 LUXVEIL_TUNED(floor_margin, 1.0001F);    // So that rounding leaves the true floor in reach

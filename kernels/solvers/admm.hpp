@@ -38,7 +38,8 @@ class Admm {
   [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_streams() { return objective.wants_streams(dual); }
 
   /// A design that just fails to be of use may have a neighbour that is.
-  [[nodiscard]] static LUXVEIL_INLINE Mask<Lane> wants_starts(const Assessment<Lane>& now) {
+  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_starts(const Assessment<Lane>& now) const {
+    if constexpr (requires { objective.wants_starts(); }) return objective.wants_starts();
     return now.score <= Lane(least_useful_score) &&
            now.score + now.scale * (tuning::near_miss / 2) > Lane(least_useful_score);
   }

@@ -133,6 +133,13 @@ class Blind {
 
   [[nodiscard]] LUXVEIL_INLINE Lane answer(int entry) const { return links.design[entry]; }
 
+  /// At a high SNR the AN must miss Bob so exactly that it cannot pass from one set of LEDs to
+  /// another.
+  [[nodiscard]] LUXVEIL_INLINE Mask<Lane> wants_starts() const {
+    const Lane signal = links.hears(0, links.design, 0);
+    return signal * signal > Lane(tuning::stuck_from);
+  }
+
   template <class Dual>
   [[nodiscard]] static LUXVEIL_INLINE Mask<Lane> wants_streams(const Dual& /*dual*/) {
     return Lane(1) < Lane(0);

@@ -42,8 +42,7 @@ struct BlindProblem : ProblemDefaults {
     return {.users = 1,
             .streams = model.an == ArtificialNoise::none ? 0 : 1,
             .slots = plan_blind(model).slots,
-
-            .spare = needs_a_pair(model) ? 2 * model.leds : 0};
+            .spare = model.an_power_floor > 0 ? 2 * model.leds : 0};
   }
 
   static Work work(const Job& job, const Scaled& problem) {
@@ -78,8 +77,10 @@ struct BlindProblem : ProblemDefaults {
 
   template <class Executor>
   static void search(Searcher<Executor>& searcher) {
+    const Plan plan = plan_blind(searcher.job.model);
     searcher.in_turns([&](int turn) {
-      searcher.template run<Blindly>(in_turn(plan_blind(searcher.job.model), turn));
+      searcher.template run<Blindly>(in_turn(plan, 2 * turn));
+      searcher.in_doubt([&] { searcher.template run<Blindly>(in_turn(plan, 2 * turn + 1)); });
     });
   }
 
@@ -122,6 +123,9 @@ struct UnknownEves : BlindProblem {
     const double* bob = batch.gains(item);
     double* design = batch.design(item);
     status = BlindProblem::repair(batch, item, status, spare);
+    if (status == Status::iteration_limit && model.an == ArtificialNoise::general &&
+        model.an_power_floor > 0)
+      try_an_exact_null(model, bob, design, spare);
     if (ListsPairs && needs_a_pair(model) && status != Status::optimal &&
         NoisePairs(model, bob).design(spare))
       status = take_if_better(model, bob, design, status, spare);
@@ -137,6 +141,14 @@ struct UnknownEves : BlindProblem {
   }
 
  private:
+  /// At a high SNR the search only creeps towards it.
+  static LUXVEIL_INLINE void try_an_exact_null(const Model& model, const double* bob,
+                                               double* design, double* spare) {
+    for (int i = 0; i < 2 * model.leds; ++i) spare[i] = design[i];
+    if (repair_blind(model, bob, spare, true))
+      take_if_better(model, bob, design, Status::iteration_limit, spare);
+  }
+
   static LUXVEIL_INLINE Status take_if_better(Model alone, const double* bob, double* design,
                                               Status status, const double* rival) {
     alone.eves = 0;

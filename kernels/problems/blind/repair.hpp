@@ -39,9 +39,8 @@ LUXVEIL_INLINE void cancel_at_bob(const Model& model, const double* bob, double*
 
 /// Raises the AN to its floor on the LEDs that have room. What Bob hears of it stays as it is,
 /// unless that leaves next to no way to grow and he may hear it.
-LUXVEIL_INLINE bool lift_noise(const Model& model, const double* bob, double* noise) {
+LUXVEIL_INLINE bool lift_noise(const Model& model, const double* bob, double* noise, bool forced) {
   const double limit = model.amplitude_limit;
-  const bool forced = model.an == ArtificialNoise::zf;
   for (int attempt = 0; attempt < 40; ++attempt) {
     if (forced) silence_at_bob(bob, noise, model.leds);
     const double shortfall = model.an_power_floor - dot(noise, noise, model.leds);
@@ -92,10 +91,13 @@ LUXVEIL_INLINE bool lift_signal(const Model& model, const double* bob, double* d
   return true;
 }
 
-LUXVEIL_INLINE bool repair_blind(const Model& model, const double* bob, double* design) {
+/// With `nulls_bob`, the AN misses him even where it need not.
+LUXVEIL_INLINE bool repair_blind(const Model& model, const double* bob, double* design,
+                                 bool nulls_bob = false) {
+  const bool forced = nulls_bob || model.an == ArtificialNoise::zf;
   double* noise = design + model.leds;
-  if (model.an == ArtificialNoise::zf) cancel_at_bob(model, bob, noise);
-  if (!lift_noise(model, bob, noise)) return false;
+  if (forced) cancel_at_bob(model, bob, noise);
+  if (!lift_noise(model, bob, noise, forced)) return false;
   if (lift_signal(model, bob, design)) return true;
   // Without a floor on its power, the AN can give way.
   for (int attempt = 12; attempt >= 0 && model.an_power_floor == 0; --attempt) {
