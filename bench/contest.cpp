@@ -19,6 +19,18 @@ void time_in_turns(const Study& study, Timed& ours, Timed& peer,
   }
 }
 
+double time_ratio(const Study& study, const Study& other) {
+  const std::uint64_t count = realizations_for(study, 0.4);
+  const std::uint64_t other_count = realizations_for(other, 0.4);
+  double seconds = 0;
+  double other_seconds = 0;
+  for (int turn = 0; turn < 5; ++turn) {
+    seconds += time_whole_run(study, count) / static_cast<double>(count);
+    other_seconds += time_whole_run(other, other_count) / static_cast<double>(other_count);
+  }
+  return seconds / other_seconds;
+}
+
 std::vector<double> best_of(const std::vector<Timed>& results) {
   std::vector<double> best = results[0].values;
   for (const Timed& other : results)

@@ -18,6 +18,9 @@ struct Timed {
 void time_in_turns(const Study& study, Timed& ours, Timed& peer,
                    const std::function<void(std::size_t row)>& solve_by_peer);
 
+/// The time for a realization of one study over that of another, in turns.
+double time_ratio(const Study& study, const Study& other);
+
 /// For each row.
 std::vector<double> best_of(const std::vector<Timed>& results);
 

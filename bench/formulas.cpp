@@ -18,19 +18,6 @@ Study stating(Stated stated, Study study) {
   return study;
 }
 
-/// The time for a realization of one study over that of another, in turns.
-double time_ratio(const Study& study, const Study& other) {
-  const std::uint64_t count = realizations_for(study, 0.4);
-  const std::uint64_t other_count = realizations_for(other, 0.4);
-  double seconds = 0;
-  double other_seconds = 0;
-  for (int turn = 0; turn < 5; ++turn) {
-    seconds += time_whole_run(study, count) / static_cast<double>(count);
-    other_seconds += time_whole_run(other, other_count) / static_cast<double>(other_count);
-  }
-  return seconds / other_seconds;
-}
-
 void contest(Stated stated, benchmark::UserCounters& counters) {
   constexpr std::size_t rows = 4000;
   const Study study = stating(stated, headline());

@@ -1,6 +1,4 @@
 // Colluding Eves, several Bobs, zones and estimated channels, beside SLSQP on the same channels.
-#include <random>
-
 #include "bench/contest.hpp"
 #include "bench/open_slsqp.hpp"
 #include "host/reference/search.hpp"
@@ -8,28 +6,12 @@
 namespace luxveil::bench {
 namespace {
 
-/// Independent truths of one estimate; the zone's own samples, or none, if the job has no errors.
-std::vector<reference::Sample> fresh_truths(const reference::Chunk& chunk, Job job, std::size_t row,
-                                            std::size_t count, std::mt19937_64& random) {
-  if (job.zone) return chunk.samples(job, row);
-  std::vector<reference::Sample> truths;
-  while (job.deviates && truths.size() < count) {
-    std::vector<double> deviates(job.deviates->size());
-    std::ranges::generate(deviates, [&] { return std::normal_distribution()(random); });
-    job.deviates = std::make_shared<const std::vector<double>>(deviates);
-    std::ranges::move(chunk.samples(job, row), std::back_inserter(truths));
-  }
-  return truths;
-}
-
 void contest(const Study& study, std::size_t rows, benchmark::UserCounters& counters) {
   const Sampled sampled(study, rows);
   const Job& job = sampled.job;
   const reference::Chunk& chunk = sampled.chunk;
-  std::mt19937_64 random(1);
   std::vector<std::vector<reference::Sample>> planned_on(rows);
-  for (std::size_t row = 0; row < rows; ++row)
-    planned_on[row] = fresh_truths(chunk, job, row, 128, random);
+  for (std::size_t row = 0; row < rows; ++row) planned_on[row] = chunk.samples(job, row, 128, 0);
 
   Timed ours{std::vector<double>(rows)};
   Timed peer = ours;
@@ -40,7 +22,7 @@ void contest(const Study& study, std::size_t rows, benchmark::UserCounters& coun
 
   for (std::size_t row = 0; row < rows; ++row) {
     const reference::Instance instance = chunk.estimate(job, row);
-    const auto truths = fresh_truths(chunk, job, row, 1024, random);
+    const auto truths = chunk.samples(job, row, 1024, 1);
     const auto value_of = [&](const Eigen::MatrixXd& design) {
       return truths.empty() ? instance.score(design).see : mean_see(instance, truths, design);
     };

@@ -41,7 +41,7 @@ class OpenPeer {
     for (Eigen::Index u = 0; u < users_; ++u) {
       gains_.row(u) = u < bobs_ ? instance.bobs[u] : instance.eves[u - bobs_];
       for (Eigen::Index s = 0; s < std::ssize(samples); ++s)
-        sampled_.row(s * users_ + u) = u == 0 ? samples[s].bob : samples[s].eves[u - 1];
+        sampled_.row(s * users_ + u) = u == 0 ? samples[s].bobs[0] : samples[s].eves[u - 1];
     }
     if (bobs_ == 1) {
       mixing_ << 0.5, 0.5, 0.5, -0.5;

@@ -14,6 +14,7 @@
 #include <utility>
 #include "kernels/channels/model.hpp"
 #include "kernels/channels/site_layout.hpp"
+#include "kernels/program/judge.hpp"
 #include "kernels/program/program.hpp"
 #include "luxveil/results.hpp"
 
@@ -34,11 +35,31 @@ struct Site {
 /// Stops the paper's method early, so that a subproblem can be checked on its own.
 enum class Probe { off, start, first_subproblem };
 
-/// The positions that a zone design plans against.
-inline constexpr int zone_samples = 256;
+/// Where the Eves may be.
+struct Zone {
+  std::shared_ptr<const Site> site;
+  /// As it was given, for the reference.
+  kernels::Area area{};
+  std::vector<std::array<double, 2>> points;
+  Blockers blockers;
+  /// See kernels::ZoneShape.
+  std::vector<double> pieces;
+  bool has_places = false;
+  /// DC gains over `unit`: the points to plan on, those to check on, and then the patches. The
+  /// first points of each kind are spread as evenly as all are.
+  std::vector<float> table;
+  double unit = 1;
+  int patches = 0;
+};
+
+/// The tables that kernels::Resolution points into.
+struct TruthTables {
+  std::vector<float> deviates;
+  std::vector<int> order;
+};
 
 /// Counts the releases whose designs or optics differ, so that a study can say when it mixes them.
-inline constexpr int solver_version = 5;
+inline constexpr int solver_version = 6;
 
 /// What the user said, for the reference, which works out its own constants.
 struct Statement {
@@ -55,14 +76,12 @@ struct Job {
   int effort = 1;
   bool keep_designs = true;
   bool each_bob = false;  // Gives a lone Bob's rates as it gives those of several
-  /// For Csi::zone, DC gains: samples × zone_eves × LEDs.
-  std::shared_ptr<const std::vector<double>> zone;
-  int zone_eves = 1;
-  /// For Csi::estimated with any error, standard normal: samples × users × (2 + LEDs).
-  std::shared_ptr<const std::vector<double>> deviates;
-  ChannelErrors errors;
-  /// For formulas, or Bobs who are not trusted.
+  /// For formulas, uncertain channels, or Bobs who are not trusted.
   std::shared_ptr<const kernels::Program> program;
+  std::shared_ptr<const Zone> zone;
+  std::shared_ptr<const TruthTables> truths;
+  /// Judges the designs under errors that they did not plan for.
+  std::shared_ptr<const Job> assessment;
   bool has_objective = false;  // Of the user's own, which is reported
   Probe probe = Probe::off;
   double probe_level = 0;  // λ or t, in bit/s/Hz/W
@@ -168,6 +187,9 @@ class Backend {
   virtual void read_gains(std::vector<double>& gains) = 0;
   /// Solves the chunk that it holds. A job with fewer Bobs or Eves takes the first ones.
   virtual void solve(const Job& job, Solved& solved) = 0;
+  /// Judges a design for each realization of that chunk, by a job whose program is uncertain.
+  virtual void assess(const Job& job, const double* designs,
+                      std::vector<kernels::Verdict>& verdicts) = 0;
   /// A GPU fills `solved.counters`, and the rows only if asked. The others leave the counting to
   /// the caller, since their rows are at hand.
   virtual void solve_and_count(const Job& job, const Counting& /*counting*/, Solved& solved) {

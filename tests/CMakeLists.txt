@@ -74,7 +74,7 @@ set_tests_properties(Matlab.ThePackageWorksInOctave PROPERTIES DISABLED $<NOT:$<
 # The GPU pipeline's own source, on Thrust's host system, under the sanitizers.
 find_path(THRUST_INCLUDE_DIR thrust/device_vector.h HINTS ${CUDAToolkit_INCLUDE_DIRS} PATH_SUFFIXES cccl REQUIRED)
 add_executable(luxveil_sanitized_tests support/thrust_host.cpp kernels/backend_test.cpp kernels/edge_test.cpp
-  kernels/reference_test.cpp kernels/stated_test.cpp)
+  kernels/reference_test.cpp kernels/stated_test.cpp kernels/uncertain_test.cpp)
 luxveil_test(luxveil_sanitized_tests)
 target_link_libraries(luxveil_sanitized_tests PUBLIC luxveil_test_support)
 target_include_directories(luxveil_sanitized_tests SYSTEM PRIVATE ${THRUST_INCLUDE_DIR})

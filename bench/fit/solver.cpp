@@ -21,6 +21,9 @@ struct Case {
 RandomScenario scenario_of(const Case& one) {
   using Kind = RandomScenario::Kind;
   RandomScenario drawn(one.scenario, one.scenario % 4 == 0 ? Kind::formula : Kind::any);
+  // The one truth that a row is scored on would add more noise than there is to gain.
+  if (drawn.problem.csi == Csi::estimated || drawn.problem.csi == Csi::zone)
+    drawn.problem.maximize = "see";
   if (one.scenario > 0) return drawn;
   drawn.seed = one.seed;
   drawn.scenario = {};
@@ -42,16 +45,15 @@ Method method_for(const Case& one, const RandomScenario& drawn) {
 using Kernels = kernels::AllKernels;
 using Arch = xsimd::default_arch;
 
-const float* best_scores = nullptr;
 double arithmetic = 0;
 
 std::size_t launch(const kernels::PackLaunch& call) {
-  best_scores = call.work.row(kernels::Workspace::best_score);
   const std::size_t needed = kernels::launch_packs<Arch, false, Kernels>(call);
   const kernels::Launch& done = call.launch;
   Kernels::any([&]<kernels::Kernel K>() {
     if (Kernels::index_of<K>() != call.kernel || needed > call.scratch_bytes) return false;
-    const bool coarse = done.opens && call.problem.users == 1 && call.problem.samples > 0;
+    const bool coarse =
+        done.opens && done.first < kernels::first_resumed && call.problem.uncertainty.clouds > 0;
     const double steps = done.steps * double{coarse ? kernels::tuning::coarse_share : 1} + 2;
     arithmetic += steps * done.count * call.count * K::step_work(call.problem);
     return true;
@@ -62,8 +64,6 @@ std::size_t launch(const kernels::PackLaunch& call) {
 /// What is to be high, and 0 for a row without a design.
 double gain_of(const Job& job, const Solved& solved, std::size_t row) {
   if (!kernels::has_design(solved.status[row])) return 0;
-  // The one truth that a row is scored on would add more noise than there is to gain.
-  if (job.deviates || job.zone) return std::max(best_scores[row], 0.0F);
   if (!job.has_objective)
     return job.model.csi == Csi::unknown ? solved.scores[row].ee : solved.scores[row].see;
   const double objective = solved.objectives[row];
@@ -82,7 +82,7 @@ extern "C" double solve_case(const Case* one, double* objectives, int* statuses)
   static std::map<int, std::shared_ptr<const Site>> sites;
   auto& site = sites[one->scenario];
   if (!site) site = make_site(drawn.scenario, drawn.eves, drawn.bobs);
-  Job job = drawn.job(*site, one->effort, method_for(*one, drawn));
+  Job job = drawn.job(site, one->effort, method_for(*one, drawn));
   job.keep_designs = false;
   const std::size_t chunk = backend.chunk_size(job);
   const auto rows = static_cast<std::size_t>(one->rows);

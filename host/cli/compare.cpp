@@ -6,7 +6,10 @@
 
 #include "host/cli/commands.hpp"
 #include "host/cli/console.hpp"
+#include "host/formula/syntax.hpp"
 #include "host/intake/designs.hpp"
+#include "host/model/feasibility.hpp"
+#include "host/model/site.hpp"
 #include "host/report/sweep.hpp"
 #include "host/runtime/stopwatch.hpp"
 #include "host/settings/derived.hpp"
@@ -16,6 +19,7 @@
 #include "host/study/rivals.hpp"
 #include "host/study/scoring.hpp"
 #include "host/study/tables.hpp"
+#include "kernels/channels/draw.hpp"
 
 namespace luxveil::cli {
 namespace {
@@ -58,11 +62,38 @@ ByPower read_rival(const std::string& path, const Study& study, const Channels& 
   return designs;
 }
 
-Solved solve_own(const Study& study, const Combination& one, const Channels& channels) {
-  const ChannelView view = view_of(channels);
-  Designs designs = std::move(BatchSolver(study.scenario, {one.problem}, study.solver_for(one),
-                                          view, static_cast<double>(view.count()), say)
-                                  .solve(view)[0]);
+/// The truths that `run` would draw for these estimates, if the study is about errors.
+Channels truths_of(const Study& study, const Channels& channels) {
+  const Problem problem = study.combinations()[0].problem;
+  Channels truths = channels;
+  if (problem.csi != Csi::estimated && problem.csi != Csi::zone &&
+      !formula::speaks_of_uncertainty(problem))
+    return truths;
+  const int users = channels.bobs + channels.eves;
+  for (std::size_t i = 0; i < channels.realizations() * users; ++i) {
+    const auto user = static_cast<int>(i % users);
+    kernels::add_gain_errors(study.scenario.errors, channels.leds,
+                             draws_of(study, 0, 0).key(i / users),
+                             user < channels.bobs ? kernels::source::bob(user)
+                                                  : kernels::source::eve(user - channels.bobs),
+                             &channels.gains[i * channels.leds], &truths.gains[i * channels.leds]);
+  }
+  return truths;
+}
+
+Solved solve_own(const Study& study, const Combination& one, const ChannelView& view,
+                 const ChannelView& truths) {
+  BatchSolver solver(study.scenario, {one.problem}, study.solver_for(one), view,
+                     static_cast<double>(view.count()), say);
+  Designs designs = std::move(solver.solve(view)[0]);
+  const kernels::Model& model = solver.job().model;
+  for (std::size_t row = 0; row < view.count() && has_errors(study.scenario.errors); ++row) {
+    if (!kernels::has_design(designs.status[row])) continue;
+    designs.scores[row] = score_any_design(
+        model, {truths.at(row), view.at(row)},
+        &designs.precoders.amperes[row * model.design_size()],
+        designs.bob_rates.empty() ? nullptr : &designs.bob_rates[row * model.bobs]);
+  }
   return {std::move(designs.status),
           std::move(designs.scores),
           {},
@@ -75,6 +106,7 @@ Solved solve_own(const Study& study, const Combination& one, const Channels& cha
 Totals tally_all(const Study& study, const Agenda& agenda, const Channels& channels) {
   Totals totals = agenda.empty_totals();
   const ChannelView view = view_of(channels);
+  const Channels truths = truths_of(study, channels);
   for (const Group& group : agenda.groups) {
     std::vector<std::vector<Score>> scores;
     for (const std::size_t index : group.members) {
@@ -82,9 +114,9 @@ Totals tally_all(const Study& study, const Agenda& agenda, const Channels& chann
       const Job& job = agenda.jobs[index];
       RivalScores own =
           study.designers.contains(one.method)
-              ? score_rival(job, view, view,
+              ? score_rival(study.scenario, job, view, view_of(truths),
                             study.designers.at(one.method)(view, one.problem.power_dbm))
-              : RivalScores{solve_own(study, one, channels)};
+              : RivalScores{solve_own(study, one, view, view_of(truths))};
       totals.tallies[index].add({static_cast<int>(study.outage_rates.size()), 0, job.bobs_apart(),
                                  1, study.has_formulas()},
                                 0, own.solved, {}, study.outage_rates);

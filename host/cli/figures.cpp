@@ -5,7 +5,9 @@
 
 #include "host/cli/commands.hpp"
 #include "host/cli/console.hpp"
+#include "host/formats/writers.hpp"
 #include "host/map/heat_maps.hpp"
+#include "host/model/crowd.hpp"
 #include "host/model/validate.hpp"
 #include "host/model/words.hpp"
 #include "host/paper/page.hpp"
@@ -103,6 +105,52 @@ std::vector<Drawing> stored_drawings(const ResultFolder& folder) {
   return drawings;
 }
 
+/// As `solve` and `channels` write them, so that `score` reads them.
+void add_design(const FloorMaps& maps, FileSet& files) {
+  const Designs& design = maps.design;
+  const Channels& channels = maps.channels;
+  DesignColumns columns{channels.leds, design.precoders.streams, channels.bobs};
+  std::vector<double> values;
+  columns.append(design, 0, {}, values);
+  if (!design.objectives.empty()) {
+    columns.further = {"objective"};
+    values.push_back(design.objectives[0]);
+  }
+  const auto row = [](const std::vector<double>& numbers) {
+    std::string text;
+    for (const double number : numbers) text += number_cell(number) + ",";
+    text.back() = '\n';
+    return text;
+  };
+  files["design.csv"] =
+      fmt::format("{}\n0,{},{}", csv_header(columns.layout()), name(design.status[0]), row(values));
+  files["design_channels.csv"] =
+      csv_header(channel_layout(channels.leds, channels.eves, channels.bobs)) + "\n" +
+      row(channels.gains);
+}
+
+/// A cell counts as in the zone if its centre is.
+void report_the_zone(const Scenario& scenario, const FloorMaps& maps) {
+  constexpr double unseen_bits = 0.25;
+  if (!maps.least_in_the_zone) return;
+  say(fmt::format("against one Eve anywhere in the zone, {} keeps at least {:.3g} bit/s/Hz",
+                  maps.bobs.size() > 1 ? "Bob 1" : "Bob", *maps.least_in_the_zone));
+  double at_centres = HUGE_VAL;
+  for (const auto& [left, right, bottom, top] : rectangles_of(scenario.zone, scenario.room)) {
+    for (std::size_t i = 0; i < maps.cells.size(); ++i) {
+      const auto [x, y] = maps.cells[i];
+      if (x >= left && x <= right && y >= bottom && y <= top)
+        at_centres = std::min(at_centres, maps.secrecy_by_eve[i]);
+    }
+  }
+  if (at_centres < HUGE_VAL && at_centres > *maps.least_in_the_zone + unseen_bits) {
+    say(fmt::format(
+        "warning: that is in a hole between the cells' centres, which all have {:.3g} or more; "
+        "least_secrecy_by_eve_position shows where",
+        at_centres));
+  }
+}
+
 }  // namespace
 
 int plot_command(Study& /*study*/, const Arguments& arguments) {
@@ -167,17 +215,21 @@ int map_command(Study& study, const Arguments& arguments) {
   if (const auto& region = scenario.bob.region)
     request.bob = {((*region)[0] + (*region)[1]) / 2, ((*region)[2] + (*region)[3]) / 2};
   if (!scenario.bob.points.empty()) request.bob = scenario.bob.points[0];
+  if (!scenario.bob_seats.empty()) request.bob = scenario.bob_seats[0];
   FigureRun run(study, arguments, study.naming_origins([&] {
     validate_geometry(scenario, study.most_eves(), study.most_bobs());
     return map_work(study, request);
   }));
   const FloorMaps maps = compute_maps(study, request, run.pool, run.watcher());
-  if (!kernels::has_design(maps.status)) {
+  if (!kernels::has_design(maps.design.status[0])) {
     say(fmt::format("warning: Bob at ({}, {}) has no design ({}), so the first map is 0",
-                    request.bob[0], request.bob[1], name(maps.status)));
+                    request.bob[0], request.bob[1], name(maps.design.status[0])));
   }
+  report_the_zone(scenario, maps);
+  FileSet files = draw(heat_maps(study, request, maps), say);
+  add_design(maps, files);
   run.finish({{"command", "map"}, {"grid", request.grid}, {"bob", request.bob}}, study,
-             draw(heat_maps(study, request, maps), say));
+             std::move(files));
   say(fmt::format("the maps are in {}", arguments.out));
   return 0;
 }

@@ -45,7 +45,7 @@ class Program {
                     "Precoders in amperes, named as `solve` writes them")
         ->required()
         ->expected(1);
-    add_settings(score, {design, users, exact, input}, {"threads"});
+    add_settings(score, {design, users, exact, input}, {"threads", "zone.region", "zone.outside"});
 
     CLI::App& compare = add(
         "compare", "A study's tables and plots for anyone's designs, beside ours", compare_command);
@@ -53,7 +53,8 @@ class Program {
     compare.add_option("DESIGNS", arguments_.designs, "Files of precoders, as for `score`")
         ->required();
     add_overwrite(compare);
-    add_settings(compare, {design, users, solver, input, machine}, {"outage_rates"});
+    add_settings(compare, {design, users, solver, input, machine},
+                 {"outage_rates", "zone.region", "zone.outside"});
 
     CLI::App& run = add_with_study("run", "A Monte Carlo study", run_command);
     run.add_option("--out", arguments_.out, "A folder for the results");

@@ -8,6 +8,7 @@
 #include "host/intake/designs.hpp"
 #include "host/model/information.hpp"
 #include "host/model/model.hpp"
+#include "host/runtime/support.hpp"
 #include "host/settings/names.hpp"
 #include "host/study/scoring.hpp"
 #include "luxveil/luxveil.hpp"
@@ -34,12 +35,44 @@ class Scorer {
     if (study.has_formulas()) columns.further.emplace_back("objective");
     if (study.exact_rates) {
       const kernels::Model& model = judge_at(problem_.power_dbm).model();
-      study.naming_origins([&] { require_exact_rates(model); });
+      study.naming_origins([&] { require_support(problem_, model, true); });
     }
+    note_unscored_errors(study, say);
+    if (study.has_formulas()) note_assumed_room(study, say);
   }
 
-  /// Appends the next row; false at the end.
+  /// Appends the next rows; false at the end.
   bool score_next(std::vector<RowLabel>& labels, std::vector<double>& values) {
+    constexpr std::size_t most_numbers = 1U << 18U;
+    std::map<double, Pile> piles;  // By power
+    std::vector<std::pair<double, std::size_t>> order;
+    bool more = true;
+    for (std::size_t numbers = 0;
+         numbers < most_numbers && order.size() < most_rows_ && (more = read_row());) {
+      const double power = row_.power_dbm.value_or(problem_.power_dbm);
+      Pile& pile = piles[power];
+      order.emplace_back(power, pile.watts.size());
+      pile.watts.push_back(row_.power_w.value_or(NAN));
+      std::ranges::copy(held_.gains, std::back_inserter(pile.gains));
+      std::ranges::copy(row_.amperes, std::back_inserter(pile.amperes));
+      labels.push_back({read_ - 1, status_word()});
+      numbers += held_.gains.size() + row_.amperes.size();
+    }
+    for (auto& [power, pile] : piles) judge(power, pile);
+    for (const auto& [power, row] : order) append(power, piles.at(power), row, values);
+    return more;
+  }
+
+ private:
+  /// The rows for one power.
+  struct Pile {
+    std::vector<double> gains, amperes;
+    std::vector<double> watts;  // That the file gives
+    std::vector<Judged> judged;
+    Designs designs;
+  };
+
+  bool read_row() {
     if (!designs_.read(row_)) {
       if (channels_.read(1).gains.empty()) return false;
       throw InputError(fmt::format("{}: the designs end here, but {} has more than {} realizations",
@@ -52,26 +85,32 @@ class Scorer {
           fmt::format("{}: this design is for {} dBm, and the settings ask for another power",
                       designs_.place(), power));
     }
-    Designs design{{},
-                   {},
-                   {columns.leds, columns.streams, row_.amperes, columns.bobs},
-                   std::vector<BobRates>(columns.bobs)};
-    const Judged judged = judge_design(judge_at(power), held_.gains.data(), row_.amperes.data(),
-                                       study_.exact_rates, design.bob_rates.data());
-    design.scores = {judged.score};
-    columns.append(design, 0, judged.exact, values);
-    if (designs_.has_powers()) values.push_back(power);
-    values.push_back(judged.violation);
-    if (study_.has_formulas()) values.push_back(judged.objective);
-    labels.push_back({read_ - 1, status_word()});
-    ++scored;
-    violations += judged.violation > 1e-6 ? 1 : 0;
-    other_hardware =
-        other_hardware || std::abs(row_.power_w.value_or(NAN) / judged.score.power_w - 1) > 1e-4;
+    // So that Ctrl-C is soon heard
+    if (judge_at(power).is_uncertain()) most_rows_ = 256;
     return true;
   }
 
- private:
+  void judge(double power, Pile& pile) {
+    pile.judged.resize(pile.watts.size());
+    pile.designs.bob_rates.resize(pile.watts.size() * columns.bobs);
+    judge_designs(judge_at(power), {pile.gains, columns.leds, channels_.eves(), columns.bobs},
+                  pile.amperes.data(), study_.exact_rates, pile.judged.data(),
+                  pile.designs.bob_rates.data());
+    pile.designs.precoders = {columns.leds, columns.streams, std::move(pile.amperes), columns.bobs};
+    for (const Judged& one : pile.judged) pile.designs.scores.push_back(one.score);
+  }
+
+  void append(double power, const Pile& pile, std::size_t row, std::vector<double>& values) {
+    const Judged& judged = pile.judged[row];
+    columns.append(pile.designs, row, judged.exact, values);
+    if (designs_.has_powers()) values.push_back(power);
+    values.push_back(judged.violation);
+    if (study_.has_formulas()) values.push_back(judged.objective);
+    ++scored;
+    violations += judged.violation > 1e-6 ? 1 : 0;
+    other_hardware = other_hardware || std::abs(pile.watts[row] / judged.score.power_w - 1) > 1e-4;
+  }
+
   void find_channel() {
     const double wanted = row_.realization.value_or(static_cast<double>(read_));
     if (read_ > 0 && wanted == static_cast<double>(read_ - 1)) return;
@@ -87,17 +126,19 @@ class Scorer {
     ++read_;
   }
 
-  const formula::Judge& judge_at(double power) {
+  const Judge& judge_at(double power) {
     constexpr std::size_t most_kept = 1024;
     if (const auto known = judges_.find(power); known != judges_.end()) return known->second;
     if (judges_.size() == most_kept) judges_.clear();
     Problem problem = problem_;
     problem.power_dbm = power;
-    return study_.naming_origins([&]() -> const formula::Judge& {
-      kernels::Model model =
-          make_model(study_.scenario, problem, columns.leds, channels_.eves(), columns.bobs);
-      model.streams = columns.streams;
-      return judges_.try_emplace(power, problem, model).first->second;
+    return study_.naming_origins([&]() -> const Judge& {
+      const ChannelView shape{{}, columns.leds, channels_.eves(), columns.bobs};
+      const Judge& made =
+          judges_.try_emplace(power, study_.scenario, problem, shape, columns.streams, zone_)
+              .first->second;
+      zone_ = made.zone();
+      return made;
     });
   }
 
@@ -116,7 +157,9 @@ class Scorer {
   DesignRow row_;
   Channels held_;
   std::uint64_t read_ = 0;
-  std::map<double, formula::Judge> judges_;  // By power
+  std::map<double, Judge> judges_;  // By power
+  std::shared_ptr<const Zone> zone_;
+  std::size_t most_rows_ = SIZE_MAX;
 
  public:
   DesignColumns columns;
@@ -134,7 +177,7 @@ int score_command(Study& study, const Arguments& arguments) {
   for (bool more = true; more;) {
     std::vector<RowLabel> labels;
     std::vector<double> values;
-    while (more && values.size() < 1U << 18U) more = scorer.score_next(labels, values);
+    more = scorer.score_next(labels, values);
     writer->add(labels, values);
     throw_if_stopped();
   }

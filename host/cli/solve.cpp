@@ -11,6 +11,7 @@
 #include "host/model/information.hpp"
 #include "host/model/site.hpp"
 #include "host/model/validate.hpp"
+#include "host/runtime/support.hpp"
 #include "host/settings/names.hpp"
 #include "host/study/agenda.hpp"
 #include "host/study/scoring.hpp"
@@ -50,7 +51,8 @@ int solve_command(Study& study, const Arguments& arguments) {
   BatchSolver solver = study.naming_origins([&] {
     return BatchSolver(study.scenario, problems, study.solver, view_of(channels), expected, say);
   });
-  if (study.exact_rates) study.naming_origins([&] { require_exact_rates(solver.job().model); });
+  if (study.exact_rates)
+    study.naming_origins([&] { require_support(problems[0], solver.job().model, true); });
   note_assumed_room(study, say);
   if (solver.rows_to_fill() > rows) {
     std::ranges::copy(reader.read(solver.rows_to_fill() - rows).gains,

@@ -30,7 +30,11 @@ void widen_defaults(Study& study) {
   if (!study.given("power_dbm") && !study.given("illuminance") &&
       !study.given("leds.min_current") && !study.given("leds.max_current"))
     study.powers_dbm = {0, 26, 55};
-  if (!study.given("realizations")) study.realizations = 100;
+  // The reference takes seconds for a design under uncertainty.
+  const bool is_uncertain = std::ranges::any_of(
+      study.csis, [](Csi csi) { return csi == Csi::zone || csi == Csi::estimated; });
+  if (!study.given("realizations"))
+    study.realizations = is_uncertain && study.has_formulas() ? 12 : 100;
   if (study.given("eves") || study.scenario.eve_density) return;
   const Scenario& scenario = study.scenario;
   std::size_t eves = scenario.eves.points.empty() ? 3 : scenario.eves.points.size();
@@ -109,7 +113,7 @@ int verify_command(Study& study, const Arguments& arguments) {
       return make_job(study.scenario, one.problem, study.solver_for(one), channels.leds, one.eves,
                       one.bobs);
     }));
-    add_zone(jobs.back(), study.scenario, *site);
+    add_zone(jobs.back(), study.scenario, site);
   }
 
   say("back end: " + pool.engine().describe());

@@ -15,7 +15,7 @@ bool is_convex_row(const Terms& terms, Term row, bool single_column) {
   std::vector<std::pair<Quantity, double>> rates;
   for (const auto& [part, coefficient] : linear.parts) {
     if (terms[part].kind != Terms::Kind::leaf) return false;
-    const auto [quantity, message, user] = terms[part].leaf;
+    const auto [quantity, message, user, entry] = terms[part].leaf;
     if (quantity == Quantity::interference && single_column) continue;
     if (quantity == Quantity::rate || quantity == Quantity::leak ||
         quantity == Quantity::pooled_leak)

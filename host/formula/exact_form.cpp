@@ -11,7 +11,7 @@ Number ExactForm::of(Term term) {
   if (const auto found = known_.find(term); found != known_.end()) return found->second;
   const Terms::Node node = terms_[term];
   if (node.is(Atom::log)) return known_[term] = logarithm_of(node.parts[0]);
-  if (node.parts.empty()) return node.kind == Kind::leaf ? powers_.of(node.leaf) : node.number;
+  if (node.parts.empty()) return node.kind == Kind::leaf ? of_leaf_(term) : node.number;
   Number value = of(node.parts[0]);
   if (node.kind == Kind::atom) value = node.atom.recorded(value);
   for (std::size_t i = 1; i < node.parts.size(); ++i) {

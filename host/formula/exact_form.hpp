@@ -10,14 +10,17 @@ namespace luxveil::formula {
 
 class ExactForm {
  public:
-  ExactForm(Terms& terms, Powers& powers) : terms_(terms), powers_(powers) {}
+  ExactForm(Terms& terms, std::function<Number(Term)> of_leaf)
+      : terms_(terms), of_leaf_(std::move(of_leaf)) {}
+  ExactForm(Terms& terms, Powers& powers)
+      : ExactForm(terms, [&](Term leaf) { return powers.of(terms[leaf].leaf); }) {}
   Number of(Term term);
 
  private:
   Number logarithm_of(Term argument);
 
   Terms& terms_;
-  Powers& powers_;
+  std::function<Number(Term)> of_leaf_;
   std::map<Term, Number> known_;
 };
 

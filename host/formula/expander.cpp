@@ -167,8 +167,7 @@ void Expander::refuse(const Syntax& at, const std::string& cause) const {
 }
 
 void Expander::warn(const Syntax& at, const std::string& cause) {
-  const std::string warning = formula_.at(at.place) + ": " + cause;
-  if (std::ranges::count(statement.warnings, warning) == 0) statement.warnings.push_back(warning);
+  statement.warn(place_of(at) + ": " + cause);
 }
 
 }  // namespace luxveil::formula

@@ -37,12 +37,16 @@ class Expander {
   static Value paired(const Value& left, const Value& right,
                       const std::function<Term(Term, Term)>& function);
 
+  [[nodiscard]] std::string place_of(const Syntax& syntax) const {
+    return formula_.at(syntax.place);
+  }
   [[noreturn]] void refuse(const Syntax& at, const std::string& cause) const;
   void warn(const Syntax& at, const std::string& cause);
 
   Statement& statement;
   Terms& terms;
   std::optional<Listener> listener;  // Inside `worst`, `total` and `eve`
+  bool within_a_word = false;        // Of the `uncertain_words`
 
  private:
   Value expanded(const Syntax& syntax);

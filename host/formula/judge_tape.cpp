@@ -48,14 +48,22 @@ kernels::JudgeTape write_judge_tape(const Presolved& problem, Setup setup,
                                     std::vector<kernels::Instruction>& code) {
   const Graph graph;
   setup.nulls = {};
+  setup.has_derivatives = false;
   Powers powers(problem.audience, setup);
   Terms terms = problem.terms;
   ExactForm exact(terms, powers);
   Number violation;
-  for (const Limit& limit : problem.limits)
-    violation = larger(violation, violation_of(terms, exact, limit));
+  Number of_the_uncertain;
+  for (const Limit& limit : problem.limits) {
+    Number& own = problem.is_uncertain(limit.term) ? of_the_uncertain : violation;
+    own = larger(own, violation_of(terms, exact, limit));
+  }
   PassPlan plan{{{kernels::Ports::objective, exact.of(problem.objective)},
-                 {kernels::Ports::violation, violation}}};
+                 {kernels::Ports::violation, violation},
+                 {kernels::Ports::uncertain_violation, of_the_uncertain}}};
+  powers.for_each_certain([&](kernels::FunctionPorts model, int i, Number value) {
+    plan.outputs.push_back({model.argument(i), value});
+  });
   int equalities = 0;
   for (const Term equality : problem.formulations[0].rows.equalities) {
     for (const Term branch : smooth_branches(terms, equality))
@@ -63,7 +71,7 @@ kernels::JudgeTape write_judge_tape(const Presolved& problem, Setup setup,
   }
   const WrittenTape tape =
       write_tape({plan}, powers.ports.carried(equalities), Precision::twice, code);
-  return {.columns = setup.columns,
+  return {.ports = powers.ports,
           .pass = {tape.constants.begin, tape.passes[0].end},
           .registers = tape.registers,
           .equalities = equalities,

@@ -77,6 +77,38 @@ double value_if_absent(Terms& terms, Term term, int eve) {
 
 Term presence_of(Terms& terms, int eve) { return terms.leaf({Quantity::presence, -1, eve}); }
 
+/// Whether an absent Eve, who would change a value, is to be left out of it. Where the Eves are
+/// uncertain, one who hears nothing counts like any other.
+bool leaves_out_the_absent(Expander& in, const Syntax& function) {
+  const Doubts& doubts = in.statement.doubts;
+  if (doubts.eves && doubts.eves_come_and_go) {
+    in.refuse(function, "an Eve who hears nothing would change this " + function.name +
+                            ", which is not supported with eve_density and uncertain Eves");
+  }
+  in.statement.needs_stand_ins = in.statement.needs_stand_ins || !doubts.eves;
+  return !doubts.eves;
+}
+
+/// Those who write worst(secrecy_rate) for an uncertain channel mean its worst case.
+void require_about_listeners(Expander& in, const Syntax& syntax, const Value& branches, int bob) {
+  const Terms& terms = in.terms;
+  const auto is_his = [&](Term term) { return terms[term].leaf.user == bob; };
+  const auto is_hers = [&](Term term) {
+    const Leaf& leaf = terms[term].leaf;
+    return leaf.user >= 0 && leaf.user != bob && leaf.quantity != Quantity::leak;
+  };
+  const std::vector<Term> parts = terms.within(branches[0]);
+  const bool is_shared =
+      branches.size() > 1 ? branches[0] == branches[1] : std::ranges::none_of(parts, is_hers);
+  if (in.statement.varies(branches[0]) && !in.within_a_word && is_shared &&
+      std::ranges::any_of(parts, is_his)) {
+    in.refuse(
+        syntax,
+        "worst is the highest value among the listeners, and this is no listener's own; for the "
+        "worst that the errors or the zone allow, write worst_case(...)");
+  }
+}
+
 }  // namespace
 
 Value bob_sinr(Expander& in, const Syntax& /*syntax*/) {
@@ -113,8 +145,8 @@ Value worst_listener(Expander& in, const Syntax& syntax) {
     for (const int user : users) {
       Term own = argument_for(in, syntax, {bob, user, false});
       if (user >= bobs && users.size() > 1 &&
-          !(value_if_absent(terms, own, user) <= terms.range(own).low)) {
-        in.statement.needs_stand_ins = true;
+          !(value_if_absent(terms, own, user) <= terms.range(own).low) &&
+          leaves_out_the_absent(in, syntax)) {
         // Where another Bob listens, there may be no Eve to stand in.
         if (users[0] < bobs) {
           const Term present = presence_of(terms, user);
@@ -124,6 +156,7 @@ Value worst_listener(Expander& in, const Syntax& syntax) {
       }
       branches.push_back(own);
     }
+    require_about_listeners(in, syntax, branches, bob);
     return terms.max(branches);
   });
 }
@@ -135,8 +168,8 @@ Value total_over_listeners(Expander& in, const Syntax& syntax) {
     for (const int user : in.statement.audience.listeners_to(bob)) {
       Term own = argument_for(in, syntax, {bob, user, true});
       if (user >= in.statement.audience.bobs &&
-          (in.statement.needs_stand_ins || value_if_absent(terms, own, user) != 0)) {
-        in.statement.needs_stand_ins = true;
+          (in.statement.needs_stand_ins || value_if_absent(terms, own, user) != 0) &&
+          leaves_out_the_absent(in, syntax)) {
         own = terms.product(presence_of(terms, user), own);
       }
       sum = terms.sum(sum, own);

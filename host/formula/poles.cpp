@@ -12,6 +12,16 @@
 namespace luxveil::formula {
 namespace {
 
+bool has_an_odd_pole(const Terms& terms, Term term) {
+  const Terms::Node& node = terms[term];
+  return node.is(Atom::power) && node.atom.has_pole() && node.atom.value(-1) < 0;
+}
+
+/// base^exponent, for the bases on one side of 0.
+Term one_sided_power(Terms& terms, Term base, double exponent, int side) {
+  return terms.scaled(terms.exp(terms.scaled(terms.log(terms.scaled(base, side)), exponent)), side);
+}
+
 class SideKeeper {
  public:
   explicit SideKeeper(Statement& statement) : statement_(statement), terms_(statement.terms) {
@@ -27,15 +37,13 @@ class SideKeeper {
       std::vector<Term> parts = terms_[term].parts;
       for (Term& part : parts) part = kept_.at(part);
       const Atom atom = terms_[term].atom;
-      const bool is_odd_pole =
-          terms_[term].is(Atom::power) && atom.has_pole() && atom.value(-1) < 0;
+      const bool is_odd_pole = has_an_odd_pole(terms_, term);
       if (is_odd_pole && terms_.range(parts[0]).sign() == 0)
         parts[0] = simplified(terms_, parts[0]);
       Term own = terms_.with_parts(term, parts);
       if (is_odd_pole && terms_.range(parts[0]).sign() == 0) {
         const int side = side_of(term, preference * monotonicity(terms_, root, term));
-        const Term logarithm = terms_.log(terms_.scaled(parts[0], side));
-        own = terms_.scaled(terms_.exp(terms_.scaled(logarithm, atom.exponent)), side);
+        own = one_sided_power(terms_, parts[0], atom.exponent, side);
       }
       kept_[term] = own;
     }
@@ -63,12 +71,10 @@ class SideKeeper {
     const int side = preference > 0 && in_silence <= 0 ? -1 : 1;
     const auto place = statement_.divisions.find(reciprocal);
     if ((side < 0 || in_silence < 0) && place != statement_.divisions.end()) {
-      const std::string warning = fmt::format(
+      statement_.warn(fmt::format(
           "{}: this denominator can pass through 0, and only designs that keep it {} count; to "
           "choose its side, bound it in subject_to",
-          place->second, side > 0 ? "positive" : "negative");
-      if (std::ranges::count(statement_.warnings, warning) == 0)
-        statement_.warnings.push_back(warning);
+          place->second, side > 0 ? "positive" : "negative"));
     }
     return side;
   }
@@ -80,6 +86,15 @@ class SideKeeper {
 };
 
 }  // namespace
+
+Term with_positive_denominators(Terms& terms, Term root) {
+  return terms.rebuilt(root, [&](Term term) {
+    const Terms::Node node = terms[term];
+    return has_an_odd_pole(terms, term) && terms.range(node.parts[0]).sign() == 0
+               ? one_sided_power(terms, node.parts[0], node.atom.exponent, 1)
+               : term;
+  });
+}
 
 void keep_denominators_on_their_sides(Statement& statement) {
   SideKeeper keeper(statement);

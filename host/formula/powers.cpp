@@ -9,9 +9,17 @@ namespace luxveil::formula {
 
 using kernels::Ports;
 
+/// The Bobs' estimates are always there, for zero forcing and for a zone's floor on the SINR.
+static Ports ports_for(const Audience& audience, const Setup& setup) {
+  if (setup.items == nullptr) return {audience.bobs, audience.every_eve(), setup.columns};
+  const Items& items = *setup.items;
+  return {audience.bobs, items.problem.doubts.eves ? audience.bobs : audience.every_eve(),
+          setup.columns, static_cast<int>(items.levels.size()), items.ports};
+}
+
 kernels::Nulls nulls_of(const Audience& audience, const std::vector<Leaf>& quantities) {
   kernels::Nulls nulls;
-  for (const auto& [quantity, message, listener] : quantities) {
+  for (const auto& [quantity, message, listener, entry] : quantities) {
     if (quantity == Quantity::an_power) continue;
     const bool pooled = quantity == Quantity::pooled_leak;
     for (const int user : pooled ? audience.listeners_to(message) : std::vector{listener}) {
@@ -30,9 +38,7 @@ kernels::Nulls nulls_of(const Audience& audience, const std::vector<Leaf>& quant
 }
 
 Powers::Powers(const Audience& audience, const Setup& setup)
-    : ports{audience.bobs, audience.bobs + audience.eves, setup.columns},
-      audience_(audience),
-      setup_(setup) {}
+    : ports(ports_for(audience, setup)), audience_(audience), setup_(setup) {}
 
 bool Powers::is_nulled(int user, int column) const {
   return (setup_.nulls.of(column, ports.bobs) >> static_cast<unsigned>(user) & 1U) != 0;
@@ -111,7 +117,49 @@ Number Powers::jamming(const Leaf& leaf) {
   return sum;
 }
 
+Number Powers::level(int index) {
+  const int i = ports.level(index);
+  const Number size = Number::input(ports.level_size(index));
+  return add(Number::input(Ports::value(i)),
+             {.size = size, .gradient = {{i, 1}}, .exposure = size, .level = index});
+}
+
+// A reduction is a quadratic in how far its arguments move.
+Number Powers::uncertain(int entry) {
+  const Items& items = *setup_.items;
+  const Terms& terms = items.problem.terms;
+  const auto [is_extreme, number] = items.by_entry.at(entry);
+  if (is_extreme)
+    return quantity_at(terms[items.problem.uncertain[entry].argument].leaf.quantity, level(number));
+  const kernels::Reduction& reduction = items.reductions[number];
+  const kernels::FunctionPorts model = reduction.ports(ports.exchanged(reduction.first_port));
+  Number value = Number::input(model.value());
+  std::vector<Number> moves;
+  for (int i = 0; i < model.arguments && setup_.has_derivatives; ++i) {
+    const Number argument = i < reduction.levels ? level(reduction.first_level + i)
+                                                 : of(terms[items.arguments[number][i]].leaf);
+    moves.push_back(argument - frozen(argument));
+    Number slope = Number::input(model.gradient(i));
+    for (int j = 0; j <= i; ++j)
+      slope += moves[j] * (Number::input(model.hessian(i, j)) * (i == j ? 0.5 : 1));
+    value += moves[i] * slope;
+  }
+  return value;
+}
+
+void Powers::for_each_certain(
+    const std::function<void(kernels::FunctionPorts, int, Number)>& visit) {
+  for (std::size_t index = 0; setup_.items != nullptr && index < setup_.items->reductions.size();
+       ++index) {
+    const kernels::Reduction& reduction = setup_.items->reductions[index];
+    const kernels::FunctionPorts model = reduction.ports(ports.exchanged(reduction.first_port));
+    for (int i = reduction.levels; i < model.arguments; ++i)
+      visit(model, i, of(setup_.items->problem.terms[setup_.items->arguments[index][i]].leaf));
+  }
+}
+
 Number Powers::of(const Leaf& leaf) {
+  if (leaf.quantity == Quantity::uncertain) return uncertain(leaf.index);
   if (leaf.quantity == Quantity::presence) return Number::input(ports.presence(leaf.user));
   if (leaf.quantity == Quantity::swing_power) return norms_from(0);
   if (leaf.quantity == Quantity::an_power) return norms_from(audience_.bobs);

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "host/formula/derivatives.hpp"
-#include "host/formula/statement.hpp"
+#include "host/formula/items.hpp"
 #include "kernels/program/ports.hpp"
 
 namespace luxveil::formula {
@@ -18,8 +18,8 @@ struct Setup {
   int columns;
   kernels::Nulls nulls;    // These amplitudes are taken as 0
   double rate_snr_factor;  // The amplitudes' squares are S and J times this
-
-  auto operator<=>(const Setup&) const = default;
+  const Items* items = nullptr;
+  bool has_derivatives = true;  // Of the reductions
 };
 
 /// The amplitudes that must be 0 for these quantities to be.
@@ -33,7 +33,8 @@ class Powers {
     Matrix hessian{};
     Matrix metric{};
     Number exposure{};  // Its change when each amplitude moves by all that its column could deliver
-    int norm_of = -1;   // A column. Such a power's Hessian and metric lie outside the variables
+    int level = -1;
+    int norm_of = -1;  // A column. Such a power's Hessian and metric lie outside the variables
   };
 
   Powers(const Audience& audience, const Setup& setup);
@@ -46,6 +47,8 @@ class Powers {
   std::vector<Number> nulled_amplitudes();
 
   [[nodiscard]] const std::vector<Power>& all() const { return powers_; }
+  /// The reductions' arguments that are certain, each with its ports and its place among them.
+  void for_each_certain(const std::function<void(kernels::FunctionPorts, int, Number)>& visit);
   [[nodiscard]] Number amplitude(int user, int column) const;
 
   const kernels::Ports ports;
@@ -62,6 +65,8 @@ class Powers {
   Number log_determinant(const std::vector<int>& users, const std::vector<int>& columns,
                          double noise);
   Number pooled_leak(int message);
+  Number level(int index);
+  Number uncertain(int entry);
 
   const Audience& audience_;
   Setup setup_;

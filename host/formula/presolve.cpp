@@ -8,7 +8,10 @@
 #include "host/formula/monotone.hpp"
 #include "host/formula/poles.hpp"
 #include "host/formula/tightness.hpp"
+#include "host/formula/uncertain_words.hpp"
+#include "host/formula/worst_cases.hpp"
 #include "kernels/search/tuning.hpp"
+#include "luxveil/results.hpp"
 
 namespace luxveil::formula {
 namespace {
@@ -68,7 +71,8 @@ std::optional<Leaf> capped_by(const Terms& terms, Term row, double cap) {
     const Leaf& leaf = terms[part].leaf;
     if (coefficient < 0 && coefficient >= -cap && leaf.quantity == Quantity::interference) continue;
     if (coefficient < 0 || capped || leaf.quantity == Quantity::presence ||
-        leaf.quantity == Quantity::rate || leaf.quantity == Quantity::swing_power)
+        leaf.quantity == Quantity::rate || leaf.quantity == Quantity::swing_power ||
+        leaf.quantity == Quantity::uncertain)
       return std::nullopt;
     capped = leaf;
   }
@@ -123,26 +127,32 @@ Rows with_room(Terms& terms, Rows rows) {
 void find_familiar(Presolved& problem) {
   const Formulation& plain = problem.formulations[0];
   if (!plain.rows.inequalities.empty() || !plain.rows.equalities.empty() || !plain.nulls.empty() ||
-      plain.rows.impossible || problem.audience.untrusted || problem.audience.eves == 0)
+      plain.rows.impossible || problem.audience.untrusted || problem.audience.eves == 0 ||
+      problem.doubts.bobs || problem.doubts.eves)
     return;
   Terms& terms = problem.terms;
-  const Term gain = up_to_scale(terms, terms.scaled(problem.objective, problem.maximizes ? 1 : -1));
   for (const auto& [familiar, rest] :
        {std::pair{Familiar::secrecy_rate, ""}, {Familiar::secrecy_per_watt, "/ power"}}) {
     const Term clamped = problem.expand(std::string("sum(max(0, secrecy_rate))") + rest);
     std::vector<Limit> none;
-    if (plain.goal != stripped(terms, terms.scaled(clamped, -1), none)) continue;
-    problem.familiar = familiar;
-    problem.is_familiar_in_the_mean = gain == up_to_scale(terms, clamped) ||
-                                      up_to_scale(terms, terms.scaled(gain, -1)) == plain.goal;
+    if (plain.goal == stripped(terms, terms.scaled(clamped, -1), none)) problem.familiar = familiar;
   }
 }
 
 }  // namespace
 
-Presolved::Presolved(Statement statement) : Statement(std::move(statement)) {
+Presolved::Presolved(Statement statement, double sinr_floor) : Statement(std::move(statement)) {
   keep_denominators_on_their_sides(*this);
-  for (const Comparison& comparison : constraints) limits.push_back(limit_of(terms, comparison));
+  resolve_worst_cases(*this);
+  if (sinr_floor > 0) {
+    const Term noise = terms.shifted(terms.leaf({Quantity::interference, 0, 0}), 1);
+    constraints.push_back({terms.ratio(terms.leaf({Quantity::signal, 0, 0}), noise),
+                           terms.constant(sinr_floor),
+                           {0, HUGE_VAL}});
+  }
+  for (const Comparison& comparison : constraints)
+    std::ranges::copy(as_limits_on_quantiles(*this, limit_of(terms, comparison)),
+                      std::back_inserter(limits));
   std::vector<Limit> searched = limits;
   const Term goal = stripped(terms, terms.scaled(objective, maximizes ? -1 : 1), searched);
   formulations = {with_nulls(terms, {goal, with_room(terms, rows_of(terms, searched)), {}}, 0)};
@@ -153,6 +163,11 @@ Presolved::Presolved(Statement statement) : Statement(std::move(statement)) {
         "subject_to: an inequality can at best be met exactly, and the search needs room inside "
         "it; write what it forces with ==");
   }
+  if (std::ranges::any_of(formulations[0].rows.equalities,
+                          [&](Term row) { return is_uncertain(row); }))
+    throw InputError(
+        "subject_to: what depends on uncertain channels cannot be made equal to a value; bound it "
+        "on one side");
   const Formulation nulled = with_nulls(terms, formulations[0], kernels::tuning::cap_near_null);
   if (nulled.nulls.size() > formulations[0].nulls.size()) formulations.push_back(nulled);
   forbids_noise = std::ranges::count(nulled.nulls, Quantity::an_power, &Leaf::quantity) > 0;

@@ -19,7 +19,8 @@ struct Formulation {
 };
 
 struct Presolved : Statement {
-  explicit Presolved(Statement statement);
+  /// `sinr_floor` is on Bob's estimated channel, if it is above 0.
+  explicit Presolved(Statement statement, double sinr_floor = 0);
 
   /// What a design is judged by.
   std::vector<Limit> limits;
@@ -27,8 +28,6 @@ struct Presolved : Statement {
   std::vector<Formulation> formulations;
   bool forbids_noise = false;
   Familiar familiar = Familiar::no;
-  /// The objective is a multiple of the familiar one plus a constant, so their means go together.
-  bool is_familiar_in_the_mean = false;
 };
 
 }  // namespace luxveil::formula

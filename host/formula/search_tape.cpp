@@ -43,7 +43,8 @@ class StepWriter {
   }
 
   kernels::SearchTape write(std::vector<kernels::Instruction>& code) {
-    std::vector<PassPlan> plans{{}, evaluate(), assess(), initialise(), price(), linearise()};
+    std::vector<PassPlan> plans{{},           prepare(), evaluate(), assess(),
+                                initialise(), price(),   linearise()};
     // What never changes, such as the zeros of the Hessian, is written once.
     const auto is_fixed = [](const Output& output) {
       return output.value.node().op == Graph::Op::constant;
@@ -55,15 +56,16 @@ class StepWriter {
     const WrittenTape tape =
         write_tape(plans, ports_.carried(form_.carried), Precision::single, code);
     const std::vector<kernels::Pass>& passes = tape.passes;
-    return {.columns = ports_.columns,
+    return {.ports = ports_,
             .set_up = {tape.constants.begin, passes[0].end},
-            .evaluate = passes[1],
-            .assess = passes[2],
-            .initialise = passes[3],
-            .price = passes[4],
-            .linearise = passes[5],
-            .follow = passes[6],
-            .update = passes[7],
+            .prepare = passes[1],
+            .evaluate = passes[2],
+            .assess = passes[3],
+            .initialise = passes[4],
+            .price = passes[5],
+            .linearise = passes[6],
+            .follow = passes[7],
+            .update = passes[8],
             .cases = form_.cases,
             .first_case = write_cases(code),
             .carried = form_.carried,
@@ -113,6 +115,15 @@ class StepWriter {
     row.weight = row.multiplier * over_slack;
     row.residual = (mu_ + row.multiplier * row.shifted) * over_slack;
     return row;
+  }
+
+  PassPlan prepare() {
+    PassPlan plan{{}, true};
+    powers_.for_each_certain([&](kernels::FunctionPorts model, int i, Number value) {
+      plan.outputs.push_back({model.argument(i), value});
+      plan.outputs.push_back({model.width(i), form_.size_of(value)});
+    });
+    return plan;
   }
 
   [[nodiscard]] PassPlan evaluate() const {
@@ -230,6 +241,10 @@ class StepWriter {
     }
     for (int column = 0; column < ports_.columns; ++column)
       plan.outputs.push_back({ports_.norm_curvature(column), norm_curvature[column]});
+    for (int level = 0; level < ports_.levels; ++level) {
+      plan.outputs.push_back({ports_.level_price(level), level_prices_[level]});
+      plan.outputs.push_back({ports_.level_weight(level), level_weights_[level]});
+    }
     return plan;
   }
 
@@ -259,6 +274,10 @@ class StepWriter {
       for (const auto& [at, entry] : power.hessian) hessian[at] += gradient[variable] * entry;
       for (const auto& [at, entry] : power.metric) hessian[at] += added * entry;
       if (power.norm_of >= 0) norm_curvature[power.norm_of] = gradient[variable] * 2 + added;
+      if (power.level >= 0) {
+        level_prices_[power.level] = gradient[variable];
+        level_weights_[power.level] = weight;
+      }
       dual_size_ += weight * power.size;
     }
     return norm_curvature;
@@ -368,6 +387,8 @@ class StepWriter {
   std::vector<CarriedRow> rows_;
   std::vector<Pivot> pivots_;
   Vector metric_weights_;
+  Vector level_prices_;
+  Vector level_weights_;
 };
 
 }  // namespace

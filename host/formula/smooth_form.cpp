@@ -8,6 +8,7 @@
 #include "host/formula/algebra.hpp"
 #include "host/formula/exact_form.hpp"
 #include "host/formula/logarithms.hpp"
+#include "host/formula/monotone.hpp"
 #include "kernels/search/tuning.hpp"
 #include "luxveil/results.hpp"
 
@@ -20,13 +21,13 @@ constexpr double least_argument = 1e-18;
 /// 1 if more AN raises the quantity, -1 if it lowers it, and 0 if it may do either.
 int effect_of_noise(Quantity quantity) {
   if (quantity == Quantity::leak || quantity == Quantity::pooled_leak) return 0;
-  return quantity == Quantity::rate ? -1 : 1;
+  return quantity == Quantity::rate || quantity == Quantity::sinr ? -1 : 1;
 }
 
 }  // namespace
 
 SmoothForm::SmoothForm(const Presolved& problem, const Formulation& formulation, Powers& powers)
-    : terms_(problem.terms), powers_(powers), key_(problem.key) {
+    : terms_(problem.terms), uncertain_(problem.uncertain), powers_(powers), key_(problem.key) {
   ExactForm exact(terms_, powers);
   roots_ = {conditioned_goal(terms_, formulation.goal)};
   in_logarithms = roots_[0] != formulation.goal;
@@ -85,8 +86,7 @@ Number SmoothForm::smoothed(Term term, int sense) {
       }
       return node.number;
     case Terms::Kind::leaf:
-      if (node.leaf.quantity != Quantity::signal && node.leaf.quantity != Quantity::presence)
-        noise_may_help = noise_may_help || effect_of_noise(node.leaf.quantity) * sense <= 0;
+      note_effect_of_noise(node.leaf, sense);
       return powers_.of(node.leaf);
     case Terms::Kind::sum: {
       const Number first = smooth(node.parts[0], sense);
@@ -100,6 +100,19 @@ Number SmoothForm::smoothed(Term term, int sense) {
       return smooth_atom(node.atom, node.parts[0], sense);
     default:
       return smooth_max(term, sense);
+  }
+}
+
+void SmoothForm::note_effect_of_noise(const Leaf& leaf, int sense) {
+  if (leaf.quantity == Quantity::signal || leaf.quantity == Quantity::presence) return;
+  if (leaf.quantity != Quantity::uncertain) {
+    noise_may_help = noise_may_help || effect_of_noise(leaf.quantity) * sense <= 0;
+    return;
+  }
+  const Term argument = uncertain_[leaf.index].argument;
+  for (const Term term : terms_.within(argument)) {
+    if (terms_[term].kind == Terms::Kind::leaf)
+      note_effect_of_noise(terms_[term].leaf, sense * monotonicity(terms_, argument, term));
   }
 }
 
@@ -237,6 +250,8 @@ unsigned SmoothForm::messages_of(Term term, int chosen_case,
   if (const auto found = known.find(term); found != known.end()) return found->second;
   const Terms::Node& node = terms_[term];
   unsigned messages = node.leaf.message < 0 ? 0 : 1U << static_cast<unsigned>(node.leaf.message);
+  if (node.leaf.quantity == Quantity::uncertain)
+    messages = messages_of(uncertain_[node.leaf.index].argument, chosen_case, known);
   const auto choice = choices_.find(term);
   for (int i = 0; i < std::ssize(node.parts); ++i) {
     if (choice == choices_.end() ||

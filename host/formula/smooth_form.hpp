@@ -81,11 +81,13 @@ class SmoothForm {
   Number smooth_max(Term term, int sense);
   Number above_all(const std::vector<Term>& branches, bool softly);
   Number chosen(Term term, int sense);
+  void note_effect_of_noise(const Leaf& leaf, int sense);
   [[nodiscard]] bool may_be_negative(Term term) const;
   void add_row(Row::Kind kind, Number value);
   unsigned messages_of(Term term, int chosen_case, std::map<Term, unsigned>& known) const;
 
   Terms terms_;
+  const std::vector<Uncertain>& uncertain_;
   Powers& powers_;
   std::string key_;  // Of the formula in hand
   std::vector<Term> roots_;

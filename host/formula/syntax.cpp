@@ -5,7 +5,8 @@
 //   product    = signed {("*" | "/") signed}
 //   signed     = ("-" | "+") signed | indexed ["^" signed]
 //   indexed    = atom {"[" sum "]"}
-//   atom       = number | name ["(" sums ")"] | "(" sum ")" | "[" sums "]"
+//   atom       = number | "probability(" constraint ")" | name ["(" sums ")"] | "(" sum ")" | "["
+//   sums "]"
 #include "host/formula/syntax.hpp"
 
 #include <fmt/format.h>
@@ -171,9 +172,21 @@ class Parser {
       if (found.name.empty()) refuse(expected("a number, a name or '('"));
       pass(found.name.size());
       found.kind = take("(") ? call : name;
-      if (found.kind == call) found.parts = sums(")");
+      if (found.kind == call) found.parts = found.name == "probability" ? event() : sums(")");
     }
     return found;
+  }
+
+  std::vector<Syntax> event() {
+    std::vector<Syntax> parts;
+    parts.push_back(sum());
+    if (next_is_one_of("<>=")) {
+      const std::size_t place = here();
+      const Syntax::Kind relation = take_relation();
+      parts[0] = joined(relation, place, std::move(parts[0]), sum());
+    }
+    require(")");
+    return parts;
   }
 
   std::vector<Syntax> sums(std::string_view closing) {
@@ -233,7 +246,30 @@ bool mentions(const Syntax& syntax, const std::string& name) {
                              [&](const Syntax& part) { return mentions(part, name); });
 }
 
+bool calls(const Syntax& syntax, std::string_view name) {
+  return (syntax.kind == Syntax::Kind::call && syntax.name == name) ||
+         std::ranges::any_of(syntax.parts, [&](const Syntax& part) { return calls(part, name); });
+}
+
 }  // namespace
+
+bool Formula::speaks_of_uncertainty() const {
+  return std::ranges::any_of(uncertain_words,
+                             [&](std::string_view word) { return calls(root, word); });
+}
+
+bool Formulas::call(std::string_view name) const {
+  return calls(objective.root, name) || std::ranges::any_of(constraints, [&](const Formula& one) {
+           return calls(one.root, name);
+         });
+}
+
+bool speaks_of_uncertainty(const Problem& problem) {
+  if (!is_stated(problem)) return false;
+  const Formulas formulas(problem);
+  return std::ranges::any_of(uncertain_words,
+                             [&](std::string_view word) { return formulas.call(word); });
+}
 
 std::string Formula::at(std::size_t place) const {
   return fmt::format("{}: character {} of {}", key, place + 1, shown(text));

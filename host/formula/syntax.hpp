@@ -1,6 +1,7 @@
 // A formula as it was typed. The reference shares this much with the other back ends.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -15,6 +16,9 @@ inline constexpr int deepest_nesting = 32;
 inline constexpr std::size_t most_constraints = 64;
 
 inline constexpr const char* paper_objective = "sum(max(0, secrecy_rate)) / power";
+
+inline constexpr std::array<std::string_view, 4> uncertain_words{"expected", "worst_case",
+                                                                 "quantile", "probability"};
 
 struct Syntax {
   enum class Kind : std::uint8_t {
@@ -46,6 +50,7 @@ struct Formula {
   std::string text;
   Syntax root;
 
+  [[nodiscard]] bool speaks_of_uncertainty() const;
   /// Names the setting and the place.
   [[nodiscard]] std::string at(std::size_t place) const;
   /// Throws an InputError that does.
@@ -61,6 +66,8 @@ bool is_name(std::string_view text);
 
 /// Whether the problem has formulas of its own.
 bool is_stated(const Problem& problem);
+/// Whether they use any of the `uncertain_words`.
+bool speaks_of_uncertainty(const Problem& problem);
 
 /// A problem's formulas. Without an objective, it has the paper's.
 struct Formulas {
@@ -68,6 +75,7 @@ struct Formulas {
 
   /// As a number, not as a function.
   [[nodiscard]] bool mention(const std::string& name) const;
+  [[nodiscard]] bool call(std::string_view name) const;
 
   bool maximizes;
   Formula objective;

@@ -62,9 +62,9 @@ Term Terms::constant(double value) {
   return add({.kind = Kind::constant, .number = value + 0.0}, {value, value});
 }
 
-Term Terms::leaf(Leaf leaf) {
-  return add({.kind = Kind::leaf, .leaf = leaf}, range_of(leaf.quantity));
-}
+Term Terms::leaf(Leaf leaf) { return this->leaf(leaf, range_of(leaf.quantity)); }
+
+Term Terms::leaf(Leaf leaf, Range range) { return add({.kind = Kind::leaf, .leaf = leaf}, range); }
 
 Term Terms::sum(Term a, Term b) {
   if (is_constant(b)) std::swap(a, b);
@@ -152,6 +152,16 @@ Term Terms::replaced(Term root, Term part, Term by) {
     if (parts != nodes_[term].parts) changed[term] = with_parts(term, parts);
   }
   return changed.contains(root) ? changed.at(root) : root;
+}
+
+Term Terms::rebuilt(Term root, const std::function<Term(Term)>& change) {
+  std::map<Term, Term> changed;
+  for (const Term term : within(root)) {
+    std::vector<Term> parts = nodes_[term].parts;
+    for (Term& own : parts) own = changed.at(own);
+    changed[term] = change(parts == nodes_[term].parts ? term : with_parts(term, parts));
+  }
+  return changed.at(root);
 }
 
 std::vector<Term> Terms::within(Term root) const {

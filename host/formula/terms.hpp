@@ -4,6 +4,7 @@
 
 #include <compare>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <vector>
 
@@ -20,6 +21,8 @@ enum class Quantity : std::uint8_t {
   pooled_leak,   // C_E of all its listeners together
   swing_power,
   an_power,
+  sinr,        // Only where the receiver is uncertain
+  uncertain,   // An entry of Statement::uncertain
   presence,    // 1, or 0 for an Eve who is absent from the draw
   placeholder  // Stands for an argument, where two functions are compared
 };
@@ -28,6 +31,7 @@ struct Leaf {
   Quantity quantity = Quantity::placeholder;
   int message = -1;
   int user = -1;  // Counts the Bobs, and then the Eves
+  int index = -1;
 
   auto operator<=>(const Leaf&) const = default;
 };
@@ -60,6 +64,7 @@ class Terms {
   /// These throw std::domain_error where a constant is not finite, or the terms are too many.
   Term constant(double value);
   Term leaf(Leaf leaf);
+  Term leaf(Leaf leaf, Range range);
   Term sum(Term a, Term b);
   Term product(Term a, Term b);
   Term apply(Atom atom, Term a);
@@ -79,6 +84,9 @@ class Terms {
   Term with_parts(Term term, const std::vector<Term>& parts);
   /// `root`, with `by` wherever it has `part`.
   Term replaced(Term root, Term part, Term by);
+
+  /// `root`, with `change` applied to each term once its parts have been changed.
+  Term rebuilt(Term root, const std::function<Term(Term)>& change);
 
   /// The term itself and all that it is made of, parts first.
   [[nodiscard]] std::vector<Term> within(Term root) const;

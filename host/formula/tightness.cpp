@@ -38,6 +38,8 @@ bool seems_always_tight(const Terms& terms, Term row) {
       if (terms[term].kind != Terms::Kind::leaf) continue;
       const Leaf& leaf = terms[term].leaf;
       leaves[term] = value_at(point, leaf, term);
+      if (leaf.quantity == Quantity::uncertain && terms.range(term).low < 0 && point % 5 == 0)
+        leaves[term] = -leaves[term];
       // The swing's power includes the AN's.
       if (leaf.quantity == Quantity::an_power)
         leaves[term] = value_at(point, {Quantity::swing_power}, 0) * std::min(leaves[term], 1.0);

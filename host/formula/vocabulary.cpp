@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "host/formula/listeners.hpp"
+#include "host/formula/uncertain_words.hpp"
 #include "luxveil/results.hpp"
 
 namespace luxveil::formula {
@@ -139,6 +140,10 @@ constexpr auto words = std::to_array<Word>({
     {"worst", one, worst_listener, reserved},
     {"total", one, total_over_listeners},
     {"eve", {2, 2}, one_eve},
+    {"expected", one, expected_value},
+    {"worst_case", one, worst_case_of},
+    {"quantile", {2, 2}, quantile_of},
+    {"probability", one, probability_of},
 });
 
 }  // namespace

@@ -1,9 +1,11 @@
 #include "host/map/floor_maps.hpp"
 
-#include <algorithm>
-
 #include <fmt/format.h>
+
+#include <algorithm>
 #include <numeric>
+
+#include "host/map/least_secrecy.hpp"
 #include "host/model/crowd.hpp"
 #include "host/model/light.hpp"
 #include "host/model/model.hpp"
@@ -38,7 +40,7 @@ class Mapper {
         poses_(std::max(poses_per_cell(study.scenario.receiver),
                         poses_per_cell(study.scenario.eve_receiver.value_or(Receiver{})))),
         site_(make_site(study.scenario, model_.eves, pool, model_.bobs)) {
-    add_zone(job_, study.scenario, *site_);
+    add_zone(job_, study.scenario, site_);
   }
 
   /// Of a receiver in each cell, with nobody in the way, and the LEDs at full swing.
@@ -64,14 +66,18 @@ class Mapper {
   void map_eve(FloorPoint bob, FloorMaps& maps) {
     DrawRange range = scored_draws_of(study_, 0, 1);
     range.bob_at = bob;
-    Designs design = solve_drawn(pool_, job_, site_, range);
-    maps.status = design.status[0];
+    maps.design = solve_drawn(pool_, job_, site_, range);
+    Designs design = maps.design;
     maps.people = people_in(*site_, range.key(0));
     if (model_.bobs > 1) design.scores[0].rate_bob = design.bob_rates[0].rate;
-    for (int eve = 1; eve <= model_.eves && model_.sees_eves(); ++eve) {
-      const kernels::Pose pose = poses_in(*site_, range, 0)[model_.bobs + eve - 1];
-      if (!std::isnan(pose.x)) maps.known_eves.push_back({pose.x, pose.y});
+    const std::vector<kernels::Pose> poses = poses_in(*site_, range, 0);
+    for (int user = 0; user < (model_.sees_eves() ? model_.users() : model_.bobs); ++user) {
+      if (!std::isnan(poses[user].x))
+        (user < model_.bobs ? maps.bobs : maps.known_eves)
+            .push_back({poses[user].x, poses[user].y});
     }
+    range.with_truth = false;
+    maps.channels = draw_batch(pool_, site_, range);
     std::vector<double> listeners;
     for (const FloorPoint& cell : maps.cells) {
       for (std::size_t pose = 0; pose < poses_; ++pose) {
@@ -84,6 +90,23 @@ class Mapper {
                   1, [&](std::size_t /*design*/, std::size_t listener, double rate) {
                     maps.secrecy_by_eve[listener / poses_] += rate / static_cast<double>(poses_);
                   });
+  }
+
+  /// After `map_eve`.
+  void map_least_secrecy(int grid, FloorMaps& maps) const {
+    if (model_.eves_vary_in_place || !kernels::has_design(maps.design.status[0])) return;
+    const double rate =
+        model_.bobs > 1 ? maps.design.bob_rates[0].rate : maps.design.scores[0].rate_bob;
+    const LeastSecrecy least(model_, *site_, maps.design.precoders.amperes, rate);
+    const double across = study_.scenario.room.size[0] / (2 * grid);
+    const double along = study_.scenario.room.size[1] / (2 * grid);
+    maps.least_secrecy_by_eve.resize(maps.cells.size());
+    pool_.run(maps.cells.size(), [&](std::size_t cell, int /*worker*/) {
+      const auto [x, y] = maps.cells[cell];
+      maps.least_secrecy_by_eve[cell] =
+          least.within({x - across, x + across, y - along, y + along});
+    });
+    if (job_.zone) maps.least_in_the_zone = least.within(*job_.zone);
   }
 
   void map_bob(FloorMaps& maps, const Watcher& watcher) {
@@ -223,8 +246,9 @@ class Mapper {
 
 bool solves_each_draw(const Study& study) {
   const bool blind = study.csis[0] == Csi::unknown || study.csis[0] == Csi::zone;
-  return !blind || study.scenario.guard_radius > 0 || study.has_collusion() ||
-         study.scenario.blockers.count > 0 || has_errors(study.scenario.errors);
+  return !blind || study.most_bobs() > 1 || study.scenario.guard_radius > 0 ||
+         study.has_collusion() || study.scenario.blockers.count > 0 ||
+         has_errors(study.scenario.errors);
 }
 
 Job map_job(const Study& study) {
@@ -232,7 +256,7 @@ Job map_job(const Study& study) {
     throw InputError("gain_table: a map needs a room, and a table has no positions");
   if (study.eves.size() > 1 || study.most_eves() < 1)
     throw InputError("eves: a map takes one number, of at least 1");
-  // A map puts Bob everywhere.
+  // A map puts Bob everywhere, unless he has a seat.
   Scenario anywhere = study.scenario;
   anywhere.bob = {};
   validate_crowd(anywhere, study.most_bobs());
@@ -245,6 +269,7 @@ double map_work(const Study& study, const MapRequest& request) {
   const Job job = map_job(study);
   if (request.led > job.model.leds)
     throw InputError(fmt::format("--led: the room has {} LEDs", job.model.leds));
+  if (!study.scenario.bob_seats.empty()) return work_of(job, 1);
   const std::size_t each =
       solves_each_draw(study) ? study.realizations : poses_per_cell(study.scenario.receiver);
   return work_of(job, static_cast<double>(each) * request.grid * request.grid);
@@ -263,7 +288,8 @@ FloorMaps compute_maps(const Study& study, const MapRequest& request, ThreadPool
   Mapper mapper(study, pool);
   mapper.map_light(request.led, maps);
   mapper.map_eve(request.bob, maps);
-  mapper.map_bob(maps, watcher);
+  mapper.map_least_secrecy(request.grid, maps);
+  if (study.scenario.bob_seats.empty()) mapper.map_bob(maps, watcher);
   return maps;
 }
 

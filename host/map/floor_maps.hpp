@@ -17,14 +17,20 @@ struct MapRequest {
 /// Values go along x first, from the corner at −x, −y.
 struct FloorMaps {
   std::vector<FloorPoint> cells;
-  Status status = Status::converged;  // Of the one Bob's design
+  std::vector<FloorPoint> bobs;
+  Channels channels;  // The estimates that the design was made for
+  Designs design;     // For those Bobs
   std::vector<FloorPoint> known_eves;
   std::vector<double> people;  // x and y of the first realization's blockers
   std::vector<double> received_dbm;
   std::vector<double> snr_db;
   std::vector<double> lux;
   std::vector<double> secrecy_by_eve;  // Against a listener in each cell
-  std::vector<double> see_by_bob;
+  /// Against one anywhere in each cell, and in the zone. Not where Eves turn at random, or people
+  /// stand about.
+  std::vector<double> least_secrecy_by_eve;
+  std::optional<double> least_in_the_zone;
+  std::vector<double> see_by_bob;     // Not where the Bobs have seats
   std::vector<double> outage_by_bob;  // At the study's first target rate
 };
 

@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-
 #include <cmath>
+
 #include "host/map/room_view.hpp"
 #include "host/report/chart.hpp"
 #include "host/settings/names.hpp"
@@ -26,7 +26,29 @@ struct Layer {
   const std::vector<double>& values;
   std::vector<Marks> marks;
   bool from_zero = true;
+  std::vector<std::array<double, 4>> zone{};  // Rectangles, of which the outlines are drawn
 };
+
+/// A dark line on a light one, so that it shows on every colour.
+std::string outline_plot(const std::vector<std::array<double, 4>>& rectangles,
+                         std::string& commands) {
+  if (rectangles.empty()) return "";
+  commands += "$Outline << END\n";
+  for (const auto& [left, right, bottom, top] : rectangles)
+    commands +=
+        fmt::format("{0},{2}\n{1},{2}\n{1},{3}\n{0},{3}\n{0},{2}\n\n", left, right, bottom, top);
+  commands += "END\n";
+  return ", \\\n  $Outline with lines linewidth 3.5 linecolor 'white' notitle"
+         ", \\\n  $Outline with lines linewidth 1.5 dashtype (4,3) linecolor 'black' title 'Zone'";
+}
+
+std::vector<std::array<double, 4>> outlines_of(const Placement& zone, const Room& room) {
+  if (!zone.points.empty()) return {};
+  std::vector all{zone.region.value_or(
+      std::array{-room.size[0] / 2, room.size[0] / 2, -room.size[1] / 2, room.size[1] / 2})};
+  if (zone.outside) all.push_back(*zone.outside);
+  return all;
+}
 
 Drawing heat_map(const Study& study, const std::vector<FloorPoint>& cells, const Layer& layer) {
   std::string csv = fmt::format("x,y,{}\n", layer.column);
@@ -51,6 +73,7 @@ Drawing heat_map(const Study& study, const std::vector<FloorPoint>& cells, const
       highest > lowest ? highest : lowest + 1);
   std::string plot = fmt::format(
       "plot '{}.csv' skip 1 using 1:2:(valid(3) ? $3 : NaN) with image notitle", layer.name);
+  plot += outline_plot(layer.zone, commands);
   for (const Marks& marks : layer.marks) {
     if (marks.points.empty()) continue;
     commands += fmt::format("${} << END\n", marks.label);
@@ -78,7 +101,14 @@ std::vector<Drawing> heat_maps(const Study& study, const MapRequest& request,
   Marks leds{"LED", 6, {}};
   for (const auto& position : study.scenario.leds.positions)
     leds.points.push_back({position[0], position[1]});
-  const Marks bob{"Bob", 8, {request.bob}};
+  const Marks bob{"Bob", 8, maps.bobs};
+  const bool has_a_zone = problem.csi == Csi::zone;
+  const Marks places{"Zone", 10,
+                     has_a_zone ? study.scenario.zone.points : std::vector<FloorPoint>()};
+  const auto zone = has_a_zone ? outlines_of(study.scenario.zone, study.scenario.room)
+                               : std::vector<std::array<double, 4>>();
+  const std::string secrecy =
+      maps.bobs.size() > 1 ? "Bob 1's secrecy rate (bit/s/Hz)" : "Secrecy rate (bit/s/Hz)";
   const Marks eves{"Eve", 4, maps.known_eves};
   Marks people{"Person", 12, {}};
   for (std::size_t i = 0; i < maps.people.size(); i += 2)
@@ -86,47 +116,58 @@ std::vector<Drawing> heat_maps(const Study& study, const MapRequest& request,
   const std::string light = fmt::format(
       "{} at {:.4g} dBm", request.led > 0 ? fmt::format("LED {}", request.led) : "all LEDs",
       problem.power_dbm);
-  return {
-      room_view(study.scenario, maps.people),
-      heat_map(study, maps.cells,
-               {"illuminance",
-                "lux",
-                fmt::format("Illuminance at {:.4g} dBm", problem.power_dbm),
-                "Illuminance (lx)",
-                maps.lux,
-                {leds}}),
-      heat_map(study, maps.cells,
-               {"received_power",
-                "received_dbm",
-                "Received optical power: " + light,
-                "Power (dBm)",
-                maps.received_dbm,
-                {leds},
-                false}),
-      heat_map(
-          study, maps.cells,
-          {"snr", "snr_db", "SNR at full swing: " + light, "SNR (dB)", maps.snr_db, {leds}, false}),
-      heat_map(study, maps.cells,
-               {"secrecy_by_eve_position",
-                "secrecy_rate",
-                "By Eve's position: " + design,
-                "Secrecy rate (bit/s/Hz)",
-                maps.secrecy_by_eve,
-                {leds, bob, eves, people}}),
-      heat_map(study, maps.cells,
-               {"see_by_bob_position",
-                "see_mean",
-                "By Bob's position: " + design,
-                std::string("Mean ") + see_label,
-                maps.see_by_bob,
-                {leds, bob}}),
-      heat_map(study, maps.cells,
-               {"outage_by_bob_position",
-                "outage",
-                "By Bob's position: " + design,
-                fmt::format("Probability of secrecy below {} bit/s/Hz", study.outage_rates[0]),
-                maps.outage_by_bob,
-                {leds, bob}})};
+  const std::vector<Layer> layers{
+      {"illuminance",
+       "lux",
+       fmt::format("Illuminance at {:.4g} dBm", problem.power_dbm),
+       "Illuminance (lx)",
+       maps.lux,
+       {leds}},
+      {"received_power",
+       "received_dbm",
+       "Received optical power: " + light,
+       "Power (dBm)",
+       maps.received_dbm,
+       {leds},
+       false},
+      {"snr", "snr_db", "SNR at full swing: " + light, "SNR (dB)", maps.snr_db, {leds}, false},
+      {"secrecy_by_eve_position",
+       "secrecy_rate",
+       "By Eve's position: " + design,
+       secrecy,
+       maps.secrecy_by_eve,
+       {leds, bob, eves, people, places},
+       true,
+       zone},
+      {"least_secrecy_by_eve_position",
+       "least_secrecy_rate",
+       "The least in each cell: " + design,
+       secrecy,
+       maps.least_secrecy_by_eve,
+       {leds, bob, eves, places},
+       true,
+       zone},
+      {"see_by_bob_position",
+       "see_mean",
+       "By Bob's position: " + design,
+       std::string("Mean ") + see_label,
+       maps.see_by_bob,
+       {leds, bob, places},
+       true,
+       zone},
+      {"outage_by_bob_position",
+       "outage",
+       "By Bob's position: " + design,
+       fmt::format("Probability of secrecy below {} bit/s/Hz", study.outage_rates[0]),
+       maps.outage_by_bob,
+       {leds, bob, places},
+       true,
+       zone}};
+  std::vector<Drawing> drawings{room_view(study.scenario, maps.people)};
+  for (const Layer& layer : layers) {
+    if (!layer.values.empty()) drawings.push_back(heat_map(study, maps.cells, layer));
+  }
+  return drawings;
 }
 
 }  // namespace luxveil

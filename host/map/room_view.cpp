@@ -97,6 +97,7 @@ void add_leds(const Scenario& scenario, double band, Sketch& sketch) {
 void add_placement(const std::string& who, const Placement& placement, const std::string& style,
                    int marker, Sketch& sketch) {
   if (placement.region) sketch.outline(who + "_region", *placement.region);
+  if (placement.outside) sketch.outline(who + "_region", *placement.outside);
   for (const auto& [x, y] : placement.points) sketch.add(who, {x, y, 0, 0});
   sketch.plot(who + "_region",
               fmt::format(":3:4:5 with vectors nohead linewidth 2 {} title '{}'", style, who));
@@ -115,7 +116,9 @@ Drawing room_view(const Scenario& scenario, const std::vector<double>& people) {
   sketch.plot(
       "person",
       ":3:4 with circles fillstyle solid 0.6 fillcolor '#555555' title 'People (one draw)'");
-  add_placement("Bob", scenario.bob, "linecolor '#0072B2'", 9, sketch);
+  add_placement("Bob",
+                scenario.bob_seats.empty() ? scenario.bob : Placement{{}, scenario.bob_seats},
+                "linecolor '#0072B2'", 9, sketch);
   add_placement("Eves", scenario.eves, "linecolor '#D55E00' dashtype (8,4)", 5, sketch);
   add_placement("Zone", scenario.zone, "linecolor '#009E73' dashtype (2,3)", 6, sketch);
   add_leds(scenario, band, sketch);

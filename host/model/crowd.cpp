@@ -16,15 +16,26 @@ std::array<double, 4> region_of(const Placement& placement, const Room& room) {
 }
 
 double area_for_eves(const Scenario& scenario) {
-  const auto [x_min, x_max, y_min, y_max] = region_of(scenario.eves, scenario.room);
-  return (x_max - x_min) * (y_max - y_min);
+  double area = 0;
+  for (const auto& [x_min, x_max, y_min, y_max] : rectangles_of(scenario.eves, scenario.room))
+    area += (x_max - x_min) * (y_max - y_min);
+  return area;
+}
+
+/// The shares of a side between which a hole lies. It takes all or nothing of a side without
+/// length.
+std::pair<double, double> shares_of(double low, double high, double hole_low, double hole_high) {
+  if (high == low) return {0, hole_low < low && low < hole_high ? 1 : 0};
+  const auto share = [&](double at) { return std::clamp((at - low) / (high - low), 0.0, 1.0); };
+  return {share(hole_low), share(hole_high)};
 }
 
 /// How far from Bob an Eve can always stand: from his worst place to her farthest corner.
 double surest_distance(const Scenario& scenario) {
   const std::array<double, 4> eves = region_of(scenario.eves, scenario.room);
   const std::array<double, 4> bob = region_of(scenario.bob, scenario.room);
-  std::vector<std::array<double, 2>> places = scenario.bob.points;
+  std::vector<std::array<double, 2>> places =
+      scenario.bob_seats.empty() ? scenario.bob.points : scenario.bob_seats;
   if (places.empty())
     places.push_back({std::clamp((eves[0] + eves[1]) / 2, bob[0], bob[1]),
                       std::clamp((eves[2] + eves[3]) / 2, bob[2], bob[3])});
@@ -36,6 +47,34 @@ double surest_distance(const Scenario& scenario) {
 }
 
 }  // namespace
+
+kernels::Area area_of(const Placement& placement, const Room& room) {
+  const auto [x_min, x_max, y_min, y_max] = region_of(placement, room);
+  kernels::Area area{x_min, x_max, y_min, y_max, 0, 0};
+  if (!placement.outside) return area;
+  const std::array<double, 4>& hole = *placement.outside;
+  const auto [left, right] = shares_of(x_min, x_max, hole[0], hole[1]);
+  const auto [bottom, top] = shares_of(y_min, y_max, hole[2], hole[3]);
+  area.hole = {left < right && bottom < top, left, right, bottom, top};
+  return area;
+}
+
+std::vector<std::array<double, 4>> rectangles_of(const Placement& placement, const Room& room) {
+  const kernels::Area area = area_of(placement, room);
+  const kernels::Hole& hole = area.hole;
+  if (!hole.is_there) return {region_of(placement, room)};
+  std::vector<std::array<double, 4>> all;
+  for (const auto& [left, right, bottom, top] : {std::array{0.0, hole.x_min, 0.0, 1.0},
+                                                 {hole.x_max, 1.0, 0.0, 1.0},
+                                                 {hole.x_min, hole.x_max, 0.0, hole.y_min},
+                                                 {hole.x_min, hole.x_max, hole.y_max, 1.0}}) {
+    if (left == right || bottom == top) continue;
+    all.push_back(
+        {std::lerp(area.x_min, area.x_max, left), std::lerp(area.x_min, area.x_max, right),
+         std::lerp(area.y_min, area.y_max, bottom), std::lerp(area.y_min, area.y_max, top)});
+  }
+  return all;
+}
 
 Scenario as_the_eves_see_it(Scenario scenario) {
   scenario.receiver = scenario.eve_receiver.value_or(scenario.receiver);
@@ -54,7 +93,8 @@ void validate_crowd(const Scenario& scenario, int bobs) {
   if (scenario.eve_density) room_for_eves(scenario);
   // Eves are placed again until they are far enough, so some room must always be left.
   const double spread = std::sqrt(0.99 * area_for_eves(scenario) / (bobs * kernels::pi));
-  const double most = bobs == 1 ? 0.95 * surest_distance(scenario) : spread;
+  const double most =
+      bobs == 1 && !scenario.eves.outside ? 0.95 * surest_distance(scenario) : spread;
   if (!(radius >= 0 && radius <= most)) {
     throw InputError(
         fmt::format("guard_radius: must be from 0 to {:.3g} m here, so that the Eves always have "

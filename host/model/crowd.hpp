@@ -6,6 +6,11 @@
 
 namespace luxveil {
 
+/// Without its points.
+kernels::Area area_of(const Placement& placement, const Room& room);
+/// Up to four that make up the region, less what is taken out of it.
+std::vector<std::array<double, 4>> rectangles_of(const Placement& placement, const Room& room);
+
 /// With the Eves' receiver in place of Bob's.
 Scenario as_the_eves_see_it(Scenario scenario);
 

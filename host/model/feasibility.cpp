@@ -45,11 +45,11 @@ bool can_be_scored(const kernels::Model& model, const double* gains, const doubl
                              [](double amplitude) { return std::isfinite(amplitude); });
 }
 
-Score score_any_design(const kernels::Model& model, const double* gains, const double* design,
+Score score_any_design(const kernels::Model& model, kernels::Truth gains, const double* design,
                        BobRates* each) {
   constexpr int most_listeners = max_eves + max_bobs - 1;
   std::array<double, kernels::triangle(most_listeners) + most_listeners> spare;
-  if (can_be_scored(model, gains, design))
+  if (can_be_scored(model, gains.estimates, design))
     return kernels::score_design(model, gains, design, spare.data(), each);
   if (each != nullptr) std::fill_n(each, model.bobs, BobRates{NAN, NAN});
   return kernels::no_score();

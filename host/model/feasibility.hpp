@@ -6,7 +6,7 @@
 namespace luxveil {
 
 /// All NaN if a gain is negative, or a gain or an amplitude is not finite.
-Score score_any_design(const kernels::Model& model, const double* gains, const double* design,
+Score score_any_design(const kernels::Model& model, kernels::Truth gains, const double* design,
                        BobRates* each = nullptr);
 
 /// Relative to each constraint's own scale; 0 if feasible, and NaN where there is no score.

@@ -76,12 +76,6 @@ double mutual_information(double signal_amplitude, double noise_amplitude) {
   return std::max(nats, 0.0) / std::numbers::ln2;
 }
 
-void require_exact_rates(const kernels::Model& model) {
-  if (model.bobs > 1) throw InputError("exact_rates: they are not supported with several Bobs");
-  if (model.eve_model == EveModel::colluding)
-    throw InputError("exact_rates: they are not supported with eve_model = colluding");
-}
-
 ExactRates exact_rates_of(const kernels::Model& model, const double* gains, const double* design) {
   if (!can_be_scored(model, gains, design)) return {NAN, NAN};
   const std::ptrdiff_t leds = model.leds;

@@ -9,7 +9,6 @@ namespace luxveil {
 double mutual_information(double signal_amplitude, double noise_amplitude);
 
 /// Refuses the problems that have no exact rates here.
-void require_exact_rates(const kernels::Model& model);
 
 /// NaN for a design with more than one AN stream in use; the secrecy rate also without Eves.
 ExactRates exact_rates_of(const kernels::Model& model, const double* gains, const double* design);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/formula/syntax.hpp"
 #include "host/model/validate.hpp"
 #include "kernels/channels/site_layout.hpp"
 
@@ -47,6 +48,10 @@ double receiver_gain(const Receiver& receiver) {
   return receiver.area * receiver.filter_gain * concentration;
 }
 
+bool turns_at_random(const Receiver& receiver) {
+  return receiver.posture != Posture::fixed || (receiver.tilt_deg != 0 && !receiver.azimuth_deg);
+}
+
 double lambert_order(const Leds& leds) {
   const double order = -std::numbers::ln2 / std::log(std::cos(leds.semi_angle_deg * degree));
   return std::abs(order - 1) < 1e-12 ? 1 : order;
@@ -73,10 +78,15 @@ kernels::Model make_model(const Scenario& scenario, const Problem& problem, int 
   const bool floored = problem.csi == Csi::unknown && problem.an != ArtificialNoise::none;
   const bool sees_eves = problem.csi == Csi::known || problem.csi == Csi::estimated;
   const bool untrusted = problem.other_bobs == OtherBobs::untrusted && bobs > 1;
-  const bool many_streams = sees_eves && problem.an != ArtificialNoise::none;
+  const bool has_words = formula::speaks_of_uncertainty(problem);
+  int streams = sees_eves ? eves + (untrusted ? bobs - 1 : 0) : 1;
+  // One stream has a line of nulls across any set of channels, and two still have points.
+  if (has_words || (problem.csi == Csi::zone && bobs > 1))
+    streams = std::max(streams, sees_eves ? 2 : 3);
+  const Receiver& eves_own = scenario.eve_receiver ? *scenario.eve_receiver : scenario.receiver;
   return {.leds = leds,
           .eves = eves,
-          .streams = many_streams ? std::max(1, eves + (untrusted ? bobs - 1 : 0)) : 1,
+          .streams = problem.an != ArtificialNoise::none ? std::max(1, streams) : 1,
           .scheme = problem.scheme,
           .csi = problem.csi,
           .an = problem.an,
@@ -86,14 +96,18 @@ kernels::Model make_model(const Scenario& scenario, const Problem& problem, int 
           .noise_floor = bob.floor,
           .noise_per_gain = bob.per_gain,
           .rate_snr_factor = problem.rate_noise == RateNoise::physical ? 3.0 : 1.0,
-          .sinr_floor = sees_eves ? 0 : std::pow(10, problem.sinr_floor_db / 10),
+          .sinr_floor =
+              sees_eves || has_words || bobs > 1 ? 0 : std::pow(10, problem.sinr_floor_db / 10),
           .an_power_floor = floored ? (leds - 1) * std::pow(problem.rho * bias, 2) : 0,
           .eve_model = problem.eve_model,
           .bobs = bobs,
           .first_eve = bobs,
           .untrusted = untrusted,
           .eve_noise_floor = eve.floor,
-          .eve_noise_per_gain = eve.per_gain};
+          .eve_noise_per_gain = eve.per_gain,
+          .errors = scenario.errors,
+          .eves_come_and_go = scenario.eve_density.has_value(),
+          .eves_vary_in_place = turns_at_random(eves_own) || scenario.blockers.count > 0};
 }
 
 }  // namespace luxveil

@@ -12,6 +12,8 @@ int led_count(const Scenario& scenario);
 /// The receiver's A_r T_s g(ψ) inside its field of view.
 double receiver_gain(const Receiver& receiver);
 
+bool turns_at_random(const Receiver& receiver);
+
 double lambert_order(const Leds& leds);
 
 /// `leds` and `eves` are those of the channels, which need not come from the scenario's room.

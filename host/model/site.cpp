@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "host/model/crowd.hpp"
@@ -18,29 +17,12 @@ namespace {
 
 using kernels::degree;
 
-kernels::Area bounds_of(const Placement& placement, const Room& room) {
-  const auto [x_min, x_max, y_min, y_max] = placement.region.value_or(
-      std::array{-room.size[0] / 2, room.size[0] / 2, -room.size[1] / 2, room.size[1] / 2});
-  return {x_min, x_max, y_min, y_max, 0, 0};
-}
-
 kernels::Area add_area(const Placement& placement, const Room& room, std::vector<double>& data) {
-  kernels::Area area = bounds_of(placement, room);
+  kernels::Area area = area_of(placement, room);
   area.points = static_cast<int>(placement.points.size());
   area.points_at = data.size();
   for (const auto& point : placement.points) data.insert(data.end(), point.begin(), point.end());
   return area;
-}
-
-/// The order in which Eve k of each sample takes the zone's positions.
-std::vector<int> zone_order(int eve) {
-  std::vector<int> order(zone_samples);
-  std::iota(order.begin(), order.end(), 0);
-  for (int i = zone_samples - 1; i > 0 && eve > 0; --i) {
-    const double draw = kernels::uniforms({~0ULL, static_cast<std::uint64_t>(i)}, eve).first;
-    std::swap(order[i], order[static_cast<int>(draw * (i + 1))]);
-  }
-  return order;
 }
 
 std::vector<double> people_of(const kernels::SiteLayout& layout, const Site& site,
@@ -48,14 +30,6 @@ std::vector<double> people_of(const kernels::SiteLayout& layout, const Site& sit
   std::vector<double> people(std::size_t{2} * layout.blockers);
   kernels::draw_blockers(layout, site.data.data(), key, people.data());
   return people;
-}
-
-std::vector<double> gains_in(const kernels::SiteLayout& layout, const Site& site,
-                             const kernels::Pose& pose, const std::vector<double>& people) {
-  std::vector<double> gains(layout.leds);
-  kernels::gains_at(layout, site.data.data(), pose, gains.data(),
-                    people.empty() ? nullptr : people.data());
-  return gains;
 }
 
 void add_receiver(const Scenario& scenario, Site& site) {
@@ -72,32 +46,6 @@ void add_receiver(const Scenario& scenario, Site& site) {
                     layout.lambert_order == 1 && layout.receiver_gain > 1e-12 &&
                     layout.receiver_gain < 1e6;
   add_reflection_table(scenario, site);
-}
-
-std::vector<double> zone_position(const Scenario& scenario, const Site& site, int index) {
-  const double along = (index + 0.5) / zone_samples;
-  if (!scenario.gain_table.empty()) {
-    const auto rows = static_cast<double>(scenario.gain_table.size());
-    return scenario.gain_table[static_cast<std::size_t>(along * rows)];
-  }
-  kernels::Pose pose = kernels::draw_pose(site.layout_for(true), site.data.data(),
-                                          {~0ULL, static_cast<std::uint64_t>(index)}, 0);
-  const auto& points = scenario.zone.points;
-  if (points.empty()) {
-    // A golden-ratio lattice covers a rectangle more evenly than a grid or random points.
-    const kernels::Area area = bounds_of(scenario.zone, scenario.room);
-    const double across = std::fmod((index + 0.5) * std::numbers::phi, 1);
-    pose.x = std::lerp(area.x_min, area.x_max, along);
-    pose.y = std::lerp(area.y_min, area.y_max, across);
-  } else {
-    const auto point = static_cast<std::size_t>(along * static_cast<double>(points.size()));
-    pose.x = points[point][0];
-    pose.y = points[point][1];
-  }
-  kernels::SiteLayout layout = site.layout_for(true);
-  set_chances({}, scenario.blockers, layout);
-  return gains_in(layout, site, pose,
-                  people_of(layout, site, {~0ULL, static_cast<std::uint64_t>(index)}));
 }
 
 }  // namespace
@@ -120,7 +68,10 @@ std::shared_ptr<const Site> make_site(const Scenario& scenario, int eves, int bo
   layout.half_width = scenario.room.size[0] / 2;
   layout.half_depth = scenario.room.size[1] / 2;
   add_luminaires(scenario.leds, *site);
-  layout.bob = add_area(scenario.bob, scenario.room, data);
+  const bool has_seats = !scenario.bob_seats.empty();
+  layout.bob =
+      add_area(has_seats ? Placement{{}, scenario.bob_seats} : scenario.bob, scenario.room, data);
+  layout.bob.has_seats = has_seats;
   layout.eves = add_area(scenario.eves, scenario.room, data);
   layout.crowd = crowd_of(scenario, bobs);
   const kernels::SiteLayout bare = layout;
@@ -141,7 +92,15 @@ std::vector<double> people_in(const Site& site, kernels::DrawKey key) {
 
 std::vector<double> gains_at(const Site& site, const kernels::Pose& pose,
                              const std::vector<double>& people, bool eve) {
-  return gains_in(site.layout_for(eve), site, pose, people);
+  return gains_at(site, site.layout_for(eve), pose, people);
+}
+
+std::vector<double> gains_at(const Site& site, const kernels::SiteLayout& layout,
+                             const kernels::Pose& pose, const std::vector<double>& people) {
+  std::vector<double> gains(layout.leds);
+  kernels::gains_at(layout, site.data.data(), pose, gains.data(),
+                    people.empty() ? nullptr : people.data());
+  return gains;
 }
 
 std::vector<kernels::Pose> poses_in(const Site& site, const DrawRange& range, std::size_t item) {
@@ -169,25 +128,6 @@ std::vector<double> positions_in(const Site& site, const DrawRange& range) {
 
 bool has_errors(const ChannelErrors& errors) {
   return errors.bob_gain + errors.eve_gain + errors.bob_position + errors.eve_position > 0;
-}
-
-std::shared_ptr<const std::vector<double>> sample_zone(const Scenario& scenario, const Site& site,
-                                                       int eves) {
-  const std::size_t leds = site.layout.leds;
-  auto zone = std::make_shared<std::vector<double>>(zone_samples * leds * eves);
-  for (int eve = 0; eve < eves; ++eve) {
-    const std::vector<int> order = zone_order(eve);
-    for (std::size_t sample = 0; sample < zone_samples; ++sample) {
-      // The samples take the Poisson quantiles in an order of their own.
-      const double quantile =
-          std::fmod((static_cast<double>(sample) + 0.5) * std::numbers::sqrt2, 1);
-      if (site.layout.crowd.is_poisson && eve >= kernels::crowd_size(site.layout.crowd, quantile))
-        continue;
-      std::ranges::copy(zone_position(scenario, site, order[sample]),
-                        zone->data() + (sample * eves + eve) * leds);
-    }
-  }
-  return zone;
 }
 
 }  // namespace luxveil

@@ -26,10 +26,8 @@ std::vector<double> positions_in(const Site& site, const DrawRange& range);
 /// The DC gains of a receiver with this pose.
 std::vector<double> gains_at(const Site& site, const kernels::Pose& pose,
                              const std::vector<double>& people = {}, bool eve = false);
-
-/// The Eves that a zone design plans against: samples × eves × LEDs. They are spread evenly, and
-/// do not depend on the seed, so every drawn Eve is independent of them.
-std::shared_ptr<const std::vector<double>> sample_zone(const Scenario& scenario, const Site& site,
-                                                       int eves);
+/// The same, with a layout in place of the site's own.
+std::vector<double> gains_at(const Site& site, const kernels::SiteLayout& layout,
+                             const kernels::Pose& pose, const std::vector<double>& people);
 
 }  // namespace luxveil

@@ -1,10 +1,9 @@
 #include "host/model/sobol.hpp"
 
 #include <bit>
-#include <boost/math/special_functions/erf.hpp>
 #include <boost/random/sobol.hpp>
 
-#include "kernels/channels/truths.hpp"
+#include "kernels/channels/sampling.hpp"
 
 namespace luxveil {
 
@@ -24,21 +23,15 @@ std::vector<double> sobol_directions(int dimensions) {
   return directions;
 }
 
-std::shared_ptr<const std::vector<double>> even_deviates(int users, int leds) {
-  const std::vector<double> directions = sobol_directions(users * (2 + leds));
-  auto deviates = std::make_shared<std::vector<double>>();
-  for (kernels::Word sample = 0; sample < kernels::truth_samples; ++sample) {
-    for (int user = 0; user < users; ++user) {
-      for (int i = 0; i < 2 + leds; ++i) {
-        const int dimension = i < 2 ? 2 * user + i : 2 * users + user * leds + i - 2;
-        const double share =
-            kernels::scrambled(kernels::sobol_digits(directions.data(), dimension, sample),
-                               kernels::random_words(~0ULL, 0, dimension, 0).v[0]);
-        deviates->push_back(std::numbers::sqrt2 * boost::math::erf_inv(2 * share - 1));
-      }
-    }
-  }
-  return deviates;
+SobolPoints::SobolPoints(int dimensions, int scrambling)
+    : directions_(sobol_directions(dimensions)) {
+  for (int dimension = 0; dimension < dimensions; ++dimension)
+    keys_.push_back(kernels::random_words(~0ULL, scrambling, dimension, 0).v[0]);
+}
+
+double SobolPoints::operator()(int point, int dimension) const {
+  return kernels::scrambled(kernels::sobol_digits(directions_.data(), dimension, point),
+                            keys_[dimension]);
 }
 
 }  // namespace luxveil

@@ -36,25 +36,48 @@ void require_on_floor_plan(std::string_view key, const Room& room, double x, dou
 
 void validate_placement(std::string_view name, const Placement& placement,
                         const Scenario& scenario) {
-  if (!scenario.gain_table.empty() && (placement.region || !placement.points.empty())) {
+  if (!scenario.gain_table.empty() &&
+      (placement.region || placement.outside || !placement.points.empty())) {
     throw InputError(
         fmt::format("{}: a gain table has no coordinates, so it takes no region or points", name));
   }
   if (placement.region && !placement.points.empty()) {
     throw InputError(fmt::format("{}: give a region or points, not both", name));
   }
-  if (placement.region) {
-    const auto [x_min, x_max, y_min, y_max] = *placement.region;
-    const std::string key = fmt::format("{}.region", name);
+  if (placement.outside && (name == "bob" || !placement.points.empty()))
+    throw InputError(
+        fmt::format("{}.outside: it is taken out of the Eves' region or the zone's, not out of "
+                    "Bob's or of points",
+                    name));
+  for (const auto& [part, rectangle] :
+       {std::pair{"region", placement.region}, {"outside", placement.outside}}) {
+    if (!rectangle) continue;
+    const auto [x_min, x_max, y_min, y_max] = *rectangle;
+    const std::string key = fmt::format("{}.{}", name, part);
     if (!(x_min <= x_max && y_min <= y_max)) {
       throw InputError(key + ": the order is x_min, x_max, y_min, y_max");
     }
     require_on_floor_plan(key, scenario.room, x_min, y_min);
     require_on_floor_plan(key, scenario.room, x_max, y_max);
   }
+  if (rectangles_of(placement, scenario.room).empty())
+    throw InputError(fmt::format("{}.outside: it leaves nothing of the region", name));
   for (const auto& [x, y] : placement.points) {
     require_on_floor_plan(fmt::format("{}.points", name), scenario.room, x, y);
   }
+}
+
+void validate_seats(const Scenario& scenario, int bobs) {
+  const auto& seats = scenario.bob_seats;
+  if (seats.empty()) return;
+  if (!scenario.gain_table.empty())
+    throw InputError("bob.seats: a gain table has no coordinates, so it takes no seats");
+  if (scenario.bob.region || !scenario.bob.points.empty())
+    throw InputError("bob.seats: give seats, a region or points, not two of them");
+  if (std::ssize(seats) < bobs)
+    throw InputError(
+        fmt::format("bob.seats: {} Bobs need as many seats, not {}", bobs, seats.size()));
+  for (const auto& [x, y] : seats) require_on_floor_plan("bob.seats", scenario.room, x, y);
 }
 
 void validate_table(const Scenario& scenario, int eves, int bobs) {
@@ -182,8 +205,9 @@ void validate_geometry(const Scenario& scenario, int eves, int bobs) {
   require_within("blocker.radius", scenario.blockers.radius, 0, 1000);
   require_within("blocker.height", scenario.blockers.height, 0, 1000);
   validate_placement("bob", scenario.bob, scenario);
-  validate_placement("eve", scenario.eves, scenario);
   validate_placement("zone", scenario.zone, scenario);
+  validate_placement("eve", scenario.eves, scenario);
+  validate_seats(scenario, bobs);
   validate_crowd(scenario, bobs);
   if (!scenario.gain_table.empty()) return validate_table(scenario, eves, bobs);
 
@@ -229,11 +253,12 @@ void validate(const Problem& problem, int leds, int eves, int bobs) {
     throw InputError(
         "csi: 'known' needs the channel of at least one Eve, or an objective of your own");
   }
-  if (problem.csi == Csi::estimated && eves == 0) {
-    throw InputError("csi: 'estimated' needs the channel of at least one Eve");
+  if (problem.csi == Csi::estimated && eves == 0 && needs_an_eve(problem, bobs)) {
+    throw InputError(
+        "csi: 'estimated' needs the channel of at least one Eve, or an objective of your own");
   }
-  if (bobs > 1 && problem.csi != Csi::known) {
-    throw InputError("bobs: several Bobs are supported only with csi = known");
+  if (bobs > 1 && problem.csi == Csi::unknown) {
+    throw InputError("bobs: several Bobs need csi = known, estimated or zone");
   }
   if (bobs > leds && problem.scheme == Scheme::fixed_siso) {
     throw InputError(

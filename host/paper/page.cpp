@@ -137,11 +137,10 @@ std::string zone_section(const Report& report, const Lab& lab, const FileSet& pi
   std::string html = fmt::format(
       "<h2>Ours: a design for Eve's zone</h2>\n<p>This design is not in the paper. It maximises "
       "the mean SEE "
-      "over {} positions in the zone. Each design, for {} Bobs, is then scored against {} "
+      "over the zone. Each design, for {} Bobs, is then scored against {} "
       "independent Eves.</p>\n"
       "<div class=\"panels\">{}</div>\n<table>\n",
-      zone_samples, lab.realizations(true), eves_per_design,
-      picture(report.drawings.back(), pictures));
+      lab.realizations(true), eves_per_design, picture(report.drawings.back(), pictures));
   for (const Figure& figure : report.zone_figures) {
     html += fmt::format("<tr><td>{}</td><td class=\"number\">{}</td></tr>\n",
                         html_text(figure.what), estimate_text(figure.estimate, figure.unit));

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 
 #include "host/model/site.hpp"
+#include "host/model/zone.hpp"
 #include "kernels/channels/draw.hpp"
 #include "kernels/rates/scores.hpp"
 
@@ -113,9 +114,9 @@ double measure_design(Quantity quantity, const Chunk& chunk, std::size_t item) {
 Rooms::Rooms() {
   Scenario room;
   plain = make_site(room, max_eves);
-  whole_zone = sample_zone(room, *plain, 1);
+  whole_zone = make_zone(room, plain);
   room.zone.region = {0, room.room.size[0] / 2, -room.room.size[1] / 2, room.room.size[1] / 2};
-  east_zone = sample_zone(room, *plain, 1);
+  east_zone = make_zone(room, plain);
   room.room.reflectance = {0.5, 0.5, 0.5, 0.5, 0, 0};
   reflecting = make_site(room, 0);
 }

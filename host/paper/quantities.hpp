@@ -13,8 +13,8 @@ struct Rooms {
 
   std::shared_ptr<const Site> plain;
   std::shared_ptr<const Site> reflecting;
-  std::shared_ptr<const std::vector<double>> whole_zone;
-  std::shared_ptr<const std::vector<double>> east_zone;
+  std::shared_ptr<const Zone> whole_zone;
+  std::shared_ptr<const Zone> east_zone;
 };
 
 struct Chunk {

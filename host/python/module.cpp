@@ -21,6 +21,7 @@
 #include "host/model/validate.hpp"
 #include "host/report/sweep.hpp"
 #include "host/runtime/stopwatch.hpp"
+#include "host/runtime/support.hpp"
 #include "host/settings/columns.hpp"
 #include "host/settings/derived.hpp"
 #include "host/settings/schema.hpp"
@@ -252,23 +253,29 @@ nb::tuple score_designs(const Array& channels, const Array& precoders, int signa
   if (study.given("bobs") && study.most_bobs() != signals)
     throw InputError(
         fmt::format("v: it holds {} signal(s), but bobs is {}", signals, study.most_bobs()));
-  kernels::Model model =
-      make_model(study.scenario, study.single().problem, view.leds, view.eves, signals);
-  model.streams = static_cast<int>(precoders.shape(1)) - signals;
-  if (model.streams < 0 || precoders.size() != view.count() * model.design_size())
+  const int streams = static_cast<int>(precoders.shape(1)) - signals;
+  const std::size_t size = precoders.shape(1) * view.leds;
+  if (streams < 0 || precoders.size() != view.count() * size)
     throw InputError("the precoders' shape does not match the channels'");
-  if (study.exact_rates) require_exact_rates(model);
-  const formula::Judge judge(study.single().problem, model);
+  const Judge judge(study.scenario, study.single().problem, view, streams);
+  if (study.exact_rates) require_support(study.single().problem, judge.model(), true);
+  note_unscored_errors(study, warn);
   std::vector<Judged> rows(view.count());
   std::vector<BobRates> each(view.count() * signals);
   without_gil([&] {
     if (!checked) check_gains(view);
-    const auto score_row = [&](std::size_t i) {
-      rows[i] = judge_design(judge, view.at(i), precoders.data() + i * model.design_size(),
-                             study.exact_rates, &each[i * signals]);
+    constexpr std::size_t block = 32;
+    const auto score_block = [&](std::size_t index) {
+      const std::size_t first = index * block;
+      ChannelView part = view;
+      part.gains = view.gains.subspan(first * view.stride(),
+                                      std::min(block, rows.size() - first) * view.stride());
+      judge_designs(judge, part, precoders.data() + first * size, study.exact_rates, &rows[first],
+                    &each[first * signals]);
     };
-    for_each_row(rows.size(), study.solver.threads > 0 ? study.solver.threads : share_cores({}),
-                 score_row, interrupt_watcher());
+    for_each_row((rows.size() + block - 1) / block,
+                 study.solver.threads > 0 ? study.solver.threads : share_cores({}), score_block,
+                 interrupt_watcher());
   });
   return nb::make_tuple(
       to_numpy<double>(std::move(rows), {view.count(), sizeof(Judged) / sizeof(double)}),

@@ -134,7 +134,7 @@ bool newton_step(const Program& program, double weight, MatrixXd& design) {
 
 template <class Done>
 void follow_path(const Program& program, MatrixXd& design, Done done, int first_stage = 0) {
-  for (int stage = first_stage; stage < weights; ++stage) {
+  for (int stage = first_stage; stage < program.stages; ++stage) {
     const double weight = first_weight * std::pow(weight_ratio, stage);
     for (int step = 0; step < newton_steps && newton_step(program, weight, design); ++step) {
       if (done(1e-2)) return;
@@ -177,7 +177,10 @@ std::optional<Optimum> maximise(const Program& program, const MatrixXd& start, S
                {design, false, first_weight * std::pow(weight_ratio, first_stage)})) > by;
   };
   if (!within_limits(0)) {
-    follow_path({.allowed = program.allowed, .goals = program.limits, .scale = program.scale},
+    follow_path({.allowed = program.allowed,
+                 .goals = program.limits,
+                 .scale = program.scale,
+                 .stages = program.stages},
                 design, within_limits);
     if (!within_limits(0)) return std::nullopt;
   }

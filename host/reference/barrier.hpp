@@ -20,6 +20,7 @@ struct Program {
   Functions limits = [](const Point& /*at*/) { return std::vector<Smooth>(); };
   std::ptrdiff_t groups = 1;  // Cuts the goals into equal groups, and sums the least of each
   double scale = 1;           // Of the design's entries
+  int stages = 7;             // In each, the barrier's weight falls tenfold
 };
 
 struct Optimum {

@@ -8,7 +8,8 @@ namespace luxveil::reference {
 /// The formulas have been checked.
 class Stated {
  public:
-  explicit Stated(const Instance& instance) : instance_(instance), formulas_(instance.model) {}
+  explicit Stated(const Instance& instance, Doubt* doubt = nullptr)
+      : instance_(instance), doubt_(doubt), formulas_(instance.model) {}
 
   /// The objective, negated if it is to be minimised.
   [[nodiscard]] Smooth gain(const Reading& reading) const;
@@ -18,13 +19,19 @@ class Stated {
   [[nodiscard]] std::vector<Smooth> denominators(const Point& at) const;
 
   [[nodiscard]] double objective(const MatrixXd& design) const;
-  /// To first order, the share by which the design's entries must move to meet every constraint.
+  /// Where any right value of it lies, given how well we know the uncertain parts ourselves.
+  [[nodiscard]] std::pair<double, double> objective_range(const MatrixXd& design) const;
+  /// To first order, the share by which the design's entries must move to meet every constraint,
+  /// with the benefit of that doubt.
   [[nodiscard]] double violation(const MatrixXd& design) const;
   [[nodiscard]] double sign() const { return formulas_.maximizes ? 1 : -1; }
   [[nodiscard]] bool has_an_equality() const;
 
  private:
+  void find_worst_channels(const MatrixXd& design) const;
+
   const Instance& instance_;
+  Doubt* doubt_;
   formula::Formulas formulas_;
 };
 

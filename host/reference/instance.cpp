@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <numbers>
 
+#include "host/formula/syntax.hpp"
+
 namespace luxveil::reference {
 
 using Eigen::Index;
@@ -42,7 +44,7 @@ Smooth Point::swing(Index first) const {
 }
 
 Constants::Constants(const Leds& lamp, const Receiver& photodiode, const Problem& problem,
-                     int led_count)
+                     int led_count, int bobs)
     : Problem(problem),
       leds(led_count),
       bob_receiver(photodiode),
@@ -54,7 +56,9 @@ Constants::Constants(const Leds& lamp, const Receiver& photodiode, const Problem
       static_power(lamp.circuit_power + leds * lamp.forward_voltage * bias),
       swing_resistance(lamp.swing_resistance),
       sinr_noise(rate_noise == RateNoise::physical ? 3 : 1) {
-  if (csi == Csi::unknown || csi == Csi::zone) sinr_floor = std::pow(10, sinr_floor_db / 10);
+  if (csi == Csi::unknown ||
+      (csi == Csi::zone && bobs == 1 && !formula::speaks_of_uncertainty(problem)))
+    sinr_floor = std::pow(10, sinr_floor_db / 10);
   if (csi == Csi::unknown && an != ArtificialNoise::none)
     an_power_floor = (leds - 1) * rho * rho * bias * bias;
 }
@@ -77,6 +81,11 @@ VectorXd Constants::normalised(const VectorXd& gains, bool eve) const {
 Smooth bob_rate(const Point& at, const VectorXd& gains, Index message) {
   return half_log2_one_plus(at.heard_power(gains, 0) * (2 / pi_e)) -
          half_log2_one_plus(at.heard_power(gains, 0, message) * (1.0 / 3));
+}
+
+Smooth bob_rate(const Instance::Heard& heard) {
+  return half_log2_one_plus((heard.signal + heard.interference) * (2 / pi_e)) -
+         half_log2_one_plus(heard.interference * (1.0 / 3));
 }
 
 // C_E = ½ log2[πe ((S + J)/3 + 1) / (2J + πe)]

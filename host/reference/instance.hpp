@@ -28,7 +28,8 @@ struct Point {
 
 /// Worked out from what the user said.
 struct Constants : Problem {
-  Constants(const Leds& lamp, const Receiver& photodiode, const Problem& problem, int led_count);
+  Constants(const Leds& lamp, const Receiver& photodiode, const Problem& problem, int led_count,
+            int bobs = 1);
 
   /// Δ h / σ̄, at the noise level of the rate bounds.
   [[nodiscard]] VectorXd normalised(const VectorXd& gains, bool eve = false) const;
@@ -51,7 +52,7 @@ Smooth eve_rate(const Point& at, const VectorXd& gains, Eigen::Index message = 0
 
 /// One case of a mean.
 struct Sample {
-  VectorXd bob;
+  std::vector<VectorXd> bobs;
   std::vector<VectorXd> eves;
 };
 
@@ -101,6 +102,7 @@ struct Instance {
   VectorXd carries_noise;
 };
 
+Smooth bob_rate(const Instance::Heard& heard);   // C_B
 Smooth leak_rate(const Instance::Heard& heard);  // C_E
 
 struct Answer {

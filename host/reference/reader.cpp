@@ -68,12 +68,26 @@ Numbers Reader::read(const Syntax& syntax, int sense) {
     case Kind::negate:
       return {each(read(parts[0], -sense), [](Smooth a) { return std::move(a) * -1.0; })};
     default:
-      const bool flips = syntax.kind == Kind::subtract || syntax.kind == Kind::divide ||
-                         syntax.kind == Kind::at_least;
-      const Numbers left = read(parts[0], syntax.kind == Kind::at_most ? -sense : sense);
-      return pairs(left, read(parts[1], flips ? -sense : sense),
+      const auto [of_left, of_right] = senses_of(syntax, sense);
+      const Numbers left = read(parts[0], of_left);
+      return pairs(left, read(parts[1], of_right),
                    [&](Smooth a, const Smooth& b) { return apply(syntax.kind, std::move(a), b); });
   }
+}
+
+std::pair<int, int> Reader::senses_of(const Syntax& operation, int sense) {
+  const Kind kind = operation.kind;
+  const bool flips = kind == Kind::subtract || kind == Kind::divide || kind == Kind::at_least;
+  const std::pair guess(kind == Kind::at_most ? -sense : sense, flips ? -sense : sense);
+  if (doubt_ == nullptr || (kind != Kind::multiply && kind != Kind::divide && kind != Kind::raise))
+    return guess;
+  const Point plainly{at_.design, false};
+  const double left = Reader(*this, plainly).read(operation.parts[0], 0)[0].value;
+  const double right = Reader(*this, plainly).read(operation.parts[1], 0)[0].value;
+  const auto sign = [](double value) { return value < 0 ? -1 : 1; };
+  if (kind == Kind::raise)
+    return {sense * sign(right * std::pow(left, right - 1)), sense * sign(left - 1)};
+  return {guess.first * sign(right), guess.second * sign(left)};
 }
 
 Smooth Reader::apply(Kind kind, Smooth a, const Smooth& b) {
@@ -123,7 +137,7 @@ Smooth Reader::sinr(const Heard& heard) const {
 std::vector<Instance::Heard> Reader::present_listeners(Eigen::Index message) const {
   std::vector<Heard> all = instance_.heard_by_listeners(at_, message);
   for (auto k = std::ssize(instance_.eves) - 1; k >= 0; --k) {
-    if (instance_.eves[k].isZero(0)) all.erase(all.begin() + k);
+    if (!counts_the_deaf_ && instance_.eves[k].isZero(0)) all.erase(all.begin() + k);
   }
   return all;
 }
@@ -149,8 +163,35 @@ Numbers Reader::quantity(const std::string& name, int sense) {
   return {added(rates, number(0)) / instance_.power(at_)};
 }
 
+/// Signal and interference are those of the channel with the worst SINR.
+Smooth Reader::quantity_at_its_worst(const std::string& name, Eigen::Index bob, int sense) {
+  using Wish = Doubt::Wish;
+  const auto of_sinr = [&](const Heard& heard) { return sinr(heard); };
+  if (name == "rate")
+    return at_the_worst({bob, bob, Wish::rate, sense},
+                        [](const Heard& heard) { return bob_rate(heard); });
+  if (name == "sinr") return at_the_worst({bob, bob, Wish::sinr, sense}, of_sinr);
+  if (name == "eve_sinr")
+    return largest(listeners_at_their_worst(bob, Wish::sinr, sense, of_sinr), sense);
+  if (name == "leak_rate")
+    return largest(listeners_at_their_worst(bob, Wish::leak, sense,
+                                            [](const Heard& heard) { return leak_rate(heard); }),
+                   sense);
+  const bool is_signal = name == "signal";
+  const std::vector<VectorXd> channels =
+      doubt_->channels({bob, bob, Wish::sinr, is_signal == (sense >= 0) ? 1 : -1});
+  return (is_signal ? square(at_.heard(channels.back(), bob))
+                    : at_.heard_power(channels.back(), 0, bob)) *
+         (1 / instance_.model.sinr_noise);
+}
+
 Smooth Reader::bobs_quantity(const std::string& name, Eigen::Index bob, int sense) {
   const bool alone = listener_ != nullptr && listener_is_alone_;
+  const bool of_listeners = name == "leak_rate" || name == "eve_sinr";
+  const bool is_pooled =
+      instance_.model.eve_model == EveModel::colluding && instance_.listeners() > 1;
+  if (at_their_worst_ && name != "secrecy_rate" && !(of_listeners && (alone || is_pooled)))
+    return quantity_at_its_worst(name, bob, sense);
   if (name == "rate") return bob_rate(at_, instance_.bobs[bob], bob);
   if (name == "leak_rate")
     return alone ? leak_rate(*listener_) : largest(instance_.leaks(at_, bob), sense);
@@ -185,16 +226,25 @@ Numbers Reader::extreme(const Syntax& syntax, int sense) {
 
 Smooth Reader::over_listeners(const Syntax& syntax, Eigen::Index bob, int sense) {
   std::vector<Heard> listeners = present_listeners(bob);
-  if (syntax.name == "eve")
-    listeners = {instance_.heard_by_listeners(at_, bob).at(
-        std::lround(read(syntax.parts[0], 0)[0].value) - 1)};
+  const std::size_t first =
+      syntax.name == "eve" ? std::lround(read(syntax.parts[0], 0)[0].value) - 1 : 0;
+  if (syntax.name == "eve") listeners = {instance_.heard_by_listeners(at_, bob).at(first)};
   if (syntax.name == "worst" && listeners.empty()) listeners.push_back({number(0), number(0)});
   listener_is_alone_ = syntax.name != "worst";
-  Numbers values;
-  for (const Heard& heard : listeners) {
+  listened_to_ = bob;
+  const auto for_one = [&](const Heard& heard) {
     listener_ = &heard;
     const Numbers own = read(syntax.parts.back(), sense);
-    values.push_back(own[bob % own.size()]);
+    return own[bob % own.size()];
+  };
+  Numbers values;
+  if (at_their_worst_ && doubt_->has_uncertain_eves()) {
+    values = listeners_at_their_worst(bob, Doubt::Wish::any, sense, for_one);
+    if (syntax.name == "eve") values = {values.at(first)};
+  }
+  for (std::size_t i = values.size(); i < listeners.size(); ++i) {
+    listener_index_ = first + i;
+    values.push_back(for_one(listeners[i]));
   }
   listener_ = nullptr;
   return listener_is_alone_ ? added(values, number(0)) : largest(std::move(values), sense);
@@ -202,6 +252,7 @@ Smooth Reader::over_listeners(const Syntax& syntax, Eigen::Index bob, int sense)
 
 Numbers Reader::call(const Syntax& syntax, int sense) {
   const std::string& name = syntax.name;
+  if (std::ranges::count(formula::uncertain_words, name) > 0) return uncertain_word(syntax, sense);
   if (name == "min" || name == "max") return extreme(syntax, sense);
   if (name == "worst" || name == "total" || name == "eve")
     return for_bobs([&](Eigen::Index b) { return over_listeners(syntax, b, sense); });

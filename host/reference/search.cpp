@@ -46,7 +46,8 @@ Program secrecy_program(const Instance& instance, Index columns, unsigned served
 Smooth mean_secrecy(const std::vector<Sample>& samples, const Point& at) {
   const Point value_only{at.design, false};
   Smooth sum = constant(0, at.variables());
-  for (const auto& [bob, eves] : samples) {
+  for (const auto& [bobs, eves] : samples) {
+    const VectorXd& bob = bobs[0];
     const auto rate = [&](const VectorXd& eve) { return eve_rate(value_only, eve).value; };
     const VectorXd& worst = *std::ranges::max_element(eves, {}, rate);
     if (rate(worst) < bob_rate(value_only, bob).value)

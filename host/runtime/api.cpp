@@ -3,22 +3,20 @@
 #include <array>
 #include <functional>
 
-#include "host/formula/judge.hpp"
 #include "host/formula/syntax.hpp"
 #include "host/model/feasibility.hpp"
 #include "host/model/information.hpp"
 #include "host/model/model.hpp"
 #include "host/model/site.hpp"
 #include "host/runtime/batch.hpp"
+#include "host/runtime/judge.hpp"
+#include "host/runtime/support.hpp"
 #include "luxveil/luxveil.hpp"
 
 namespace luxveil {
 namespace {
 
-/// `prepare` gets the model, and returns what measures one design.
-template <class Prepare>
-auto measure_designs(const Scenario& scenario, const Problem& problem, const Channels& channels,
-                     const Precoders& precoders, Prepare prepare) {
+ChannelView view_to_score(const Channels& channels, const Precoders& precoders) {
   const ChannelView view = view_of(channels);
   const std::size_t size = static_cast<std::size_t>(view.leds) * (view.bobs + precoders.streams);
   if (precoders.leds != view.leds || precoders.streams < 0 || precoders.bobs != view.bobs ||
@@ -28,13 +26,21 @@ auto measure_designs(const Scenario& scenario, const Problem& problem, const Cha
         "LEDs",
         precoders.amperes.size(), precoders.leds, precoders.streams, view.count(), view.leds));
   }
+  return view;
+}
+
+/// `measure` gets the model, one realization and its design.
+template <class Measure>
+auto measure_designs(const Scenario& scenario, const Problem& problem, const Channels& channels,
+                     const Precoders& precoders, Measure measure) {
+  const ChannelView view = view_to_score(channels, precoders);
   kernels::Model model = make_model(scenario, problem, view.leds, view.eves, view.bobs);
   model.streams = precoders.streams;
-  const auto measure = prepare(model);
-  std::vector<decltype(measure(nullptr, nullptr))> results;
+  std::vector<decltype(measure(model, nullptr, nullptr))> results;
   results.reserve(view.count());
   for (std::size_t row = 0; row < view.count(); ++row) {
-    results.push_back(measure(view.at(row), precoders.amperes.data() + row * size));
+    results.push_back(
+        measure(model, view.at(row), precoders.amperes.data() + row * model.design_size()));
   }
   return results;
 }
@@ -42,10 +48,12 @@ auto measure_designs(const Scenario& scenario, const Problem& problem, const Cha
 std::vector<double> judged(const Scenario& scenario, const Problem& problem,
                            const Channels& channels, const Precoders& precoders,
                            double kernels::Verdict::* which) {
-  return measure_designs(scenario, problem, channels, precoders, [&](const kernels::Model& model) {
-    return [judge = formula::Judge(problem, model), which](
-               const double* gains, const double* design) { return judge(gains, design).*which; };
-  });
+  const ChannelView view = view_to_score(channels, precoders);
+  std::vector<double> values;
+  for (const kernels::Verdict& verdict :
+       Judge(scenario, problem, view, precoders.streams)(view, precoders.amperes.data()))
+    values.push_back(verdict.*which);
+  return values;
 }
 
 }  // namespace
@@ -87,11 +95,11 @@ Designs solve(const Scenario& scenario, const Problem& problem, const Channels& 
 
 std::vector<Score> score(const Scenario& scenario, const Problem& problem, const Channels& channels,
                          const Precoders& precoders) {
-  return measure_designs(scenario, problem, channels, precoders, [](const kernels::Model& model) {
-    return [model](const double* gains, const double* design) {
-      return score_any_design(model, gains, design);
-    };
-  });
+  return measure_designs(
+      scenario, problem, channels, precoders,
+      [](const kernels::Model& model, const double* gains, const double* design) {
+        return score_any_design(model, gains, design);
+      });
 }
 
 std::vector<double> violation(const Scenario& scenario, const Problem& problem,
@@ -108,10 +116,9 @@ std::vector<double> objective(const Scenario& scenario, const Problem& problem,
 
 std::vector<ExactRates> exact_rates(const Scenario& scenario, const Problem& problem,
                                     const Channels& channels, const Precoders& precoders) {
-  require_exact_rates(make_model(scenario, problem, channels.leds, channels.eves, channels.bobs));
-  return measure_designs(scenario, problem, channels, precoders, [](const kernels::Model& model) {
-    return std::bind_front(exact_rates_of, model);
-  });
+  require_support(problem,
+                  make_model(scenario, problem, channels.leds, channels.eves, channels.bobs), true);
+  return measure_designs(scenario, problem, channels, precoders, exact_rates_of);
 }
 
 }  // namespace luxveil

@@ -4,16 +4,17 @@
 
 #include <algorithm>
 
-#include <map>
-#include <mutex>
 #include "host/formula/compile.hpp"
 #include "host/formula/syntax.hpp"
+#include "host/model/crowd.hpp"
 #include "host/model/information.hpp"
 #include "host/model/model.hpp"
 #include "host/model/reflections.hpp"
 #include "host/model/site.hpp"
-#include "host/model/sobol.hpp"
+#include "host/model/truth_tables.hpp"
 #include "host/model/validate.hpp"
+#include "host/model/zone.hpp"
+#include "host/runtime/support.hpp"
 
 namespace luxveil {
 namespace {
@@ -96,45 +97,32 @@ BatchInParts::Fill loading(const ChannelView& channels) {
   };
 }
 
-/// A study may have thousands of jobs, and few shapes.
-std::shared_ptr<const std::vector<double>> shared_deviates(int users, int leds) {
-  static std::mutex mutex;
-  static std::map<std::pair<int, int>, std::shared_ptr<const std::vector<double>>> made;
-  const std::scoped_lock lock(mutex);
-  auto& deviates = made[{users, leds}];
-  if (!deviates) deviates = even_deviates(users, leds);
-  return deviates;
+/// Makes the tables for a program that is uncertain.
+void add_truths(Job& job, const Scenario& scenario) {
+  if (!job.program || !job.program->is_uncertain) return;
+  const kernels::Crowd crowd =
+      job.model.csi == Csi::zone ? crowd_of(scenario, 1) : kernels::Crowd{};
+  job.truths = truth_tables(job.model, *job.program, crowd);
 }
 
-void require_support(const Problem& problem, Method method, int bobs) {
-  const bool colluding = problem.eve_model == EveModel::colluding;
-  if (colluding && problem.csi == Csi::estimated) {
-    throw InputError("eve_model: colluding is not supported with csi = estimated");
+/// Without errors, an estimate is the channel itself.
+Job bare_job(const Scenario& scenario, const Problem& problem, int leds, int eves, int bobs) {
+  if (problem.csi == Csi::zone && leds != led_count(scenario)) {
+    throw InputError(
+        fmt::format("csi: the zone lies in a room with {} LEDs, but the channels have {}; give "
+                    "their room in a study file, or a gain table",
+                    led_count(scenario), leds));
   }
-  const auto require_fast = [&](bool needed, const char* what) {
-    if (needed && method == Method::paper)
-      throw InputError(fmt::format("method: the paper has no method for {}; use fast", what));
-  };
-  require_fast(problem.csi == Csi::zone, "csi = zone");
-  require_fast(problem.csi == Csi::estimated, "csi = estimated");
-  require_fast(colluding && problem.csi == Csi::known, "eve_model = colluding with csi = known");
-  require_fast(formula::is_stated(problem), "formulas");
-  require_fast(bobs > 1, "several Bobs");
-  const auto require_of_baseline = [&](bool holds, const char* what) {
-    constexpr std::array names{"", "", "mrt", "zero-forcing", "isotropic-an"};
-    if (!holds && method > Method::paper)
-      throw InputError(
-          fmt::format("method: {} {}", names.at(static_cast<std::size_t>(method)), what));
-  };
-  require_of_baseline(problem.scheme == Scheme::miso, "needs scheme = miso");
-  require_of_baseline(bobs == 1, "serves one Bob, not several");
-  require_of_baseline(!formula::is_stated(problem),
-                      "is a fixed rule, so it cannot follow formulas");
-  require_of_baseline(
-      method != Method::zero_forcing || problem.csi == Csi::known || problem.csi == Csi::estimated,
-      "needs the Eves' channels: csi = known or estimated");
-  require_of_baseline(method != Method::isotropic_an || problem.an != ArtificialNoise::none,
-                      "sends AN, so it cannot have an = none");
+  Job job;
+  job.model = make_model(scenario, problem, leds, eves, bobs);
+  job.statement = {scenario.leds, scenario.receiver, problem, scenario.eve_receiver};
+  job.statement.leds.pattern = {};
+  job.has_objective = formula::is_stated(problem);
+  const ChannelErrors& errors = scenario.errors;
+  if (problem.csi == Csi::estimated &&
+      errors.bob_gain + errors.bob_position + eves * (errors.eve_gain + errors.eve_position) == 0)
+    job.model.csi = Csi::known;
+  return job;
 }
 
 }  // namespace
@@ -160,40 +148,39 @@ std::shared_ptr<const Site> make_site(const Scenario& scenario, int eves, Thread
 Job make_job(const Scenario& scenario, const Problem& problem, const SolverSettings& settings,
              int leds, int eves, int bobs) {
   validate(settings);
-  require_support(problem, settings.method, bobs);
-  if (problem.csi == Csi::zone && leds != led_count(scenario)) {
-    throw InputError(
-        fmt::format("csi: the zone lies in a room with {} LEDs, but the channels have {}; give "
-                    "their room in a study file, or a gain table",
-                    led_count(scenario), leds));
-  }
-  Job job;
-  job.model = make_model(scenario, problem, leds, eves, bobs);
-  job.statement = {scenario.leds, scenario.receiver, problem, scenario.eve_receiver};
-  job.statement.leds.pattern = {};
-  job.errors = scenario.errors;
-  if (problem.csi == Csi::estimated && has_errors(scenario.errors)) {
-    job.deviates = shared_deviates(1 + eves, leds);
-  } else if (problem.csi == Csi::estimated) {
-    job.model.csi = Csi::known;
-  }
-  job.program = formula::compile_for_solving(problem, job.model);
-  job.has_objective = formula::is_stated(problem);
+  Job job = bare_job(scenario, problem, leds, eves, bobs);
   job.method = job.model.method = settings.method;
+  require_support(problem, job.model);
   job.model.signal_share = settings.signal_share;
+  job.effort = settings.effort;
   if (job.model.is_baseline()) {
     job.model.streams = settings.method == Method::isotropic_an ? leds : 1;
     job.model.sinr_floor = job.model.an_power_floor = 0;
-    job.deviates.reset();
+    return job;
   }
-  job.effort = settings.effort;
-  job.zone_eves = std::max(eves, 1);
+  job.program = formula::compile_for_solving(problem, job.model);
+  add_truths(job, scenario);
+  if (problem.csi != Csi::known || !formula::speaks_of_uncertainty(problem)) return job;
+  const Job judging = make_judging_job(scenario, problem, leds, eves, bobs, job.model.streams);
+  if (judging.model.csi != Csi::known) job.assessment = std::make_shared<const Job>(judging);
   return job;
 }
 
-void add_zone(Job& job, const Scenario& scenario, const Site& site) {
-  if (job.model.csi == Csi::zone && !job.model.is_baseline())
-    job.zone = sample_zone(scenario, site, job.zone_eves);
+Job make_judging_job(const Scenario& scenario, Problem problem, int leds, int eves, int bobs,
+                     int streams) {
+  if (problem.csi == Csi::known && formula::speaks_of_uncertainty(problem))
+    problem.csi = Csi::estimated;
+  Job job = bare_job(scenario, problem, leds, eves, bobs);
+  if (job.has_objective) require_support(problem, job.model);
+  job.model.streams = streams;
+  job.program = formula::compile_for_scoring(problem, job.model);
+  add_truths(job, scenario);
+  return job;
+}
+
+void add_zone(Job& job, const Scenario& scenario, const std::shared_ptr<const Site>& site) {
+  if (job.model.csi == Csi::zone && job.program)
+    job.zone = make_zone(scenario, site, job.program->uncertainty.check.points);
 }
 
 void require_no_positions(const ChannelErrors& errors) {
@@ -211,7 +198,7 @@ BatchSolver::BatchSolver(const Scenario& scenario, const std::vector<Problem>& p
       pool_(choose_engine(settings, work_of(jobs_[0], realizations)), std::move(notify)),
       counts_(problems.size()) {
   require_no_positions(scenario.errors);
-  if (problems[0].csi == Csi::zone) add_zone(jobs_[0], scenario, *make_site(scenario, 0, pool_));
+  if (problems[0].csi == Csi::zone) add_zone(jobs_[0], scenario, make_site(scenario, 0, pool_));
   for (const Problem& problem : std::span(problems).subspan(1)) {
     jobs_.push_back(make_job(scenario, problem, settings, shape.leds, shape.eves, shape.bobs));
     jobs_.back().zone = jobs_[0].zone;

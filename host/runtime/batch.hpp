@@ -33,7 +33,11 @@ std::shared_ptr<const Site> make_site(const Scenario& scenario, int eves, Thread
 /// For Csi::zone the job still needs `add_zone`.
 Job make_job(const Scenario& scenario, const Problem& problem, const SolverSettings& settings,
              int leds, int eves, int bobs = 1);
-void add_zone(Job& job, const Scenario& scenario, const Site& site);
+/// For `Backend::assess`, if its program is uncertain. The four words range over the errors even
+/// where the designs trusted their estimates.
+Job make_judging_job(const Scenario& scenario, Problem problem, int leds, int eves, int bobs,
+                     int streams);
+void add_zone(Job& job, const Scenario& scenario, const std::shared_ptr<const Site>& site);
 
 /// Refuses errors of position, which channels from a file or an array cannot have.
 void require_no_positions(const ChannelErrors& errors);

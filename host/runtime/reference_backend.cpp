@@ -7,20 +7,23 @@
 #include "host/reference/published.hpp"
 #include "host/reference/search.hpp"
 #include "host/reference/stated_search.hpp"
+#include "host/reference/uncertain_search.hpp"
 #include "kernels/rates/scores.hpp"
 #include "kernels/search/workspace.hpp"
 
 namespace luxveil::reference {
 namespace {
 
-Answer solve_one(const Job& job, Instance instance, const std::vector<Sample>& samples,
+Answer solve_one(const Job& job, Instance instance, std::optional<Doubt>& doubt,
                  Iterations& iterations) {
   if (!instance.valid) return {Status::numerical_error, {}};
   if (job.model.is_baseline())
     return {Status::converged, baseline(instance, job.method, job.model.signal_share)};
+  if (doubt && (job.has_objective || !has_a_plain_mean(job.model)))
+    return design_under_doubt(*doubt, job.effort);
+  if (doubt) return design_for_samples(instance, doubt->truths(false), job.effort);
   if (job.program && !job.program->searches.empty()) return design_as_stated(instance, job.effort);
   if (job.program && job.program->free_swing) instance.model.swing_resistance = 0;
-  if (!samples.empty()) return design_for_samples(instance, samples, job.effort);
   if (job.method == Method::paper) return solve_as_published(instance, iterations);
   return job.model.sees_eves() ? design_for_known_eves(instance, job.effort)
                                : design_for_unknown_eves(instance, job.effort);
@@ -61,15 +64,18 @@ class ReferenceBackend final : public Backend {
     for (std::size_t item = 0; item < chunk_.count(); ++item) {
       const Instance instance = chunk_.estimate(job, item);
       Iterations iterations;
-      Answer answer = solve_one(job, instance, chunk_.samples(job, item), iterations);
+      std::optional<Doubt> doubt = instance.valid ? chunk_.doubt(job, item) : std::nullopt;
+      Answer answer = solve_one(job, instance, doubt, iterations);
       const bool ended = answer.design.size() > 0;
       MatrixXd design = MatrixXd::Constant(job.model.leds, job.model.columns(), ended ? 0 : NAN);
       if (ended) design.leftCols(answer.design.cols()) = answer.design;
       for (Eigen::Index c = 0; c < design.cols(); ++c)
         design.col(c).array() *= instance.carries(c).array();
       const Instance truth = chunk_.truth(job, item);
+      if (job.assessment && instance.valid) doubt = chunk_.doubt(*job.assessment, item);
       if (job.has_objective)
-        solved.objectives.push_back(objective_of(truth, design, answer.status));
+        solved.objectives.push_back(objective_of(
+            doubt ? Stated(doubt->instance, &*doubt) : Stated(truth), design, answer.status));
       const bool found = kernels::has_design(answer.status);
       solved.status.push_back(answer.status);
       solved.scores.push_back(found ? truth.score(design)
@@ -81,6 +87,22 @@ class ReferenceBackend final : public Backend {
       if (!job.keep_designs) continue;
       for (const double entry : design.reshaped())
         solved.designs.push_back(entry * instance.model.amplitude_limit);
+    }
+  }
+
+  void assess(const Job& job, const double* designs,
+              std::vector<kernels::Verdict>& verdicts) override {
+    verdicts.clear();
+    for (std::size_t item = 0; item < chunk_.count(); ++item) {
+      const Instance instance = chunk_.estimate(job, item);
+      const MatrixXd design = Eigen::Map<const MatrixXd>(designs + item * job.model.design_size(),
+                                                         job.model.leds, job.model.columns()) /
+                              instance.model.amplitude_limit;
+      verdicts.push_back({NAN, NAN});
+      if (!instance.valid || !design.allFinite()) continue;
+      std::optional<Doubt> doubt = chunk_.doubt(job, item);
+      const Stated stated(doubt ? doubt->instance : instance, doubt ? &*doubt : nullptr);
+      verdicts.back() = {stated.objective(design), stated.violation(design)};
     }
   }
 
@@ -96,9 +118,9 @@ class ReferenceBackend final : public Backend {
 
  private:
   /// A design whose objective is not a number is withdrawn.
-  static double objective_of(const Instance& truth, MatrixXd& design, Status& status) {
+  static double objective_of(const Stated& stated, MatrixXd& design, Status& status) {
     if (!kernels::has_design(status)) return NAN;
-    const double objective = Stated(truth).objective(design);
+    const double objective = stated.objective(design);
     if (std::isfinite(objective)) return objective + 0.0;
     status = Status::numerical_error;
     design.setConstant(NAN);
@@ -141,40 +163,30 @@ void Chunk::load(const double* gains, std::size_t count, int leds, int eves, int
 
 Instance Chunk::instance(const Job& job, const double* gains) const {
   const auto& [leds, receiver, problem, eve_receiver] = job.statement;
-  Constants constants(leds, receiver, problem, job.model.leds);
+  Constants constants(leds, receiver, problem, job.model.leds, job.model.bobs);
   constants.eve_receiver = eve_receiver.value_or(receiver);
   if (job.model.is_baseline()) constants.sinr_floor = constants.an_power_floor = 0;
   const Eigen::Map<const MatrixXd> users(gains, job.model.leds, bobs_ + job.model.eves);
   return {constants, users.leftCols(job.model.bobs), users.rightCols(job.model.eves)};
 }
 
-std::vector<Sample> Chunk::samples(const Job& job, std::size_t item) const {
-  const Instance own = estimate(job, item);
-  const std::ptrdiff_t leds = job.model.leds;
-  std::vector<Sample> all;
-  for (int sample = 0; job.zone && sample < zone_samples; ++sample) {
-    std::vector<VectorXd>& eves = all.emplace_back(Sample{own.bob, {}}).eves;
-    for (int k = 0; k < job.zone_eves; ++k) {
-      eves.push_back(own.model.normalised(
-          Eigen::Map<const VectorXd>(job.zone->data() + (sample * job.zone_eves + k) * leds, leds),
-          true));
-    }
+Instance Chunk::truth(const Job& job, std::size_t item) const {
+  const kernels::Model& model = job.model;
+  const ChannelErrors& errors = model.errors;
+  const double* gains = &truths()[item * stride_];
+  Instance truth = instance(job, gains);
+  // A truth in a box or a ball keeps the noise of its estimate.
+  for (int user = 0; user < model.users() && errors.model != ErrorModel::gaussian; ++user) {
+    const bool is_eve = user >= model.bobs;
+    const std::size_t first =
+        static_cast<std::size_t>(is_eve ? bobs_ + user - model.bobs : user) * model.leds;
+    const Eigen::Map<const VectorXd> estimate(&gains_[item * stride_ + first], model.leds);
+    if ((is_eve ? errors.eve_gain : errors.bob_gain) == 0 || estimate.isZero(0)) continue;
+    (is_eve ? truth.eves[user - model.bobs] : truth.bobs[user]) =
+        Eigen::Map<const VectorXd>(gains + first, model.leds) *
+        (truth.model.normalised(estimate, is_eve).norm() / estimate.norm());
   }
-  if (!job.deviates) return all;
-  all.resize(kernels::truth_samples);
-  VectorXd gains(leds);
-  for (int user = 0; user < job.model.users(); ++user) {
-    const kernels::TruthSampler<double> sampler(origin_, job.errors, static_cast<int>(item), user);
-    const double* estimated = &gains_[item * stride_ + (user == 0 ? 0 : bobs_ + user - 1) * leds];
-    for (int sample = 0; sample < kernels::truth_samples; ++sample) {
-      sampler.sample(estimated, job.model.leds,
-                     job.deviates->data() + (sample * job.model.users() + user) * (2 + leds),
-                     gains.data());
-      (user == 0 ? all[sample].bob : all[sample].eves.emplace_back()) =
-          own.model.normalised(gains, user > 0);
-    }
-  }
-  return all;
+  return truth;
 }
 
 std::unique_ptr<Backend> make_backend() { return std::make_unique<ReferenceBackend>(); }

@@ -4,11 +4,16 @@
 
 #include <memory>
 
-#include "host/reference/instance.hpp"
+#include "host/reference/doubt.hpp"
 #include "kernels/backend.hpp"
 #include "kernels/channels/truths.hpp"
 
 namespace luxveil::reference {
+
+/// Whether `mean_see` is the paper's objective under this model's uncertainty.
+inline bool has_a_plain_mean(const kernels::Model& model) {
+  return model.bobs == 1 && (model.csi == Csi::zone || !model.colludes());
+}
 
 /// Realizations on the host, as the reference's problems.
 class Chunk {
@@ -23,11 +28,13 @@ class Chunk {
   [[nodiscard]] Instance estimate(const Job& job, std::size_t item) const {
     return instance(job, &gains_[item * stride_]);
   }
-  [[nodiscard]] Instance truth(const Job& job, std::size_t item) const {
-    return instance(job, &truths()[item * stride_]);
-  }
-  /// What the job takes a mean over: a zone, the errors, or nothing.
-  [[nodiscard]] std::vector<Sample> samples(const Job& job, std::size_t item) const;
+  [[nodiscard]] Instance truth(const Job& job, std::size_t item) const;
+  /// Truths of a zone or of the errors, other ones for each purpose; none if the job knows its
+  /// channels.
+  [[nodiscard]] std::vector<Sample> samples(const Job& job, std::size_t item, int count,
+                                            int purpose) const;
+  /// It refers to the job and to this chunk.
+  [[nodiscard]] std::optional<Doubt> doubt(const Job& job, std::size_t item) const;
 
  private:
   [[nodiscard]] Instance instance(const Job& job, const double* gains) const;

@@ -62,7 +62,13 @@ std::vector<std::string> formula_warnings(std::span<const Job> jobs) {
   std::vector<std::string> all;
   for (const Job& job : jobs) {
     if (!job.program) continue;
-    for (const std::string& warning : job.program->warnings) {
+    std::vector<std::string> own =
+        (job.assessment ? job.assessment->program : job.program)->warnings;
+    if (job.has_objective && job.model.csi == Csi::zone && job.model.colludes())
+      own.emplace_back(
+          "eve_model: a zone design and its objective take the Eves one by one; the other columns "
+          "are under collusion");
+    for (const std::string& warning : own) {
       if (std::ranges::count(all, warning) == 0) all.push_back(warning);
     }
   }

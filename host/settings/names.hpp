@@ -15,6 +15,7 @@ using Words = std::vector<std::string>;
 inline Words words_for(Scheme /*kind*/) { return {"selective-siso", "fixed-siso", "miso"}; }
 inline Words words_for(Csi /*kind*/) { return {"unknown", "known", "zone", "estimated"}; }
 inline Words words_for(EveModel /*kind*/) { return {"separate", "colluding"}; }
+inline Words words_for(ErrorModel /*kind*/) { return {"gaussian", "box", "ball"}; }
 inline Words words_for(OtherBobs /*kind*/) { return {"trusted", "untrusted"}; }
 inline Words words_for(Sampling /*kind*/) { return {"random", "sobol"}; }
 inline Words words_for(GainUnit /*kind*/) { return {"linear", "db", "db20"}; }

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "host/formula/syntax.hpp"
 #include "host/settings/schema.hpp"
 
 namespace luxveil {
@@ -15,6 +16,14 @@ Csi csi_of(const Occasion& at) { return at.combination.problem.csi; }
 /// A zone design takes its samples from the room, even for given channels.
 bool uses_the_room(const Occasion& at) {
   return at.study.gain_table.empty() && (!at.has_channel_file || csi_of(at) == Csi::zone);
+}
+
+bool has_words(const Occasion& at) {
+  return formula::speaks_of_uncertainty(at.combination.problem);
+}
+
+bool counts_errors(const Occasion& at) {
+  return csi_of(at) == Csi::estimated || (csi_of(at) == Csi::known && has_words(at));
 }
 
 bool draws_an_eve(const Occasion& at) { return !at.has_channel_file && at.combination.eves > 0; }
@@ -35,8 +44,11 @@ const Need an_floor{[](const Occasion& at) {
                     },
                     "AN and unknown CSI"};
 const Need sinr_floor{
-    [](const Occasion& at) { return csi_of(at) == Csi::unknown || csi_of(at) == Csi::zone; },
-    "unknown CSI or a zone"};
+    [](const Occasion& at) {
+      return csi_of(at) == Csi::unknown ||
+             (csi_of(at) == Csi::zone && at.combination.bobs == 1 && !has_words(at));
+    },
+    "unknown CSI, or a zone with one Bob and no expected, worst_case, quantile or probability"};
 const Need listener{[](const Occasion& at) {
                       return at.has_channel_file || at.combination.has_listeners() ||
                              csi_of(at) == Csi::zone;
@@ -45,13 +57,18 @@ const Need listener{[](const Occasion& at) {
 const Need several_bobs{
     [](const Occasion& at) { return at.has_channel_file || at.combination.bobs > 1; },
     "several Bobs"};
-const Need truth{
-    [](const Occasion& at) { return !at.has_channel_file || csi_of(at) == Csi::estimated; },
-    "estimated CSI, where the channels are given"};
-const Need eve_truth{[](const Occasion& at) {
-                       return at.has_channel_file ? csi_of(at) == Csi::estimated : draws_an_eve(at);
-                     },
-                     "an Eve, and estimated CSI where the channels are given"};
+const Need truth{[](const Occasion& at) {
+                   return !at.has_channel_file || counts_errors(at) || csi_of(at) == Csi::zone;
+                 },
+                 "estimated CSI, where the channels are given"};
+const Need eve_truth{
+    [](const Occasion& at) { return at.has_channel_file ? counts_errors(at) : draws_an_eve(at); },
+    "an Eve, and estimated CSI where the channels are given"};
+const Need gain_error{
+    [](const Occasion& at) {
+      return at.study.scenario.errors.bob_gain + at.study.scenario.errors.eve_gain > 0;
+    },
+    "an error in the gains"};
 const Need fast_method{[](const Occasion& at) { return at.combination.method == "fast"; },
                        "the fast method"};
 const Need isotropic_an{[](const Occasion& at) { return at.combination.method == "isotropic-an"; },

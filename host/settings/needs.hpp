@@ -19,8 +19,8 @@ struct Need {
 
 namespace needs {
 extern const Need nothing, an_floor, sinr_floor, listener, several_bobs, truth, eve_truth,
-    fast_method, isotropic_an, draws, room, drawn_eve, bounce, reflectance, people, aimed_led,
-    led_pattern, tilted_receiver, zone, zone_or_eve;
+    gain_error, fast_method, isotropic_an, draws, room, drawn_eve, bounce, reflectance, people,
+    aimed_led, led_pattern, tilted_receiver, zone, zone_or_eve;
 }  // namespace needs
 
 /// Of the settings that were given, those that play no part in any combination.

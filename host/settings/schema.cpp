@@ -87,6 +87,9 @@ std::vector<Setting> list_settings() {
               "Relative error of Bob's gains (0)", AT(scenario.errors.bob_gain)),
       setting("eve_gain_error", "eve-gain-error", design, needs::eve_truth,
               "Relative error of the Eves' gains (0)", AT(scenario.errors.eve_gain)),
+      setting("error_model", "error-model", design, needs::gain_error,
+              "Of the gains: gaussian (default), or bounded: box or ball",
+              AT(scenario.errors.model)),
       setting("bob_position_error", "bob-position-error", design, needs::nothing,
               "Error of Bob's position, in metres on each axis (0)",
               AT(scenario.errors.bob_position)),
@@ -196,8 +199,14 @@ std::vector<Setting> list_settings() {
       setting("bob.points", "bob-points", room, needs::draws,
               "x,y or 'x,y;x,y': Bob stands at one of them", AT(scenario.bob.points))
           .placing(),
+      setting("bob.seats", "bob-seats", room, needs::draws,
+              "Written as points are: Bob b sits at point b", AT(scenario.bob_seats))
+          .placing(),
       setting("eve.region", "eve-region", room, needs::drawn_eve,
               "Where the Eves are drawn (the zone's region)", AT(scenario.eves.region))
+          .placing(),
+      setting("eve.outside", "eve-outside", room, needs::drawn_eve,
+              "A rectangle in which no Eve is drawn (the zone's)", AT(scenario.eves.outside))
           .placing(),
       setting("eve.points", "eve-points", room, needs::drawn_eve, "Eve k stands at point k",
               AT(scenario.eves.points))
@@ -206,6 +215,10 @@ std::vector<Setting> list_settings() {
               "No Eve stands within this many metres of a Bob (0)", AT(scenario.guard_radius)),
       setting("zone.region", "zone-region", room, needs::zone_or_eve,
               "Where --csi zone expects the Eves (the whole room)", AT(scenario.zone.region))
+          .placing(),
+      setting("zone.outside", "zone-outside", room, needs::zone_or_eve,
+              "A rectangle that is taken out of the zone, written as a region is",
+              AT(scenario.zone.outside))
           .placing(),
       in_file("zone.points", needs::zone, AT(scenario.zone.points)).placing(),
       in_file("room.size", needs::room, AT(scenario.room.size)),

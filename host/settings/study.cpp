@@ -114,6 +114,33 @@ void complete_formulas(Study& study, const Notify& notify) {
   }
 }
 
+/// A sweep may pass through an error of 0, so only a study without any is doubted.
+void doubt_the_words(const Study& study, const Notify& notify) {
+  if (!formula::speaks_of_uncertainty(stated_problem(study))) return;
+  bool has_errors = false;
+  for (std::size_t point = 0; point < study.point_count(); ++point) {
+    const ChannelErrors& errors = study.at(point).scenario.errors;
+    has_errors = has_errors ||
+                 errors.bob_gain + errors.eve_gain + errors.bob_position + errors.eve_position > 0;
+  }
+  if (!has_errors && std::ranges::count(study.csis, Csi::zone) == 0)
+    notify(
+        "warning: the formulas speak of uncertainty, but every channel is exact; give an error, or "
+        "csi = zone");
+  if (has_errors && !study.given("csi"))
+    notify(
+        "warning: csi is known, so the designs trust the estimates; csi = estimated plans for the "
+        "errors");
+}
+
+void doubt_the_seating(const Study& study, const Notify& notify) {
+  if (study.most_bobs() > 1 && !study.scenario.bob.points.empty()) {
+    notify("warning: " +
+           study.with_origin("bob.points: each Bob takes one at random, so two may share a point; "
+                             "bob.seats (--bob-seats) seats Bob b at point b"));
+  }
+}
+
 void note_surfaces(const Study& study, const Notify& notify) {
   const auto& shares = study.scenario.room.reflectance;
   if (shares == std::array{shares[0], shares[0], shares[0], shares[0], 0.0, 0.0}) return;
@@ -127,8 +154,10 @@ void note_surfaces(const Study& study, const Notify& notify) {
 void complete_point(Study& study, const Notify& notify, bool has_channel_file,
                     const Study* earlier) {
   Scenario& scenario = study.scenario;
-  if (!scenario.eves.region && scenario.eves.points.empty())
+  if (!scenario.eves.region && scenario.eves.points.empty()) {
     scenario.eves.region = scenario.zone.region;
+    if (!scenario.eves.outside) scenario.eves.outside = scenario.zone.outside;
+  }
   study.naming_origins([&] {
     place_leds(study);
     complete_methods(study);
@@ -314,6 +343,8 @@ void complete(Study& study, const Notify& notify, bool has_channel_file) {
   }
   for (const std::shared_ptr<Study>& own : points) own->eves = study.eves;
   study.points.assign(points.begin(), points.end());
+  doubt_the_words(study, notify);
+  doubt_the_seating(study, notify);
   std::set<std::string> doubts;
   for (std::size_t point = 0; point < study.point_count(); ++point) {
     for (const std::string& doubt : doubts_about(study.at(point).scenario)) {

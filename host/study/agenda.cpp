@@ -2,10 +2,10 @@
 
 #include <map>
 
-#include "host/model/information.hpp"
 #include "host/model/model.hpp"
 #include "host/model/site.hpp"
 #include "host/model/validate.hpp"
+#include "host/runtime/support.hpp"
 #include "host/settings/derived.hpp"
 #include "host/settings/schema.hpp"
 
@@ -67,7 +67,7 @@ Agenda::Agenda(const Study& study, int leds)
                                             one.bobs));
       job.keep_designs = study.exact_rates;
       job.each_bob = study.most_bobs() > 1;
-      if (study.exact_rates) require_exact_rates(job.model);
+      if (study.exact_rates) require_support(one.problem, job.model, true);
       if (study.exact_rates && !study.designers.empty())
         throw InputError("exact_rates: it does not go with a method of your own; use score");
     }
@@ -86,13 +86,13 @@ void Agenda::furnish(const Study& study) {
   for (std::size_t point = 0; point < study.point_count() && study.scenario.gain_table.empty();
        ++point)
     lights.push_back(light_of(study.at(point)));
-  std::map<std::pair<std::size_t, int>, std::shared_ptr<const std::vector<double>>> zones;
+  std::map<std::pair<std::size_t, int>, std::shared_ptr<const Zone>> zones;
   for (std::size_t i = 0; i < jobs.size(); ++i) {
-    if (jobs[i].model.csi != Csi::zone || jobs[i].model.is_baseline()) continue;
+    if (jobs[i].model.csi != Csi::zone || !jobs[i].program) continue;
     const std::size_t point = combinations[i].point;
-    auto& zone = zones[{point, jobs[i].zone_eves}];
-    if (!zone) zone = sample_zone(study.scenario_at(point), *sites[point], jobs[i].zone_eves);
-    jobs[i].zone = zone;
+    auto& zone = zones[{point, jobs[i].program->uncertainty.check.points}];
+    if (!zone) add_zone(jobs[i], study.scenario_at(point), sites[point]);
+    jobs[i].zone = zone = zone ? zone : jobs[i].zone;
   }
 }
 

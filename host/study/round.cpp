@@ -156,7 +156,11 @@ class Round {
       const Stopwatch watch;
       Precoders designs = study_.designers.at(one.method)(view_of(given), one.problem.power_dbm);
       bench.seconds[i] = watch.seconds();
-      RivalScores scores = score_rival(job, view_of(given), view_of(real), std::move(designs));
+      RivalScores scores = score_rival(
+          study_.scenario_at(one.point), job, view_of(given), view_of(real), std::move(designs),
+          [&](Backend& backend, std::size_t first, std::size_t count) {
+            backend.draw(agenda_.sites[one.point], range.part(first, count));
+          });
       bench.solved[i] = std::move(scores.solved);
       bench.scaled_back[i] = scores.scaled_back;
     }

@@ -7,6 +7,7 @@
 
 #include "host/model/feasibility.hpp"
 #include "host/model/information.hpp"
+#include "host/model/site.hpp"
 
 namespace luxveil {
 
@@ -32,12 +33,26 @@ void note_assumed_room(const Study& study, const Notify& notify) {
       fmt::join(study.scenario.room.size, " × ")));
 }
 
-Judged judge_design(const formula::Judge& judge, const double* gains, const double* design,
-                    bool exactly, BobRates* each) {
-  const kernels::Verdict verdict = judge(gains, design);
-  return {score_any_design(judge.model(), gains, design, each), verdict.violation,
-          exactly ? exact_rates_of(judge.model(), gains, design) : ExactRates{NAN, NAN},
-          verdict.objective};
+void judge_designs(const Judge& judge, const ChannelView& channels, const double* designs,
+                   bool exactly, Judged* rows, BobRates* each) {
+  const kernels::Model& model = judge.model();
+  const std::vector<kernels::Verdict> verdicts = judge(channels, designs);
+  for (std::size_t row = 0; row < verdicts.size(); ++row) {
+    const double* design = designs + row * model.design_size();
+    rows[row] = {score_any_design(model, channels.at(row), design, each + row * model.bobs),
+                 verdicts[row].violation,
+                 exactly ? exact_rates_of(model, channels.at(row), design) : ExactRates{NAN, NAN},
+                 verdicts[row].objective};
+  }
+}
+
+void note_unscored_errors(const Study& study, const Notify& notify) {
+  if (study.csis[0] != Csi::estimated || !has_errors(study.scenario.errors) || study.has_formulas())
+    return;
+  notify(
+      "warning: these scores are on the given channels, and not under the errors; for the mean SEE "
+      "under them, "
+      "add maximize = see and read the objective");
 }
 
 }  // namespace luxveil

@@ -1,8 +1,7 @@
 // What `solve` and `score` share between the command line and Python.
 #pragma once
 
-#include "host/formula/judge.hpp"
-#include "host/runtime/batch.hpp"
+#include "host/runtime/judge.hpp"
 #include "host/settings/study.hpp"
 
 namespace luxveil {
@@ -20,8 +19,12 @@ struct Judged {
   double objective;
 };
 
-/// `each` gets every Bob's rates, if it is given.
-Judged judge_design(const formula::Judge& judge, const double* gains, const double* design,
-                    bool exactly, BobRates* each);
+/// Fills a row for each realization, and `each` with every Bob's rates. Only the objective and the
+/// violation range over any errors.
+void judge_designs(const Judge& judge, const ChannelView& channels, const double* designs,
+                   bool exactly, Judged* rows, BobRates* each);
+
+/// Warns where no score of given designs would show the errors.
+void note_unscored_errors(const Study& study, const Notify& notify);
 
 }  // namespace luxveil

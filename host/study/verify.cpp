@@ -64,11 +64,12 @@ double gain_of(const Job& job, const reference::Chunk& channels, const Designs& 
   if (!kernels::has_design(designs.status[row])) return NAN;
   reference::Instance instance = channels.estimate(job, row);
   const MatrixXd design = design_at(job, instance, designs, row);
-  const std::vector<reference::Sample> samples = channels.samples(job, row);
-  if (samples.empty() && job.has_objective)
-    return reference::Stated(instance).gain({{design, false}}).value;
-  if (job.program && job.program->free_swing) instance.model.swing_resistance = 0;
-  if (!samples.empty()) return reference::mean_see(instance, samples, design);
+  std::optional<reference::Doubt> doubt = channels.doubt(job, row);
+  if (job.has_objective || (doubt && !reference::has_a_plain_mean(job.model))) {
+    const reference::Stated stated(doubt ? doubt->instance : instance, doubt ? &*doubt : nullptr);
+    return stated.objective(design) * stated.sign();
+  }
+  if (doubt) return reference::mean_see(instance, doubt->truths(true), design);
   return job.model.sees_eves() ? instance.score(design).see : instance.score(design).ee;
 }
 
@@ -100,12 +101,19 @@ Comparison compare(const Job& job, const reference::Chunk& channels, const Desig
         std::max(result.score_error,
                  score_error(designs.scores[row], instance.score(design), instance.highest_rate()));
     if (!job.has_objective) continue;
-    const reference::Stated stated(instance);
-    const double value = stated.objective(design);
-    result.violation = std::max(result.violation, stated.violation(design));
-    const double error =
-        std::abs(designs.objectives[row] - value) / (std::abs(value) + least / least_row_share);
-    result.score_error = std::max(result.score_error, std::isnan(error) ? INFINITY : error);
+    std::optional<reference::Doubt> doubt = channels.doubt(job, row);
+    result.violation =
+        std::max(result.violation,
+                 reference::Stated(doubt ? doubt->instance : instance, doubt ? &*doubt : nullptr)
+                     .violation(design));
+    if (job.assessment) doubt = channels.doubt(*job.assessment, row);
+    const auto [low, high] =
+        reference::Stated(doubt ? doubt->instance : instance, doubt ? &*doubt : nullptr)
+            .objective_range(design);
+    const double reported = designs.objectives[row];
+    const double error = std::abs(reported - std::clamp(reported, low, high)) /
+                         (std::abs(high) + least / least_row_share);
+    result.score_error = std::max(result.score_error, std::isnan(error + low) ? INFINITY : error);
   }
   std::ranges::sort(result.gaps);
   result.mean_shortfall /= total;

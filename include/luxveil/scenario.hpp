@@ -67,14 +67,22 @@ struct Receiver {
 struct Placement {
   std::optional<std::array<double, 4>> region;  ///< x_min, x_max, y_min, y_max
   std::vector<std::array<double, 2>> points;
+  /// Taken out of the region, and written as that is. Only for the Eves and the zone.
+  std::optional<std::array<double, 4>> outside{};
 };
 
-/// How far the truth lies from the channels that a design is given, as standard deviations.
+/// In a box each gain's error is bounded by a share of that gain, and in a ball the errors' norm by
+/// a share of the gains' norm.
+enum class ErrorModel { gaussian, box, ball };
+
+/// How far the truth lies from the channels that a design is given, as standard deviations, or for
+/// gains in a box or a ball as bounds.
 struct ChannelErrors {
   double bob_gain = 0;  ///< Relative to each gain
   double eve_gain = 0;
   double bob_position = 0;  ///< On each axis
   double eve_position = 0;
+  ErrorModel model = ErrorModel::gaussian;  ///< Of the gains. Errors of position are Gaussian
 };
 
 /// People who stand anywhere in the room, as upright cylinders that cut direct links.
@@ -100,6 +108,7 @@ struct Scenario {
   /// Eves that are drawn are absent: their gains are 0.
   std::optional<double> eve_density{};
   double guard_radius = 0;  ///< No Eve stands this near a Bob, on the floor plan
+  std::vector<std::array<double, 2>> bob_seats{};  ///< In place of `bob`: Bob b sits at point b
 };
 
 }  // namespace luxveil

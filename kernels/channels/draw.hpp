@@ -34,6 +34,23 @@ LUXVEIL_INLINE double between(double low, double high, double share) {
   return low + share * (high - low);
 }
 
+/// From two shares to a place. Around a hole, x follows the height that is left at each x, and y
+/// then skips the hole. That keeps the place uniform, and Sobol's points even.
+LUXVEIL_INLINE void place_within(const Area& area, double across, double along, Pose& pose) {
+  const Hole& hole = area.hole;
+  if (hole.is_there) {
+    const double open = 1 - (hole.y_max - hole.y_min);
+    const double beside = (hole.x_max - hole.x_min) * open;
+    const double past = across * (hole.x_min + beside + 1 - hole.x_max) - hole.x_min;
+    const bool is_beside = past >= 0 && past < beside;
+    across = past < 0 ? hole.x_min + past
+                      : (is_beside ? hole.x_min + past / open : hole.x_max + past - beside);
+    if (is_beside) along = along * open < hole.y_min ? along * open : along * open + 1 - open;
+  }
+  pose.x = between(area.x_min, area.x_max, across);
+  pose.y = between(area.y_min, area.y_max, along);
+}
+
 /// The Poisson number at this quantile.
 LUXVEIL_INLINE int crowd_size(const Crowd& crowd, double quantile) {
   int count = 0;
@@ -51,12 +68,13 @@ LUXVEIL_INLINE bool is_absent(const SiteLayout& site, DrawKey key, int user) {
 
 LUXVEIL_INLINE Pose draw_place(const SiteLayout& site, const double* data, DrawKey key, int user) {
   const Uniforms draw = position_numbers(site, data, key, user);
-  const Area area = is_bob(user) ? site.bob : site.eves;
-  Pose pose{between(area.x_min, area.x_max, draw.first),
-            between(area.y_min, area.y_max, draw.second), site.tilt,
-            site.random_azimuth ? 2 * pi * draw.third : site.azimuth};
+  const Area& area = is_bob(user) ? site.bob : site.eves;
+  Pose pose{0, 0, site.tilt, site.random_azimuth ? 2 * pi * draw.third : site.azimuth};
+  place_within(area, draw.first, draw.second, pose);
   if (area.points > 0) {
-    const auto point = static_cast<std::size_t>(is_bob(user) ? draw.first * area.points : user - 1);
+    const int own = user > max_eves ? user - max_eves : (user > 0 ? user - 1 : 0);
+    const auto point =
+        static_cast<std::size_t>(is_bob(user) && !area.has_seats ? draw.first * area.points : own);
     pose.x = data[area.points_at + 2 * point];
     pose.y = data[area.points_at + 2 * point + 1];
   }
@@ -80,8 +98,7 @@ LUXVEIL_INLINE void keep_away(const SiteLayout& site, const double* data, DrawKe
         radius * radius)
       continue;
     const Uniforms draw = uniforms(key, eve, attempt++);
-    pose.x = between(site.eves.x_min, site.eves.x_max, draw.first);
-    pose.y = between(site.eves.y_min, site.eves.y_max, draw.second);
+    place_within(site.eves, draw.first, draw.second, pose);
     index = -1;
   }
 }
@@ -143,6 +160,34 @@ LUXVEIL_INLINE Real gain_factor(Real error, Real deviate) {
   return error * deviate > -1 ? 1 + error * deviate : 0;
 }
 
+inline constexpr Word first_error = 0x80000000U;  // Far above any attempt at a tilt
+
+/// `user` is a source of numbers.
+LUXVEIL_INLINE void add_gain_errors(const ChannelErrors& errors, int leds, DrawKey key, int user,
+                                    const double* exact, double* truth) {
+  const double error = is_bob(user) ? errors.bob_gain : errors.eve_gain;
+  const ErrorModel model = error > 0 ? errors.model : ErrorModel::gaussian;
+  double gains_square = 0;
+  double square = 0;
+  for (int n = 0; n < leds; ++n) {
+    const double gain = truth[n] = exact[n];
+    if (error == 0) continue;
+    const Uniforms draw = uniforms(key, user, first_error + 1 + n);
+    const double deviate =
+        model == ErrorModel::box ? 2 * draw.first - 1 : normal_of(draw.first, draw.second);
+    gains_square += gain * gain;
+    square += deviate * deviate;
+    truth[n] = model == ErrorModel::gaussian
+                   ? gain * gain_factor(error, deviate)
+                   : (model == ErrorModel::box ? gain + gain * error * deviate : deviate);
+  }
+  if (model != ErrorModel::ball) return;
+  // Such a receiver never moves, so `exact` is not `truth`.
+  const double radius =
+      exp(log(uniforms(key, user, first_error).first) / leds) * error * sqrt(gains_square / square);
+  for (int n = 0; n < leds; ++n) truth[n] = exact[n] + truth[n] * radius;
+}
+
 struct Draw {
   SiteLayout site;
   const double* data;
@@ -177,14 +222,13 @@ struct Draw {
         place_and_look(key, user, moves ? step : 0, first_gain, own_people);
       }
       if (truths != nullptr) {
-        add_gain_errors(key, user, (moves ? truths : gains) + first_gain, truths + first_gain);
+        add_gain_errors(site.errors, site.leds, key, user, (moves ? truths : gains) + first_gain,
+                        truths + first_gain);
       }
     }
   }
 
  private:
-  static constexpr Word first_error = 0x80000000U;  // Far above any attempt at a tilt
-
   /// Finds the gains where the user is thought to stand, and the truth a `step` away.
   LUXVEIL_INLINE void place_and_look(DrawKey key, int user, double step, std::size_t first_gain,
                                      const double* own_people) const {
@@ -197,18 +241,6 @@ struct Draw {
         pose.y = stepped(pose.y, step * normal_of(draw.third, draw.fourth), site.half_depth);
       }
       gains_at(site, data, pose, (pass == 0 ? gains : truths) + first_gain, own_people);
-    }
-  }
-
-  LUXVEIL_INLINE void add_gain_errors(DrawKey key, int user, const double* exact,
-                                      double* truth) const {
-    const double error = is_bob(user) ? site.errors.bob_gain : site.errors.eve_gain;
-    for (int n = 0; n < site.leds; ++n) {
-      truth[n] = exact[n];
-      if (error > 0) {
-        const Uniforms draw = uniforms(key, user, first_error + 1 + n);
-        truth[n] *= gain_factor(error, normal_of(draw.first, draw.second));
-      }
     }
   }
 };

@@ -7,6 +7,7 @@
 #include "kernels/lanes/float_pair.hpp"
 #include "kernels/lanes/portable.hpp"
 #include "luxveil/problem.hpp"
+#include "luxveil/scenario.hpp"
 
 namespace luxveil::kernels {
 
@@ -33,6 +34,9 @@ struct Model {
   double eve_noise_per_gain = noise_per_gain;
   Method method = Method::fast;
   double signal_share = 0;
+  ChannelErrors errors{};
+  bool eves_come_and_go = false;    // Their number is Poisson
+  bool eves_vary_in_place = false;  // They turn at random, or people stand in their light
 
   [[nodiscard]] LUXVEIL_INLINE bool is_baseline() const { return method > Method::paper; }
   [[nodiscard]] LUXVEIL_INLINE double floor_of(bool eve) const {
@@ -67,6 +71,25 @@ struct Model {
   [[nodiscard]] LUXVEIL_INLINE const double* user(const double* gains, int index) const {
     return gains + std::ptrdiff_t{leds} * place_of(index);
   }
+};
+
+/// The gains that a design is scored on, and the estimates that they are the truth of. A truth in a
+/// box or a ball keeps the noise of its estimate.
+struct Truth {
+  // NOLINTNEXTLINE(google-explicit-constructor): exact gains are their own truth
+  LUXVEIL_INLINE Truth(const double* exact) : gains(exact), estimates(exact) {}
+  LUXVEIL_INLINE Truth(const double* truth, const double* of) : gains(truth), estimates(of) {}
+
+  /// One user's gains, and those that set his noise.
+  [[nodiscard]] LUXVEIL_INLINE Truth of(const Model& model, int user) const {
+    const bool is_bounded =
+        model.errors.model != ErrorModel::gaussian &&
+        is_above(user < model.bobs ? model.errors.bob_gain : model.errors.eve_gain, 0);
+    return {model.user(gains, user), model.user(is_bounded ? estimates : gains, user)};
+  }
+
+  const double* gains;
+  const double* estimates;
 };
 
 template <class Real = double>

@@ -19,10 +19,18 @@ struct Axis {
   double spacing = 1;
 };
 
+/// A rectangle that is taken out of an area, in shares of its sides.
+struct Hole {
+  bool is_there;
+  double x_min, x_max, y_min, y_max;
+};
+
 struct Area {
   double x_min, x_max, y_min, y_max;
-  int points;             // If not 0, users stand at points instead
-  std::size_t points_at;  // In the site's data
+  int points;              // If not 0, users stand at points instead
+  std::size_t points_at;   // In the site's data
+  bool has_seats = false;  // Each Bob has the point of his own number, as each Eve always does
+  Hole hole{};
 };
 
 /// Intensity for a watt against angle: the polar angles, the azimuths over one whole turn, and then

@@ -5,8 +5,6 @@
 
 namespace luxveil::kernels {
 
-inline constexpr int truth_samples = 128;
-
 /// Where a chunk was drawn, which errors of position need to know.
 struct Origin {
   SiteLayout site;
@@ -33,38 +31,36 @@ void draw_in_parts(const Origin& origin, bool eves_apart, Draw draw, Launch laun
 template <class Real>
 class TruthSampler {
  public:
-  /// `user` counts Bob, and then the Eves.
+  /// `user` is a source of numbers.
   LUXVEIL_INLINE TruthSampler(const Origin& origin, const ChannelErrors& errors, int item, int user)
       : origin_(origin),
-        site_(user == 0 ? origin.site : origin.eve_site),
+        site_(is_bob(user) ? origin.site : origin.eve_site),
         item_(item),
-        gain_error_(as<Real>(user == 0 ? errors.bob_gain : errors.eve_gain)),
-        step_(as<Real>(user == 0 ? errors.bob_position : errors.eve_position)) {
+        gain_error_(as<Real>(is_bob(user) ? errors.bob_gain : errors.eve_gain)),
+        step_(as<Real>(is_bob(user) ? errors.bob_position : errors.eve_position)) {
     const DrawKey key{origin.first.seed, origin.first.realization + item, origin.first.sampling};
     if (step_ > 0 && is_absent(site_, key, user)) step_ = 0;
     if (step_ > 0) pose_ = draw_pose(site_, origin.data, key, user);
   }
 
-  /// `deviates` are this user's in one sample: two for the step, and one for each LED. `estimate`
+  /// `deviates` are this user's in one sample: one for each LED, and two for the step. `estimate`
   /// and the result are `scale` times the DC gains.
   template <class Estimate, class Gains>
-  LUXVEIL_INLINE void sample(Estimate estimate, int leds, const double* deviates, Gains gains,
+  LUXVEIL_INLINE void sample(Estimate estimate, int leds, const Real* deviates, Gains gains,
                              Real scale = 1) const {
-    if (step_ > 0) take_step(deviates, gains);
+    if (step_ > 0) take_step(deviates + leds, gains);
     for (int n = 0; n < leds; ++n) {
-      gains[n] = (step_ > 0 ? gains[n] * scale : estimate[n]) *
-                 gain_factor(gain_error_, as<Real>(deviates[2 + n]));
+      gains[n] =
+          (step_ > 0 ? gains[n] * scale : estimate[n]) * gain_factor(gain_error_, deviates[n]);
     }
   }
 
  private:
   template <class Gains>
-  LUXVEIL_INLINE void take_step(const double* deviates, Gains gains) const {
+  LUXVEIL_INLINE void take_step(const Real* deviates, Gains gains) const {
     const SiteLayout& site = site_;
-    const Real x =
-        stepped(as<Real>(pose_.x), step_ * as<Real>(deviates[0]), as<Real>(site.half_width));
-    const Real y =
-        stepped(as<Real>(pose_.y), step_ * as<Real>(deviates[1]), as<Real>(site.half_depth));
+    const Real x = stepped(as<Real>(pose_.x), step_ * deviates[0], as<Real>(site.half_width));
+    const Real y = stepped(as<Real>(pose_.y), step_ * deviates[1], as<Real>(site.half_depth));
     if (site.is_plain && site.blockers == 0 && !site.reflects)
       return plain_gains(site, origin_.data, x, y, gains);
     gains_at(

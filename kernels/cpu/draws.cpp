@@ -34,7 +34,7 @@ bool is_plain(const Draw& draw) {
                directions_at, errors, blockers, blocker_radius, blocker_height, shaped, frames_at,
                pattern, pin, plain_optics, crowd] = site;
 
-  const bool anywhere = bob.points == 0 && eves.points == 0 && !pin.holds;
+  const bool anywhere = bob.points == 0 && eves.points == 0 && !eves.hole.is_there && !pin.holds;
   const bool alike =
       !crowd.is_poisson && crowd.guarded_bobs == 0 && end_place - first_place == bobs + eve_count;
   return plain_optics && alike && anywhere && truths == nullptr;

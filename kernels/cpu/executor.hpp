@@ -156,6 +156,13 @@ class CpuExecutor {
     std::array<float, 16> values;
   };
 
+  /// A referee's stages are long, and would gain little from a second copy.
+  template <class Stage, class Loop>
+    requires requires(Stage stage) { stage.referee; }
+  static void in_usual_sizes(Stage stage, Loop loop) {
+    loop(stage);
+  }
+
   /// Compiles the loop a second time, for sizes that unroll.
   template <class Stage, class Loop>
   [[gnu::flatten]] static void in_usual_sizes(Stage stage, Loop loop) {

@@ -25,7 +25,7 @@ struct Scratch {
   int far_used = 0;
 
   LUXVEIL_INLINE Lane* take(int count) {
-    const bool fits = near_used + count <= near_size;
+    const bool fits = near_size >= 0 && near_used + count <= near_size;
     Lane* memory = fits ? near : far;
     const int first = fits ? near_used : far_used;
     near_used += fits ? count : 0;
@@ -44,6 +44,12 @@ struct Scratch {
     asm volatile("" : "+r"(copy.near_used), "+r"(copy.far_used));
 #endif
     return copy;
+  }
+
+  /// For a state with so many arrays that a GPU has no registers for choosing each one's memory.
+  LUXVEIL_INLINE Scratch& only_far() {
+    near_size = -1;
+    return *this;
   }
 };
 

@@ -153,6 +153,8 @@ LUXVEIL_INLINE Lane lane_of(int number) {
 
 /// Keeps divisions finite without mattering otherwise.
 inline constexpr float tiny = 1e-25F;
+/// The same for an amplitude, which is yet to be squared.
+inline constexpr float negligible = 1e-13F;
 /// A few roundings in single precision, as a share.
 inline constexpr float rounding = 1e-6F;
 /// The score of no design at all.

@@ -19,14 +19,21 @@
 #ifdef __CUDA_ARCH__
 #define LUXVEIL_UNROLL _Pragma("unroll")
 #define LUXVEIL_KEEP_LOOP _Pragma("unroll 1")
+#define LUXVEIL_UNROLL_IF_FIXED _Pragma("unroll (Shape::fixed_leds > 0 ? 64 : 1)")
 #else
 #define LUXVEIL_UNROLL
 #define LUXVEIL_KEEP_LOOP
+#define LUXVEIL_UNROLL_IF_FIXED
 #endif
 
 // Counts over a size of the problem. Arrays stay in GPU registers only if such loops unroll.
 // NOLINTBEGIN(bugprone-macro-parentheses): `index` is declared here
 #define LUXVEIL_FOR(index, begin, end) \
   LUXVEIL_UNROLL                       \
+  for (int index = (begin); index < (end); ++index)
+// The same where registers are short: a loop whose length the Shape leaves open is not unrolled at
+// all.
+#define LUXVEIL_EACH(index, begin, end) \
+  LUXVEIL_UNROLL_IF_FIXED               \
   for (int index = (begin); index < (end); ++index)
 // NOLINTEND(bugprone-macro-parentheses)

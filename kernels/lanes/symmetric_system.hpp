@@ -33,9 +33,35 @@ class SymmetricSystem {
   template <class Entry>
   LUXVEIL_INLINE void factor_as_definite(int size, Entry entry) {
     factor_with(size, entry, [](int /*row*/, const Lane& pivot, const Lane& diagonal) {
-      constexpr float noise = std::is_same_v<Lane, double> ? 1e-15F : rounding / 2;
-      return magnitude(pivot) + (magnitude(diagonal) * noise + tiny);
+      return definite(pivot, diagonal);
     });
+  }
+
+  /// The same where many pivots may be negative, so that one near 0 is likely. As in Gill and
+  /// Murray's method, a pivot grows until no later one loses more to it than twice its diagonal.
+  template <class Entry>
+  LUXVEIL_INLINE void factor_with_bounded_growth(int size, Entry entry) {
+    LUXVEIL_FOR (i, 0, size) {
+      row_[i] = inverse(magnitude(entry(i, i)) + tiny) * 0.5F;
+      LUXVEIL_FOR (j, 0, i + 1) {
+        factors_[triangle(i) + j] = entry(i, j);
+      }
+    }
+    LUXVEIL_FOR (j, 0, size) {
+      Lane pivot = definite(factors_[triangle(j) + j], entry(j, j));
+      LUXVEIL_FOR (i, j + 1, size) {
+        pivot = greater(pivot, factors_[triangle(i) + j] * row_[i] * factors_[triangle(i) + j]);
+      }
+      const Lane over_pivot = factors_[triangle(j) + j] = inverse(pivot);
+      LUXVEIL_FOR (done, 0, size - 1 - j) {
+        const int i = size - 1 - done;
+        const Lane factor = factors_[triangle(i) + j] * over_pivot;
+        LUXVEIL_FOR (k, j + 1, i + 1) {
+          factors_[triangle(i) + k] -= factor * factors_[triangle(k) + j];
+        }
+        factors_[triangle(i) + j] = factor;
+      }
+    }
   }
 
   /// Of [A Cᵀ; C −D], where A has the first `definite` rows, and A and D are semidefinite.
@@ -67,6 +93,11 @@ class SymmetricSystem {
   }
 
  private:
+  static LUXVEIL_INLINE Lane definite(const Lane& pivot, const Lane& diagonal) {
+    constexpr float noise = std::is_same_v<Lane, double> ? 1e-15F : rounding / 2;
+    return magnitude(pivot) + (magnitude(diagonal) * noise + tiny);
+  }
+
   template <class Entry, class Adjusted>
   LUXVEIL_INLINE void factor_with(int size, Entry entry, Adjusted adjusted) {
     LUXVEIL_FOR (i, 0, size) {

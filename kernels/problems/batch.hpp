@@ -17,8 +17,7 @@ struct Batch {
   const double* all_gains;
   std::size_t gains_stride;
   double* designs;
-  const double* deviates = nullptr;  // See Job
-  bool probing = false;              // See Probe
+  bool probing = false;  // See Probe
   JudgeTape judge_tape{};
   bool maximizes = true;  // These three are the program's
   bool convex = false;
@@ -45,12 +44,19 @@ struct Batch {
     return led == 0 ? signal : led * static_cast<int>(led != signal);  // Without a branch
   }
   /// By the job's formulas.
-  [[nodiscard]] LUXVEIL_INLINE Verdict judge(const double* on_gains, const double* of_design,
-                                             double* spare, double null_share = 0) const {
+  [[nodiscard]] LUXVEIL_INLINE Verdict judge(Truth on_gains, const double* of_design, double* spare,
+                                             double null_share = 0) const {
+    clear_uncertain_inputs(judge_tape.ports, spare);
     return kernels::judge(problem.code, judge_tape, model, on_gains, of_design, spare, null_share);
   }
   LUXVEIL_INLINE void silence(int item) const {
     for (int i = 0; i < model.columns() * model.leds; ++i) design(item)[i] = 0;
+  }
+  /// From these rows of the workspace, in amperes. The columns beyond those solved for are 0.
+  LUXVEIL_INLINE void fetch_design(int item, int first_row) const {
+    const int solved = problem.design_columns * model.leds;
+    for (int i = 0; i < model.columns() * model.leds; ++i)
+      design(item)[i] = i < solved ? model.amplitude_limit * widened(cell(first_row + i, item)) : 0;
   }
   /// Scales a user's gains into a place among the workspace's users. A boost of 0 leaves zeros.
   LUXVEIL_INLINE void store_gains(int item, int user, int place, int signal, double boost) const {

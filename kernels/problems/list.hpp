@@ -5,14 +5,13 @@
 #include "kernels/problems/blind/problem.hpp"
 #include "kernels/problems/known/problem.hpp"
 #include "kernels/problems/published/problem.hpp"
-#include "kernels/problems/sampled/estimated.hpp"
-#include "kernels/problems/sampled/zone.hpp"
 #include "kernels/problems/stated/problem.hpp"
+#include "kernels/problems/uncertain/problem.hpp"
 
 namespace luxveil::kernels {
 
-using AllProblems = TypeList<Baseline, StatedProblem, KnownAsPublished, UnknownAsPublished,
-                             KnownEves, EstimatedEves, ZoneOfEves, UnknownEves>;
+using AllProblems = TypeList<Baseline, UncertainProblem, StatedProblem, KnownAsPublished,
+                             UnknownAsPublished, KnownEves, UnknownEves>;
 
 template <ProblemType... Problems>
 constexpr auto kernels_of(TypeList<Problems...> /*problems*/) {

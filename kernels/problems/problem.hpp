@@ -18,9 +18,6 @@ struct Needs {
   int streams;                // The most of AN in any launch
   int slots = 1;              // For candidates
   bool signal_first = false;  // See Scaled
-  int samples = 0;
-  bool bob_varies = false;
-  int sample_rows = 0;
   int trace_rows = 0;
   int spare = 0;  // Doubles for each realization, in `repair` and `review`
 };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/channels/truths.hpp"
+#include "kernels/guarantees/zone_shape.hpp"
 #include "kernels/problems/problem.hpp"
 
 namespace luxveil::kernels {
@@ -9,10 +10,9 @@ namespace luxveil::kernels {
 /// Why a realization is searched again.
 enum class Reason : std::uint8_t {
   always,
-  streams,   // More AN streams may improve its best design
-  doubt,     // Its best design did not settle, or further starts may beat it
-  no_proof,  // The same, or nothing feasible has beaten silence
-  rescore    // Always, and the next search has another objective
+  streams,  // More AN streams may improve its best design
+  doubt,    // Its best design did not settle, or further starts may beat it
+  no_proof  // The same, or nothing feasible has beaten silence
 };
 
 /// The one rule for searching again. It leaves out the realizations below `depth`, and those that
@@ -35,7 +35,6 @@ struct SearchAgain {
       cell(Workspace::wants_starts) = 0;
       cell(Workspace::depth) = again ? depth + 1 : depth;
     }
-    if (reason == Reason::rescore) cell(Workspace::best_score) = worst_score;
     cell(Workspace::progress) = again ? progress::working : progress::converged;
     return again;
   }
@@ -54,6 +53,18 @@ int repeats_in_a_launch(const Launch& launch, const Scaled& problem) {
                                       (K::step_work(problem) * (launch.steps + 1) * launch.count)));
 }
 
+/// What a search needs to judge its own designs in double precision.
+struct Referee {
+  double* all_spare;
+  int spare_each;
+  Verdict* verdicts;
+  ZoneShape zone;
+
+  [[nodiscard]] LUXVEIL_INLINE double* spare(int item) const {
+    return all_spare + std::ptrdiff_t{item} * spare_each;
+  }
+};
+
 /// The executor's list holds the realizations that need a search.
 template <class Executor>
 struct Searcher {
@@ -62,6 +73,7 @@ struct Searcher {
   const Batch& batch;
   const Origin& origin;
   int count;
+  const Referee* referee;
   Scaled problem = batch.problem;
   float depth = 1;  // See SearchAgain
 

@@ -31,23 +31,24 @@ LUXVEIL_INLINE int stand_in(const Model& model, const double* gains, int user) {
 }
 
 /// `registers` has room for the tape's. An amplitude below `null_share` of what its LEDs deliver in
-/// all counts as 0.
+/// all counts as 0. What is uncertain must be in the registers already.
 LUXVEIL_INLINE Verdict judge(const Instruction* code, const JudgeTape& tape, const Model& model,
-                             const double* gains, const double* design, double* registers,
+                             Truth truth, const double* design, double* registers,
                              double null_share = 0) {
-  const Ports ports{model.bobs, model.users(), tape.columns};
+  const Ports& ports = tape.ports;
+  const double* gains = truth.gains;
   const double limit = model.amplitude_limit;
   registers[Ports::swing_power] = model.swing_resistance * limit * limit;
   for (int u = 0; u <= ports.users; ++u) {
     const bool norm = u == ports.users;
     const bool may_be_absent = tape.stand_ins && !norm;
     if (may_be_absent) registers[ports.presence(u)] = is_present(model, gains, u) ? 1 : 0;
-    const double* own = model.user(gains, may_be_absent ? stand_in(model, gains, u) : u);
+    const Truth own = truth.of(model, may_be_absent ? stand_in(model, gains, u) : u);
     const double scale =
-        norm ? 1 / (limit * limit) : gain_scale(model, own, u >= model.bobs) / limit;
+        norm ? 1 / (limit * limit) : gain_scale(model, own.estimates, u >= model.bobs) / limit;
     for (int c = 0; c < ports.columns; ++c) {
       const double* column = design + std::ptrdiff_t{c} * model.leds;
-      const double* weights = norm ? column : own;
+      const double* weights = norm ? column : own.gains;
       const double value = dot(weights, column, model.leds);
       double most = 0;
       for (int n = 0; n < model.leds && null_share > 0; ++n) most += fabs(weights[n] * column[n]);
@@ -57,6 +58,12 @@ LUXVEIL_INLINE Verdict judge(const Instruction* code, const JudgeTape& tape, con
   }
   run_tape<double>(code, tape.pass, registers);
   return {registers[Ports::objective], registers[Ports::violation]};
+}
+
+/// For the verdict on what is certain alone.
+LUXVEIL_INLINE void clear_uncertain_inputs(const Ports& ports, double* registers) {
+  for (int i = 0; i < ports.levels; ++i) registers[Ports::value(ports.level(i))] = 0;
+  for (int i = 0; i < ports.for_reductions; ++i) registers[ports.exchanged(i)] = 0;
 }
 
 }  // namespace luxveil::kernels

@@ -1,7 +1,9 @@
 // How the interior point talks to a tape that holds the objective and the constraints.
 //
 // The tape's variables are (users + 1) numbers for each column of the design: the amplitudes that
-// the users receive, and the column's squared norm. It carries its rows' slacks and multipliers.
+// the users receive, and the column's squared norm. Where channels are uncertain, the users are
+// those who are not, and the levels of uncertainty.hpp follow. It carries its rows' slacks and
+// multipliers.
 #pragma once
 
 #include <array>
@@ -28,14 +30,18 @@ struct Ports {
     gap,             // The rows' part of the duality gap
     primal_step,     // α
     dual_step,
+    uncertain_violation,  // A judge's, of the constraints that depend on uncertain channels
     fixed_count
   };
 
   int bobs;
   int users;
   int columns;
+  int levels = 0;
+  int for_reductions = 0;  // Registers
 
-  [[nodiscard]] LUXVEIL_INLINE int variables() const { return (users + 1) * columns; }
+  [[nodiscard]] LUXVEIL_INLINE int variables() const { return level(levels); }
+  [[nodiscard]] LUXVEIL_INLINE int level(int index) const { return (users + 1) * columns + index; }
 
   /// `users` stands for the norm. Those that a design most often nulls come first, which the Newton
   /// system counts on: what interferes with the Bobs, what the Eves hear, the signals, the norms.
@@ -73,14 +79,30 @@ struct Ports {
   }
   /// 1, or 0 for an Eve who is absent from the draw.
   [[nodiscard]] LUXVEIL_INLINE int presence(int user) const { return gain_norm(users) + user; }
+  /// How far a level moves when every power changes by its own size.
+  [[nodiscard]] LUXVEIL_INLINE int level_size(int index) const { return presence(users) + index; }
+  /// The Lagrangian's derivative in it, and the weight of its metric.
+  [[nodiscard]] LUXVEIL_INLINE int level_price(int index) const {
+    return level_size(levels) + index;
+  }
+  [[nodiscard]] LUXVEIL_INLINE int level_weight(int index) const {
+    return level_price(levels) + index;
+  }
+  /// The reductions' models, and their arguments that are certain.
+  [[nodiscard]] LUXVEIL_INLINE int exchanged(int index) const {
+    return level_weight(levels) + index;
+  }
   /// What a candidate keeps between steps. In a judge's tape, the equalities' residuals.
-  [[nodiscard]] LUXVEIL_INLINE int carried(int index) const { return presence(users) + index; }
+  [[nodiscard]] LUXVEIL_INLINE int carried(int index) const {
+    return exchanged(for_reductions) + index;
+  }
 };
 
 /// Each pass after `evaluate` counts on that one.
 struct SearchTape {
-  int columns;
+  Ports ports;
   Pass set_up;
+  Pass prepare;     // From the values, to the reductions' arguments that are certain
   Pass evaluate;    // From the values, to the objective and the rows
   Pass assess;      // To the objective, violation, merit and scale
   Pass initialise;  // From μ, to the first slacks and multipliers
@@ -115,7 +137,7 @@ struct Nulls {
 
 /// From the values to the objective and the violation, in double precision.
 struct JudgeTape {
-  int columns;
+  Ports ports;
   Pass pass;
   int registers;
   int equalities;

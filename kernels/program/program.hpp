@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "kernels/program/ports.hpp"
+#include "kernels/program/uncertainty.hpp"
 
 namespace luxveil::kernels {
 
@@ -20,6 +21,13 @@ struct Program {
   bool convex = false;      // Every local optimum is global
   bool impossible = false;  // The constraints contradict each other
   std::vector<std::string> warnings;
+
+  bool is_uncertain = false;
+  bool has_uncertain_constraints = false;
+  std::vector<Level> levels;
+  std::vector<Reduction> reductions;
+  std::vector<Resolution> ladder;  // Ever finer samples to plan on; at least two
+  Uncertainty uncertainty{};       // Only the counts that follow from those, and the finest samples
 
   /// For sizing memory. Nulls in place of caps make the last search smaller than an earlier one.
   [[nodiscard]] SearchTape largest_search() const {

@@ -38,13 +38,13 @@ struct Reception {
 enum class Hearer { bob, insider, eve };
 
 template <class Real = double>
-LUXVEIL_INLINE Reception<Real> receive(const Model& model, const double* user, const double* design,
+LUXVEIL_INLINE Reception<Real> receive(const Model& model, Truth user, const double* design,
                                        int message = 0, Hearer hearer = Hearer::bob) {
   const bool knows_messages = hearer == Hearer::insider;
-  const Real scale = 1 / noise_variance<Real>(model, user, hearer == Hearer::eve);
+  const Real scale = 1 / noise_variance<Real>(model, user.estimates, hearer == Hearer::eve);
   Reception<Real> heard{0, 0};
   for (int c = 0; c < model.columns(); ++c, design += model.leds) {
-    const Real amplitude = dot<Real>(user, design, model.leds);
+    const Real amplitude = dot<Real>(user.gains, design, model.leds);
     const Real power = amplitude * scale * amplitude;
     heard.signal = c == message ? power : heard.signal;
     heard.jamming += c == message || (knows_messages && c < model.bobs) ? Real(0) : power;
@@ -80,7 +80,7 @@ LUXVEIL_INLINE int spare_size(const Model& model) {
 
 /// ln det(I + Y Yᵀ / noise) over all the listeners to a message: the first logarithm of their
 /// bound, or without the message the second.
-LUXVEIL_INLINE double pooled_rate(const Model& model, const double* gains, const double* design,
+LUXVEIL_INLINE double pooled_rate(const Model& model, Truth gains, const double* design,
                                   int message, bool with_message, double* spare) {
   const int listeners = model.listeners();
   const double noise = with_message ? EveBound::total_noise<> : EveBound::jamming_noise<>;
@@ -90,9 +90,10 @@ LUXVEIL_INLINE double pooled_rate(const Model& model, const double* gains, const
     const bool counts = c == message ? with_message : c >= model.bobs || !model.untrusted;
     if (!counts || dot(design, design, model.leds) == 0) continue;
     for (int k = 0; k < listeners; ++k) {
-      const double* eve = model.user(gains, model.listener(k, message));
-      heard[k] = dot(eve, design, model.leds) *
-                 sqrt(model.rate_snr_factor / (noise * noise_variance(model, eve, k < model.eves)));
+      const Truth eve = gains.of(model, model.listener(k, message));
+      heard[k] = dot(eve.gains, design, model.leds) *
+                 sqrt(model.rate_snr_factor /
+                      (noise * noise_variance(model, eve.estimates, k < model.eves)));
       for (int j = 0; j <= k; ++j) spare[triangle(k) + j] += heard[k] * heard[j];
     }
   }
@@ -115,7 +116,7 @@ LUXVEIL_INLINE Score no_score() {
 
 /// `each`, if given, gets every Bob's rates. Colluding Eves need doubles.
 template <class Real = double>
-LUXVEIL_INLINE Score score_design(const Model& model, const double* gains, const double* design,
+LUXVEIL_INLINE Score score_design(const Model& model, Truth gains, const double* design,
                                   double* spare = nullptr, BobRates* each = nullptr) {
   const auto if_heard = [&](Real value) {
     return model.listeners() > 0 ? static_cast<double>(value) : NAN;
@@ -127,12 +128,12 @@ LUXVEIL_INLINE Score score_design(const Model& model, const double* gains, const
   Real bob_sinr = 0;
   Real eve_sinr = 0;
   for (int b = 0; b < model.bobs; ++b) {
-    const Reception<Real> bob = receive<Real>(model, model.user(gains, b), design, b);
+    const Reception<Real> bob = receive<Real>(model, gains.of(model, b), design, b);
     const Real at_bob = excess_of<BobBound>(model, bob);
     Real at_eve = 0;
     for (int k = 0; k < model.listeners(); ++k) {
       const Reception<Real> eve =
-          receive<Real>(model, model.user(gains, model.listener(k, b)), design, b,
+          receive<Real>(model, gains.of(model, model.listener(k, b)), design, b,
                         k < model.eves ? Hearer::eve : Hearer::insider);
       at_eve = larger(at_eve, excess_of<EveBound>(model, eve));
       eve_sinr = larger(eve_sinr, eve.sinr());

@@ -83,6 +83,8 @@ struct Contest {
     cells.store(Workspace::unsettled,
                 one_where<Lane>(now.score > Lane(State<Lane>::least_useful_score)), is_new);
     cells.store(Workspace::wants_starts, one_where<Lane>(now.doubtful), leads);
+    if constexpr (requires { solver.store_with_best(cells, leads); })
+      solver.store_with_best(cells, leads);
     if (holder.columns() == holder.problem.design_columns && launch.steps > 0) return;
     clear_further_streams(holder, cells, leads);
     cells.store(Workspace::wants_streams, one_where<Lane>(solver.wants_streams()), leads);

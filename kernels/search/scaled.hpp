@@ -6,6 +6,7 @@
 
 #include "kernels/lanes/rows.hpp"
 #include "kernels/program/ports.hpp"
+#include "kernels/program/uncertainty.hpp"
 
 namespace luxveil::kernels {
 
@@ -24,31 +25,27 @@ struct Scaled {
   float an_power_floor;     // P_th / Δ²
   float sinr_noise;         // The 1 in S / (J + 1), in the units of the gains
   float efficiency_unit;    // One bit/s/Hz/W in the units of the objective
-  const float* zone;        // samples × sample_eves × LEDs
   float swing_cost;         // ζ Δ² over the static power
   const Instruction* code;  // Of a stated problem's tapes
-  int samples;              // That a mean is taken over, in a zone or of the truth
-  int coarse_samples;       // Of those, in a start's first steps
-  int sample_eves;
-  bool bob_varies;    // From sample to sample
-  SearchTape tape;    // In this launch
-  bool stand_ins;     // See JudgeTape
-  float swing_power;  // ζ Δ², in watts
+  SearchTape tape;          // In this launch
+  bool stand_ins;           // See JudgeTape
+  float swing_power;        // ζ Δ², in watts
 
   // The first row of each of a realization's own data.
   int signal_leds_row;  // One for each Bob; -1 in MISO
   int gains_row;        // users × LEDs; the Eves from the most threatening down
   int ranks_row;        // LEDs: 1 for Bob's weakest, then -2, 3, -4 and so on
   int design_row;       // design_columns × LEDs: the best so far
-  int start_row;        // The same again, for a search on samples: its first start
+  int truths_row;       // See receivers/clouds.hpp
   int truths_size;      // The rows from there
-  int truths_row;       // See sampled/samples.hpp
+
+  Uncertainty uncertainty;
 };
 
 /// The LEDs that carry a signal, as far as that is known at compile time.
 enum class Carriers { any, all, first };
 
-/// The sizes of a problem: all fixed at compile time, or all 0 and left to run time.
+/// The sizes of a problem, each fixed at compile time, or 0 and left to run time.
 template <int Leds, int Users, int Columns, Carriers Signal = Carriers::any,
           int Bobs = (Leds > 0 ? 1 : 0)>
 class Shape {
@@ -65,7 +62,7 @@ class Shape {
   static bool fits(const Scaled& problem) {
     if (signal_first ? !problem.signal_first : Signal == Carriers::all && problem.siso)
       return false;
-    return Leds == 0 || (problem.leds == Leds && problem.users == Users &&
+    return Leds == 0 || (problem.leds == Leds && (Users == 0 || problem.users == Users) &&
                          problem.columns == Columns && problem.bobs == Bobs);
   }
 

@@ -12,6 +12,9 @@ namespace luxveil::kernels {
 /// The starts from this one on are neighbours of the best design so far.
 inline constexpr int first_neighbour = 1 << 20;
 
+/// Those from this one on take that design up again, for a problem that has changed a little.
+inline constexpr int first_resumed = 1 << 24;
+
 /// Of so many Bobs or fewer, every set is served in turn. Of more, random sets are.
 inline constexpr int most_listed_bobs = 3;
 

@@ -143,42 +143,65 @@ LUXVEIL_TUNED(finer_tolerance, 0.5F);  // With several Bobs, collusion or no AN
 LUXVEIL_TUNED(later_steps, 16.0F);     // At least, in a later search
 LUXVEIL_TUNED(later_round_steps, 21.0F);
 
-// BFGS.
-LUXVEIL_TUNED(first_gap, 0.1F);  // The duality gap
-LUXVEIL_TUNED(gap_for_residual, 0.02F);
-LUXVEIL_TUNED(least_gap, 1e-4F);
-LUXVEIL_TUNED(least_progress, 0.33333334F);  // The share of a step by which μ falls in any case
-LUXVEIL_TUNED(first_curvature, 0.2F);        // As a share of a bound on it
-LUXVEIL_TUNED(least_curvature, 0.6F);        // The share of it along a step that an update keeps
-LUXVEIL_TUNED(shortening, 0.6F);             // After a step that does not pay
-LUXVEIL_TUNED(lengthening, 3.0F);
+// Uncertain receivers. The softness is the share of its size over which a corner is rounded.
+LUXVEIL_TUNED(least_softness, 0.003F);
+LUXVEIL_TUNED(softness_decay, 0.5F);  // In a whole step
+LUXVEIL_TUNED(ridge, 0.03F);          // The share of the metric that is the same in every direction
+LUXVEIL_TUNED(least_regularisation, 0.002F);
 
-// The searches for a mean over samples.
-LUXVEIL_TUNED(sampled_starts, 2.8F);
-LUXVEIL_TUNED(starts_for_gain_errors, 4.0F);
-LUXVEIL_TUNED(bob_error_weight, 2.0F);
-LUXVEIL_TUNED(gain_error_exponent, 3.0F);
-LUXVEIL_TUNED(starts_for_moves, 3.0F);  // Of Bob, by a metre
-LUXVEIL_TUNED(zone_starts, 14.0F);
-LUXVEIL_TUNED(quiet_starts, 0.3F);  // A factor, without AN
-LUXVEIL_TUNED(sampled_steps, 5.0F);
-LUXVEIL_TUNED(sampled_round_steps, 2.0F);
-LUXVEIL_TUNED(coarse_share, 0.2F);  // Of the samples, in a start's first steps
-LUXVEIL_TUNED(rugged_below, 0.5F);  // The share of samples with secrecy
-LUXVEIL_TUNED(rugged_searches, 3.0F);
-LUXVEIL_TUNED(noisy_below, 0.95F);    // The signal's share of the power, for more streams
-LUXVEIL_TUNED(floor_weight, 200.0F);  // So that a floor is missed by under 1%
+// Their damping.
+LUXVEIL_TUNED(drift, 0.005F);  // By which the merit may rise in a step, as a share of its scale
+LUXVEIL_TUNED(rise_for_softness, 0.1F);
+LUXVEIL_TUNED(retreat, 0.8F);  // The share of a step that is taken back
+LUXVEIL_TUNED(retreat_weight, 30.0F);
+LUXVEIL_TUNED(relaxation, 1.5F);
+LUXVEIL_TUNED(relaxation_growth, 1.4F);
+LUXVEIL_TUNED(least_relaxation, 0.1F);
 
-// Their starts.
-LUXVEIL_TUNED(near_best_share, 0.33333334F);
-LUXVEIL_TUNED(aimed_samples, 3.0F);
-LUXVEIL_TUNED(heard_period, 5.0F);   // In one start of so many, Bob hears the AN
-LUXVEIL_TUNED(sampled_noise, 1.2F);  // The most AN, beside the signal
-LUXVEIL_TUNED(noise_decades, 1.0F);
-LUXVEIL_TUNED(noise_for_snr, 0.1F);
-LUXVEIL_TUNED(most_scattering, 10.0F);  // Of a beam
-LUXVEIL_TUNED(scattering_decades, 2.0F);
-LUXVEIL_TUNED(shaking_decades, 0.7F);
+// Means and quantiles. Widths are shares of a spread.
+LUXVEIL_TUNED(corner_width, 0.5F);
+LUXVEIL_TUNED(corner_curvature, 0.75F);
+LUXVEIL_TUNED(maximum_width, 0.35F);  // Over the users, as a share of that
+LUXVEIL_TUNED(ramp_width, 0.3F);      // As a share of that
+LUXVEIL_TUNED(dormant_share, 0.05F);  // Of a level's metric, for all its points alike
+LUXVEIL_TUNED(quantile_width, 1.0F);
+LUXVEIL_TUNED(quantile_passes, 4.0F);
+LUXVEIL_TUNED(quantile_curvature, 1.2F);
+LUXVEIL_TUNED(least_spread, 0.01F);      // For that, as a share of the mean
+LUXVEIL_TUNED(least_exact_share, 0.5F);  // Of a mean, for it to count as a gain
+LUXVEIL_TUNED(idle_steps, 12.0F);        // For a candidate that has none, or at the plain tolerance
+
+// The sample on which their contest ends. Each count is rounded to a power of 2.
+LUXVEIL_TUNED(sample_points, 32.0F);
+LUXVEIL_TUNED(mean_truths, 64.0F);
+LUXVEIL_TUNED(tail_truths, 128.0F);  // For a tail of 5%
+LUXVEIL_TUNED(coarse_share, 0.5F);   // Of that, for a start's first steps
+LUXVEIL_TUNED(rung_factor, 4.0F);    // From each sample to the next
+LUXVEIL_TUNED(misled_from, 0.005F);  // The gain from that, which asks for one more
+
+// Worst cases.
+LUXVEIL_TUNED(ball_halvings, 8.0F);
+LUXVEIL_TUNED(direction_turns, 3.0F);
+LUXVEIL_TUNED(least_signal, 1e-3F);     // As a share of its error
+LUXVEIL_TUNED(sharpest_corner, 1e-5F);  // Of a box, as a share of ‖z‖
+LUXVEIL_TUNED(least_slide_pivot, 0.5F);
+LUXVEIL_TUNED(least_curved_weight, 1e-4F);  // Of a piece whose Hessian counts
+LUXVEIL_TUNED(patches_for_a_drop, 7.0F);    // Across a zone, for the LEDs' height above it
+
+// The searches under uncertainty.
+LUXVEIL_TUNED(plain_starts, 5.0F);  // The later ones shake the best design, or aim at a truth
+LUXVEIL_TUNED(zone_starts, 2.0F);   // A factor
+LUXVEIL_TUNED(uncertain_siso_starts, 3.0F);
+LUXVEIL_TUNED(wide_starts, 3.0F);  // With further streams, times those factors
+LUXVEIL_TUNED(uncertain_kept_share, 0.5F);
+LUXVEIL_TUNED(imagined_eves, 3.0F);  // In a zone
+LUXVEIL_TUNED(mimic_share, 0.5F);    // Of the shaken starts
+LUXVEIL_TUNED(noisy_from, 0.05F);    // The AN's share of the power, for more streams
+LUXVEIL_TUNED(new_stream, 0.3F);     // As a share of the first
+LUXVEIL_TUNED(nearby_barrier, 3e-3F);
+LUXVEIL_TUNED(resumed_barrier, 1e-4F);
+LUXVEIL_TUNED(swing_for_barrier, 20.0F);  // The share of the limit that such a start leaves free
+LUXVEIL_TUNED(calibrations, 5.0F);
 
 // Designs that see Bob alone.
 LUXVEIL_TUNED(low_floor, 0.5F);  // On AN power, in LEDs at full swing

@@ -42,6 +42,16 @@ class Gains : public Shape {
                     [&](int i, const Lane& gain) { gains[i] = gain; });
     // Where the compiler may work out both schemes, it must find numbers for both.
     if (siso() || Shape::serves_any_scheme) load_roles(cells);
+    find_products();
+  }
+
+  /// Call it whenever the gains have changed.
+  LUXVEIL_INLINE void find_products() {
+    LUXVEIL_FOR (b, 0, siso() || Shape::serves_any_scheme ? bobs() : 0) {
+      LUXVEIL_FOR (u, 0, users()) {
+        signal_gains_[b * users() + u] = loudest(u, b);
+      }
+    }
     LUXVEIL_FOR (u, 0, users()) {
       LUXVEIL_FOR (other, 0, u + 1) {
         gram_[triangle(u) + other] = hears_each(
@@ -154,9 +164,6 @@ class Gains : public Shape {
       signal_led_[b] = Shape::signal_first ? Lane(0) : cells.load(problem.signal_leds_row + b);
       LUXVEIL_FOR (n, 0, leds()) {
         carries_noise_[n] *= 1.0F - carries(b, n);
-      }
-      LUXVEIL_FOR (u, 0, users()) {
-        signal_gains_[b * users() + u] = loudest(u, b);
       }
     }
   }

@@ -3,24 +3,20 @@
 //
 //   minimise f(X) subject to c_j(X) ≤ 0, h_k(X) = 0, and Σ_c |X_nc| ≤ 1 for each LED
 //
-// A tape holds f and the rows (program/ports.hpp), and LedBarrier the limits. At every step f is
-// divided by its own scale E(f), so the same constants serve any formula and any power.
-// See Nocedal and Wright, Numerical Optimization, chapter 19.
+// A tape holds f and the rows (program/ports.hpp), LedBarrier the limits, and the Receivers all
+// that depends on whether the channels are known. At every step f is divided by its own scale E(f),
+// so the same constants serve any formula and any power. See Nocedal and Wright, Numerical
+// Optimization, chapter 19.
 #pragma once
 
-#include <type_traits>
-
 #include "kernels/search/tuning.hpp"
-#include "kernels/solvers/direct_system.hpp"
-#include "kernels/solvers/newton_system.hpp"
+#include "kernels/solvers/known_receivers.hpp"
 
 namespace luxveil::kernels {
 
-template <class Lane, class Shape>
+template <class Lane, class Shape, class Receivers = KnownReceivers<Lane, Shape>>
 class InteriorPoint : public Gains<Lane, Shape> {
   using Base = Gains<Lane, Shape>;
-  using System = std::conditional_t<(Shape::fixed_leds > 0), DirectSystem<Lane, Shape>,
-                                    NewtonSystem<Lane, Shape>>;
 
  public:
   using Base::bobs, Base::columns, Base::entries, Base::leds, Base::users, Base::problem;
@@ -30,19 +26,18 @@ class InteriorPoint : public Gains<Lane, Shape> {
         design(scratch, entries()),
         limits(scratch, scaled),
         registers(scratch, scaled.tape.registers),
-        step_(scratch, entries()),
-        for_the_system_(scratch) {
-    [[maybe_unused]] const System reserved(scratch, scaled);
-  }
+        step(scratch, entries()),
+        receivers(scratch, scaled) {}
 
-  [[nodiscard]] LUXVEIL_INLINE Ports ports() const { return {bobs(), users(), columns()}; }
+  [[nodiscard]] LUXVEIL_INLINE Ports ports() const { return receivers.ports(); }
   LUXVEIL_INLINE void run(Pass pass) { run_tape<Lane>(problem.code, pass, registers); }
 
   LUXVEIL_INLINE void set_up(const Cells<Lane>& cells) {
     this->load(cells);
+    receivers.load(cells);
     run(problem.tape.set_up);
     registers[Ports::swing_power] = Lane(problem.swing_power);
-    LUXVEIL_FOR (u, 0, users()) {
+    LUXVEIL_FOR (u, 0, ports().users) {
       Lane sum(0);
       LUXVEIL_FOR (n, 0, leds()) {
         sum += this->gains[u * leds() + n] * this->gains[u * leds() + n];
@@ -63,20 +58,23 @@ class InteriorPoint : public Gains<Lane, Shape> {
   }
 
   /// Call it whenever the design has changed.
-  LUXVEIL_INLINE void evaluate() {
+  LUXVEIL_INLINE void evaluate(bool to_score = false) {
     LUXVEIL_FOR (c, 0, columns()) {
-      LUXVEIL_FOR (u, 0, users()) {
+      LUXVEIL_FOR (u, 0, ports().users) {
         registers[Ports::value(ports().variable(u, c))] = this->hears(u, design, c);
       }
-      registers[Ports::value(ports().variable(users(), c))] = this->column_norm(design, c);
+      registers[Ports::value(ports().variable(ports().users, c))] = this->column_norm(design, c);
     }
+    receivers.evaluate(*this, design, registers, to_score);
     run(problem.tape.evaluate);
   }
 
   /// After `evaluate`, on a design strictly within the limits.
-  LUXVEIL_INLINE void initialise() {
-    registers[Ports::barrier] = mu_ = Lane(tuning::first_barrier);
-    regularisation_ = Lane(1);
+  LUXVEIL_INLINE void initialise(float mu, float regularisation) {
+    // Whatever μ is, a row that binds begins with a multiplier of its own size.
+    registers[Ports::barrier] = Lane(tuning::first_barrier);
+    mu_ = Lane(mu);
+    regularisation_ = Lane(regularisation);
     limits.initialise(design, mu_);
     run(problem.tape.initialise);
   }
@@ -84,13 +82,14 @@ class InteriorPoint : public Gains<Lane, Shape> {
   /// Takes at least one step, and leaves the design evaluated. Returns the KKT residual before the
   /// last, over E(f).
   LUXVEIL_INLINE Lane iterate(int steps, const Lane& tolerance) {
-    const auto slacks = static_cast<float>(limits.count() + problem.tape.rows);
+    const auto slacks = static_cast<float>(limits.count() + problem.tape.rows + receivers.rows());
     const float share_of_a_slack = tuning::least_gap_share / slacks;
     Lane residual(0);
     LUXVEIL_KEEP_LOOP
     for (int done = 0;; ++done) {
-      evaluate();
+      evaluate(done == steps);
       if (done == steps) return residual;
+      receivers.review(registers, mu_ * slacks);
 
       // The barrier problem's gradient and Hessian, with the slacks and multipliers eliminated.
       registers[Ports::barrier] = mu_;
@@ -99,12 +98,11 @@ class InteriorPoint : public Gains<Lane, Shape> {
       limits.linearise(mu_);
 
       // Newton's step for the design, and from it the steps of the slacks and multipliers.
-      Scratch<Lane> scratch = for_the_system_.for_locals();
-      const Lane decrement =
-          System(scratch, problem).solve(*this, design, limits, registers, step_);
+      const Lane decrement = receivers.solve(*this, design, limits, registers, step);
       pass_on_step();
       run(problem.tape.follow);
-      const StepRatios<Lane> ratios = limits.follow(step_, mu_);
+      receivers.follow(step, registers);
+      const StepRatios<Lane> ratios = limits.follow(step, mu_);
 
       // α ≤ 1 is the longest step that keeps a share of every slack, and stays in the trust region.
       const Lane overshoot = root(magnitude(registers[Ports::step_length])) * (1 / tuning::trust);
@@ -117,8 +115,9 @@ class InteriorPoint : public Gains<Lane, Shape> {
       registers[Ports::primal_step] = alpha.primal;
       registers[Ports::dual_step] = alpha.dual;
       run(problem.tape.update);
+      receivers.update(step, alpha.primal);
       LUXVEIL_FOR (i, 0, entries()) {
-        design[i] += step_[i] * alpha.primal;
+        design[i] += step[i] * alpha.primal;
       }
 
       // μ falls with the share of the step that was taken. So does the regularisation, unless the
@@ -138,6 +137,7 @@ class InteriorPoint : public Gains<Lane, Shape> {
   LUXVEIL_INLINE void visit_state(Visit& visit) {
     visit_each(design, entries(), visit);
     limits.visit_state(visit);
+    receivers.visit_state(visit);
     visit(mu_);
     visit(regularisation_);
     LUXVEIL_KEEP_LOOP
@@ -145,8 +145,10 @@ class InteriorPoint : public Gains<Lane, Shape> {
   }
 
   typename Base::Precoder design;
-  LedBarrier<Lane, Shape> limits;
+  typename Receivers::Limits limits;
   Array<Lane, 0> registers;
+  typename Base::Precoder step;
+  Receivers receivers;
 
  private:
   /// 1 / α, from the limits' ratio and the rows'.
@@ -159,18 +161,16 @@ class InteriorPoint : public Gains<Lane, Shape> {
     LUXVEIL_FOR (c, 0, columns()) {
       Lane outward(0);
       LUXVEIL_FOR (n, 0, leds()) {
-        outward += design[c * leds() + n] * step_[c * leds() + n];
+        outward += design[c * leds() + n] * step[c * leds() + n];
       }
-      LUXVEIL_FOR (u, 0, users()) {
-        registers[ports().step(ports().variable(u, c))] = this->hears(u, step_, c);
+      LUXVEIL_FOR (u, 0, ports().users) {
+        registers[ports().step(ports().variable(u, c))] = this->hears(u, step, c);
       }
-      registers[ports().step(ports().variable(users(), c))] = outward * 2.0F;
-      registers[ports().step_norm(c)] = this->column_norm(step_, c);
+      registers[ports().step(ports().variable(ports().users, c))] = outward * 2.0F;
+      registers[ports().step_norm(c)] = this->column_norm(step, c);
     }
   }
 
-  typename Base::Precoder step_;
-  Scratch<Lane> for_the_system_;
   Lane mu_ = Lane(0);
   Lane regularisation_ = Lane(0);
 };

@@ -16,8 +16,8 @@ struct Results {
   double* all_spare;
   int spare_each;
 
-  [[nodiscard]] LUXVEIL_INLINE const double* truths(const Batch& batch, int item) const {
-    return all_truths + item * batch.gains_stride;
+  [[nodiscard]] LUXVEIL_INLINE Truth truths(const Batch& batch, int item) const {
+    return {all_truths + item * batch.gains_stride, batch.gains(item)};
   }
   [[nodiscard]] LUXVEIL_INLINE double* spare(int item) const {
     return all_spare + std::ptrdiff_t{item} * spare_each;
@@ -42,12 +42,16 @@ struct EvaluateObjective {
   Batch batch;
   Results results;
   double* objectives;
+  const Verdict* verdicts;  // Where it is uncertain, and has been judged already
 
   LUXVEIL_INLINE void operator()(int item) const {
     objectives[item] = NAN;
     if (!has_design(results.statuses[item])) return;
     const double value =
-        batch.judge(results.truths(batch, item), batch.design(item), results.spare(item)).objective;
+        verdicts != nullptr
+            ? verdicts[item].objective
+            : batch.judge(results.truths(batch, item), batch.design(item), results.spare(item))
+                  .objective;
     if (fabs(value) < 1e150) {
       objectives[item] = value + 0.0;
     } else {
@@ -63,16 +67,9 @@ struct Finish {
 
   LUXVEIL_INLINE void operator()(int item) const {
     const Model& model = batch.model;
-    double* design = batch.design(item);
+    const double* design = batch.design(item);
     double* spare = results.spare(item);
-
-    const int size = model.columns() * model.leds;
-    const int solved = batch.problem.design_columns * model.leds;
-    for (int i = 0; i < size; ++i) {
-      design[i] = i < solved ? model.amplitude_limit *
-                                   widened(batch.cell(batch.problem.design_row + i, item))
-                             : 0;
-    }
+    batch.fetch_design(item, batch.problem.design_row);
     if (batch.problem.signal_first) restore_led_order(item);
 
     Status status = status_of(item);
@@ -82,7 +79,8 @@ struct Finish {
       // A loop, so that scoring is compiled once.
       LUXVEIL_KEEP_LOOP
       for (bool to_review = P::reviews;; to_review = false) {
-        score = score_on(to_review ? batch.gains(item) : results.truths(batch, item), item);
+        score = score_on(to_review ? Truth(batch.gains(item)) : results.truths(batch, item), design,
+                         item);
         if (!to_review) break;
         if (!P::review(batch, item, score, status, spare) && results.all_truths == batch.all_gains)
           break;
@@ -95,12 +93,12 @@ struct Finish {
 
  private:
   /// The columns beyond those that were solved for are 0.
-  LUXVEIL_INLINE Score score_on(const double* gains, int item) const {
+  LUXVEIL_INLINE Score score_on(Truth gains, const double* design, int item) const {
     Model model = batch.model;
     model.streams = std::min(model.streams, batch.problem.design_columns - model.bobs);
     return quickly_if<FloatPair>(
         batch.is_ordinary(item) && !model.colludes(), [&]<class Real>(Real) {
-          return score_design<Real>(model, gains, batch.design(item), results.spare(item),
+          return score_design<Real>(model, gains, design, results.spare(item),
                                     results.each(batch, item));
         });
   }

@@ -6,6 +6,7 @@
 
 #include "kernels/lanes/records.hpp"
 #include "kernels/problems/problem.hpp"
+#include "kernels/receivers/pieces.hpp"
 
 namespace luxveil::kernels {
 
@@ -15,6 +16,57 @@ struct Layout {
   int rows;
   int spare;  // Doubles for each realization
 };
+
+/// All but its tables and rows.
+inline Uncertainty uncertainty_of(const Job& job) {
+  const Model& model = job.model;
+  const ChannelErrors& errors = model.errors;
+  Uncertainty doubt = job.program->uncertainty;
+  const auto side_of = [&](double gain, double position, int first_stored, int users) {
+    const bool is_stored = position > 0 && doubt.clouds > 0;
+    const bool is_planned_for = model.csi != Csi::known && gain + position > 0;
+    const Side::Cloud cloud = is_stored ? Side::Cloud::stored : Side::Cloud::scaled;
+    return Side{is_planned_for ? cloud : Side::Cloud::none, static_cast<float>(gain), first_stored,
+                is_planned_for && is_stored ? users : 0};
+  };
+  doubt.bobs = side_of(errors.bob_gain, errors.bob_position, 0, model.bobs);
+  doubt.eves = model.csi == Csi::zone
+                   ? Side{Side::Cloud::zone, 0, 0, 0}
+                   : side_of(errors.eve_gain, errors.eve_position, doubt.bobs.stored, model.eves);
+  doubt.model = errors.model;
+  // Work is estimated before a room is prepared.
+  doubt.patches = job.zone ? job.zone->patches
+                           : whole(4 * tuning::patches_for_a_drop * tuning::patches_for_a_drop);
+  if (job.zone) {
+    doubt.patches_at = static_cast<int>(job.zone->table.size()) - 3 * doubt.patches * model.leds;
+    doubt.zone_unit = static_cast<float>(job.zone->unit * model.amplitude_limit *
+                                         std::sqrt(model.rate_snr_factor / model.eve_noise_floor));
+    doubt.zone_shot =
+        static_cast<float>(job.zone->unit * model.eve_noise_per_gain / model.eve_noise_floor);
+  }
+  for (const Level& level : std::span(job.program->levels).first(doubt.extremes)) {
+    const Pieces pieces(doubt, level, model.bobs, model.bobs);
+    (level.seeks_noise() ? doubt.noise_seekers : doubt.halves) +=
+        level.seeks_noise() ? pieces.sets : pieces.count();
+  }
+  return doubt;
+}
+
+/// Places the rows of uncertain channels from `problem.truths_row` on, which moves behind them.
+inline void add_uncertain_rows(const Job& job, Scaled& problem) {
+  Uncertainty& doubt = problem.uncertainty = uncertainty_of(job);
+  const auto take = [&](int rows) {
+    return std::exchange(problem.truths_row, problem.truths_row + rows);
+  };
+  doubt.shot_row = take(problem.users);
+  for (int* row : {&doubt.offset_row, &doubt.planned_row, &doubt.noise_row, &doubt.checked_row})
+    *row = take(doubt.items());
+  doubt.certain_row = take(doubt.certain_count);
+  doubt.checked_design_row = take(problem.design_columns * problem.leds);
+  doubt.kept_row = take(problem.design_columns * problem.leds + 1);
+  problem.truths_size =
+      (doubt.check.first_stored + doubt.check.points) * doubt.stored_receivers() * problem.leds;
+}
 
 template <ProblemType P>
 Layout lay_out(const Job& job, std::size_t count) {
@@ -43,25 +95,17 @@ Layout lay_out(const Job& job, std::size_t count) {
   problem.sinr_floor = static_cast<float>(model.sinr_floor);
   problem.sinr_noise = static_cast<float>(model.rate_snr_factor);
   problem.efficiency_unit = static_cast<float>(model.static_power / bits_per_double_nat);
-  problem.samples = needs.samples;
-  // With fewer, a start would fit their noise.
-  problem.coarse_samples = std::min(
-      needs.samples, whole(double{tuning::coarse_share} * needs.samples *
-                           std::sqrt(std::max(1.0, model.leds / double{tuning::few_leds}))));
-  problem.truths_size = needs.sample_rows;
-  problem.sample_eves = job.zone_eves;
-  problem.bob_varies = needs.bob_varies;
   problem.signal_leds_row = Workspace::own_rows;
   problem.gains_row = problem.signal_leds_row + model.bobs;
   problem.ranks_row = problem.gains_row + problem.users * model.leds;
   problem.design_row = problem.ranks_row + std::max(model.leds, 2 * model.eves + 1);
-  problem.start_row = problem.design_row + columns * model.leds;
-  problem.truths_row = problem.start_row + (needs.samples > 0 ? columns * model.leds : 0);
+  problem.truths_row = problem.design_row + columns * model.leds;
+  if (program != nullptr && program->is_uncertain) add_uncertain_rows(job, problem);
 
   Workspace work{};
   // An odd number of cache lines, so that the rows of one column do not evict each other.
   work.stride = 16 * (((count + 15) / 16) | 1U);
-  work.trace = problem.truths_row + needs.sample_rows;
+  work.trace = problem.truths_row + problem.truths_size;
   work.bounds = work.trace + needs.trace_rows;
   work.slot_count = 1 + needs.slots;
   work.slots = work.merit(work.slot_count);
@@ -87,23 +131,6 @@ inline void set_ordinary_gains(Batch& batch) {
       [](double value) { return value > 1e-9 && value < 1e6; });
   batch.least_ordinary_gain = moderate ? 1e-3 / unit : 1;
   batch.most_ordinary_gain = moderate ? 1e4 / unit : 0;
-}
-
-/// The zone's gains in the units of the workspace. Every fourth sample comes first, so that each
-/// quarter of them covers the zone.
-inline std::vector<float> scale_zone(const Job& job) {
-  const Model& model = job.model;
-  std::vector<float> scaled;
-  for (int place = 0; place < zone_samples; ++place) {
-    const int sample = 4 * place % zone_samples + 4 * place / zone_samples;
-    for (int eve = 0; eve < job.zone_eves; ++eve) {
-      const double* gains =
-          job.zone->data() + std::ptrdiff_t{sample * job.zone_eves + eve} * model.leds;
-      const double scale = gain_scale(model, gains, true);
-      for (int n = 0; n < model.leds; ++n) scaled.push_back(static_cast<float>(gains[n] * scale));
-    }
-  }
-  return scaled;
 }
 
 /// What one realization asks of a back end.

@@ -29,10 +29,16 @@ class Pipeline final : public Backend {
   ~Pipeline() override { executor_.prepare_to_free(); }
 
   [[nodiscard]] std::size_t chunk_size(const Job& job) const override {
-    std::size_t size = 0;
-    with_problem<Problems>(job, [&]<class P>() {
-      size = executor_.chunk_size(cost_of<P>(job), typename P::Kernels{});
-    });
+    std::size_t size = SIZE_MAX;
+    const auto fit = [&]<class P>(const Job& own) {
+      size = std::min(size, executor_.chunk_size(cost_of<P>(own), typename P::Kernels{}));
+    };
+    const bool only_judges =
+        job.program && job.program->is_uncertain && job.program->searches.empty();
+    if (only_judges || job.assessment)
+      fit.template operator()<Assessing>(only_judges ? job : *job.assessment);
+    if (!only_judges)
+      with_problem<Problems>(job, [&]<class P>() { fit.template operator()<P>(job); });
     return size;
   }
   [[nodiscard]] std::size_t memory_share() const override { return executor_.memory_share(); }
@@ -70,6 +76,14 @@ class Pipeline final : public Backend {
   void solve(const Job& job, Solved& solved) override {
     run_stages(job);
     fetch_rows(job, solved);
+    executor_.wait();
+  }
+
+  void assess(const Job& job, const double* designs, std::vector<Verdict>& verdicts) override {
+    executor_.activate();
+    executor_.upload(designs, count_ * job.model.design_size(), designs_);
+    assess_designs(job);
+    fetch(verdicts_.data(), count_, verdicts);
     executor_.wait();
   }
 
@@ -142,24 +156,9 @@ class Pipeline final : public Backend {
     executor_.reserve(spare_, count * layout.spare);
     layout.work.data = workspace_.data();
     work_ = layout.work;
-    if (job.zone) {
-      const std::vector<float> zone = scale_zone(job);
-      executor_.upload(zone.data(), zone.size(), zone_);
-      layout.problem.zone = zone_.data();
-    }
-
-    if (job.program != program_ && job.program)
-      executor_.upload(job.program->code.data(), job.program->code.size(), code_);
-    if (job.program) program_ = job.program;
-    layout.problem.code = code_.data();
-    Batch batch{model,
-                layout.problem,
-                work_,
-                gains_.data(),
-                gains_stride_,
-                designs_.data(),
-                job.deviates ? executor_.share(job.deviates, deviates_) : nullptr,
-                job.probe != Probe::off};
+    upload_tables(job, layout.problem);
+    Batch batch{model,           layout.problem,         work_, gains_.data(), gains_stride_,
+                designs_.data(), job.probe != Probe::off};
     batch.model.first_eve = bobs_;
     batch.unit_floor = model.an_power_floor / (model.amplitude_limit * model.amplitude_limit);
     set_ordinary_gains(batch);
@@ -177,19 +176,71 @@ class Pipeline final : public Backend {
     with_problem<Problems>(job, [&]<class P>() { run_stages_of<P>(job); });
   }
 
+  /// Each is sent only if the last job had another.
+  void upload_tables(const Job& job, Scaled& problem) {
+    const auto send = [&](const auto& values, auto& buffer) {
+      if (!values.empty()) executor_.upload(values.data(), values.size(), buffer);
+    };
+    if (job.program && std::exchange(program_, job.program) != job.program) {
+      send(job.program->code, code_);
+      send(job.program->levels, levels_);
+      send(job.program->reductions, reductions_);
+    }
+    if (job.truths && std::exchange(truth_tables_, job.truths) != job.truths) {
+      send(job.truths->deviates, deviates_);
+      send(job.truths->order, order_);
+    }
+    if (job.zone && std::exchange(zone_, job.zone) != job.zone) send(job.zone->table, zone_table_);
+    problem.code = code_.data();
+    Uncertainty& doubt = problem.uncertainty;
+    doubt.levels = levels_.data();
+    doubt.reductions = reductions_.data();
+    doubt.deviates = deviates_.data();
+    doubt.order = order_.data();
+    doubt.zone = zone_table_.data();
+  }
+
+  Referee referee_for(const Job& job, const Layout& layout) {
+    executor_.reserve(verdicts_, job.program && job.program->is_uncertain ? count_ : 0);
+    Referee referee{spare_.data(), layout.spare, verdicts_.data(), {}};
+    if (!job.zone || layout.problem.uncertainty.extremes == 0) return referee;
+    const Zone& zone = *job.zone;
+    const auto count =
+        static_cast<int>(zone.pieces.size()) / (zone.has_places ? job.model.leds : 4);
+    referee.zone = {
+        zone.site->layout_for(true), executor_.share({zone.site, &zone.site->data}, zone_site_),
+        executor_.share({job.zone, &zone.pieces}, zone_pieces_), count, zone.has_places};
+    return referee;
+  }
+
+  template <ProblemType P>
+  Batch search(const Job& job, const Layout& layout) {
+    const Batch batch = allocate(job, layout);
+    const Referee referee = referee_for(job, layout);
+    executor_.select(count_, Prepare<P>{batch});
+    Searcher<Executor> searcher{executor_, job, batch, origin_, count_, &referee};
+    P::search(searcher);
+    return batch;
+  }
+
+  void assess_designs(const Job& job) {
+    if constexpr (std::is_same_v<Problems, AllProblems>)
+      search<Assessing>(job, lay_out<Assessing>(job, count_));
+  }
+
   template <ProblemType P>
   void run_stages_of(const Job& job) {
     const Layout layout = lay_out<P>(job, count_);
-    const Batch batch = allocate(job, layout);
-    executor_.select(count_, Prepare<P>{batch});
-    Searcher<Executor> searcher{executor_, job, batch, origin_, count_};
-    P::search(searcher);
+    const Batch batch = search<P>(job, layout);
     const Results results{truths(),       status_.data(),
                           scores_.data(), job.bobs_apart() > 0 ? bob_rates_.data() : nullptr,
                           spare_.data(),  layout.spare};
     executor_.for_each(count_, Finish<P>{batch, results});
-    if (job.has_objective)
-      executor_.for_each(count_, EvaluateObjective{batch, results, objectives_.data()});
+    if (job.assessment) assess_designs(*job.assessment);
+    if (!job.has_objective) return;
+    const bool is_judged = job.assessment || job.program->is_uncertain;
+    executor_.for_each(count_, EvaluateObjective{batch, results, objectives_.data(),
+                                                 is_judged ? verdicts_.data() : nullptr});
   }
 
   void fetch_rows(const Job& job, Solved& solved) {
@@ -234,7 +285,10 @@ class Pipeline final : public Backend {
   Executor executor_;
   std::vector<std::unique_ptr<Pipeline>> companions_;
   std::shared_ptr<const void> site_;
-  std::shared_ptr<const void> deviates_;
+  std::shared_ptr<const void> zone_site_;
+  std::shared_ptr<const void> zone_pieces_;
+  std::shared_ptr<const TruthTables> truth_tables_;
+  std::shared_ptr<const Zone> zone_;
   std::shared_ptr<const Program> program_;  // The one in `code_`
   Buffer<Instruction> code_;
   Buffer<double> objectives_;
@@ -247,7 +301,12 @@ class Pipeline final : public Backend {
   Buffer<BobRates> bob_rates_;
   Buffer<double> designs_;
   Buffer<float> workspace_;
-  Buffer<float> zone_;
+  Buffer<float> zone_table_;
+  Buffer<float> deviates_;
+  Buffer<int> order_;
+  Buffer<Level> levels_;
+  Buffer<Reduction> reductions_;
+  Buffer<Verdict> verdicts_;
   Buffer<Status> status_;
   Buffer<Score> scores_;
   Buffer<double> target_rates_;

@@ -110,7 +110,7 @@ TEST_F(Formulas, ABadOneStopsBeforeAnyWork) {
         {"study.toml",
          "study.toml, line 2: subject_to: character 1 of 'eve_snr <= 1': unknown name 'eve_snr'; "
          "did you mean 'eve_sinr'?"},
-        {"--maximize rate --csi zone", "--csi: zone takes only"},
+        {"--maximize rate --csi unknown", "csi unknown is not supported with formulas"},
         {"--maximize rate --minimize power", "one objective"},
         {"--maximize 'k * rate' --let k", "NAME=VALUE"},
         {"--bobs 2 --maximize 'sum(w * rate)' --let 'w=[2,1]'", "as in sum([2, 1] * rate)"},

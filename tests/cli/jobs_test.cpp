@@ -83,8 +83,9 @@ TEST_F(Jobs, WhatIsNotSupportedIsRefusedByName) {
   put("table.csv", "S1,S2\n1e-6,2e-6\n3e-6,1e-6\n");
   put("pattern.csv", "0,1\n90,0\n");
   for (const auto& [flags, cause] :
-       {std::pair{"--csi estimated --eve-model colluding --eves 2", "colluding"},
-        {"--bobs 2", "only with csi = known"},
+       {std::pair{"--csi estimated --eve-model colluding --eves 2 --eve-gain-error 0.1",
+                  "colluding"},
+        {"--bobs 2", "need csi = known, estimated or zone"},
         {"--bobs 9 --csi known", "--bobs"},
         {"--bobs 5 --csi known --scheme fixed-siso", "LED"},
         {"--bobs 2 --csi known --method paper", "paper"},

@@ -24,9 +24,9 @@ TEST_F(Publishing, BaselinesArePairedWithTheOptimum) {
   }
   EXPECT_EQ(read_csv("o/differences.csv").at(1).at("minus_method"), "zero-forcing");
   EXPECT_THAT(contents("o/manifest.json"), HasSubstr("combination_seconds"));
-  EXPECT_THAT(program("run --method mrt --out p").err, HasSubstr("mrt needs scheme = miso"));
+  EXPECT_THAT(program("run --method mrt --out p").err, HasSubstr("it needs scheme = miso"));
   EXPECT_THAT(program("run --scheme miso --method zero-forcing --out p").err,
-              HasSubstr("zero-forcing needs the Eves' channels"));
+              HasSubstr("it needs the Eves' channels"));
 }
 
 TEST_F(Publishing, ADesignCannotWinByBreakingALimit) {
@@ -131,9 +131,9 @@ TEST_F(Publishing, TheRecipesRunAsTheyAreWritten) {
     const Finished finished = wait_for(start("sh -e recipe.sh"));
     EXPECT_EQ(finished.status, 0) << finished.err;
   }
-  EXPECT_EQ(blocks, 3);
-  for (const char* plot :
-       {"baselines/secrecy_rate_vs_power_dbm", "office/see_vs_illuminance", "measured/see_cdf"})
+  EXPECT_EQ(blocks, 4);
+  for (const char* plot : {"baselines/secrecy_rate_vs_power_dbm", "office/see_vs_illuminance",
+                           "measured/see_cdf", "meeting/least_secrecy_by_eve_position"})
     EXPECT_TRUE(fs::exists("results/" + std::string(plot) + ".gp")) << plot;
 }
 

@@ -269,13 +269,11 @@ TEST_F(Language, WhatCannotGoTogetherIsRefusedByName) {
   EXPECT_THAT(fault(problem), HasSubstr("let: 'power'"));
   EXPECT_THAT(
       refusal([&] { solve({}, most("rate"), draw_channels({}, 1, 1), {.method = Method::paper}); }),
-      HasSubstr("no method for formulas"));
+      HasSubstr("paper is not supported with formulas"));
   problem = most("rate");
-  for (const Csi csi : {Csi::unknown, Csi::zone, Csi::estimated}) {
-    problem.csi = csi;
-    EXPECT_THAT(refusal([&] { solve({}, problem, draw_channels({}, 1, 1)); }),
-                HasSubstr("need csi = known"));
-  }
+  problem.csi = Csi::unknown;
+  EXPECT_THAT(refusal([&] { solve({}, problem, draw_channels({}, 1, 1)); }),
+              HasSubstr("give csi = known, estimated or zone"));
 }
 
 }  // namespace

@@ -39,7 +39,7 @@ class Yardstick {
       : drawn_(drawn),
         pool_(choose_engine({.backend = BackendKind::cpu}, 0)),
         site_(make_site(drawn.scenario, drawn.eves, pool_, drawn.bobs)),
-        job_(drawn.job(*site_)) {
+        job_(drawn.job(site_)) {
     chunk_.draw(site_, drawn.draws(rows));
   }
 
@@ -48,7 +48,7 @@ class Yardstick {
     RandomScenario other = drawn_;
     other.problem.csi = csi;
     other.problem.an = an;
-    const Job job = other.job(*site_);
+    const Job job = other.job(site_);
     const Designs designs = solve_drawn(pool_, job, site_, drawn_.draws(chunk_.count()));
     Job judge = job_;
     judge.model.streams = job.model.streams;
@@ -117,7 +117,8 @@ TEST(AnyRoom, AConvexProblemKeepsEveryRowWhenRelaxed) {
   }
 }
 
-TEST(AnyRoom, OnSamplesNoRowLosesToASimplerDesign) {
+// The truths are not those that the search planned on, so a row may lose a little by chance.
+TEST(AnyRoom, OnFreshTruthsNothingLosesToASimplerDesign) {
   const auto sampled = [](const Problem& problem) {
     return problem.csi == Csi::zone || problem.csi == Csi::estimated;
   };
@@ -131,7 +132,8 @@ TEST(AnyRoom, OnSamplesNoRowLosesToASimplerDesign) {
          {gains.of(csi, An::none),
           gains.of(csi == Csi::zone ? Csi::unknown : Csi::known, An::general)}) {
       for (std::size_t row = 0; row < general.size(); ++row)
-        EXPECT_GE(general[row], 0.999 * simpler[row] - rounding) << "row " << row;
+        EXPECT_GE(general[row], 0.99 * simpler[row] - rounding) << "row " << row;
+      EXPECT_GE(sum_of(general), 0.999 * sum_of(simpler));
     }
     EXPECT_GE(sum_of(general), 0.995 * sum_of(gains.of(csi, An::zf)));
   }

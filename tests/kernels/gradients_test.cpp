@@ -32,14 +32,10 @@ class Gradients : public testing::Test {
     problem_.bobs = bobs;
     problem_.users = bobs + eves;
     problem_.columns = problem_.design_columns = bobs + 1;
-    problem_.truths_row = 4 * problem_.users;
     rows_.clear();
-    // The gains, and the same again as the one sample of the truth.
-    for (int copy = 0; copy < 2; ++copy) {
-      for (int u = 0; u < problem_.users; ++u) {
-        for (const double gain : u < bobs ? instance_->bobs[u] : instance_->eves[u - bobs])
-          rows_.push_back(static_cast<float>(gain));
-      }
+    for (int u = 0; u < problem_.users; ++u) {
+      for (const double gain : u < bobs ? instance_->bobs[u] : instance_->eves[u - bobs])
+        rows_.push_back(static_cast<float>(gain));
     }
   }
 
@@ -64,25 +60,6 @@ class Gradients : public testing::Test {
     return MatrixXd::NullaryExpr(4, design_.cols(), [&](Eigen::Index i) {
       return (design_(i) - links.point[static_cast<int>(i)]) * regularisation;
     });
-  }
-
-  /// The objective is the logarithm of the mean, so its gradient is multiplied by that mean.
-  template <class Samples>
-  MatrixXd gradient_on_a_sample() {
-    problem_.users = problem_.samples = problem_.sample_eves = 1;
-    std::vector<double> memory(4096);
-    kernels::Scratch<double> scratch{.far = memory.data(), .near_size = -1};
-    kernels::MeanSecrecy<Samples, double, AnyShape> objective(scratch, problem_);
-    kernels::Array<double, 0> entries(scratch, 8);
-    auto& links = objective.links;
-    const kernels::Rows rows{rows_.data(), 1};
-    links.load({rows, {0}});
-    for (int i = 0; i < design_.size(); ++i) links.design[i] = design_(i);
-    const auto found = objective.evaluate(links.design, false, entries, entries, false);
-    MatrixXd gradient =
-        MatrixXd::NullaryExpr(4, 2, [&](Eigen::Index i) { return entries[static_cast<int>(i)]; });
-    gradient.col(1) += found.leak_curvature * links.hears(0, links.design, 1) * instance_->bob;
-    return gradient * found.score;
   }
 
   /// Of −2 ln2 × the secrecy rate, with these weights on the Eves' rates.
@@ -192,31 +169,6 @@ TEST_F(Gradients, OfBobAloneUnderAFloorOnHisSinr) {
   const auto heard = instance_->heard_by_bob({design_, true}, 0);
   const reference::Smooth miss = sqrt((heard.interference + 1) * 1e3) - sqrt(heard.signal);
   expect_near(found, secrecy_gradient({}) + multiplier * miss.gradient);
-}
-
-TEST_F(Gradients, OnASampleOfTheTruth) {
-  pose(1, 1);
-  problem_.bob_varies = true;
-  expect_gradient(gradient_on_a_sample<kernels::TruthSamples<double>>());
-}
-
-TEST_F(Gradients, OnASampleOfAZone) {
-  pose(1, 1);
-  problem_.zone = &rows_[4];
-  expect_gradient(gradient_on_a_sample<kernels::ZoneSamples<double>>());
-}
-
-TEST_F(Gradients, OfTheRoundedCorner) {
-  for (const auto& [bob, eve] : {std::pair{3.0, 4.0}, {4.0, 3.0}, {1e-3, 2e-3}, {50.0, 50.0}}) {
-    const auto value_at = [&](double bob_rate, double eve_rate) {
-      return kernels::rounded_secrecy(std::expm1(std::log1p(bob) + bob_rate),
-                                      std::expm1(std::log1p(eve) + eve_rate))
-          .value;
-    };
-    const auto gradient = kernels::rounded_secrecy(bob, eve);
-    EXPECT_NEAR(gradient.of_bob, (value_at(1e-7, 0) - value_at(-1e-7, 0)) / 2e-7, 1e-5);
-    EXPECT_NEAR(gradient.of_eve, (value_at(0, -1e-7) - value_at(0, 1e-7)) / 2e-7, 1e-5);
-  }
 }
 
 }  // namespace

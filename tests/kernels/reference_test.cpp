@@ -26,7 +26,7 @@ class AgainstReference : public OnEveryBackend {
     ThreadPool checker = reference_crew();
     const auto site = make_site(room, eves, bobs);
     Job job = make_job(room, problem, {.method = method}, site->layout.leds, eves, bobs);
-    add_zone(job, room, *site);
+    add_zone(job, room, site);
     const DrawRange range{11, 0, count, eves, bobs};
     reference::Chunk channels;
     channels.draw(site, range);

@@ -247,9 +247,15 @@ TEST_P(Stated, TheSecrecyRateIsThePapersProblemWithFreeSwing) {
   for (const Csi csi : {Csi::known, Csi::zone, Csi::estimated}) {
     Problem problem{Scheme::miso, csi, An::general, 36};
     const Designs expected = solve_here(problem, channels, Method::fast, free);
-    problem.maximize = "secrecy_rate";
-    EXPECT_EQ(solve_here(problem, channels, Method::fast, room).precoders.amperes,
-              expected.precoders.amperes);
+    // A mean of the plain rate would count the truths in which it is negative.
+    problem.maximize = csi == Csi::known ? "secrecy_rate" : "max(0, secrecy_rate)";
+    const Designs found = solve_here(problem, channels, Method::fast, room);
+    if (csi == Csi::known) {
+      EXPECT_EQ(found.precoders.amperes, expected.precoders.amperes);
+    }
+    EXPECT_NEAR(total_of(objective(room, problem, channels, found.precoders)) /
+                    total_of(objective(room, problem, channels, expected.precoders)),
+                1, 1e-3);
   }
 }
 

@@ -24,6 +24,10 @@ class FailingBackend final : public Backend {
   }
   void read_gains(std::vector<double>& gains) override { inner_->read_gains(gains); }
   void solve(const Job& job, Solved& solved) override { inner_->solve(job, solved); }
+  void assess(const Job& job, const double* designs,
+              std::vector<kernels::Verdict>& verdicts) override {
+    inner_->assess(job, designs, verdicts);
+  }
   void multiply(const std::vector<float>& left, const std::vector<float>& right, int depth,
                 std::vector<float>& product) override {
     inner_->multiply(left, right, depth, product);

@@ -130,8 +130,8 @@ RandomScenario::RandomScenario(std::uint64_t from, Kind kind) : seed(from) {
   (kind == Kind::formula ? state_a_problem : pose_a_problem)(dice, *this);
 }
 
-Job RandomScenario::job(const Site& site, int effort, Method method) const {
-  Job made = make_job(scenario, problem, {.method = method, .effort = effort}, site.layout.leds,
+Job RandomScenario::job(const std::shared_ptr<const Site>& site, int effort, Method method) const {
+  Job made = make_job(scenario, problem, {.method = method, .effort = effort}, site->layout.leds,
                       eves, bobs);
   add_zone(made, scenario, site);
   return made;
@@ -141,7 +141,7 @@ std::string RandomScenario::describe() const {
   constexpr std::array schemes{"selective", "fixed", "miso"};
   constexpr std::array csis{"unknown", "known", "zone", "estimated"};
   constexpr std::array noises{"", " zf", " no AN"};
-  const auto [bob_gain, eve_gain, bob_position, eve_position] = scenario.errors;
+  const auto [bob_gain, eve_gain, bob_position, eve_position, shape] = scenario.errors;
   return fmt::format(
       "{}: {} {}{}{}, {} LEDs, {}+{} users{}, {:.0f} dBm, {:.0f} m{}{}{}", seed,
       schemes.at(static_cast<int>(problem.scheme)),

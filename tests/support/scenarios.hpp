@@ -16,7 +16,8 @@ struct RandomScenario {
   explicit RandomScenario(std::uint64_t seed, Kind kind = Kind::any);
 
   /// A zone needs the site.
-  [[nodiscard]] Job job(const Site& site, int effort = 1, Method method = Method::fast) const;
+  [[nodiscard]] Job job(const std::shared_ptr<const Site>& site, int effort = 1,
+                        Method method = Method::fast) const;
   [[nodiscard]] DrawRange draws(std::size_t count) const { return {seed, 0, count, eves, bobs}; }
   [[nodiscard]] std::string describe() const;
 

@@ -113,7 +113,7 @@ Designs OnEveryBackend::solve_here(const Problem& problem, const Channels& chann
   ThreadPool own = pool(workers);
   Job job =
       make_job(scenario, problem, {.method = method}, channels.leds, channels.eves, channels.bobs);
-  add_zone(job, scenario, *make_site(scenario, 0));
+  add_zone(job, scenario, make_site(scenario, 0));
   return solve_batch(own, job, view_of(channels));
 }
 

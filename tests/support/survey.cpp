@@ -26,12 +26,12 @@ class Trial {
   Gains search(const Problem& problem, int effort = 1) {
     RandomScenario other = drawn_;
     other.problem = problem;
-    return gains_of(pool_, other.job(*site_, effort), chunk_.count());
+    return gains_of(pool_, other.job(site_, effort), chunk_.count());
   }
 
   Gains search_by_the_reference(std::size_t rows) {
     ThreadPool exact(choose_engine({.backend = BackendKind::reference}, 0));
-    return gains_of(exact, drawn_.job(*site_), rows);
+    return gains_of(exact, drawn_.job(site_), rows);
   }
 
   std::vector<Status> statuses;  // Of the last search

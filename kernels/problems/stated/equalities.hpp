@@ -23,7 +23,7 @@ class EqualityRepair {
         design_(batch.design(item)),
         registers_(spare),
         count_(batch.judge_tape.equalities),
-        entries_(batch.judge_tape.columns * model_.leds),
+        entries_(batch.judge_tape.ports.columns * model_.leds),
         residuals_(spare + batch.judge_tape.registers),
         jacobian_(residuals_ + count_),
         basis_(row(count_)) {}
@@ -53,7 +53,7 @@ class EqualityRepair {
   }
 
   LUXVEIL_INLINE void differentiate() {
-    const Ports ports{model_.bobs, model_.users(), batch_.judge_tape.columns};
+    const Ports& ports = batch_.judge_tape.ports;
     const double nudge = 1e-10 * sqrt(dot(design_, design_, entries_));
     for (int i = -1; i < entries_; ++i) {
       const double kept = design_[i < 0 ? 0 : i];

@@ -8,8 +8,10 @@
 namespace luxveil::kernels {
 
 struct OnFormulas {
+  template <class Lane, class Shape>
+  using Solver = StatedSolver<Lane, Shape>;
   template <class Shape>
-  using In = Contest<StatedSolver, Shape>;
+  using In = Contest<Solver, Shape>;
   using Shapes = TypeList<Shape<4, 4, 2, Carriers::all>>;
   using CpuShapes = TypeList<Shape<4, 4, 3, Carriers::all>>;
 
@@ -22,16 +24,17 @@ struct OnFormulas {
 };
 
 /// The local optima multiply with the signs that AN can take at the listeners, and with the Bobs.
-inline Plan plan_stated(const Model& model, const SearchTape& tape, int turn) {
-  const bool wide = tape.columns > model.bobs + 1;
+inline Plan plan_stated(const Model& model, const SearchTape& tape, int turn, int listeners,
+                        double factor) {
+  const bool wide = tape.ports.columns > model.bobs + 1;
   const double for_bobs = 1.0 * std::min(model.bobs, most_listed_bobs) *
                           (model.bobs > 1 && model.eves > 0 ? tuning::starts_for_a_bob : 1);
-  const int variants = whole(tuning::newton_starts *
-                             (1.0 + std::clamp(model.listeners(), 1, whole(tuning::counted_eves))) *
+  const int variants = whole(tuning::newton_starts * factor *
+                             (1.0 + std::clamp(listeners, 1, whole(tuning::counted_eves))) *
                              for_bobs * (wide ? tuning::newton_kept_share : 1));
   const int starts = tape.cases * std::max(2, whole(std::ceil(variants / std::sqrt(tape.cases))));
   const float kept = std::ceil(tuning::newton_kept_share * static_cast<float>(starts) - rounding);
-  return {.columns = tape.columns,
+  return {.columns = tape.ports.columns,
           .starts = starts,
           .first_steps =
               whole(double{tuning::newton_first_steps} * (turn > 0 ? tuning::later_factor : 1)),
@@ -49,18 +52,18 @@ struct StatedProblem : ProblemDefaults {
   static Needs needs(const Job& job) {
     const Model& model = job.model;
     const JudgeTape& judge = job.program->judge;
-    Needs needs{
-        .users = model.users(),
-        .streams = judge.columns - model.bobs,
-        .spare = judge.registers + EqualityRepair::room(model, judge.columns, judge.equalities)};
+    Needs needs{.users = model.users(),
+                .streams = judge.ports.columns - model.bobs,
+                .spare = judge.registers +
+                         EqualityRepair::room(model, judge.ports.columns, judge.equalities)};
     for (const SearchTape& tape : job.program->searches)
-      needs.slots = std::max(needs.slots, plan_stated(model, tape, 0).slots);
+      needs.slots = std::max(needs.slots, plan_for(job, tape, 0).slots);
     return needs;
   }
 
   static Work work(const Job& job, const Scaled& problem) {
-    return work_of(plan_stated(job.model, job.program->searches.front(), 0),
-                   OnFormulas::step_work(problem), job.effort);
+    return work_of(plan_for(job, job.program->searches.front(), 0), OnFormulas::step_work(problem),
+                   job.effort);
   }
 
   /// The Eves are sorted by threat, unless the formulas tell them apart. The rows of ranks then get
@@ -85,21 +88,37 @@ struct StatedProblem : ProblemDefaults {
   /// One start is enough for a convex problem, if it converges to a useful design.
   template <class Executor>
   static void search(Searcher<Executor>& searcher) {
-    const auto search_fully = [&] {
-      searcher.in_turns([&](int turn) {
-        search_once(searcher, 2 * turn);
-        searcher.in_doubt([&] { search_once(searcher, 2 * turn + 1); });
-      });
-    };
-    if (!searcher.job.program->convex) return search_fully();
+    const auto fully = [&] { search_fully<OnFormulas>(searcher, plan_for); };
+    if (!searcher.job.program->convex) return fully();
     searcher.problem.tape = searcher.job.program->searches.front();
-    Plan plan = plan_stated(searcher.job.model, searcher.problem.tape, 0);
+    Plan plan = plan_for(searcher.job, searcher.problem.tape, 0);
     plan.starts = plan.slots = 1;
     searcher.template run<OnFormulas>(plan);
-    searcher.in_doubt(search_fully, Reason::no_proof);
+    searcher.in_doubt(fully, Reason::no_proof);
   }
 
-  static LUXVEIL_INLINE Status repair(const Batch& batch, int item, Status status, double* spare) {
+  /// `plan_of(job, tape, turn)` gives each search's plan.
+  template <Kernel K, class Executor, class PlanOf>
+  static void search_fully(Searcher<Executor>& searcher, PlanOf plan_of) {
+    searcher.in_turns([&](int turn) {
+      search_once<K>(searcher, plan_of, 2 * turn);
+      searcher.in_doubt([&] { search_once<K>(searcher, plan_of, 2 * turn + 1); });
+    });
+  }
+
+  template <Kernel K, class Executor, class PlanOf>
+  static void search_once(Searcher<Executor>& searcher, PlanOf plan_of, int turn) {
+    const std::vector<SearchTape>& tapes = searcher.job.program->searches;
+    for (const SearchTape& tape : tapes) {
+      if (&tape != tapes.data())
+        searcher.again(tape.ports.columns > tape.ports.bobs + 1 ? Reason::streams : Reason::always);
+      searcher.problem.tape = tape;
+      searcher.template run<K>(plan_of(searcher.job, tape, turn));
+    }
+  }
+
+  /// Makes the design meet the scheme, and if it can, the constraints that are certain.
+  static LUXVEIL_INLINE Verdict meet_exactly(const Batch& batch, int item, double* spare) {
     const JudgeTape& judge = batch.judge_tape;
     Nulls nulls = nulls_of_scheme(batch.model);
     Verdict verdict{};
@@ -114,10 +133,21 @@ struct StatedProblem : ProblemDefaults {
       nulls.of_signals = judge.nulls.of_signals;
       nulls.of_noise |= judge.nulls.of_noise;
     }
+    return verdict;
+  }
+
+  static LUXVEIL_INLINE Status repair(const Batch& batch, int item, Status status, double* spare) {
+    const JudgeTape& judge = batch.judge_tape;
+    const Verdict verdict = meet_exactly(batch, item, spare);
     if (!(verdict.violation <= stated_allowance)) return Status::no_feasible_point;
     const bool unbounded = judge.may_diverge && (diverges(batch, item, tuning::near_null, spare) ||
                                                  diverges(batch, item, everything, spare));
     if (unbounded || !(fabs(verdict.objective) < INFINITY)) return Status::numerical_error;
+    return status_by_score(batch, item, status);
+  }
+
+  /// Of a design that is feasible.
+  static LUXVEIL_INLINE Status status_by_score(const Batch& batch, int item, Status status) {
     const float score = batch.cell(Workspace::best_score, item);
     if (score < undefined_score) return Status::iteration_limit;
     // The search follows the logarithm of a gain, which has none where every design gains 0.
@@ -129,16 +159,8 @@ struct StatedProblem : ProblemDefaults {
   static constexpr int most_repairs = 8;
   static constexpr double everything = 2;
 
-  template <class Executor>
-  static void search_once(Searcher<Executor>& searcher, int turn) {
-    const Model& model = searcher.job.model;
-    const std::vector<SearchTape>& tapes = searcher.job.program->searches;
-    for (const SearchTape& tape : tapes) {
-      if (&tape != tapes.data())
-        searcher.again(tape.columns > model.bobs + 1 ? Reason::streams : Reason::always);
-      searcher.problem.tape = tape;
-      searcher.template run<OnFormulas>(plan_stated(model, tape, turn));
-    }
+  static Plan plan_for(const Job& job, const SearchTape& tape, int turn) {
+    return plan_stated(job.model, tape, turn, job.model.listeners(), 1);
   }
 
   static LUXVEIL_INLINE bool has_a_bob_out_of_sight(const Batch& batch, int item) {
