@@ -52,20 +52,24 @@ void read_study(const std::string& bytes) {
   complete(study, ignore);
 }
 
-/// The first byte sets the audience, and each line after the first is a constraint.
+/// The first byte sets the audience and what is known of it, and each line after the first is a
+/// constraint.
 void read_formulas(const std::string& bytes) {
   if (bytes.empty()) return;
   const auto audience = static_cast<unsigned char>(bytes[0]);
-  Problem problem{.csi = Csi::known,
-                  .eve_model = EveModel(audience % 2),
-                  .other_bobs = OtherBobs(audience / 2 % 2),
-                  .subject_to = split(bytes.substr(1), '\n'),
-                  .let = {{"k", 2}}};
+  Scenario room;
+  room.errors = {0.1, 0.1, 0, 0, ErrorModel::box};
+  Problem problem{
+      .csi = std::array{Csi::known, Csi::known, Csi::estimated, Csi::zone}.at(audience / 64),
+      .eve_model = EveModel(audience < 128 ? audience % 2 : 0),
+      .other_bobs = OtherBobs(audience / 2 % 2),
+      .subject_to = split(bytes.substr(1), '\n'),
+      .let = {{"k", 2}}};
   (audience / 4 % 2 == 0 ? problem.maximize : problem.minimize) = problem.subject_to[0];
   problem.subject_to.erase(problem.subject_to.begin());
   const auto program = formula::compile_for_solving(
-      problem, make_model({}, problem, 4, audience / 8 % 4, 1 + audience / 32 % 2));
-  int registers = program->judge.registers;
+      problem, make_model(room, problem, 4, audience / 8 % 4, 1 + audience / 32 % 2));
+  int registers = std::max(program->judge.registers, program->uncertainty.inner_registers);
   for (const kernels::SearchTape& tape : program->searches)
     registers = std::max(registers, tape.registers);
   for (const kernels::Instruction& step : program->code) {

@@ -38,6 +38,9 @@ function test_package(project)
   swept = luxveil.run(stated{:}, 'sweep', struct('Least', [1 2]), 'realizations', 50);
   assert(swept.summary.Least, [1; 2]);
   assert(diff(swept.summary.objective_mean) > 0);
+  robust = luxveil.solve(H, 'scheme', 'miso', 'csi', 'estimated', 'error_model', 'ball', 'eve_gain_error', 0.1, ...
+    'maximize', 'worst_case(secrecy_rate)');
+  assert(all(robust.objective <= robust.secrecy_rate + 1e-9) && any(robust.objective > 0));
   expect_error(@() luxveil.solve(H, 'maximize', 'rat'), 'luxveil:input', 'did you mean ''rate''');
   expect_error(@() luxveil.solve(-H), 'luxveil:input', 'negative');
   expect_error(@() luxveil.run('powr', 3), 'luxveil:input', 'power_dbm');

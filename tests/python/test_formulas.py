@@ -55,3 +55,20 @@ def test_a_doubtful_formula_draws_a_warning():
 def test_a_bad_formula_says_where():
     with pytest.raises(luxveil.InputError, match=r"character 5 .* did you mean 'rate'"):
         luxveil.run(maximize="min(rat)")
+
+
+def test_a_worst_case_is_solved_and_scored():
+    robust = {
+        "scheme": "miso",
+        "error_model": "box",
+        "eve_gain_error": 0.2,
+        "power_dbm": 36,
+        "maximize": "worst_case(secrecy_rate)",
+    }
+    channels = luxveil.draw_channels(32, eves=2)
+    designs = luxveil.solve(channels, csi="estimated", **robust)
+    scores = luxveil.score(channels, designs.v, designs.w, csi="estimated", **robust)
+    np.testing.assert_allclose(scores.objective, designs.objective, atol=1e-9)
+    assert (designs.objective <= designs.secrecy_rate + 1e-9).all()
+    trusting = luxveil.solve(channels, csi="known", **robust)
+    assert trusting.objective.mean() < 0.8 * designs.objective.mean()
