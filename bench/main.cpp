@@ -69,6 +69,7 @@ int main(int argc, char** argv) {
   luxveil::bench::add_scaling_benchmarks();
   luxveil::bench::add_open_problem_benchmarks();
   luxveil::bench::add_formula_benchmarks();
+  luxveil::bench::add_uncertainty_benchmarks();
   luxveil::bench::add_sampling_benchmarks();
   luxveil::bench::add_room_benchmarks();
   benchmark::AddCustomContext("instruction_set", luxveil::chosen_instruction_set().name);

@@ -32,6 +32,7 @@ void add_peer_benchmarks();
 void add_scaling_benchmarks();
 void add_open_problem_benchmarks();
 void add_formula_benchmarks();
+void add_uncertainty_benchmarks();
 void add_sampling_benchmarks();
 void add_room_benchmarks();
 
