@@ -174,10 +174,11 @@ LUXVEIL_TUNED(idle_steps, 12.0F);        // For a candidate that has none, or at
 // The sample on which their contest ends. Each count is rounded to a power of 2.
 LUXVEIL_TUNED(sample_points, 32.0F);
 LUXVEIL_TUNED(mean_truths, 64.0F);
-LUXVEIL_TUNED(tail_truths, 128.0F);  // For a tail of 5%
-LUXVEIL_TUNED(coarse_share, 0.5F);   // Of that, for a start's first steps
-LUXVEIL_TUNED(rung_factor, 4.0F);    // From each sample to the next
-LUXVEIL_TUNED(misled_from, 0.005F);  // The gain from that, which asks for one more
+LUXVEIL_TUNED(tail_truths, 128.0F);    // For a tail of 5%
+LUXVEIL_TUNED(coarse_share, 0.5F);     // Of that, for a start's first steps
+LUXVEIL_TUNED(rung_factor, 4.0F);      // From each sample to the next
+LUXVEIL_TUNED(misled_from, 0.005F);    // The gain from that, which asks for one more
+LUXVEIL_TUNED(misled_searches, 3.0F);  // And for so many new searches
 
 // Worst cases.
 LUXVEIL_TUNED(ball_halvings, 8.0F);

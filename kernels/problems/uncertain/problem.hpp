@@ -113,9 +113,10 @@ struct UncertainProblem : WithUncertainty {
     if (rungs > 3) {
       // Where the finer sample moved the design much, the coarser one may have misled the contest.
       searcher.in_doubt([&] {
-        searcher.in_turns([&](int turn) {
+        const auto search_anew = [&](int turn) {
           StatedProblem::search_once<UnderUncertainty>(searcher, plan_for, 2 * turn + 1);
-        });
+        };
+        searcher.in_turns(search_anew, whole(tuning::misled_searches) - 1);
         climb(searcher, 3);
         resume(searcher);
       });
