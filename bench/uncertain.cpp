@@ -72,6 +72,7 @@ void outage(int starts, int planned, benchmark::UserCounters& counters) {
     return stacked(sampled.chunk.samples(sampled.job, row, count, purpose));
   };
   std::vector<std::pair<TrueGains, TrueGains>> given;
+  given.reserve(rows);
   for (std::size_t row = 0; row < rows; ++row)
     given.emplace_back(truths(row, planned, 0), truths(row, 16384, 1));
   Timed ours{std::vector<double>(rows)};

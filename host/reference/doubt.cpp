@@ -186,6 +186,7 @@ std::vector<VectorXd> Doubt::worst_errors(const Wish& wish, const MatrixXd& desi
   Program program{
       MatrixXd::Identity(leds, leds), [&](const Point& at) {
         std::vector<Smooth> powers;
+        powers.reserve(design.cols());
         for (Index c = 0; c < design.cols(); ++c)
           powers.push_back(square(at.heard(reach.col(c), 0) + estimate.dot(design.col(c))));
         return std::vector{harm(wish, powers) * (1 / std::min(size, 1.0))};
