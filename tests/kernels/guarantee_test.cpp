@@ -5,6 +5,8 @@
 
 #include "host/intake/gains.hpp"
 #include "host/model/site.hpp"
+#include "host/runtime/batch.hpp"
+#include "host/runtime/engine.hpp"
 #include "host/runtime/reference_backend.hpp"
 #include "host/settings/values.hpp"
 #include "kernels/receivers/quantiles.hpp"
