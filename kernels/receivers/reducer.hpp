@@ -98,6 +98,10 @@ class Reducer {
 
     /// The place of the point that a level's `k`th user has.
     [[nodiscard]] LUXVEIL_INLINE int point(const Level& level, int k, int truth) const {
+#ifdef __CUDA_ARCH__
+      // The compiler would otherwise hold an address for each truth in registers.
+      asm volatile("" : "+r"(truth));
+#endif
       return (cloud + (level.clouds > 1 ? k : 0)) * points +
              order[truth * receivers + level.first_user + k];
     }
