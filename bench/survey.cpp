@@ -27,7 +27,7 @@ std::string kind_of(const RandomScenario& drawn) {
 class SurveyTable {
  public:
   void add(const RandomScenario& drawn, std::size_t checked) {
-    const bool sampled = drawn.problem.csi == Csi::zone || drawn.problem.csi == Csi::estimated;
+    const bool sampled = kernels::is_uncertain(drawn.problem.csi);
     const Survey result = survey(drawn, sampled || drawn.bobs > 1 ? 64 : 256, checked);
     if (result.is_empty()) {
       ++empty_;

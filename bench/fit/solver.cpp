@@ -22,8 +22,7 @@ RandomScenario scenario_of(const Case& one) {
   using Kind = RandomScenario::Kind;
   RandomScenario drawn(one.scenario, one.scenario % 4 == 0 ? Kind::formula : Kind::any);
   // The one truth that a row is scored on would add more noise than there is to gain.
-  if (drawn.problem.csi == Csi::estimated || drawn.problem.csi == Csi::zone)
-    drawn.problem.maximize = "see";
+  if (kernels::is_uncertain(drawn.problem.csi)) drawn.problem.maximize = "see";
   if (one.scenario > 0) return drawn;
   drawn.seed = one.seed;
   drawn.scenario = {};

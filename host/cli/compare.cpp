@@ -66,8 +66,7 @@ ByPower read_rival(const std::string& path, const Study& study, const Channels& 
 Channels truths_of(const Study& study, const Channels& channels) {
   const Problem problem = study.combinations()[0].problem;
   Channels truths = channels;
-  if (problem.csi != Csi::estimated && problem.csi != Csi::zone &&
-      !formula::speaks_of_uncertainty(problem))
+  if (!kernels::is_uncertain(problem.csi) && !formula::speaks_of_uncertainty(problem))
     return truths;
   const int users = channels.bobs + channels.eves;
   for (std::size_t i = 0; i < channels.realizations() * users; ++i) {

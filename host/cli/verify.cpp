@@ -31,8 +31,7 @@ void widen_defaults(Study& study) {
       !study.given("leds.min_current") && !study.given("leds.max_current"))
     study.powers_dbm = {0, 26, 55};
   // The reference takes seconds for a design under uncertainty.
-  const bool is_uncertain = std::ranges::any_of(
-      study.csis, [](Csi csi) { return csi == Csi::zone || csi == Csi::estimated; });
+  const bool is_uncertain = std::ranges::any_of(study.csis, kernels::is_uncertain);
   if (!study.given("realizations"))
     study.realizations = is_uncertain && study.has_formulas() ? 12 : 100;
   if (study.given("eves") || study.scenario.eve_density) return;

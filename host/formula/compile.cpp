@@ -78,7 +78,7 @@ class Compiler {
   }
 
   static Doubts doubts_of(const kernels::Model& model) {
-    if (model.csi != Csi::zone && model.csi != Csi::estimated) return {};
+    if (!kernels::is_uncertain(model.csi)) return {};
     const ChannelErrors& errors = model.errors;
     const auto unbounded = [&](double gain, double position) -> std::string {
       if (position > 0)
@@ -176,7 +176,7 @@ std::shared_ptr<const Program> shared_program(const Problem& problem, const kern
 
 std::shared_ptr<const Program> compile_for_solving(const Problem& problem,
                                                    const kernels::Model& model) {
-  const bool is_uncertain = model.csi == Csi::zone || model.csi == Csi::estimated;
+  const bool is_uncertain = kernels::is_uncertain(model.csi);
   if (!is_stated(problem) && !model.untrusted && !is_uncertain) return nullptr;
   return shared_program(problem, model, true);
 }

@@ -5,8 +5,8 @@
 //   product    = signed {("*" | "/") signed}
 //   signed     = ("-" | "+") signed | indexed ["^" signed]
 //   indexed    = atom {"[" sum "]"}
-//   atom       = number | "probability(" constraint ")" | name ["(" sums ")"] | "(" sum ")" | "["
-//   sums "]"
+//   atom       = number | "probability(" constraint ")" | name ["(" sums ")"]
+//              | "(" sum ")" | "[" sums "]"
 #include "host/formula/syntax.hpp"
 
 #include <fmt/format.h>

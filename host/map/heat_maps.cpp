@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "host/map/room_view.hpp"
+#include "host/model/crowd.hpp"
 #include "host/report/chart.hpp"
 #include "host/settings/names.hpp"
 
@@ -44,8 +45,7 @@ std::string outline_plot(const std::vector<std::array<double, 4>>& rectangles,
 
 std::vector<std::array<double, 4>> outlines_of(const Placement& zone, const Room& room) {
   if (!zone.points.empty()) return {};
-  std::vector all{zone.region.value_or(
-      std::array{-room.size[0] / 2, room.size[0] / 2, -room.size[1] / 2, room.size[1] / 2})};
+  std::vector all{region_of(zone, room)};
   if (zone.outside) all.push_back(*zone.outside);
   return all;
 }

@@ -10,11 +10,6 @@
 namespace luxveil {
 namespace {
 
-std::array<double, 4> region_of(const Placement& placement, const Room& room) {
-  return placement.region.value_or(
-      std::array{-room.size[0] / 2, room.size[0] / 2, -room.size[1] / 2, room.size[1] / 2});
-}
-
 double area_for_eves(const Scenario& scenario) {
   double area = 0;
   for (const auto& [x_min, x_max, y_min, y_max] : rectangles_of(scenario.eves, scenario.room))
@@ -47,6 +42,11 @@ double surest_distance(const Scenario& scenario) {
 }
 
 }  // namespace
+
+std::array<double, 4> region_of(const Placement& placement, const Room& room) {
+  return placement.region.value_or(
+      std::array{-room.size[0] / 2, room.size[0] / 2, -room.size[1] / 2, room.size[1] / 2});
+}
 
 kernels::Area area_of(const Placement& placement, const Room& room) {
   const auto [x_min, x_max, y_min, y_max] = region_of(placement, room);

@@ -6,6 +6,8 @@
 
 namespace luxveil {
 
+/// The whole floor, unless the placement names a part.
+std::array<double, 4> region_of(const Placement& placement, const Room& room);
 /// Without its points.
 kernels::Area area_of(const Placement& placement, const Room& room);
 /// Up to four that make up the region, less what is taken out of it.

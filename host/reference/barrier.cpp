@@ -15,7 +15,6 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 // The first weight is small so that the barrier does not pull every start to the same centre.
 constexpr double first_weight = 3e-4;
 constexpr double weight_ratio = 0.1;
-constexpr int weights = 7;
 constexpr int newton_steps = 60;
 
 using Terms = std::span<const Smooth>;
@@ -205,7 +204,8 @@ MatrixXd maximise_from_outside(const Program& program, MatrixXd design) {
   };
   design = within_the_swing(program, design, 0.99);
   for (int round = 0; round < rounds; ++round, penalty *= 6) {
-    const double weight = first_weight * std::pow(weight_ratio, std::min(round, weights - 1));
+    const double weight =
+        first_weight * std::pow(weight_ratio, std::min(round, program.stages - 1));
     for (int step = 0; step < newton_steps && newton_step(lagrangian, weight, design);) ++step;
     const std::vector<Smooth> limits = program.limits({design, false, weight});
     for (std::size_t i = 0; i < limits.size(); ++i)

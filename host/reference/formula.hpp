@@ -1,6 +1,8 @@
 // A user's formulas, read straight from their syntax.
 #pragma once
 
+#include <optional>
+
 #include "host/reference/reader.hpp"
 
 namespace luxveil::reference {
@@ -10,6 +12,9 @@ class Stated {
  public:
   explicit Stated(const Instance& instance, Doubt* doubt = nullptr)
       : instance_(instance), doubt_(doubt), formulas_(instance.model) {}
+  /// A doubt has an instance of its own.
+  Stated(const Instance& instance, std::optional<Doubt>& doubt)
+      : Stated(doubt ? doubt->instance : instance, doubt ? &*doubt : nullptr) {}
 
   /// The objective, negated if it is to be minimised.
   [[nodiscard]] Smooth gain(const Reading& reading) const;

@@ -101,7 +101,7 @@ class ReferenceBackend final : public Backend {
       verdicts.push_back({NAN, NAN});
       if (!instance.valid || !design.allFinite()) continue;
       std::optional<Doubt> doubt = chunk_.doubt(job, item);
-      const Stated stated(doubt ? doubt->instance : instance, doubt ? &*doubt : nullptr);
+      const Stated stated(instance, doubt);
       verdicts.back() = {stated.objective(design), stated.violation(design)};
     }
   }

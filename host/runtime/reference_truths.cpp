@@ -110,7 +110,7 @@ VectorXd within_a_bound(const VectorXd& estimate, ErrorModel shape, double error
 std::vector<Sample> Chunk::samples(const Job& job, std::size_t item, int count, int purpose) const {
   const kernels::Model& model = job.model;
   const bool in_a_zone = model.csi == Csi::zone;
-  if ((!in_a_zone && model.csi != Csi::estimated) || model.is_baseline()) return {};
+  if (!kernels::is_uncertain(model.csi) || model.is_baseline()) return {};
   const Instance own = estimate(job, item);
   const int users = model.bobs + (in_a_zone ? std::max(model.eves, 1) : model.eves);
   const int leds = model.leds;
@@ -150,8 +150,7 @@ std::vector<Sample> Chunk::samples(const Job& job, std::size_t item, int count, 
 }
 
 std::optional<Doubt> Chunk::doubt(const Job& job, std::size_t item) const {
-  if ((job.model.csi != Csi::zone && job.model.csi != Csi::estimated) || job.model.is_baseline())
-    return std::nullopt;
+  if (!kernels::is_uncertain(job.model.csi) || job.model.is_baseline()) return std::nullopt;
   Instance own = estimate(job, item);
   if (job.model.csi == Csi::zone) own.model.eve_model = EveModel::separate;
   Floor floor = job.zone ? floor_of(job, own.model) : Floor{};

@@ -17,9 +17,6 @@ struct Asked {
   const kernels::Model& model;
   bool exact_rates;
 
-  [[nodiscard]] bool calls(const char* word) const {
-    return formula::is_stated(problem) && formula::Formulas(problem).call(word);
-  }
   [[nodiscard]] bool has_words() const { return formula::speaks_of_uncertainty(problem); }
   [[nodiscard]] bool is_bounded() const { return model.errors.model != ErrorModel::gaussian; }
 };

@@ -14,6 +14,7 @@
 #include "host/formula/syntax.hpp"
 #include "host/intake/gains.hpp"
 #include "host/model/doubts.hpp"
+#include "host/model/site.hpp"
 #include "host/model/validate.hpp"
 #include "host/settings/derived.hpp"
 #include "host/settings/names.hpp"
@@ -117,17 +118,14 @@ void complete_formulas(Study& study, const Notify& notify) {
 /// A sweep may pass through an error of 0, so only a study without any is doubted.
 void doubt_the_words(const Study& study, const Notify& notify) {
   if (!formula::speaks_of_uncertainty(stated_problem(study))) return;
-  bool has_errors = false;
-  for (std::size_t point = 0; point < study.point_count(); ++point) {
-    const ChannelErrors& errors = study.at(point).scenario.errors;
-    has_errors = has_errors ||
-                 errors.bob_gain + errors.eve_gain + errors.bob_position + errors.eve_position > 0;
-  }
-  if (!has_errors && std::ranges::count(study.csis, Csi::zone) == 0)
+  bool errs = false;
+  for (std::size_t point = 0; point < study.point_count(); ++point)
+    errs = errs || has_errors(study.at(point).scenario.errors);
+  if (!errs && std::ranges::count(study.csis, Csi::zone) == 0)
     notify(
         "warning: the formulas speak of uncertainty, but every channel is exact; give an error, or "
         "csi = zone");
-  if (has_errors && !study.given("csi"))
+  if (errs && !study.given("csi"))
     notify(
         "warning: csi is known, so the designs trust the estimates; csi = estimated plans for the "
         "errors");

@@ -66,7 +66,7 @@ double gain_of(const Job& job, const reference::Chunk& channels, const Designs& 
   const MatrixXd design = design_at(job, instance, designs, row);
   std::optional<reference::Doubt> doubt = channels.doubt(job, row);
   if (job.has_objective || (doubt && !reference::has_a_plain_mean(job.model))) {
-    const reference::Stated stated(doubt ? doubt->instance : instance, doubt ? &*doubt : nullptr);
+    const reference::Stated stated(instance, doubt);
     return stated.objective(design) * stated.sign();
   }
   if (doubt) return reference::mean_see(instance, doubt->truths(true), design);
@@ -103,13 +103,9 @@ Comparison compare(const Job& job, const reference::Chunk& channels, const Desig
     if (!job.has_objective) continue;
     std::optional<reference::Doubt> doubt = channels.doubt(job, row);
     result.violation =
-        std::max(result.violation,
-                 reference::Stated(doubt ? doubt->instance : instance, doubt ? &*doubt : nullptr)
-                     .violation(design));
+        std::max(result.violation, reference::Stated(instance, doubt).violation(design));
     if (job.assessment) doubt = channels.doubt(*job.assessment, row);
-    const auto [low, high] =
-        reference::Stated(doubt ? doubt->instance : instance, doubt ? &*doubt : nullptr)
-            .objective_range(design);
+    const auto [low, high] = reference::Stated(instance, doubt).objective_range(design);
     const double reported = designs.objectives[row];
     const double error = std::abs(reported - std::clamp(reported, low, high)) /
                          (std::abs(high) + least / least_row_share);

@@ -11,6 +11,8 @@
 
 namespace luxveil::kernels {
 
+LUXVEIL_INLINE bool is_uncertain(Csi csi) { return csi == Csi::zone || csi == Csi::estimated; }
+
 struct Model {
   int leds;
   int eves;

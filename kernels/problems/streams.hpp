@@ -12,15 +12,14 @@ namespace luxveil::kernels {
 /// covariance, so against separate Eves its rank grows like their square root.
 inline int most_streams(const Model& model) {
   if (model.an == ArtificialNoise::none) return 0;
-  // Errors and zones spread each Eve over more directions than one stream covers.
-  const bool are_spread = model.csi == Csi::zone || model.csi == Csi::estimated;
   const int separate = 1 + (model.listeners() >= as_count(tuning::two_streams_from) ? 1 : 0) +
                        (model.listeners() >= as_count(tuning::three_streams_from) ? 1 : 0);
   const int wanted = model.colludes()
                          ? std::min(model.listeners(), as_count(tuning::most_colluding_streams))
                          : separate;
+  // Errors and zones spread each Eve over more directions than one stream covers.
   const int for_the_spread =
-      are_spread ? std::min(model.streams, model.csi == Csi::zone ? 3 : 2) : 1;
+      is_uncertain(model.csi) ? std::min(model.streams, model.csi == Csi::zone ? 3 : 2) : 1;
   return std::clamp(model.leds - model.bobs, 1,
                     std::min(std::max(wanted, for_the_spread), model.streams));
 }
