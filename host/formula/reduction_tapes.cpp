@@ -157,7 +157,9 @@ void size_samples(const Items& items, const kernels::Model& model, bool is_judge
   const double points = leds * tuning::sample_points * std::sqrt(std::max(rarity, 1.0));
   const double truths = leds * (rarity > 0 ? tuning::tail_truths * rarity : tuning::mean_truths);
   // Constraints are calibrated on one sample for all realizations, so none climbs above it.
-  const int rungs = doubt.clouds == 0 ? 2 : (program.has_uncertain_constraints ? 3 : 4);
+  const bool has_room = points * std::pow(tuning::rung_factor, 3) <= kernels::most_planned_points;
+  const int rungs =
+      doubt.clouds == 0 ? 2 : (program.has_uncertain_constraints ? 3 : (has_room ? 5 : 4));
   for (int rung = 0; rung < rungs; ++rung) {
     const double factor =
         rung == 0 ? tuning::coarse_share : std::pow(tuning::rung_factor, rung - 1);

@@ -116,7 +116,8 @@ struct Uncertainty {
   int checked_row;  // Its value on truths that the search does not see
   int certain_row;
   int checked_design_row;
-  int kept_row;  // The best design that has passed the check, and whether it was unsettled
+  int record_row;  // The best score before the last search, and the searches made in vain
+  int kept_row;    // The best design that has passed the check, and whether it was unsettled
 
   [[nodiscard]] LUXVEIL_INLINE int items() const { return extremes + reduction_count; }
   [[nodiscard]] LUXVEIL_INLINE int stored_receivers() const { return bobs.stored + eves.stored; }

@@ -174,11 +174,12 @@ LUXVEIL_TUNED(idle_steps, 12.0F);        // For a candidate that has none, or at
 // The sample on which their contest ends. Each count is rounded to a power of 2.
 LUXVEIL_TUNED(sample_points, 32.0F);
 LUXVEIL_TUNED(mean_truths, 64.0F);
-LUXVEIL_TUNED(tail_truths, 128.0F);    // For a tail of 5%
-LUXVEIL_TUNED(coarse_share, 0.5F);     // Of that, for a start's first steps
-LUXVEIL_TUNED(rung_factor, 4.0F);      // From each sample to the next
-LUXVEIL_TUNED(misled_from, 0.005F);    // The gain from that, which asks for one more
-LUXVEIL_TUNED(misled_searches, 3.0F);  // And for so many new searches
+LUXVEIL_TUNED(tail_truths, 128.0F);      // For a tail of 5%
+LUXVEIL_TUNED(coarse_share, 0.5F);       // Of that, for a start's first steps
+LUXVEIL_TUNED(rung_factor, 4.0F);        // From each sample to the next
+LUXVEIL_TUNED(worthwhile_gain, 0.005F);  // From that, or from a search: it asks for one more
+LUXVEIL_TUNED(misled_searches, 6.0F);    // On each sample, at most
+LUXVEIL_TUNED(searches_in_vain, 2.0F);   // In a row, which end those
 
 // Worst cases.
 LUXVEIL_TUNED(ball_halvings, 8.0F);
@@ -196,6 +197,8 @@ LUXVEIL_TUNED(uncertain_siso_starts, 3.0F);
 LUXVEIL_TUNED(wide_starts, 3.0F);  // With further streams, times those factors
 LUXVEIL_TUNED(uncertain_kept_share, 0.5F);
 LUXVEIL_TUNED(imagined_eves, 3.0F);  // In a zone
+LUXVEIL_TUNED(dealt_period, 3.0F);   // Of the later starts, one in so many deals LEDs anew
+LUXVEIL_TUNED(dealt_decades, 3.0F);  // Over which the columns' shares of such an LED spread
 LUXVEIL_TUNED(mimic_share, 0.5F);    // Of the shaken starts
 LUXVEIL_TUNED(noisy_from, 0.05F);    // The AN's share of the power, for more streams
 LUXVEIL_TUNED(new_stream, 0.3F);     // As a share of the first

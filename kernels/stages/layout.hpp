@@ -63,6 +63,7 @@ inline void add_uncertain_rows(const Job& job, Scaled& problem) {
     *row = take(doubt.items());
   doubt.certain_row = take(doubt.certain_count);
   doubt.checked_design_row = take(problem.design_columns * problem.leds);
+  doubt.record_row = take(2);
   doubt.kept_row = take(problem.design_columns * problem.leds + 1);
   problem.truths_size =
       (doubt.check.first_stored + doubt.check.points) * doubt.stored_receivers() * problem.leds;

@@ -6,6 +6,8 @@
 #include <numeric>
 #include <vector>
 
+#include "host/model/site.hpp"
+#include "host/reference/search.hpp"
 #include "host/runtime/batch.hpp"
 #include "host/study/verify.hpp"
 #include "kernels/stages/counts.hpp"
@@ -119,9 +121,7 @@ TEST(AnyRoom, AConvexProblemKeepsEveryRowWhenRelaxed) {
 
 // The truths are not those that the search planned on, so a row may lose a little by chance.
 TEST(AnyRoom, OnFreshTruthsNothingLosesToASimplerDesign) {
-  const auto sampled = [](const Problem& problem) {
-    return problem.csi == Csi::zone || problem.csi == Csi::estimated;
-  };
+  const auto sampled = [](const Problem& problem) { return kernels::is_uncertain(problem.csi); };
   for (const RandomScenario& drawn : plain_scenarios(12, sampled)) {
     SCOPED_TRACE(drawn.describe());
     const Csi csi = drawn.problem.csi;
@@ -165,6 +165,29 @@ TEST(AnyRoom, AnUncertainBobDoesNotMakeNoiseLose) {
   Yardstick gains(drawn, 32);
   EXPECT_GT(sum_of(gains.of(Csi::estimated, An::general)),
             sum_of(gains.of(Csi::estimated, An::none)));
+}
+
+// Two LEDs, Eves beside Bob, and errors of over 60%. No null or beam leads to the best design.
+TEST(AnyRoom, WithHugeErrorsNoCornerOfTheLimitsIsBetter) {
+  const RandomScenario drawn(2096);
+  const auto site = make_site(drawn.scenario, drawn.eves);
+  const Job job = drawn.job(site);
+  const DrawRange range = drawn.draws(16);
+  ThreadPool pool(choose_engine({.backend = BackendKind::cpu}, 0));
+  const Designs designs = solve_drawn(pool, job, site, range);
+  reference::Chunk chunk;
+  chunk.draw(site, range);
+  double found = 0;
+  double of_corners = 0;
+  for (std::size_t row = 0; row < range.count; ++row) {
+    const reference::Instance instance = chunk.estimate(job, row);
+    const std::vector<reference::Sample> truths = chunk.samples(job, row, 4096, 1);
+    found += reference::mean_see(instance, truths, design_of(instance, designs.precoders, row));
+    const Eigen::MatrixXd apart = Eigen::Matrix2d::Identity();
+    of_corners += std::max(reference::mean_see(instance, truths, apart),
+                           reference::mean_see(instance, truths, apart.rowwise().reverse()));
+  }
+  EXPECT_GE(found, 0.995 * of_corners);
 }
 
 TEST(AnyRoom, AZoneInAWhiteRoomHasSecrecyInSiso) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "kernels/problems/uncertain/calibration.hpp"
+#include "kernels/problems/uncertain/selections.hpp"
 #include "kernels/problems/uncertain/solver.hpp"
 
 namespace luxveil::kernels {
@@ -50,30 +51,6 @@ struct WithUncertainty : ProblemDefaults {
   }
 };
 
-/// Picks the realizations whose best design is to be taken up again by a search with so many
-/// columns.
-struct TakeUp {
-  Batch batch;
-  float depth;
-  int fewer_columns, columns;  // It uses more than the first, and at most the second
-
-  LUXVEIL_INLINE bool operator()(int item) const {
-    const auto cell = [&](int row) -> float& { return batch.cell(row, item); };
-    if (cell(Workspace::depth) < depth ||
-        cell(Workspace::best_score) <= infeasible_score(tuning::near_miss))
-      return false;
-    int used = 0;
-    for (int i = 0; i < batch.problem.design_columns * batch.model.leds; ++i)
-      used = cell(batch.problem.design_row + i) != 0 ? i / batch.model.leds + 1 : used;
-    if (used <= fewer_columns || used > columns) return false;
-    if (cell(Workspace::progress) != progress::converged) cell(Workspace::unsettled) = 1;
-    cell(Workspace::best_score) = worst_score;
-    cell(Workspace::progress) = progress::working;
-    cell(Workspace::wants_starts) = 0;
-    return true;
-  }
-};
-
 struct UncertainProblem : WithUncertainty {
   using Kernels = TypeList<UnderUncertainty, Measure>;
 
@@ -88,9 +65,14 @@ struct UncertainProblem : WithUncertainty {
     return needs;
   }
 
+  /// Few realizations climb above the third rung.
   static Work work(const Job& job, const Scaled& problem) {
-    return work_of(plan_for(job, job.program->searches.front(), 0),
-                   UnderUncertainty::step_work(problem), job.effort);
+    const Plan plan = plan_for(job, job.program->searches.front(), 0);
+    const std::vector<Resolution>& ladder = job.program->ladder;
+    Scaled usual = problem;
+    usual.uncertainty.fine = ladder[std::min<std::size_t>(2, ladder.size() - 1)];
+    return {work_of(plan, UnderUncertainty::step_work(usual), job.effort).usual,
+            work_of(plan, UnderUncertainty::step_work(problem), job.effort).longest_launch};
   }
 
   static LUXVEIL_INLINE float settle(const Batch& batch, const Arrival& arrival) {
@@ -110,17 +92,7 @@ struct UncertainProblem : WithUncertainty {
       climb(searcher, 2);
       resume(searcher);
     }
-    if (rungs > 3) {
-      // Where the finer sample moved the design much, the coarser one may have misled the contest.
-      searcher.in_doubt([&] {
-        const auto search_anew = [&](int turn) {
-          StatedProblem::search_once<UnderUncertainty>(searcher, plan_for, 2 * turn + 1);
-        };
-        searcher.in_turns(search_anew, whole(tuning::misled_searches) - 1);
-        climb(searcher, 3);
-        resume(searcher);
-      });
-    }
+    look_closer(searcher);
     if (!job.has_objective) return;
     sample_truths(searcher, searcher.problem.uncertainty.check);
     const int rounds = job.program->has_uncertain_constraints ? whole(tuning::calibrations) : 0;
@@ -147,6 +119,29 @@ struct UncertainProblem : WithUncertainty {
     doubt.coarse = searcher.job.program->ladder[rung - 1];
     doubt.fine = searcher.job.program->ladder[rung];
     sample_truths(searcher, doubt.fine);
+  }
+
+  /// Where the finer sample moved the design much, the coarser one may have misled the contest. So
+  /// those realizations are searched anew, and then climb a rung.
+  template <class Executor>
+  static void look_closer(Searcher<Executor>& searcher) {
+    const int extra = searcher.job.effort - 1;
+    const float depth = searcher.depth;
+    int turn = 1;
+    for (int rung = 3; rung < std::ssize(searcher.job.program->ladder); ++rung) {
+      searcher.again(Reason::doubt);
+      searcher.depth += 2;
+      for (int made = 0; made < whole(tuning::misled_searches) + extra; ++made, turn += 2) {
+        searcher.executor.select(searcher.count,
+                                 WhileItPays{searcher.batch, searcher.depth,
+                                             whole(tuning::searches_in_vain) + extra, made == 0});
+        StatedProblem::search_once<UnderUncertainty>(searcher, plan_for, turn);
+      }
+      --searcher.depth;
+      climb(searcher, rung);
+      resume(searcher);
+    }
+    searcher.depth = depth;
   }
 
   /// Takes each best design up again, with no more columns than it uses.

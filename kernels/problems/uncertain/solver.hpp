@@ -14,6 +14,8 @@ class UncertainSolver : public StatedSolver<Lane, Shape, UncertainReceivers<Lane
   enum class Kind : std::uint8_t {
     fresh,
     shaken,   // The best design, moved at random
+    redealt,  // The best design, with a few LEDs given to columns at random
+    dealt,    // With every LED so given
     widened,  // With further AN streams
     resumed   // As it is, for a sample or for offsets that have changed
   };
@@ -35,9 +37,12 @@ class UncertainSolver : public StatedSolver<Lane, Shape, UncertainReceivers<Lane
     for (bool is_the_best = index == 0 || kind == Kind::resumed;; is_the_best = false) {
       if (is_the_best || kind != Kind::fresh) load_best(method, cells);
       if (!is_the_best && kind == Kind::fresh) opening.draft(method, cells, index);
+      if (!is_the_best && (kind == Kind::dealt || kind == Kind::redealt))
+        deal_leds(index, kind == Kind::dealt);
       if (!is_the_best && kind != Kind::fresh)
         take_up(index, kind, fmaxf(1 - mu * tuning::swing_for_barrier, tuning::boundary_share));
-      opening.settle(method, index, !is_the_best && kind == Kind::fresh, is_the_best);
+      opening.settle(method, index, !is_the_best && (kind == Kind::fresh || kind == Kind::dealt),
+                     is_the_best);
       if (!is_the_best) break;
       score_the_best(cells, index == 0);
     }
@@ -62,7 +67,7 @@ class UncertainSolver : public StatedSolver<Lane, Shape, UncertainReceivers<Lane
                                         this->still_to_gain() <
                                             now.accuracy * this->age() * (1 / tuning::idle_steps));
     now.doubtful = now.doubtful || (gains_nothing() && !is_resumed()) ||
-                   now.score - resumed_from_ > scale * tuning::misled_from;
+                   now.score - resumed_from_ > scale * tuning::worthwhile_gain;
     cells.store(Workspace::unsettled, Lane(0),
                 cells.load(Workspace::progress) == Lane(progress::working) && now.stationary &&
                     now.score >= best_score - scale * (2 * tuning::drift));
@@ -94,8 +99,10 @@ class UncertainSolver : public StatedSolver<Lane, Shape, UncertainReceivers<Lane
   [[nodiscard]] LUXVEIL_INLINE Kind kind_of(int index) const {
     const int turn = index / method.problem.tape.cases;
     if (index >= first_resumed) return Kind::resumed;
-    if (method.columns() > method.bobs() + 1) return turn % 2 == 0 ? Kind::widened : Kind::fresh;
     const int later = turn - as_count(tuning::plain_starts);
+    if (later >= 0 && later % as_count(tuning::dealt_period) == 0)
+      return scatter(index, 48) < 0.5F ? Kind::dealt : Kind::redealt;
+    if (method.columns() > method.bobs() + 1) return turn % 2 == 0 ? Kind::widened : Kind::fresh;
     return later >= 0 && later % 2 == 0 ? Kind::shaken : Kind::fresh;
   }
 
@@ -116,6 +123,31 @@ class UncertainSolver : public StatedSolver<Lane, Shape, UncertainReceivers<Lane
     if (is_silence && !method.problem.tape.in_logarithms) return;
     cells.store(Workspace::unsettled, is_silence ? Lane(0) : unsettled, is_first);
     cells.store(Workspace::wants_starts, Lane(is_silence ? 1 : 0), is_first);
+  }
+
+  /// Where errors drown what is known of the channels, the optima lie near the corners of the LEDs'
+  /// limits, and no null or beam leads to the best one. A few LEDs are two on average, and change
+  /// their signs.
+  LUXVEIL_INLINE void deal_leds(int index, bool all) {
+    const Lane widest = all ? Lane(1) : method.widest_swing(method.design, tiny);
+    const auto leds = static_cast<float>(method.leds());
+    LUXVEIL_EACH (n, 0, method.leds()) {
+      const bool is_dealt = all || n == static_cast<int>(scatter(index, 49) * leds) ||
+                            scatter(index, 400 + n) * leds < 1;
+      if (!is_dealt) continue;
+      Lane swing(tiny);
+      LUXVEIL_EACH (c, 0, method.columns()) {
+        const int i = c * method.leds() + n;
+        const float size = scatter_over_decades(index, -1002 - 2 * i, tuning::dealt_decades);
+        const Lane entry =
+            method.carries(c, n) * (all && scatter(index, -1003 - 2 * i) < 0.5F ? size : -size);
+        method.design[i] = choose(method.design[i] > Lane(0), entry, -entry);
+        swing += magnitude(entry);
+      }
+      LUXVEIL_EACH (c, 0, method.columns()) {
+        method.design[c * method.leds() + n] *= inverse(swing) * widest;
+      }
+    }
   }
 
   /// In some shaken starts the AN follows the signal, which hides it from Eves who are near Bob.
