@@ -103,7 +103,7 @@ class WorstReceivers : Shape {
 
   /// After the main tape has priced the levels. Returns the duality gap.
   LUXVEIL_SHARED Lane linearise(const Gains<Lane, Shape>& gains, const CloudData<Lane>& data,
-                                const Precoder& design, const Numbers& tape,
+                                const Precoder& design, const Lane& stride, const Numbers& tape,
                                 KroneckerSums<Lane, Shape>& sums,
                                 DenseSystem<Lane, Shape>& system) {
     Scratch<Lane> scratch = for_locals_.for_locals();
@@ -121,9 +121,10 @@ class WorstReceivers : Shape {
         recall(own.point, level, piece, is_far);
         const Lane weight = weights_[piece++];
         const Lane counted = choose(weight > Lane(tuning::least_curved_weight), weight, Lane(0));
-        if (any_lane<Lane>(counted > Lane(0)))
-          own.curvature.add(own.point, level, price * counted,
-                            tape[ports.level_weight(index)] * counted, sums, system);
+        if (!any_lane<Lane>(counted > Lane(0))) return;
+        own.point.flatten_far_corners(stride);
+        own.curvature.add(own.point, level, price * counted,
+                          tape[ports.level_weight(index)] * counted, sums, system);
       });
       eliminate(index, first, piece, price, own.apart, system);
     }

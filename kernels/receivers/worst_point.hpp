@@ -63,6 +63,20 @@ class WorstPoint : Shape {
     }
   }
 
+  /// A box is flat between its corners. The parabola of one that the steps cannot reach would only
+  /// shorten them, and make the design look converged. See `Damping` for the stride.
+  LUXVEIL_INLINE void flatten_far_corners(const Lane& stride) {
+    if (set.is_a_ball()) return;
+    Lane square(tiny);
+    LUXVEIL_EACH (k, 0, set.looped()) {
+      square += push(k) * push(k);
+    }
+    const Lane reach = square * stride * tuning::corner_reach * tuning::corner_reach;
+    LUXVEIL_EACH (k, 0, set.looped()) {
+      corner[k] *= at_least(at_most(reach * corner[k] * corner[k], 1), tuning::flattest_corner);
+    }
+  }
+
   /// z_k = A_k · p.
   [[nodiscard]] LUXVEIL_INLINE Lane push(int k) const {
     Lane sum(0);

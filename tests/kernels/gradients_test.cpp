@@ -1,4 +1,4 @@
-// Every gradient that is derived by hand, against the reference's automatic derivatives. The
+// The ADMM's gradients, which are derived by hand, against the reference's automatic ones. The
 // kernels run in double here. Under a huge regularisation μ, fitting a model moves the design by
 // −gradient / μ.
 #include "kernels/problems/list.hpp"

@@ -5,11 +5,13 @@
 
 #include "host/intake/gains.hpp"
 #include "host/model/site.hpp"
+#include "host/reference/formula.hpp"
 #include "host/runtime/batch.hpp"
 #include "host/runtime/engine.hpp"
 #include "host/runtime/reference_backend.hpp"
 #include "host/settings/values.hpp"
 #include "kernels/receivers/quantiles.hpp"
+#include "tests/support/dice.hpp"
 #include "tests/support/support.hpp"
 
 namespace luxveil::test {
@@ -101,6 +103,88 @@ TEST(Guarantees, TheLeastPowerForWorstCaseSinrsIsClarabels) {
       EXPECT_THAT(found[row], testing::NanSensitiveDoubleNear(cell.best[row],
                                                               std::fmax(0, 0.005 * cell.best[row])))
           << cell.settings.at("channels") << ", row " << row;
+    }
+  }
+}
+
+// Their best designs lie far along one face of the box, and the last two are only just feasible.
+TEST(Guarantees, TheCornersOfABoxDoNotHoldADesignBack) {
+  const Channels channels{4,
+                          1,
+                          {1.220855e-06,
+                           6.620798e-06,
+                           8.437274e-06,
+                           1.34997e-06,
+                           0,
+                           1.57488e-06,
+                           1.243096e-05,
+                           2.332969e-06,
+                           1.056574e-05,
+                           1.390361e-06,
+                           0,
+                           1.622161e-06,
+                           3.361992e-06,
+                           0,
+                           1.327588e-06,
+                           1.081106e-05,
+                           1.980906e-06,
+                           0,
+                           1.613732e-06,
+                           1.222164e-05,
+                           1.218216e-06,
+                           3.24417e-06,
+                           1.515236e-05,
+                           2.707658e-06,
+                           5.503478e-06,
+                           9.630375e-06,
+                           1.409791e-06,
+                           1.116852e-06,
+                           1.124739e-06,
+                           2.409482e-06,
+                           1.490621e-05,
+                           3.215104e-06}};
+  const std::vector by_clarabel{9.37456, 9.90191, 1.2905, 2.7974};
+  Scenario room;
+  room.errors = {0.1, 0.2, 0, 0, ErrorModel::box};
+  Problem problem = least("swing_power", {"worst_case(sinr) >= 100", "worst_case(eve_sinr) <= 1"});
+  std::tie(problem.csi, problem.an, problem.power_dbm) = std::tuple(Csi::estimated, An::none, 30);
+  const Designs designs = solve(room, problem, channels);
+  for (std::size_t row = 0; row < by_clarabel.size(); ++row)
+    EXPECT_NEAR(designs.objectives[row] / by_clarabel[row], 1, 0.005) << "row " << row;
+}
+
+// A wrong derivative would leave the design where some small step still gains.
+TEST(Guarantees, NoSmallStepImprovesADesign) {
+  for (const auto& [formula, shape] : {std::pair{"worst_case(secrecy_rate)", ErrorModel::box},
+                                       {"worst_case(secrecy_rate)", ErrorModel::ball},
+                                       {"expected(secrecy_rate)", ErrorModel::gaussian}}) {
+    Scenario room;
+    room.errors = {0.05, 0.1, 0, 0, shape};
+    Problem problem = most(formula);
+    std::tie(problem.csi, problem.power_dbm) = std::pair(Csi::estimated, 32);
+    ThreadPool pool(choose_engine({.backend = BackendKind::cpu}, 0));
+    const auto site = make_site(room, 2);
+    const Job job = make_job(room, problem, {}, 4, 2, 1);
+    const DrawRange range{12, 0, 4, 2};
+    reference::Chunk chunk;
+    chunk.draw(site, range);
+    const Designs designs = solve_drawn(pool, job, site, range);
+    Dice dice(1);
+    for (std::size_t row = 0; row < range.count; ++row) {
+      const reference::Instance instance = chunk.estimate(job, row);
+      std::optional<reference::Doubt> doubt = chunk.doubt(job, row);
+      const reference::Stated judge(instance, doubt);
+      Eigen::MatrixXd design = design_of(instance, designs.precoders, row);
+      const double found = judge.objective(design);
+      double best = found;
+      for (int trial = 0; trial < 60; ++trial) {
+        Eigen::MatrixXd moved =
+            design.unaryExpr([&](double entry) { return entry * dice.between(0.98, 1.02); });
+        moved.array().colwise() /= moved.array().abs().rowwise().sum().max(1).eval();
+        const double value = judge.objective(moved);
+        if (value > best) std::tie(best, design) = std::pair(value, moved);
+      }
+      EXPECT_LT(best - found, 0.003) << formula << ", row " << row;
     }
   }
 }
@@ -217,7 +301,7 @@ TEST_F(ZoneGuarantee, IsNoLowerThanThatOfSixteenKnownEves) {
   known.power_dbm = problem.power_dbm;
   const Designs rivals = solve(crowded, known, draw_channels(crowded, 16, 6, 4));
   for (std::size_t row = 0; row < designs.objectives.size(); ++row)
-    EXPECT_GE(designs.objectives[row], on_a_dense_grid(rivals, row) - 0.01) << "row " << row;
+    EXPECT_GE(designs.objectives[row], on_a_dense_grid(rivals, row) - 0.002) << "row " << row;
 }
 
 TEST(OrderStatistic, IsThatOfASortedList) {
