@@ -47,6 +47,8 @@ class Device {
     check(cudaMemGetInfo(&free_memory_, &total), "reading its free memory");
     check(cudaDeviceGetAttribute(&multiprocessors_, cudaDevAttrMultiProcessorCount, gpu),
           "reading its size");
+    check(cudaDeviceGetAttribute(&has_watchdog_, cudaDevAttrKernelExecTimeout, gpu),
+          "reading its time limit");
     check(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking), "making a stream");
   }
   Device(const Device&) = delete;
@@ -65,6 +67,8 @@ class Device {
   void select_quietly() const { cudaSetDevice(gpu_); }
   [[nodiscard]] std::size_t free_memory() const { return free_memory_; }
   [[nodiscard]] int multiprocessors() const { return multiprocessors_; }
+  /// A card that drives a display ends any launch that lasts for seconds.
+  [[nodiscard]] bool has_watchdog() const { return has_watchdog_ != 0; }
 
   [[noreturn]] void fail_to_allocate() const {
     std::size_t unused = 0;
@@ -131,6 +135,7 @@ class Device {
   int gpu_;
   std::size_t free_memory_ = 0;
   int multiprocessors_ = 0;
+  int has_watchdog_ = 0;
   cudaStream_t stream_ = nullptr;
   std::unique_ptr<Blas> blas_;
   std::vector<Pinned> pinned_;

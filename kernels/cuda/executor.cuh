@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <climits>
 #include <cstddef>
 #include <vector>
 
@@ -64,18 +65,25 @@ class ThrustExecutor {
 
   [[nodiscard]] const std::shared_ptr<Queue>& queue() const { return queue_; }
 
-  /// Leaves room for the GPU's other worker, and for buffers that grew for another job.
+  /// Leaves room for the GPU's other worker, and for buffers that grew for another job. A thread
+  /// finds its floats by an `int`.
   [[nodiscard]] std::size_t memory_share() const {
-    return std::min(queue_->device.free_memory() / 6, std::size_t{2} << 30U);
+    return std::min(queue_->device.free_memory() / 6, sizeof(float) * INT_MAX);
   }
 
-  /// A launch lasts as long as its longest thread, times the turns that its blocks must take. No
-  /// chunk has less than a block for each multiprocessor, if the memory allows.
+  /// A chunk ends with a few slow realizations on an otherwise idle card, so it takes some seconds
+  /// of work, and no less than a block for each multiprocessor, if the memory allows. Under a
+  /// watchdog it takes less: a launch lasts as long as its longest thread, times the turns that its
+  /// blocks must take.
   template <Kernel... Used>
   [[nodiscard]] std::size_t chunk_size(const ChunkCost& cost, TypeList<Used...> /*kernels*/) const {
-    constexpr double most_work = 1e11;
-    const double at_once = queue_->device.multiprocessors() * block_threads;
-    const double turns = std::max(1.0, std::floor(2 * most_thread_work / cost.work.longest_launch));
+    const Device& device = queue_->device;
+    const double most_work = 1e10 * device.multiprocessors();
+    const double at_once = device.multiprocessors() * block_threads;
+    const double turns =
+        device.has_watchdog()
+            ? std::max(1.0, std::floor(2 * most_thread_work / cost.work.longest_launch))
+            : INFINITY;
     const std::size_t bytes =
         cost.bytes + 3 * sizeof(double) * Counting::largest_group +
         sizeof(float) *

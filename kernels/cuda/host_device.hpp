@@ -23,6 +23,7 @@ class Device {
   static std::size_t free_memory() { return std::size_t{1} << 30U; }
   static void select_quietly() {}
   static int multiprocessors() { return 40; }
+  static bool has_watchdog() { return true; }
   [[noreturn]] static void fail_to_allocate() { throw std::bad_alloc(); }
 
   std::byte* pin(std::size_t bytes) { return pinned_.emplace_back(bytes).data(); }

@@ -79,6 +79,18 @@ TEST_F(Traffic, WhatComesBackDoesNotGrowWithTheChunk) {
   EXPECT_EQ(bytes_each[0], bytes_each[1]);
 }
 
+TEST_F(Traffic, OnlyAWatchdogKeepsChunksSmall) {
+  // No design meets this, which spares the simulator a search.
+  const std::string study =
+      "run --backend cuda --scheme miso --eves 3 --minimize swing_power --subject-to "
+      "'secrecy_rate >= 1' --subject-to 'swing_power <= -1' --realizations 32000 --out ";
+  simulate_well("ON_CPU_ARCH=75 ON_CPU_WATCHDOG=0", study + "free");
+  EXPECT_EQ(total("Draw"), 2);
+  simulate_well("ON_CPU_ARCH=75", study + "watched");
+  EXPECT_GT(total("Draw"), 2);
+  expect_same_results("free", "watched");
+}
+
 // A warp that has its multiprocessor to itself still issues an instruction every 10 ns or so.
 TEST_F(Traffic, NoLaunchComesNearTheWatchdog) {
   put("hall.toml", "[room]\nsize = [20, 20, 3]\n[leds]\ngrid = [8, 8]\n");

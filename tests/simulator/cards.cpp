@@ -192,6 +192,8 @@ cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int gpu
     *value = state().gpus[gpu].card.kilohertz;
   else if (attribute == cudaDevAttrMultiProcessorCount)
     *value = state().gpus[gpu].card.multiprocessors;
+  else if (attribute == cudaDevAttrKernelExecTimeout)
+    *value = int(setting("WATCHDOG", 1));
   else if (attribute == cudaDevAttrMaxGridDimX)
     *value = 0x7FFFFFFF;
   else if (attribute == cudaDevAttrMaxSharedMemoryPerBlock)
