@@ -23,7 +23,8 @@ int devices_command(Study& /*study*/, const Arguments& /*arguments*/) {
   fmt::print("cpu        {} cores, {} with {} problems a vector (this processor runs {})\n",
              share_cores({}), chosen.name, chosen.lanes, fmt::join(names, ", "));
   fmt::print("reference  {} cores, double precision\n", share_cores({}));
-  fmt::print("auto       {}\n", any_gpu ? "cuda, or cpu for small batches" : "cpu");
+  fmt::print("auto       {}\n",
+             any_gpu ? "cuda, or cpu for small batches and uncertain channels" : "cpu");
   return 0;
 }
 

@@ -17,7 +17,7 @@ namespace {
 
 int replay(const Study& study, Agenda& agenda, std::uint64_t index) {
   ThreadPool pool(
-      study.naming_origins([&] { return choose_engine(study.solver, agenda.work_each()); }));
+      study.naming_origins([&] { return choose_engine(study.solver, agenda.work_for_a_gpu(1)); }));
   for (const std::string& warning : formula_warnings(agenda.jobs)) say("warning: " + warning);
   agenda.furnish(study);
   DesignColumns columns{agenda.sites[0]->layout.leds, 1, study.most_bobs()};

@@ -269,10 +269,10 @@ double map_work(const Study& study, const MapRequest& request) {
   const Job job = map_job(study);
   if (request.led > job.model.leds)
     throw InputError(fmt::format("--led: the room has {} LEDs", job.model.leds));
-  if (!study.scenario.bob_seats.empty()) return work_of(job, 1);
+  if (!study.scenario.bob_seats.empty()) return work_for_a_gpu(job, 1);
   const std::size_t each =
       solves_each_draw(study) ? study.realizations : poses_per_cell(study.scenario.receiver);
-  return work_of(job, static_cast<double>(each) * request.grid * request.grid);
+  return work_for_a_gpu(job, static_cast<double>(each) * request.grid * request.grid);
 }
 
 FloorMaps compute_maps(const Study& study, const MapRequest& request, ThreadPool& pool,

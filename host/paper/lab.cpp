@@ -54,7 +54,7 @@ Job Lab::job_for(const Experiment& experiment) const {
 }
 
 double Lab::work_for(const Experiment& experiment) const {
-  return work_of(job_for(experiment), static_cast<double>(realizations(experiment.thinned)));
+  return work_for_a_gpu(job_for(experiment), static_cast<double>(realizations(experiment.thinned)));
 }
 
 double Lab::work() const {

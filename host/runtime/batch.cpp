@@ -195,7 +195,7 @@ BatchSolver::BatchSolver(const Scenario& scenario, const std::vector<Problem>& p
                          const SolverSettings& settings, const ChannelView& shape,
                          double realizations, std::function<void(const std::string&)> notify)
     : jobs_{make_job(scenario, problems[0], settings, shape.leds, shape.eves, shape.bobs)},
-      pool_(choose_engine(settings, work_of(jobs_[0], realizations)), std::move(notify)),
+      pool_(choose_engine(settings, work_for_a_gpu(jobs_[0], realizations)), std::move(notify)),
       counts_(problems.size()) {
   require_no_positions(scenario.errors);
   if (problems[0].csi == Csi::zone) add_zone(jobs_[0], scenario, make_site(scenario, 0, pool_));

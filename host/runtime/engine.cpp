@@ -93,6 +93,10 @@ InstructionSet chosen_instruction_set() {
                                fmt::join(names, ", "), wanted));
 }
 
+double work_for_a_gpu(const Job& job, double realizations) {
+  return work_of(job, realizations) * (job.program && job.program->is_uncertain ? -1 : 1);
+}
+
 bool wants_gpus(const SolverSettings& settings, double work, const NodeShare& node) {
   if (settings.backend != BackendKind::automatic) return settings.backend == BackendKind::cuda;
   return work >= gpu_start_up_work * threads_of(settings, node);

@@ -26,10 +26,14 @@ struct Engine {
 /// The widest that runs here, unless LUXVEIL_SIMD names another.
 InstructionSet chosen_instruction_set();
 
+/// The work that a GPU would take off the CPU. Under uncertainty it is negative: a few realizations
+/// take most of the steps, and one thread of a GPU is far slower at them than a core.
+double work_for_a_gpu(const Job& job, double realizations);
+
 /// Where this is false, the GPUs' driver is never started.
 bool wants_gpus(const SolverSettings& settings, double work, const NodeShare& node);
 
-/// `work` is the whole task's, in the units of `work_of`.
+/// `work` is the whole task's, by `work_for_a_gpu`.
 Engine choose_engine(const SolverSettings& settings, double work, const NodeShare& node = {});
 
 }  // namespace luxveil

@@ -5,6 +5,7 @@
 #include "host/model/model.hpp"
 #include "host/model/site.hpp"
 #include "host/model/validate.hpp"
+#include "host/runtime/engine.hpp"
 #include "host/runtime/support.hpp"
 #include "host/settings/derived.hpp"
 #include "host/settings/schema.hpp"
@@ -99,6 +100,12 @@ void Agenda::furnish(const Study& study) {
 double Agenda::work_each() const {
   double work = 0;
   for (const Job& job : jobs) work += work_of(job, 1);
+  return work;
+}
+
+double Agenda::work_for_a_gpu(double realizations) const {
+  double work = 0;
+  for (const Job& job : jobs) work += luxveil::work_for_a_gpu(job, realizations);
   return work;
 }
 

@@ -27,6 +27,7 @@ struct Agenda {
   /// Builds the sites and the zones, which can take seconds.
   void furnish(const Study& study);
   [[nodiscard]] double work_each() const;
+  [[nodiscard]] double work_for_a_gpu(double realizations) const;
   [[nodiscard]] Totals empty_totals() const;
 
   std::vector<Combination> combinations;

@@ -32,7 +32,7 @@ class Member {
   /// Every rank's engine, on rank 0.
   Json set_up() {
     const double work =
-        agenda_.work_each() * static_cast<double>(study_.realizations) / team_.ranks;
+        agenda_.work_for_a_gpu(static_cast<double>(study_.realizations) / team_.ranks);
     NodeShare node = meet_node(false);
     if (team_.ranks > 1) node = meet_node(wants_gpus(study_.solver, work, node));
     return exchange([&] {

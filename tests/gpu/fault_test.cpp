@@ -96,6 +96,8 @@ TEST_F(Faults, WorkForTheCpuNeverStartsTheDriver) {
   EXPECT_THAT(simulate_well("ON_CPU_FORBID_DRIVER=1", "run --out small").err,
               testing::Not(HasSubstr("CUDA")));
   simulate_well("ON_CPU_FORBID_DRIVER=1", "run --backend cpu --reflectance 0.5 --out chosen");
+  simulate_well("ON_CPU_FORBID_DRIVER=1",
+                "run --scheme miso --csi zone --threads 1 --realizations 4000 --out uncertain");
   simulate_well("ON_CPU_FORBID_DRIVER=1", "channels --out c.csv");
   EXPECT_EQ(simulate("ON_CPU_FORBID_DRIVER=1", "devices").status, 70);
 }
