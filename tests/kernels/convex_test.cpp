@@ -36,7 +36,7 @@ class Convex : public OnEveryBackend {
     problem.an = An::none;
     std::vector<Status> statuses;
     for (const ProvedCell& cell : proved_cells(column)) {
-      if (cell.channels.leds > (GetParam() == "cuda" ? 9 : 64)) continue;
+      if (cell.channels.leds > (simulated() ? 9 : 64)) continue;
       SCOPED_TRACE(std::to_string(cell.channels.leds) + " LEDs, " + std::to_string(cell.power_dbm));
       problem.power_dbm = cell.power_dbm;
       const Designs designs = solve_here(problem, cell.channels);

@@ -134,7 +134,7 @@ TEST_P(Edges, ThePapersMethodIsFeasibleAndNoBetterThanTheFastOne) {
 TEST_P(Edges, TheMostBobsAndColludingEvesWork) {
   if (GetParam() == "reference") GTEST_SKIP() << "it would try 255 sets of Bobs";
   const Scenario room = grid_room(3);
-  const int eves = GetParam() == "cuda" ? 2 : max_eves;  // All would take the simulator minutes
+  const int eves = simulated() ? 2 : max_eves;  // All would take the simulator minutes
   const Channels channels = draw_realizations(room, max_bobs, eves, 1, Sampling::random);
   for (const Scheme scheme : {Scheme::fixed_siso, Scheme::miso}) {
     const Problem problem{

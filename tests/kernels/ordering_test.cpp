@@ -22,7 +22,7 @@ class Orderings : public OnEveryBackend {
     if (slow()) GTEST_SKIP() << "a mean needs many rows";
   }
 
-  static std::size_t rows() { return GetParam() == "cuda" ? 64 : 256; }
+  static std::size_t rows() { return simulated() ? 64 : 256; }
 
   /// From end to end of the powers, each with its own scale of gains and number of Eves.
   static std::vector<Setting> settings() {

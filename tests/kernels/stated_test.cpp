@@ -48,7 +48,7 @@ double best_capped_beam(const reference::Instance& instance) {
 class Stated : public OnEveryBackend {
  protected:
   static std::size_t rows(std::size_t usually) {
-    return slow() ? 2 : (GetParam() == "cuda" ? std::min<std::size_t>(usually, 32) : usually);
+    return slow() ? 2 : (simulated() ? std::min<std::size_t>(usually, 32) : usually);
   }
 
   /// Every design holds its constraints, and has the objective that scoring it gives.
@@ -225,12 +225,12 @@ TEST_P(Stated, TheSmallestAndLargestSizesWork) {
         << "row " << row;
   if (GetParam() == "reference") return;
   const Scenario hall = grid_room(8);
-  const Channels channels = draw_channels(hall, slow() || GetParam() == "cuda" ? 2 : 16, 2);
+  const Channels channels = draw_channels(hall, slow() || simulated() ? 2 : 16, 2);
   const Problem written = most("secrecy_rate / power", {"swing_power <= 1e3"});
   EXPECT_GE(
       mean_of(solve_soundly(written, channels, hall).scores),
       0.99 * mean_of(solve_here({Scheme::miso, Csi::known}, channels, Method::fast, hall).scores));
-  if (slow() || GetParam() == "cuda") return;
+  if (slow() || simulated()) return;
   const Scenario room = grid_room(3);
   EXPECT_GT(solve_soundly(most("min(rate)"),
                           draw_realizations(room, max_bobs, 0, 1, Sampling::random), room)

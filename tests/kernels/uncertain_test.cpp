@@ -13,7 +13,7 @@ namespace {
 class UnderUncertainty : public OnEveryBackend {
  protected:
   static std::size_t few_rows(std::size_t usually) {
-    return slow() ? 1 : (GetParam() == "cuda" ? 2 : usually);
+    return slow() ? 1 : (simulated() ? 2 : usually);
   }
 
   static Scenario room_with(ChannelErrors errors) {
@@ -97,7 +97,7 @@ TEST_P(UnderUncertainty, AZoneMayBeAFewPoints) {
 }
 
 TEST_P(UnderUncertainty, TinyErrorsGiveTheDesignForKnownChannels) {
-  if (slow() || GetParam() == "cuda") GTEST_SKIP() << "a mean needs many rows";
+  if (slow() || simulated()) GTEST_SKIP() << "a mean needs many rows";
   const auto mean_of_objective = [](const Scenario& room, const Problem& problem) {
     const std::vector<double> values =
         solve_here(problem, draw_channels({}, 2, 64, 9), Method::fast, room).objectives;
@@ -119,7 +119,7 @@ TEST_P(UnderUncertainty, TinyErrorsGiveTheDesignForKnownChannels) {
 }
 
 TEST_P(UnderUncertainty, ARowDoesNotDependOnItsNeighbours) {
-  if (slow() || GetParam() == "cuda") GTEST_SKIP() << "it has no packs";
+  if (slow() || simulated()) GTEST_SKIP() << "it takes minutes";
   Channels channels = draw_channels({}, 3, 20, 2);
   channels.gains[0] = NAN;
   const Channels last{4, 3, {channels.gains.end() - 16, channels.gains.end()}};

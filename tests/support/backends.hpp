@@ -31,6 +31,10 @@ class OnEveryBackend : public testing::TestWithParam<std::string> {
 
   /// The reference and the sanitized build take fewer rows.
   static bool slow() { return GetParam() == "reference" || GetParam() == "thrust_host"; }
+  /// A real GPU takes a few tests for which the simulator is too slow.
+  static bool simulated() {
+    return GetParam() == "cuda" && survey_gpus().gpus.at(0).name.starts_with("Simulated");
+  }
 };
 
 #define ON_EVERY_BACKEND(suite)                                           \
