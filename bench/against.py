@@ -7,12 +7,15 @@ import tempfile
 import time
 from pathlib import Path
 
-TURNS = 5
+ONE_THREAD = "--backend cpu --threads 1"
 KNOWN = "--scheme miso --csi known"
 ESTIMATED = "--scheme miso --csi estimated --eves 3"
 LARGE = "--set leds.grid=4,4 --set room.size=10,10,3"
 STATED = "--scheme miso --eves 3"
-# Name: the realizations in a turn, the column that the design optimises, and the flags.
+# The realizations in a turn, the column that the design optimises, and the flags.
+Case = tuple[int, str, str]
+# A program, and its own flags.
+Side = tuple[str, str]
 CASES = {
     "MISO, 3 Eves": (1_000_000, "see_mean", "--scheme miso --csi known --eves 3"),
     "MISO, 5 Eves": (250_000, "see_mean", "--scheme miso --csi known --eves 5"),
@@ -47,7 +50,7 @@ CASES = {
 def run(program: str, count: int, column: str, flags: str) -> tuple[float, float]:
     """The microseconds for a realization, and the mean."""
     with tempfile.TemporaryDirectory() as folder:
-        command = f"run --backend cpu --threads 1 --realizations {count} {flags}".split()
+        command = f"run --realizations {count} {flags}".split()
         began = time.perf_counter()
         subprocess.run([program, *command, "--out", folder], check=True, capture_output=True)
         seconds = time.perf_counter() - began
@@ -55,18 +58,26 @@ def run(program: str, count: int, column: str, flags: str) -> tuple[float, float
             return 1e6 * seconds / count, float(next(csv.DictReader(summary))[column])
 
 
-def main(old: str, new: str) -> None:
-    print("| case | old, µs | new, µs | faster by | new mean over old |")
-    for name, case in CASES.items():
-        turns = [(run(old, *case), run(new, *case)) for _ in range(TURNS)]
-        (old_time, old_mean), (new_time, new_mean) = sorted(
-            turns, key=lambda turn: turn[0][0] / turn[1][0]
-        )[TURNS // 2]
+def race(cases: dict[str, Case], sides: tuple[Side, Side], turns: int) -> None:
+    """Prints each case's turn with the median ratio."""
+    for name, (count, column, flags) in cases.items():
+        results = [
+            [run(program, count, column, f"{own} {flags}") for program, own in sides]
+            for _ in range(turns)
+        ]
+        (first_time, first_mean), (second_time, second_mean) = sorted(
+            results, key=lambda turn: turn[0][0] / turn[1][0]
+        )[turns // 2]
         print(
-            f"| {name} | {old_time:.3g} | {new_time:.3g} | {old_time / new_time:.2f} "
-            f"| {new_mean / old_mean:.6f} |",
+            f"| {name} | {first_time:.3g} | {second_time:.3g} | {first_time / second_time:.2f} "
+            f"| {second_mean / first_mean:.6f} |",
             flush=True,
         )
+
+
+def main(old: str, new: str) -> None:
+    print("| case | old, µs | new, µs | faster by | new mean over old |")
+    race(CASES, ((old, ONE_THREAD), (new, ONE_THREAD)), turns=5)
 
 
 if __name__ == "__main__":

@@ -53,15 +53,18 @@ std::string processor_name() {
   return "unknown processor";
 }
 
-/// Whole studies, each four times the last, until one takes half a second.
-double realizations_a_second(Study study, BackendKind backend) {
+/// Whole studies, each four times the last, until one takes half a second. The speed comes with
+/// that study's size, since a small one leaves a GPU idle.
+std::string time_studies(Study study, BackendKind backend) {
   study.solver.backend = backend;
   for (study.realizations = 256;; study.realizations *= 4) {
     Agenda agenda(study);
     Team alone;
     const Stopwatch watch;
     run_study(study, agenda, {}, alone, {});
-    if (watch.seconds() > 0.5) return static_cast<double>(study.realizations) / watch.seconds();
+    if (watch.seconds() > 0.5)
+      return fmt::format("{:.3g} | {}", static_cast<double>(study.realizations) / watch.seconds(),
+                         study.realizations);
   }
 }
 
@@ -82,11 +85,10 @@ bool report_case(const StandardCase& one, const std::vector<Engine>& engines, do
     const Comparison result =
         compare(job, chunk, solve_drawn(pool, job, agenda.sites[0], range), best);
     const std::vector<std::string> failures = result.failures(tolerance);
-    fmt::print(
-        "| {} | {} | {:.3g} | {:.3f}% | {:.0e} | {} |\n", one.name, engine.backend,
-        realizations_a_second(one.study, engine.gpus > 0 ? BackendKind::cuda : BackendKind::cpu),
-        100 * result.mean_shortfall, result.score_error,
-        failures.empty() ? "ok" : fmt::format("FAILED: {}", fmt::join(failures, "; ")));
+    fmt::print("| {} | {} | {} | {:.3f}% | {:.0e} | {} |\n", one.name, engine.backend,
+               time_studies(one.study, engine.gpus > 0 ? BackendKind::cuda : BackendKind::cpu),
+               100 * result.mean_shortfall, result.score_error,
+               failures.empty() ? "ok" : fmt::format("FAILED: {}", fmt::join(failures, "; ")));
     std::fflush(stdout);
     passed = passed && failures.empty();
   }
@@ -109,8 +111,9 @@ int benchmark_command(Study& /*study*/, const Arguments& arguments) {
     engines.push_back(widest);
   }
   fmt::print(
-      "\n| case | back end | realizations a second | short of the reference | scoring error | "
-      "check |\n|---|---|---|---|---|---|\n");
+      "\n| case | back end | realizations a second | in a study of | short of the reference | "
+      "scoring error | "
+      "check |\n|---|---|---|---|---|---|---|\n");
   bool passed = true;
   for (const StandardCase& one : standard_cases())
     passed = report_case(one, engines, arguments.tolerance) && passed;
