@@ -129,6 +129,11 @@ class Program {
   int run(int argc, const char* const* argv) {
     try {
       app_.parse(argc, argv);
+    } catch (const CLI::ArgumentMismatch& error) {
+      // The value of an unknown flag is taken for one file too many.
+      const std::vector<std::string> unknown = app_.remaining(true);
+      static_cast<void>(unknown.empty() ? app_.exit(error) : app_.exit(CLI::ExtrasError(unknown)));
+      return bad_usage;
     } catch (const CLI::ParseError& error) {
       return app_.exit(error) == 0 ? 0 : bad_usage;
     }

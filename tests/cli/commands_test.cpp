@@ -55,6 +55,14 @@ TEST_F(Commands, BadInputLeavesExistingOutputAlone) {
   EXPECT_THAT(program("solve c.csv --out c.csv").err, HasSubstr("also the input"));
 }
 
+TEST_F(Commands, AnUnknownFlagIsNamedThoughItsValueLooksLikeAFile) {
+  put("c.csv", "bob_1,bob_2\n1e-6,2e-6\n");
+  succeed("solve c.csv --out d.csv");
+  const Finished refused = program("score c.csv d.csv --bogus 3 --out s.csv");
+  EXPECT_EQ(refused.status, 2);
+  EXPECT_THAT(refused.err, HasSubstr("--bogus"));
+}
+
 TEST_F(Commands, BadUsageExitsWithTwoAndMakesNothing) {
   for (const char* arguments :
        {"", "dance", "run", "run --out o --scheme mimo", "run --out o --eves 17",
