@@ -43,11 +43,16 @@ class StartMaker {
       }
       if (!kept) links_.adopt(c, choose(is_beam, beam_peak(c), noise_size_ * noise_peak(c)));
     }
-    if (bobs() > 1 || start_.mimics) spare_the_bobs();
+    if (bobs() > 1 || start_.mimics || noise_has_one_led()) spare_the_bobs();
   }
 
  private:
   [[nodiscard]] LUXVEIL_INLINE int bobs() const { return links_.bobs(); }
+
+  /// Then nothing can cancel it at Bob.
+  [[nodiscard]] LUXVEIL_INLINE bool noise_has_one_led() const {
+    return links_.leds() == 2 && links_.siso();
+  }
 
   [[nodiscard]] LUXVEIL_INLINE Lane served(int bob) const {
     return bobs() > 1 ? served_[bob < bobs() ? bob : 0] : Lane(1);
@@ -250,8 +255,8 @@ class StartMaker {
   /// it is turned down to a share that differs from start to start.
   LUXVEIL_INLINE void spare_the_bobs() {
     LUXVEIL_FOR (c, 0, links_.columns()) {
-      if (start_.keeps(c, bobs()) || (bobs() == 1 && (c == 0 || !start_.mimics_loosely())))
-        continue;
+      const bool reaches_bob = c > 0 && (start_.mimics_loosely() || noise_has_one_led());
+      if (start_.keeps(c, bobs()) || (bobs() == 1 && !reaches_bob)) continue;
       const float share = scatter(start_.variant, 64 + c);
       Lane kept(1);
       LUXVEIL_FOR (b, 0, bobs()) {

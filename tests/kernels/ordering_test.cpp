@@ -130,6 +130,16 @@ TEST_P(Orderings, AnEveBesideBobLeavesSecrecyInSiso) {
   EXPECT_GT(solve_here(problem, channels).scores[0].see, 0.995 * best.scores[0].see);
 }
 
+TEST_P(Orderings, FaintNoiseFromTheOnlyOtherLedIsFound) {
+  Scenario room;
+  room.leds.positions = {{-1, 0, 3}, {1, 0, 3}};
+  const Channels channels = draw_channels(room, 2, slow() ? 8 : 64);
+  const Problem problem{Scheme::selective_siso, Csi::known, ArtificialNoise::general, 50};
+  const Designs best = solve(room, problem, channels, {.backend = BackendKind::reference});
+  EXPECT_GT(mean_of(solve_here(problem, channels, Method::fast, room).scores),
+            0.995 * mean_of(best.scores));
+}
+
 TEST_P(Orderings, NoRateIsNegativeOrBelowItsSecrecyRate) {
   const Channels channels = draw_realizations({}, 1, 4, slow() ? 1 : 40, Sampling::random);
   for (const Score& one : solve_here({Scheme::miso, Csi::known}, channels).scores) {
