@@ -126,10 +126,11 @@ Drawing room_view(const Scenario& scenario, const std::vector<double>& people) {
       "{} m; floor {}, ceiling {}; bounces: {}", fmt::join(room.size, " × "), room.reflectance[4],
       room.reflectance[5], room.bounces == all_bounces ? "all" : std::to_string(room.bounces));
   const std::string commands = fmt::format(
-      "set title {0}\nset xlabel 'x (m)' offset 0,0.7\nset ylabel 'y (m)'\nset size ratio "
+      "set title {0}\nset xlabel 'x (m)'\nset bmargin 5.5\nset ylabel 'y (m)'\nset size ratio "
       "-1\nunset border\nset "
       "tics out nomirror\n"
-      "set xrange [-{1}:{1}]\nset yrange [-{2}:{2}]\nset key below Left reverse samplen 2 font "
+      "set xrange [-{1}:{1}]\nset yrange [-{2}:{2}]\nset key at screen 0.5, screen 0.01 bottom "
+      "center vertical maxrows 1 Left reverse samplen 2 font "
       "',11'\n"
       "only(kind) = strcol(1) eq kind ? column(2) : NaN\n",
       gnuplot_text(title), room.size[0] / 2 + 1.02 * band, room.size[1] / 2 + 1.02 * band);
