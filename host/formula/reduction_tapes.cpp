@@ -125,6 +125,14 @@ int power_of_two(double count, int most) {
   return std::clamp(1 << std::lround(std::log2(std::max(count, 1.0))), 8, most);
 }
 
+/// Constraints are calibrated on one sample for all realizations, so none climbs above it.
+int count_rungs(const kernels::Program& program, double points) {
+  if (program.uncertainty.clouds == 0) return 2;
+  if (program.has_uncertain_constraints) return 3;
+  const double on_the_fifth = points * std::pow(kernels::tuning::rung_factor, 3);
+  return on_the_fifth <= kernels::most_planned_points ? 5 : 4;
+}
+
 /// A tail needs truths in proportion to its rarity. Errors in each of many gains need more points,
 /// or the search would fit their noise.
 void size_samples(const Items& items, const kernels::Model& model, bool is_judged,
@@ -156,10 +164,7 @@ void size_samples(const Items& items, const kernels::Model& model, bool is_judge
   };
   const double points = leds * tuning::sample_points * std::sqrt(std::max(rarity, 1.0));
   const double truths = leds * (rarity > 0 ? tuning::tail_truths * rarity : tuning::mean_truths);
-  // Constraints are calibrated on one sample for all realizations, so none climbs above it.
-  const bool has_room = points * std::pow(tuning::rung_factor, 3) <= kernels::most_planned_points;
-  const int rungs =
-      doubt.clouds == 0 ? 2 : (program.has_uncertain_constraints ? 3 : (has_room ? 5 : 4));
+  const int rungs = count_rungs(program, points);
   for (int rung = 0; rung < rungs; ++rung) {
     const double factor =
         rung == 0 ? tuning::coarse_share : std::pow(tuning::rung_factor, rung - 1);
