@@ -126,8 +126,4 @@ std::vector<double> positions_in(const Site& site, const DrawRange& range) {
   return values;
 }
 
-bool has_errors(const ChannelErrors& errors) {
-  return errors.bob_gain + errors.eve_gain + errors.bob_position + errors.eve_position > 0;
-}
-
 }  // namespace luxveil

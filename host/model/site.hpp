@@ -12,7 +12,9 @@ namespace luxveil {
 /// Its tables are made on the CPU, so they are the same bytes for every back end.
 std::shared_ptr<const Site> make_site(const Scenario& scenario, int eves, int bobs = 1);
 
-bool has_errors(const ChannelErrors& errors);
+inline bool has_errors(const ChannelErrors& errors) {
+  return errors.bob_gain + errors.eve_gain + errors.bob_position + errors.eve_position > 0;
+}
 
 /// x and y of each of a realization's blockers.
 std::vector<double> people_in(const Site& site, kernels::DrawKey key);
