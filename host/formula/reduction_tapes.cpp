@@ -7,6 +7,7 @@
 #include "host/formula/exact_form.hpp"
 #include "host/formula/logarithms.hpp"
 #include "host/formula/tape_writer.hpp"
+#include "kernels/search/plan.hpp"
 #include "kernels/search/tuning.hpp"
 
 namespace luxveil::formula {
@@ -125,12 +126,14 @@ int power_of_two(double count, int most) {
   return std::clamp(1 << std::lround(std::log2(std::max(count, 1.0))), 8, most);
 }
 
-/// Constraints are calibrated on one sample for all realizations, so none climbs above it.
-int count_rungs(const kernels::Program& program, double points) {
+/// Constraints are calibrated on one sample for all realizations, so none climbs above it. A step
+/// costs the square of the LEDs at each point, and a round on a fifth rung must fit in one launch.
+int count_rungs(const kernels::Program& program, double points, int leds) {
   if (program.uncertainty.clouds == 0) return 2;
   if (program.has_uncertain_constraints) return 3;
   const double on_the_fifth = points * std::pow(kernels::tuning::rung_factor, 3);
-  return on_the_fifth <= kernels::most_planned_points ? 5 : 4;
+  const double work = on_the_fifth * leds * leds * kernels::tuning::newton_round_steps;
+  return on_the_fifth <= kernels::most_planned_points && work <= kernels::most_thread_work ? 5 : 4;
 }
 
 /// A tail needs truths in proportion to its rarity. Errors in each of many gains need more points,
@@ -164,7 +167,7 @@ void size_samples(const Items& items, const kernels::Model& model, bool is_judge
   };
   const double points = leds * tuning::sample_points * std::sqrt(std::max(rarity, 1.0));
   const double truths = leds * (rarity > 0 ? tuning::tail_truths * rarity : tuning::mean_truths);
-  const int rungs = count_rungs(program, points);
+  const int rungs = count_rungs(program, points, model.leds);
   for (int rung = 0; rung < rungs; ++rung) {
     const double factor =
         rung == 0 ? tuning::coarse_share : std::pow(tuning::rung_factor, rung - 1);
