@@ -87,6 +87,8 @@ struct Job {
   double probe_level = 0;  // λ or t, in bit/s/Hz/W
 
   [[nodiscard]] int bobs_apart() const { return each_bob || model.bobs > 1 ? model.bobs : 0; }
+  /// Whether its own program plans for errors or a zone.
+  [[nodiscard]] bool is_uncertain() const { return program && program->is_uncertain; }
 };
 
 struct Solved {

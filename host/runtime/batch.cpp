@@ -99,7 +99,7 @@ BatchInParts::Fill loading(const ChannelView& channels) {
 
 /// Makes the tables for a program that is uncertain.
 void add_truths(Job& job, const Scenario& scenario) {
-  if (!job.program || !job.program->is_uncertain) return;
+  if (!job.is_uncertain()) return;
   const kernels::Crowd crowd =
       job.model.csi == Csi::zone ? crowd_of(scenario, 1) : kernels::Crowd{};
   job.truths = truth_tables(job.model, *job.program, crowd);

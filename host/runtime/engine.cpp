@@ -94,7 +94,7 @@ InstructionSet chosen_instruction_set() {
 }
 
 double work_for_a_gpu(const Job& job, double realizations) {
-  return work_of(job, realizations) * (job.program && job.program->is_uncertain ? -1 : 1);
+  return work_of(job, realizations) * (job.is_uncertain() ? -1 : 1);
 }
 
 bool wants_gpus(const SolverSettings& settings, double work, const NodeShare& node) {

@@ -29,7 +29,7 @@ class Judge {
   [[nodiscard]] double objective_on(const double* truth, const double* estimate,
                                     const double* design) const;
 
-  [[nodiscard]] bool is_uncertain() const { return job_.program && job_.program->is_uncertain; }
+  [[nodiscard]] bool is_uncertain() const { return job_.is_uncertain(); }
   [[nodiscard]] const kernels::Model& model() const { return job_.model; }
   [[nodiscard]] const std::shared_ptr<const Zone>& zone() const { return job_.zone; }
 

@@ -101,7 +101,7 @@ Layout lay_out(const Job& job, std::size_t count) {
   problem.ranks_row = problem.gains_row + problem.users * model.leds;
   problem.design_row = problem.ranks_row + std::max(model.leds, 2 * model.eves + 1);
   problem.truths_row = problem.design_row + columns * model.leds;
-  if (program != nullptr && program->is_uncertain) add_uncertain_rows(job, problem);
+  if (job.is_uncertain()) add_uncertain_rows(job, problem);
 
   Workspace work{};
   // An odd number of cache lines, so that the rows of one column do not evict each other.

@@ -33,8 +33,7 @@ class Pipeline final : public Backend {
     const auto fit = [&]<class P>(const Job& own) {
       size = std::min(size, executor_.chunk_size(cost_of<P>(own), typename P::Kernels{}));
     };
-    const bool only_judges =
-        job.program && job.program->is_uncertain && job.program->searches.empty();
+    const bool only_judges = job.is_uncertain() && job.program->searches.empty();
     if (only_judges || job.assessment)
       fit.template operator()<Assessing>(only_judges ? job : *job.assessment);
     if (!only_judges)
@@ -201,7 +200,7 @@ class Pipeline final : public Backend {
   }
 
   Referee referee_for(const Job& job, const Layout& layout) {
-    executor_.reserve(verdicts_, job.program && job.program->is_uncertain ? count_ : 0);
+    executor_.reserve(verdicts_, job.is_uncertain() ? count_ : 0);
     Referee referee{spare_.data(), layout.spare, verdicts_.data(), {}};
     if (!job.zone || layout.problem.uncertainty.extremes == 0) return referee;
     const Zone& zone = *job.zone;
@@ -238,7 +237,7 @@ class Pipeline final : public Backend {
     executor_.for_each(count_, Finish<P>{batch, results});
     if (job.assessment) assess_designs(*job.assessment);
     if (!job.has_objective) return;
-    const bool is_judged = job.assessment || job.program->is_uncertain;
+    const bool is_judged = job.assessment || job.is_uncertain();
     executor_.for_each(count_, EvaluateObjective{batch, results, objectives_.data(),
                                                  is_judged ? verdicts_.data() : nullptr});
   }

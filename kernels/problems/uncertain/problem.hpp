@@ -54,7 +54,7 @@ struct WithUncertainty : ProblemDefaults {
 struct UncertainProblem : WithUncertainty {
   using Kernels = TypeList<UnderUncertainty, Measure>;
 
-  static bool poses(const Job& job) { return job.program && job.program->is_uncertain; }
+  static bool poses(const Job& job) { return job.is_uncertain(); }
 
   static Needs needs(const Job& job) {
     Needs needs = WithUncertainty::needs(job);
