@@ -49,7 +49,8 @@ struct Zone {
   /// first points of each kind are spread as evenly as all are.
   std::vector<float> table;
   double unit = 1;
-  int patches = 0;
+  /// For the contest, and for its winner.
+  kernels::Patches coarse{}, fine{};
 };
 
 /// The tables that kernels::Resolution points into.
@@ -86,9 +87,9 @@ struct Job {
   Probe probe = Probe::off;
   double probe_level = 0;  // λ or t, in bit/s/Hz/W
 
-  [[nodiscard]] int bobs_apart() const { return each_bob || model.bobs > 1 ? model.bobs : 0; }
   /// Whether its own program plans for errors or a zone.
   [[nodiscard]] bool is_uncertain() const { return program && program->is_uncertain; }
+  [[nodiscard]] int bobs_apart() const { return each_bob || model.bobs > 1 ? model.bobs : 0; }
 };
 
 struct Solved {

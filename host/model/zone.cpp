@@ -56,20 +56,22 @@ class ZoneMaker {
     zone.area = area_;
     zone.points = scenario_.zone.points;
     zone.blockers = scenario_.blockers;
-    const std::size_t before = gains_.size();
     zone.has_places = !scenario_.gain_table.empty() || !scenario_.zone.points.empty();
     if (zone.has_places) {
       std::vector<std::vector<double>> places = scenario_.gain_table;
       for (const auto& [x, y] : scenario_.zone.points) places.push_back(gains_in_place(x, y));
       for (const std::vector<double>& place : places)
         zone.pieces.insert(zone.pieces.end(), place.begin(), place.end());
-      add_spread_places(places);
+      zone.coarse = zone.fine = add_spread_places(places);
+    } else {
+      const std::vector<Region> coarse = cells(kernels::tuning::patches_for_a_drop);
+      for (const Region& cell : coarse)
+        zone.pieces.insert(zone.pieces.end(), cell.begin(), cell.end());
+      zone.coarse = zone.fine = add_patches(coarse);
+      const std::vector<Region> fine =
+          cells(double{kernels::tuning::patches_for_a_drop} * kernels::tuning::finer_patches);
+      if (fine.size() > 2 * coarse.size()) zone.fine = add_patches(fine);
     }
-    for (const Region& cell : zone.has_places ? std::vector<Region>() : cells()) {
-      zone.pieces.insert(zone.pieces.end(), cell.begin(), cell.end());
-      add_patches(cell);
-    }
-    zone.patches = static_cast<int>(gains_.size() - before) / (3 * layout_.leds);
     zone.unit = std::max(std::ranges::max(gains_), 1e-300);
     for (const double gain : gains_) zone.table.push_back(static_cast<float>(gain / zone.unit));
     return zone;
@@ -90,11 +92,12 @@ class ZoneMaker {
   }
 
   /// Each is a patch without sides. Of too many, each next is the farthest from those before it.
-  void add_spread_places(const std::vector<std::vector<double>>& places) {
+  kernels::Patches add_spread_places(const std::vector<std::vector<double>>& places) {
+    const std::size_t first = gains_.size();
     std::vector<double> distances(places.size(), HUGE_VAL);
     for (int count = 0; count < most_patches; ++count) {
       const auto farthest = std::ranges::max_element(distances);
-      if (*farthest == 0) return;
+      if (*farthest == 0) break;
       const std::vector<double>& next = places[farthest - distances.begin()];
       append(next);
       gains_.resize(gains_.size() + 2 * next.size());
@@ -105,15 +108,19 @@ class ZoneMaker {
         distances[i] = std::min(distances[i], square);
       }
     }
+    return patches_from(first);
+  }
+
+  [[nodiscard]] kernels::Patches patches_from(std::size_t first) const {
+    return {static_cast<int>(first), static_cast<int>(gains_.size() - first) / (3 * layout_.leds)};
   }
 
   /// The gains bend over a distance like the LEDs' height, and less under a narrow beam.
-  [[nodiscard]] std::vector<Region> cells() const {
+  [[nodiscard]] std::vector<Region> cells(double for_a_drop) const {
     double drop = HUGE_VAL;
     for (const auto& [x, y, z] : scenario_.leds.positions)
       drop = std::min(drop, z - layout_.height);
-    double side =
-        drop * std::sqrt(4 / (layout_.lambert_order + 3)) / kernels::tuning::patches_for_a_drop;
+    double side = drop * std::sqrt(4 / (layout_.lambert_order + 3)) / for_a_drop;
     for (;; side *= 1.1) {
       std::vector<Region> all;
       double count = 0;
@@ -151,6 +158,12 @@ class ZoneMaker {
       }
     }
     return groups;
+  }
+
+  kernels::Patches add_patches(const std::vector<Region>& cells) {
+    const std::size_t first = gains_.size();
+    for (const Region& cell : cells) add_patches(cell);
+    return patches_from(first);
   }
 
   /// The gains jump at the edge of a receiver's view, so each side of one gets a patch of its own,

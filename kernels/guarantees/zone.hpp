@@ -43,8 +43,8 @@ struct HeardColumns {
 
 class ZoneSearch {
  public:
-  /// The result errs on the safe side by this share of the excess, which is at most 0.002 bit.
-  static constexpr double tolerance = 0.0025;
+  /// The result errs on the safe side by this share of the excess, which is at most 0.0004 bit.
+  static constexpr double tolerance = 0.0005;
 
   static LUXVEIL_INLINE int room(int leds, int columns) {
     return (2 * stencil + 2) * leds + (stencil + 1 + generators) * columns +

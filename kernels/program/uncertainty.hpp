@@ -86,6 +86,16 @@ struct Side {
   int first_stored, stored;  // Among the receivers who are
 };
 
+/// The extremes' pieces, and their sets that have many; see Pieces.
+struct SetCounts {
+  int halves, noise_seekers;
+};
+
+/// A zone as flat pieces in its table. Each is a centre and two half-sides.
+struct Patches {
+  int at, count;
+};
+
 struct Uncertainty {
   const Level* levels;  // The extremes first
   const Reduction* reductions;
@@ -95,18 +105,18 @@ struct Uncertainty {
 
   int extremes, level_count, reduction_count, certain_count;
   int inner_registers;
-  int clouds, members;        // The sums of Level::clouds and Level::users over the sampled levels
-  int most_clouds;            // In any one reduction
-  int halves, noise_seekers;  // The extremes' pieces, and their sets that have many; see Pieces
+  int clouds, members;  // The sums of Level::clouds and Level::users over the sampled levels
+  int most_clouds;      // In any one reduction
+  SetCounts of_errors, of_a_patch;
 
   Side bobs, eves;
   ErrorModel model;
   int receivers;
   /// For a start's first steps, for the rest of the search, and for judging its result.
   Resolution coarse, fine, check;
-  int patches, patches_at;  // A zone as flat pieces: each is a centre and two half-sides
-  float zone_unit;          // Turns its table into the workspace's gains
-  float zone_shot;          // Their sum adds this much to the noise
+  Patches patches;
+  float zone_unit;  // Turns its table into the workspace's gains
+  float zone_shot;  // Their sum adds this much to the noise
 
   // The first rows of a realization's own data.
   int shot_row;     // For each user, the share by which a unit of gain adds to the noise

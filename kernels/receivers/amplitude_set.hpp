@@ -89,7 +89,7 @@ class AmplitudeSet : Shape {
  private:
   /// The gains over the root of their noise, to first order.
   LUXVEIL_INLINE void take_patch(int patch) {
-    const float* table = doubt_.zone + doubt_.patches_at + 3 * patch * leds();
+    const float* table = doubt_.zone + doubt_.patches.at + 3 * patch * leds();
     float sums[3]{};
     LUXVEIL_FOR (i, 0, 3) {
       LUXVEIL_EACH (n, 0, leds()) {

@@ -34,8 +34,13 @@ struct Directions {
   }
 };
 
+LUXVEIL_INLINE int count_pieces(const Uncertainty& doubt, const SetCounts& sets, int columns) {
+  return sets.halves + sets.noise_seekers * Directions(doubt, columns).count();
+}
+
 LUXVEIL_INLINE int count_pieces(const Uncertainty& doubt, int columns) {
-  return doubt.halves + doubt.noise_seekers * Directions(doubt, columns).count();
+  return count_pieces(doubt, doubt.of_errors, columns) +
+         count_pieces(doubt, doubt.of_a_patch, columns) * doubt.patches.count;
 }
 
 /// Those of one extreme.
@@ -48,7 +53,7 @@ struct Pieces {
   LUXVEIL_INLINE Pieces(const Uncertainty& doubt, const Level& level, int bobs, int columns)
       : in_a_zone(level.first_user >= bobs && doubt.eves.cloud == Side::Cloud::zone),
         seek_noise(level.seeks_noise()),
-        sets(in_a_zone ? doubt.patches : level.users),
+        sets(in_a_zone ? doubt.patches.count : level.users),
         variants(seek_noise ? Directions(doubt, columns).count() : (in_a_zone ? 1 : 2)) {}
 
   [[nodiscard]] LUXVEIL_INLINE int count() const { return sets * variants; }

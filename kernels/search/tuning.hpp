@@ -192,6 +192,7 @@ LUXVEIL_TUNED(least_slide_pivot, 0.5F);
 LUXVEIL_TUNED(least_curved_weight, 1e-4F);  // Of a piece whose Hessian counts
 LUXVEIL_TUNED(patches_for_a_drop, 7.0F);    // Across a zone, for the LEDs' height above it
 
+LUXVEIL_TUNED(finer_patches, 3.0F);         // A factor on that, for the contest's winner
 // The searches under uncertainty.
 LUXVEIL_TUNED(plain_starts, 5.0F);  // The later ones shake the best design, or aim at a truth
 LUXVEIL_TUNED(zone_starts, 2.0F);   // A factor

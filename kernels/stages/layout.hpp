@@ -35,10 +35,9 @@ inline Uncertainty uncertainty_of(const Job& job) {
                    : side_of(errors.eve_gain, errors.eve_position, doubt.bobs.stored, model.eves);
   doubt.model = errors.model;
   // Work is estimated before a room is prepared.
-  doubt.patches = job.zone ? job.zone->patches
-                           : whole(4 * tuning::patches_for_a_drop * tuning::patches_for_a_drop);
+  doubt.patches.count = whole(4 * tuning::patches_for_a_drop * tuning::patches_for_a_drop);
   if (job.zone) {
-    doubt.patches_at = static_cast<int>(job.zone->table.size()) - 3 * doubt.patches * model.leds;
+    doubt.patches = job.zone->fine;
     doubt.zone_unit = static_cast<float>(job.zone->unit * model.amplitude_limit *
                                          std::sqrt(model.rate_snr_factor / model.eve_noise_floor));
     doubt.zone_shot =
@@ -46,8 +45,10 @@ inline Uncertainty uncertainty_of(const Job& job) {
   }
   for (const Level& level : std::span(job.program->levels).first(doubt.extremes)) {
     const Pieces pieces(doubt, level, model.bobs, model.bobs);
-    (level.seeks_noise() ? doubt.noise_seekers : doubt.halves) +=
-        level.seeks_noise() ? pieces.sets : pieces.count();
+    SetCounts& counts = pieces.in_a_zone ? doubt.of_a_patch : doubt.of_errors;
+    const int sets = pieces.in_a_zone ? 1 : pieces.sets;
+    counts.noise_seekers += level.seeks_noise() ? sets : 0;
+    counts.halves += level.seeks_noise() ? 0 : sets * pieces.variants;
   }
   return doubt;
 }

@@ -291,7 +291,6 @@ TEST_F(ZoneGuarantee, IsTheLeastOnADenseGrid) {
   }
 }
 
-// Where the rival is nearly optimal, it may lead by the error of the flat patches.
 TEST_F(ZoneGuarantee, IsNoLowerThanThatOfSixteenKnownEves) {
   const Designs designs = solve(room, problem, bobs());
   Scenario crowded = room;
@@ -302,7 +301,7 @@ TEST_F(ZoneGuarantee, IsNoLowerThanThatOfSixteenKnownEves) {
   known.power_dbm = problem.power_dbm;
   const Designs rivals = solve(crowded, known, draw_channels(crowded, 16, 6, 4));
   for (std::size_t row = 0; row < designs.objectives.size(); ++row)
-    EXPECT_GE(designs.objectives[row], on_a_dense_grid(rivals, row) - 0.01) << "row " << row;
+    EXPECT_GE(designs.objectives[row], on_a_dense_grid(rivals, row)) << "row " << row;
 }
 
 TEST(OrderStatistic, IsThatOfASortedList) {

@@ -71,6 +71,7 @@ struct UncertainProblem : WithUncertainty {
     const std::vector<Resolution>& ladder = job.program->ladder;
     Scaled usual = problem;
     usual.uncertainty.fine = ladder[std::min<std::size_t>(2, ladder.size() - 1)];
+    if (job.zone) usual.uncertainty.patches = job.zone->coarse;
     return {work_of(plan, UnderUncertainty::step_work(usual), job.effort).usual,
             work_of(plan, UnderUncertainty::step_work(problem), job.effort).longest_launch};
   }
@@ -85,16 +86,19 @@ struct UncertainProblem : WithUncertainty {
   static void search(Searcher<Executor>& searcher) {
     const Job& job = searcher.job;
     const std::size_t rungs = job.program->ladder.size();
+    Uncertainty& doubt = searcher.problem.uncertainty;
+    const int fine_pieces = count_pieces(doubt, job.model.bobs);
+    if (job.zone) doubt.patches = job.zone->coarse;
+    const bool has_finer_patches = fine_pieces > count_pieces(doubt, job.model.bobs);
     sample_truths(searcher, job.program->ladder[0]);
     climb(searcher, 1);
     StatedProblem::search_fully<UnderUncertainty>(searcher, plan_for);
-    if (rungs > 2) {
-      climb(searcher, 2);
-      resume(searcher);
-    }
+    if (has_finer_patches) doubt.patches = job.zone->fine;
+    if (rungs > 2) climb(searcher, 2);
+    if (rungs > 2 || has_finer_patches) resume(searcher);
     look_closer(searcher);
     if (!job.has_objective) return;
-    sample_truths(searcher, searcher.problem.uncertainty.check);
+    sample_truths(searcher, doubt.check);
     const int rounds = job.program->has_uncertain_constraints ? whole(tuning::calibrations) : 0;
     for (int round = 0;; ++round) {
       searcher.executor.select(searcher.count, Rehearse{searcher.batch, *searcher.referee});
