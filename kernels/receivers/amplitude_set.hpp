@@ -47,6 +47,7 @@ class AmplitudeSet : Shape {
   [[nodiscard]] LUXVEIL_INLINE bool is_a_ball() const {
     return doubt_.model == ErrorModel::ball && !cloud.is_a_zone();
   }
+  [[nodiscard]] LUXVEIL_INLINE bool is_a_box() const { return !is_a_ball() && !cloud.is_a_zone(); }
   [[nodiscard]] LUXVEIL_INLINE int generators() const { return cloud.is_a_zone() ? 2 : leds(); }
   /// For loops over them. Any further ones are 0, and a loop of a fixed length is unrolled.
   [[nodiscard]] LUXVEIL_INLINE int looped() const {

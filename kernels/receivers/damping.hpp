@@ -49,13 +49,6 @@ class Damping : Shape {
     last_violation_ = choose(stands, violation, last_violation_);
   }
 
-  /// The square of the last step, over that of the design. It is 1 before the first.
-  [[nodiscard]] LUXVEIL_INLINE Lane stride(const Gains<Lane, Shape>& gains,
-                                           const Precoder& design) const {
-    const Lane square = gains.norm(last_step_);
-    return choose(square > Lane(0), square * inverse(gains.norm(design) + tiny), Lane(1));
-  }
-
   /// A retreat is a strong regularisation, whose centre lies back along the last step.
   [[nodiscard]] LUXVEIL_INLINE Lane regularisation() const {
     return retreats_ * tuning::retreat_weight;

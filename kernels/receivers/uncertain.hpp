@@ -151,8 +151,7 @@ class UncertainReceivers : Shape {
       Parts own = parts();
       own.sums.clear();
       own.system.clear();
-      gap = own.worst.linearise(gains, data_, design, damping_.stride(gains, design), tape,
-                                own.sums, own.system);
+      gap = own.worst.linearise(gains, data_, design, tape, own.sums, own.system);
     }
     Parts own = parts();
     own.sampled.linearise(gains, data_, design, is_coarse_ ? doubt_.coarse : doubt_.fine, tape,

@@ -45,6 +45,7 @@ class WorstReceivers : Shape {
         summaries_(scratch, summaries * doubt_.extremes),
         weights_(scratch, count_),
         directions_(scratch, count_ * columns()),
+        lines_(scratch, line_numbers()),
         records_(scratch, count_ * record()),
         for_locals_(scratch) {
     [[maybe_unused]] const Locals reserved(scratch, problem);
@@ -56,6 +57,8 @@ class WorstReceivers : Shape {
     for (int i = 0; i < count_; ++i) weights_[i] = Lane(0);
     LUXVEIL_KEEP_LOOP
     for (int i = 0; i < count_ * columns(); ++i) directions_[i] = Lane(0);
+    LUXVEIL_KEEP_LOOP
+    for (int i = 0; i < line_numbers(); ++i) lines_[i] = Lane(0);
   }
 
   template <class Visit>
@@ -64,6 +67,8 @@ class WorstReceivers : Shape {
     for (int i = 0; i < count_; ++i) visit(weights_[i]);
     LUXVEIL_KEEP_LOOP
     for (int i = 0; i < count_ * columns() && columns() > 2; ++i) visit(directions_[i]);
+    LUXVEIL_KEEP_LOOP
+    for (int i = 0; i < line_numbers(); ++i) visit(lines_[i]);
   }
 
   /// `report(index, value)` returns the value that the tape is to see.
@@ -103,7 +108,7 @@ class WorstReceivers : Shape {
 
   /// After the main tape has priced the levels. Returns the duality gap.
   LUXVEIL_SHARED Lane linearise(const Gains<Lane, Shape>& gains, const CloudData<Lane>& data,
-                                const Precoder& design, const Lane& stride, const Numbers& tape,
+                                const Precoder& design, const Numbers& tape,
                                 KroneckerSums<Lane, Shape>& sums,
                                 DenseSystem<Lane, Shape>& system) {
     Scratch<Lane> scratch = for_locals_.for_locals();
@@ -111,6 +116,7 @@ class WorstReceivers : Shape {
     const Ports& ports = problem_.tape.ports;
     Lane gap(0);
     int piece = 0;
+    int line = 0;
     LUXVEIL_KEEP_LOOP
     for (int index = 0; index < doubt_.extremes; ++index) {
       const Level level = doubt_.levels[index];
@@ -119,10 +125,14 @@ class WorstReceivers : Shape {
       const int first = piece;
       for_each_piece(gains, data, design, level, own.point, [&](int /*variant*/, bool is_far) {
         recall(own.point, level, piece, is_far);
-        const Lane weight = weights_[piece++];
+        const Lane weight = weights_[piece];
+        if (own.point.set.is_a_box()) {
+          own.point.round_corners(corner_width(index, weight), lines_, line);
+          line += 2 * leds();
+        }
+        keep_gradient(own.point, piece++);
         const Lane counted = choose(weight > Lane(tuning::least_curved_weight), weight, Lane(0));
         if (!any_lane<Lane>(counted > Lane(0))) return;
-        own.point.flatten_far_corners(stride);
         own.curvature.add(own.point, level, price * counted,
                           tape[ports.level_weight(index)] * counted, sums, system);
       });
@@ -170,6 +180,11 @@ class WorstReceivers : Shape {
   [[nodiscard]] LUXVEIL_INLINE int error_at() const { return fields + columns(); }
   [[nodiscard]] LUXVEIL_INLINE int gains_at() const { return error_at() + leds(); }
   [[nodiscard]] LUXVEIL_INLINE int record() const { return gains_at() + leds(); }
+  [[nodiscard]] LUXVEIL_INLINE int line_numbers() const {
+    return doubt_.model == ErrorModel::ball
+               ? 0
+               : 2 * leds() * count_pieces(doubt_, doubt_.of_errors, columns());
+  }
   LUXVEIL_INLINE Lane& field(int piece, int which) { return records_[piece * record() + which]; }
   LUXVEIL_INLINE Lane& summary(int index, Summary which) {
     return summaries_[index * summaries + which];
@@ -255,6 +270,16 @@ class WorstReceivers : Shape {
       point.error[k] = field(piece, error_at() + k);
     }
     point.recall(level, is_far, field(piece, signal));
+  }
+
+  /// The corners share the slack τ / w that their piece has on the central path.
+  LUXVEIL_INLINE Lane corner_width(int index, const Lane& weight) {
+    return summary(index, barrier) * inverse(weight + tuning::tolerance) *
+           (tuning::corner_rounding / static_cast<float>(leds()));
+  }
+
+  LUXVEIL_INLINE void keep_gradient(Point& point, int piece) {
+    point.find_gains();
     LUXVEIL_EACH (c, 0, columns()) {
       field(piece, fields + c) = point.slope[c];
     }
@@ -302,7 +327,10 @@ class WorstReceivers : Shape {
                       magnitude(tape[Ports::value(ports.level(index))]) * tuning::tolerance;
     const Lane wanted =
         tape[Ports::barrier] * inverse(magnitude(tape[ports.level_price(index)]) + tiny);
-    const Lane whole = summary(index, lift) = lesser(greater(wanted, size * tuning::margin), size);
+    // Missed constraints drive the price up, and slacks that shrank with it would jam the steps.
+    const Lane least =
+        at_least(tape[Ports::violation], 0) * tuning::slack_for_violation + tuning::margin;
+    const Lane whole = summary(index, lift) = lesser(greater(wanted, size * least), size);
     summary(index, barrier) = whole * (1 / static_cast<float>(count));
     Lane total(0);
     Lane gap(0);
@@ -325,6 +353,7 @@ class WorstReceivers : Shape {
   Numbers summaries_;
   Numbers weights_;  // w
   Numbers directions_;
+  Numbers lines_;  // See WorstPoint::round_corners
   Numbers records_;
   Scratch<Lane> for_locals_;
 };

@@ -58,22 +58,37 @@ class WorstPoint : Shape {
     shadow.cast(set, level, is_far, direction);
     seen = shadow.at(set, error);
     settle(level, least_signal);
-    LUXVEIL_EACH (n, 0, leds()) {
-      set.cloud.gains[n] = set.cloud.centre[n] + set.lifted(error, 0, n);
+  }
+
+  /// Rounds each |z_k| of a box to √(z_k² + width²), and takes Newton's step for z_k and e_k
+  /// together (Chan, Golub and Mulet, 1999). So the curvature follows the e_k that the last step
+  /// predicts: it is small along a face, and lands a design on a corner at once. `lines` has that
+  /// prediction, as an offset and a rate for each k. A point within an edge is on no corner.
+  LUXVEIL_INLINE void round_corners(const Lane& width, Array<Lane, 0>& lines, int first) {
+    Lane square(tiny);
+    LUXVEIL_EACH (k, 0, leds()) {
+      square += push(k) * push(k);
+    }
+    const Lane least = square * tuning::sharpest_corner * tuning::sharpest_corner + width * width +
+                       tiny * rounding;
+    LUXVEIL_EACH (k, 0, leds()) {
+      Lane& offset = lines[first + k];
+      Lane& rate = lines[first + leds() + k];
+      const Lane z = with_sign(magnitude(push(k)), error[k]);
+      const Lane over_size = inverse(root(z * z + least));
+      const Lane rounded = z * over_size;
+      const Lane predicted = at_most(at_least(offset + rate * z, -1), 1);
+      rate = at_least(1.0F - predicted * rounded, tuning::flattest_corner) * over_size;
+      offset = rounded - rate * z;
+      const auto is_in_an_edge = magnitude(error[k]) < Lane(1 - tuning::margin);
+      corner[k] = choose(is_in_an_edge, corner[k], rate);
+      error[k] = choose(is_in_an_edge, error[k], rounded);
     }
   }
 
-  /// A box is flat between its corners. The parabola of one that the steps cannot reach would only
-  /// shorten them, and make the design look converged. See `Damping` for the stride.
-  LUXVEIL_INLINE void flatten_far_corners(const Lane& stride) {
-    if (set.is_a_ball()) return;
-    Lane square(tiny);
-    LUXVEIL_EACH (k, 0, set.looped()) {
-      square += push(k) * push(k);
-    }
-    const Lane reach = square * stride * tuning::corner_reach * tuning::corner_reach;
-    LUXVEIL_EACH (k, 0, set.looped()) {
-      corner[k] *= at_least(at_most(reach * corner[k] * corner[k], 1), tuning::flattest_corner);
+  LUXVEIL_INLINE void find_gains() {
+    LUXVEIL_EACH (n, 0, leds()) {
+      set.cloud.gains[n] = set.cloud.centre[n] + set.lifted(error, 0, n);
     }
   }
 
@@ -147,7 +162,8 @@ class WorstPoint : Shape {
       }
       return sum * stiffness;
     };
-    system_.factor(columns(), entry, [](int) { return Lane(1); }, [](int, const Lane&) {});
+    system_.factor(
+        columns(), entry, [](int) { return Lane(1); }, [](int, const Lane&) {});
     system_.solve(columns(), moved_);
     LUXVEIL_EACH (k, 0, set.looped()) {
       if (set.is_a_ball()) break;

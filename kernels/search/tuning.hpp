@@ -186,13 +186,14 @@ LUXVEIL_TUNED(ball_halvings, 8.0F);
 LUXVEIL_TUNED(direction_turns, 3.0F);
 LUXVEIL_TUNED(least_signal, 1e-3F);     // As a share of its error
 LUXVEIL_TUNED(sharpest_corner, 1e-5F);  // Of a box, as a share of ‖z‖
-LUXVEIL_TUNED(corner_reach, 2.0F);      // In lengths of the last step
-LUXVEIL_TUNED(flattest_corner, 0.01F);  // The share of its curvature that a far one keeps
+LUXVEIL_TUNED(corner_rounding, 16.0F);  // Of all a box's corners, in slacks of their piece
+LUXVEIL_TUNED(flattest_corner, 0.1F);   // The share of its curvature that a far one keeps
+LUXVEIL_TUNED(slack_for_violation, 0.2F);
 LUXVEIL_TUNED(least_slide_pivot, 0.5F);
 LUXVEIL_TUNED(least_curved_weight, 1e-4F);  // Of a piece whose Hessian counts
 LUXVEIL_TUNED(patches_for_a_drop, 7.0F);    // Across a zone, for the LEDs' height above it
-
 LUXVEIL_TUNED(finer_patches, 3.0F);         // A factor on that, for the contest's winner
+
 // The searches under uncertainty.
 LUXVEIL_TUNED(plain_starts, 5.0F);  // The later ones shake the best design, or aim at a truth
 LUXVEIL_TUNED(zone_starts, 2.0F);   // A factor

@@ -153,6 +153,29 @@ TEST(Guarantees, TheCornersOfABoxDoNotHoldADesignBack) {
     EXPECT_NEAR(designs.objectives[row] / by_clarabel[row], 1, 0.005) << "row " << row;
 }
 
+// Their best designs leave most LEDs at exactly 0, where the box has a corner for each.
+TEST(Guarantees, ABoxWithManyCornersIsSolvedAsWellAsByClarabel) {
+  const std::vector<double> by_clarabel{NAN,       0.373833,  0.00578414, 0.0261837, 0.00530799,
+                                        NAN,       NAN,       0.137431,   0.0134641, 0.00633978,
+                                        0.0147455, 0.0108292, 0.00936048, 0.0747253, 0.021662};
+  Scenario room;
+  room.leds.positions.clear();
+  for (const double y : {-1.875, -0.625, 0.625, 1.875}) {
+    for (const double x : {-1.875, -0.625, 0.625, 1.875}) room.leds.positions.push_back({x, y, 3});
+  }
+  const Channels channels = draw_channels(room, 4, by_clarabel.size(), 1042);
+  room.errors = {0.2, 0.1, 0, 0, ErrorModel::box};
+  Problem problem = least("swing_power", {"worst_case(sinr) >= 1", "worst_case(eve_sinr) <= 0.3"});
+  std::tie(problem.csi, problem.an, problem.power_dbm) = std::tuple(Csi::estimated, An::none, 40);
+  const Designs designs = solve(room, problem, channels);
+  for (std::size_t row = 0; row < by_clarabel.size(); ++row) {
+    EXPECT_THAT(
+        designs.objectives[row],
+        testing::NanSensitiveDoubleNear(by_clarabel[row], std::fmax(0, 0.005 * by_clarabel[row])))
+        << "row " << row;
+  }
+}
+
 // A wrong derivative would leave the design where some small step still gains.
 TEST(Guarantees, NoSmallStepImprovesADesign) {
   for (const auto& [formula, shape] : {std::pair{"worst_case(secrecy_rate)", ErrorModel::box},
