@@ -162,8 +162,7 @@ class WorstPoint : Shape {
       }
       return sum * stiffness;
     };
-    system_.factor(
-        columns(), entry, [](int) { return Lane(1); }, [](int, const Lane&) {});
+    system_.factor(columns(), entry, [](int) { return Lane(1); }, [](int, const Lane&) {});
     system_.solve(columns(), moved_);
     LUXVEIL_EACH (k, 0, set.looped()) {
       if (set.is_a_ball()) break;
