@@ -14,6 +14,14 @@ inline constexpr int scratch_stride = 1;
 template <>
 inline constexpr int scratch_stride<float> = 32;
 
+/// A size from which a GPU's compiler must work things out anew, and not once for a whole kernel.
+LUXVEIL_INLINE int afresh(int size) {
+#ifdef __CUDA_ARCH__
+  asm volatile("" : "+r"(size));
+#endif
+  return size;
+}
+
 /// Hands out memory piece by piece: from `near` while a piece fits, and otherwise from `far`.
 /// Without memory it only counts, which is how the back ends size it.
 template <class Lane>

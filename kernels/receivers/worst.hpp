@@ -41,11 +41,10 @@ class WorstReceivers : Shape {
       : Shape(problem),
         problem_(problem),
         doubt_(problem.uncertainty),
-        count_(count_pieces(doubt_, columns())),
+        count_(afresh(count_pieces(doubt_, afresh(columns())))),
         summaries_(scratch, summaries * doubt_.extremes),
         weights_(scratch, count_),
-        directions_(scratch, count_ * columns()),
-        lines_(scratch, line_numbers()),
+        carried_(scratch, carried_end()),
         records_(scratch, count_ * record()),
         for_locals_(scratch) {
     [[maybe_unused]] const Locals reserved(scratch, problem);
@@ -56,9 +55,7 @@ class WorstReceivers : Shape {
     LUXVEIL_KEEP_LOOP
     for (int i = 0; i < count_; ++i) weights_[i] = Lane(0);
     LUXVEIL_KEEP_LOOP
-    for (int i = 0; i < count_ * columns(); ++i) directions_[i] = Lane(0);
-    LUXVEIL_KEEP_LOOP
-    for (int i = 0; i < line_numbers(); ++i) lines_[i] = Lane(0);
+    for (int i = 0; i < carried_end(); ++i) carried_[i] = Lane(0);
   }
 
   template <class Visit>
@@ -66,9 +63,7 @@ class WorstReceivers : Shape {
     LUXVEIL_KEEP_LOOP
     for (int i = 0; i < count_; ++i) visit(weights_[i]);
     LUXVEIL_KEEP_LOOP
-    for (int i = 0; i < count_ * columns() && columns() > 2; ++i) visit(directions_[i]);
-    LUXVEIL_KEEP_LOOP
-    for (int i = 0; i < line_numbers(); ++i) visit(lines_[i]);
+    for (int i = columns() > 2 ? 0 : lines_at(); i < carried_end(); ++i) visit(carried_[i]);
   }
 
   /// `report(index, value)` returns the value that the tape is to see.
@@ -116,7 +111,7 @@ class WorstReceivers : Shape {
     const Ports& ports = problem_.tape.ports;
     Lane gap(0);
     int piece = 0;
-    int line = 0;
+    int line = lines_at();
     LUXVEIL_KEEP_LOOP
     for (int index = 0; index < doubt_.extremes; ++index) {
       const Level level = doubt_.levels[index];
@@ -127,7 +122,7 @@ class WorstReceivers : Shape {
         recall(own.point, level, piece, is_far);
         const Lane weight = weights_[piece];
         if (own.point.set.is_a_box()) {
-          own.point.round_corners(corner_width(index, weight), lines_, line);
+          own.point.round_corners(corner_width(index, weight), carried_, line);
           line += 2 * leds();
         }
         keep_gradient(own.point, piece++);
@@ -180,10 +175,12 @@ class WorstReceivers : Shape {
   [[nodiscard]] LUXVEIL_INLINE int error_at() const { return fields + columns(); }
   [[nodiscard]] LUXVEIL_INLINE int gains_at() const { return error_at() + leds(); }
   [[nodiscard]] LUXVEIL_INLINE int record() const { return gains_at() + leds(); }
-  [[nodiscard]] LUXVEIL_INLINE int line_numbers() const {
-    return doubt_.model == ErrorModel::ball
-               ? 0
-               : 2 * leds() * count_pieces(doubt_, doubt_.of_errors, columns());
+  [[nodiscard]] LUXVEIL_INLINE int lines_at() const { return count_ * columns(); }
+  [[nodiscard]] LUXVEIL_INLINE int carried_end() const {
+    const int boxes = doubt_.model == ErrorModel::ball
+                          ? 0
+                          : count_pieces(doubt_, doubt_.of_errors, afresh(columns()));
+    return lines_at() + boxes * 2 * leds();
   }
   LUXVEIL_INLINE Lane& field(int piece, int which) { return records_[piece * record() + which]; }
   LUXVEIL_INLINE Lane& summary(int index, Summary which) {
@@ -220,10 +217,10 @@ class WorstReceivers : Shape {
     }
     Lane length(0);
     LUXVEIL_EACH (c, 0, columns()) {
-      length += magnitude(directions_[piece * columns() + c]);
+      length += magnitude(carried_[piece * columns() + c]);
     }
     LUXVEIL_EACH (c, 0, columns()) {
-      point.direction[c] = choose(length > Lane(negligible), directions_[piece * columns() + c],
+      point.direction[c] = choose(length > Lane(negligible), carried_[piece * columns() + c],
                                   point.set.middle[c] + negligible);
     }
   }
@@ -233,7 +230,7 @@ class WorstReceivers : Shape {
     field(piece, signal) = point.seen.signal;
     field(piece, jamming) = point.seen.jamming;
     LUXVEIL_EACH (c, 0, columns()) {
-      directions_[piece * columns() + c] = point.direction[c];
+      carried_[piece * columns() + c] = point.direction[c];
     }
     LUXVEIL_EACH (k, 0, point.set.looped()) {
       field(piece, error_at() + k) = point.error[k];
@@ -264,7 +261,7 @@ class WorstReceivers : Shape {
 
   LUXVEIL_INLINE void recall(Point& point, const Level& level, int piece, bool is_far) {
     LUXVEIL_EACH (c, 0, columns()) {
-      point.direction[c] = directions_[piece * columns() + c];
+      point.direction[c] = carried_[piece * columns() + c];
     }
     LUXVEIL_EACH (k, 0, point.set.looped()) {
       point.error[k] = field(piece, error_at() + k);
@@ -352,8 +349,7 @@ class WorstReceivers : Shape {
   int count_;
   Numbers summaries_;
   Numbers weights_;  // w
-  Numbers directions_;
-  Numbers lines_;  // See WorstPoint::round_corners
+  Numbers carried_;  // Each piece's direction, and then each box's lines for its corners
   Numbers records_;
   Scratch<Lane> for_locals_;
 };
