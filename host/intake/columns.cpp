@@ -50,12 +50,14 @@ Columns listed_columns(const Table& table, const std::string& list) {
   return columns;
 }
 
+bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
+bool is_numbered(const std::string& name) { return std::ranges::any_of(name, is_digit); }
+
 /// The name without its digits, so that `S1` and `S2` are one family.
 std::string family_of(const std::string& name) {
   std::string family = lower_case(name);
-  return std::erase_if(family, [](char letter) { return letter >= '0' && letter <= '9'; }) > 0
-             ? family + "#"
-             : family;
+  std::erase_if(family, is_digit);
+  return family;
 }
 
 bool describes_the_row(const std::string& name) {
@@ -66,7 +68,7 @@ bool describes_the_row(const std::string& name) {
   const std::string lower = lower_case(name);
   const std::string first_word = lower.substr(0, lower.find_first_of(" _([:"));
   if (lower.ends_with("_id") || lower.ends_with(" id") || lower.ends_with("_index")) return true;
-  return words.contains(first_word) && (first_word == "unnamed" || !family_of(name).ends_with('#'));
+  return words.contains(first_word) && (first_word == "unnamed" || !is_numbered(name));
 }
 
 /// `S2` is LED 2 wherever its column stands. Names with several numbers keep the file's order.
@@ -90,11 +92,11 @@ Columns plausible_columns(const Table& table) {
   Columns columns;
   std::map<std::string, Columns> families;
   for (std::size_t column = 0; column < table.width; ++column) {
-    const std::string family = table.names.empty() ? "" : family_of(table.names[column]);
     const bool label = !table.holds_labels.empty() && table.holds_labels[column];
     if (!table.names.empty() && describes_the_row(table.names[column])) continue;
     // A numbered column of text is a gain gone wrong, which reading it will report.
-    if (family.ends_with('#')) families[family].push_back(column);
+    if (!table.names.empty() && is_numbered(table.names[column]))
+      families[family_of(table.names[column])].push_back(column);
     if (!label) columns.push_back(column);
   }
   std::erase_if(families, [](const auto& family) { return family.second.size() < 2; });

@@ -112,6 +112,14 @@ TEST(TextFiles, AGainTableKeepsOnlyItsGains) {
               HasSubstr("line 1, column 1"));
 }
 
+TEST(TextFiles, ANumberSignInANameIsNoNumber) {
+  const auto gains_under = [](const std::string& header) {
+    return read_bytes(open_text, header + "\n0.75,0.5,0.25\n", {}, GainFile::table).channels.gains;
+  };
+  EXPECT_THAT(gains_under("S#,S2,S1"), ElementsAre(0.25, 0.5));
+  EXPECT_THAT(gains_under("S#,S#,S#"), ElementsAre(0.75, 0.5, 0.25));
+}
+
 TEST(TextFiles, FlagsSelectTransposeAndScale) {
   const std::string text = "10 20 30\n40 50 60\n";
   ReadOptions options;
