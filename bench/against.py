@@ -12,6 +12,9 @@ KNOWN = "--scheme miso --csi known"
 ESTIMATED = "--scheme miso --csi estimated --eves 3"
 LARGE = "--set leds.grid=4,4 --set room.size=10,10,3"
 STATED = "--scheme miso --eves 3"
+LEAST = "--minimize swing_power --subject-to"
+ERRORS = f"{ESTIMATED} --power-dbm 35 --bob-gain-error 0.05 --eve-gain-error 0.1"
+TARGETS = f"--scheme miso --eves 0 --an none --power-dbm 40 {LEAST} sinr>=10"
 # The realizations in a turn, the column that the design optimises, and the flags.
 Case = tuple[int, str, str]
 # A program, and its own flags.
@@ -25,14 +28,36 @@ CASES = {
     "selective SISO, unknown CSI": (4_000_000, "ee_mean", ""),
     "the paper's method": (4000, "see_mean", f"{KNOWN} --eves 3 --method paper"),
     "6 Eves": (60_000, "see_mean", f"{KNOWN} --eves 6"),
+    "3 LEDs, 3 Eves": (200_000, "see_mean", f"{KNOWN} --eves 3 --set leds.grid=3,1"),
     "3 Bobs, 1 Eve": (40_000, "see_mean", f"{KNOWN} --bobs 3"),
     "16 LEDs, 8 Bobs, 4 Eves": (256, "see_mean", f"{KNOWN} --bobs 8 --eves 4 {LARGE}"),
     "a zone": (10_000, "see_mean", "--scheme miso --csi zone"),
     "estimated, 0.5 m": (30_000, "see_mean", f"{ESTIMATED} --eve-position-error 0.5"),
+    "estimated, gain errors": (10_000, "see_mean", ERRORS),
     "least power (lower is better)": (
         200_000,
         "objective_mean",
-        f"{STATED} --minimize swing_power --subject-to secrecy_rate>=1",
+        f"{STATED} {LEAST} secrecy_rate>=1",
+    ),
+    "least power, 4 Eves": (
+        40_000,
+        "objective_mean",
+        f"--scheme miso --eves 4 {LEAST} secrecy_rate>=1",
+    ),
+    "least power for SINRs, 9 LEDs, 4 Bobs": (
+        8000,
+        "objective_mean",
+        f"{TARGETS} --bobs 4 --set leds.grid=3,3",
+    ),
+    "least power for SINRs, 16 LEDs, 8 Bobs": (
+        512,
+        "objective_mean",
+        f"{TARGETS} --bobs 8 {LARGE}",
+    ),
+    "least power for SINRs, 36 LEDs, 8 Bobs": (
+        256,
+        "objective_mean",
+        f"{TARGETS} --bobs 8 --set leds.grid=6,6 --set room.size=15,15,3",
     ),
     "capped SINR": (
         200_000,

@@ -2,11 +2,9 @@
 
 import sys
 
-from against import ESTIMATED, KNOWN, LARGE, STATED, race
+from against import ERRORS, ESTIMATED, KNOWN, LARGE, LEAST, STATED, race
 
 HALL = "--set leds.grid=8,8 --set room.size=20,20,3"
-LEAST = "--minimize swing_power --subject-to"
-ERRORS = f"{ESTIMATED} --power-dbm 35 --bob-gain-error 0.05 --eve-gain-error 0.1"
 CASES = {
     "3 Eves": (100_000_000, "see_mean", f"{KNOWN} --eves 3"),
     "6 Eves": (4_000_000, "see_mean", f"{KNOWN} --eves 6"),
