@@ -73,8 +73,8 @@ int run_command(Study& study, const Arguments& arguments) {
   if (team->rank > 0) return 0;
   if (outcome.done > 0) print_table(study, agenda, outcome);
   if (!outcome.finished) {
-    say(fmt::format("interrupted: {} holds partial results and plots; --resume continues them",
-                    arguments.out));
+    say(fmt::format("interrupted: {} holds {}; --resume continues the study", arguments.out,
+                    outcome.done > 0 ? "partial results and plots" : "no results yet"));
     return 1;
   }
   say(fmt::format("results are in {}", arguments.out));

@@ -207,6 +207,8 @@ TEST_F(Jobs, CtrlCDropsAChunkThatLasts) {
                        backend));
     EXPECT_EQ(finished.status, 1) << finished.err;
     EXPECT_THAT(finished.err, HasSubstr("interrupted"));
+    EXPECT_EQ(finished.err.find("no results yet") == std::string::npos, fs::exists("o/summary.csv"))
+        << finished.err;
   }
 }
 
