@@ -6,23 +6,22 @@ import sys
 import tempfile
 from pathlib import Path
 
-from against import ERRORS, ESTIMATED, LEAST, STATED
+from against import ERRORS, ESTIMATED, KNOWN, LEAST, STATED
 from gpu_model import Event, costs, issued, launches_in, read_log, total
 
 SIMULATE = Path(__file__).resolve().parents[1] / "scripts" / "simulate-gpu"
-KNOWN = "--scheme miso --csi known --eves"
 # Name: the side of the LED grid (0 for the paper's room), the realizations, and the flags.
 CASES = {
-    "known-3": (0, 32768, f"{KNOWN} 3"),
+    "known-3": (0, 32768, f"{KNOWN} --eves 3"),
     "unknown": (0, 32768, "--scheme miso"),
     "least-power": (0, 4096, f"{STATED} {LEAST} secrecy_rate>=1"),
     "estimated": (0, 256, f"{ESTIMATED} --eve-position-error 0.5"),
     "worst-case": (0, 256, f"{ERRORS} --error-model box {LEAST} worst_case(secrecy_rate)>=1"),
     "outage": (0, 256, f"{ERRORS} {LEAST} probability(secrecy_rate>=1)>=0.95"),
-    "16-leds-4": (4, 2048, f"{KNOWN} 4"),
-    "36-leds-4": (6, 2048, f"{KNOWN} 4"),
-    "64-leds-4": (8, 2048, f"{KNOWN} 4"),
-    "64-leds-16": (8, 2048, f"{KNOWN} 16"),
+    "16-leds-4": (4, 2048, f"{KNOWN} --eves 4"),
+    "36-leds-4": (6, 2048, f"{KNOWN} --eves 4"),
+    "64-leds-4": (8, 2048, f"{KNOWN} --eves 4"),
+    "64-leds-16": (8, 2048, f"{KNOWN} --eves 16"),
 }
 
 

@@ -50,7 +50,6 @@ Columns listed_columns(const Table& table, const std::string& list) {
   return columns;
 }
 
-bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
 bool is_numbered(const std::string& name) { return std::ranges::any_of(name, is_digit); }
 
 /// The name without its digits, so that `S1` and `S2` are one family.

@@ -8,6 +8,9 @@
 
 namespace luxveil {
 
+/// In any locale, and for any byte.
+inline bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
+
 /// Also drops no-break spaces, in UTF-8 and in the legacy code pages.
 std::string_view trimmed(std::string_view text);
 std::string lower_case(std::string_view text);
