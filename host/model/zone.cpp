@@ -51,7 +51,7 @@ class ZoneMaker {
     }
   }
 
-  Zone finish() {
+  Zone finish(bool has_worst_case) {
     Zone zone;
     zone.area = area_;
     zone.points = scenario_.zone.points;
@@ -70,7 +70,7 @@ class ZoneMaker {
       zone.coarse = zone.fine = add_patches(coarse);
       const std::vector<Region> fine =
           cells(double{kernels::tuning::patches_for_a_drop} * kernels::tuning::finer_patches);
-      if (fine.size() > 2 * coarse.size()) zone.fine = add_patches(fine);
+      if (has_worst_case && fine.size() > 2 * coarse.size()) zone.fine = add_patches(fine);
     }
     zone.unit = std::max(std::ranges::max(gains_), 1e-300);
     for (const double gain : gains_) zone.table.push_back(static_cast<float>(gain / zone.unit));
@@ -208,11 +208,12 @@ class ZoneMaker {
 }  // namespace
 
 std::shared_ptr<const Zone> make_zone(const Scenario& scenario,
-                                      const std::shared_ptr<const Site>& site, int checked) {
+                                      const std::shared_ptr<const Site>& site,
+                                      const kernels::Uncertainty& doubt) {
   ZoneMaker maker(scenario, *site);
   maker.add_points(kernels::most_planned_points, 0);
-  maker.add_points(std::max(checked, kernels::most_planned_points), 1);
-  Zone zone = maker.finish();
+  maker.add_points(std::max(doubt.check.points, kernels::most_planned_points), 1);
+  Zone zone = maker.finish(doubt.extremes > 0);
   zone.site = site;
   return std::make_shared<const Zone>(std::move(zone));
 }

@@ -8,9 +8,10 @@
 
 namespace luxveil {
 
-/// Its points do not depend on the seed, so every drawn Eve is independent of them. `checked` is
-/// the most points that a job checks on.
+/// Its points do not depend on the seed, so every drawn Eve is independent of them. `doubt` says
+/// what a job's formulas need of it.
 std::shared_ptr<const Zone> make_zone(const Scenario& scenario,
-                                      const std::shared_ptr<const Site>& site, int checked = 0);
+                                      const std::shared_ptr<const Site>& site,
+                                      const kernels::Uncertainty& doubt = {});
 
 }  // namespace luxveil

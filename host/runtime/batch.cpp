@@ -180,7 +180,7 @@ Job make_judging_job(const Scenario& scenario, Problem problem, int leds, int ev
 
 void add_zone(Job& job, const Scenario& scenario, const std::shared_ptr<const Site>& site) {
   if (job.model.csi == Csi::zone && job.program)
-    job.zone = make_zone(scenario, site, job.program->uncertainty.check.points);
+    job.zone = make_zone(scenario, site, job.program->uncertainty);
 }
 
 void require_no_positions(const ChannelErrors& errors) {
