@@ -73,7 +73,18 @@ target_include_directories(luxveil_headers SYSTEM INTERFACE ${LUXVEIL_xsimd_INCL
   ${BOOST_INCLUDE_DIR} ${MATIO_INCLUDE_DIR} ${HDF5_INCLUDE_DIR} ${ZIP_INCLUDE_DIR} ${EXPAT_INCLUDE_DIR})
 set(luxveil_file_libraries ${MATIO_LIBRARY} ${HDF5_LIBRARY} ${ZIP_LIBRARY} ${EXPAT_LIBRARY} ZLIB::ZLIB)
 # Random123's SSE header does not compile under nvcc 12.4, and Philox does not need it.
-target_compile_definitions(luxveil_headers INTERFACE FMT_HEADER_ONLY=1 R123_USE_SSE=0)
+target_compile_definitions(luxveil_headers INTERFACE R123_USE_SSE=0)
+
+# As headers alone, fmt is compiled anew in every unit.
+find_package(fmt CONFIG QUIET)
+if(TARGET fmt::fmt)
+  get_target_property(fmt_headers fmt::fmt INTERFACE_INCLUDE_DIRECTORIES)
+endif()
+if(LUXVEIL_fmt_INCLUDE IN_LIST fmt_headers)
+  target_link_libraries(luxveil_headers INTERFACE fmt::fmt)
+else()
+  target_compile_definitions(luxveil_headers INTERFACE FMT_HEADER_ONLY=1)
+endif()
 
 if(LUXVEIL_MPI AND NOT SKBUILD)
   set(MPI_CXX_SKIP_MPICXX ON)

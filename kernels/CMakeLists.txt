@@ -1,8 +1,25 @@
 # The portable code comes first, so that the linker keeps its copy of any shared inline function.
-add_library(luxveil_kernels STATIC cpu/backend.cpp cpu/draws.cpp cpu/product.cpp cpu/portable.cpp)
+add_library(luxveil_kernels STATIC cpu/backend.cpp cpu/draws.cpp cpu/product.cpp)
 # Lets the compiler work out both sides of a choice. No result changes.
 set_source_files_properties(cpu/draws.cpp PROPERTIES COMPILE_OPTIONS -fno-trapping-math)
 target_link_libraries(luxveil_kernels PUBLIC luxveil_options PRIVATE Eigen3::Eigen ${CMAKE_DL_LIBS})
+
+# Compiles a source once for each part of the kernels; see problems/parts.hpp.
+function(luxveil_add_parts name source parts)
+  cmake_parse_arguments(PARSE_ARGV 3 the "" "" "DEFINITIONS;OPTIONS")
+  math(EXPR last "${parts} - 1")
+  foreach(part RANGE ${last})
+    set(target luxveil_${name}_${part})
+    add_library(${target} OBJECT ${source})
+    target_link_libraries(${target} PRIVATE luxveil_options)
+    target_compile_definitions(${target} PRIVATE LUXVEIL_PART=${part} LUXVEIL_PARTS=${parts} ${the_DEFINITIONS})
+    target_compile_options(${target} PRIVATE ${the_OPTIONS})
+    set_property(GLOBAL APPEND PROPERTY luxveil_parts $<TARGET_OBJECTS:${target}>)
+  endforeach()
+endfunction()
+
+luxveil_add_parts(portable cpu/part.cpp 1 DEFINITIONS LUXVEIL_ARCH=default_arch LUXVEIL_LANES=4
+  OPTIONS $<$<CONFIG:Release>:-O2>)
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(avx2 -mavx2 -mfma)
@@ -15,21 +32,37 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     # GCC 12 warns of the undefined registers inside its own AVX-512 intrinsics.
     list(APPEND avx512 -Wno-maybe-uninitialized -Wno-uninitialized)
   endif()
-  target_sources(luxveil_kernels PRIVATE cpu/avx2.cpp cpu/avx512.cpp)
-  set_source_files_properties(cpu/avx2.cpp PROPERTIES COMPILE_OPTIONS "${avx2};${unroll}")
-  set_source_files_properties(cpu/avx512.cpp PROPERTIES COMPILE_OPTIONS "${avx512};${unroll}")
+  set(avx_parts 3)
+  target_compile_definitions(luxveil_kernels PRIVATE LUXVEIL_AVX_PARTS=${avx_parts})
+  luxveil_add_parts(avx2 cpu/part.cpp ${avx_parts} DEFINITIONS LUXVEIL_ARCH=avx2 LUXVEIL_LANES=8
+    OPTIONS ${avx2} ${unroll})
+  luxveil_add_parts(avx512 cpu/part.cpp ${avx_parts} DEFINITIONS LUXVEIL_ARCH=avx512f LUXVEIL_LANES=16
+    OPTIONS ${avx512} ${unroll})
 endif()
 
 if(LUXVEIL_HAS_CUDA)
-  target_sources(luxveil_kernels PRIVATE cuda/backend.cu cuda/blas.cpp cuda/survey.cpp)
+  set(cuda_parts 3)
+  target_sources(luxveil_kernels PRIVATE cuda/backend.cu cuda/uncertain.cu cuda/blas.cpp cuda/survey.cpp)
   target_include_directories(luxveil_kernels SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
   # A program whose LUXVEIL_CUDA_RUNTIME is set gets that in place of NVIDIA's runtime.
   set(own_runtime $<TARGET_PROPERTY:LUXVEIL_CUDA_RUNTIME>)
   target_link_libraries(luxveil_kernels INTERFACE $<IF:$<BOOL:${own_runtime}>,${own_runtime},CUDA::cudart_static>)
-  target_compile_definitions(luxveil_kernels PRIVATE LUXVEIL_CUDA_LIBRARY_DIR="${CUDAToolkit_LIBRARY_DIR}")
-  set(nvcc_options --expt-relaxed-constexpr --ftz=true --prec-div=false
-    --prec-sqrt=false --threads=0 $<$<BOOL:${LUXVEIL_WERROR}>:--Werror=all-warnings>)
+  target_compile_definitions(luxveil_kernels PRIVATE LUXVEIL_CUDA_PARTS=${cuda_parts}
+    LUXVEIL_CUDA_LIBRARY_DIR="${CUDAToolkit_LIBRARY_DIR}")
+  # The host's side only queues work, and gains nothing from more optimisation.
+  set(nvcc_options --expt-relaxed-constexpr --ftz=true --prec-div=false --prec-sqrt=false --threads=0
+    -Xcompiler=-O1 $<$<BOOL:${LUXVEIL_WERROR}>:--Werror=all-warnings>)
+  luxveil_add_parts(cuda cuda/part.cu ${cuda_parts} OPTIONS ${nvcc_options})
+  # The stages' loops are short, and unrolling them would double their code.
+  set(rolled_loops -Xcicc=--Xopt,-unroll-runtime=0)
+  luxveil_nvcc_takes(${CMAKE_CUDA_COMPILER} "-ccbin;${CMAKE_CUDA_HOST_COMPILER};${rolled_loops}" can_keep_loops)
+  if(can_keep_loops)
+    list(APPEND nvcc_options ${rolled_loops})
+  endif()
   target_compile_options(luxveil_kernels PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:${nvcc_options}>")
 else()
   target_sources(luxveil_kernels PRIVATE cuda/absent.cpp)
 endif()
+
+get_property(parts GLOBAL PROPERTY luxveil_parts)
+target_sources(luxveil_kernels PRIVATE ${parts})

@@ -15,7 +15,7 @@ from pathlib import Path
 from tidy import ROOT, units
 
 # These need a compiler or flags of their own, and clang-tidy already reads them one by one.
-APART = re.compile(r"^(host/python|tests/(simulator|sanitized)|kernels/cuda|kernels/cpu/avx)")
+APART = re.compile(r"^(host/python|tests/(simulator|sanitized)|kernels/cuda|kernels/cpu/part)")
 LIBRARY_HEADER = re.compile(r"^#include (<[^>]+>)", re.MULTILINE)
 COMPILER = ["clang++-19", "-std=c++20", "-w"]
 
@@ -37,7 +37,7 @@ def main(build: Path) -> int:
     built = [
         own
         for file, own in units(build).items()
-        if not re.search("sanitized|simulator|[.]cu$", file)
+        if not re.search("sanitized|simulator|cpu/part|[.]cu$", file)
     ]
     words = " ".join(word for own in built for word in own).replace("-isystem ", "-I")
     flags = list(dict.fromkeys(re.findall(r"(?<!\S)-[ID]\S+", words)))

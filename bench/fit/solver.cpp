@@ -46,8 +46,8 @@ using Arch = xsimd::default_arch;
 
 double arithmetic = 0;
 
-std::size_t launch(const kernels::PackLaunch& call) {
-  const std::size_t needed = kernels::launch_packs<Arch, false, Kernels>(call);
+std::optional<std::size_t> launch(const kernels::PackLaunch& call) {
+  const auto needed = kernels::launch_packs<Arch, kernels::Part<kernels::Fixed::none>>(call);
   const kernels::Launch& done = call.launch;
   Kernels::any([&]<kernels::Kernel K>() {
     if (Kernels::index_of<K>() != call.kernel || needed > call.scratch_bytes) return false;

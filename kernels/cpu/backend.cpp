@@ -1,4 +1,5 @@
 #include "kernels/cpu/executor.hpp"
+#include "kernels/problems/parts.hpp"
 #include "kernels/stages/pipeline.hpp"
 
 namespace luxveil {
@@ -9,18 +10,27 @@ struct Variant {
   kernels::CpuDevice device;
 };
 
+template <int Lanes, int Parts>
+kernels::CpuDevice device_of() {
+  const auto launch = [](const kernels::PackLaunch& call) {
+    return kernels::ask_each_part<Parts>(
+        [&]<int Number>() { return kernels::launch_part<Lanes, Number, Parts>(call); });
+  };
+  return {launch, Lanes};
+}
+
 std::vector<Variant> runnable_variants() {
   std::vector<Variant> variants;
 #if defined(__x86_64__)
   if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512cd") &&
       __builtin_cpu_supports("avx512dq")) {
-    variants.push_back({"avx512", {kernels::launch_avx512, 16}});
+    variants.push_back({"avx512", device_of<16, LUXVEIL_AVX_PARTS>()});
   }
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-    variants.push_back({"avx2", {kernels::launch_avx2, 8}});
+    variants.push_back({"avx2", device_of<8, LUXVEIL_AVX_PARTS>()});
   }
 #endif
-  variants.push_back({"portable", {kernels::launch_portable, 4}});
+  variants.push_back({"portable", device_of<4, 1>()});
   return variants;
 }
 

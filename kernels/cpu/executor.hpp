@@ -133,8 +133,10 @@ class CpuExecutor {
     const FlushSubnormals flush;
     for (;;) {
       const std::size_t available = scratch_.size() * sizeof(Line);
-      const std::size_t needed = device_.kernels({Kernels::template index_of<K>(), launch, problem,
-                                                  work, items, count, scratch_.data(), available});
+      const std::size_t needed = device_
+                                     .kernels({Kernels::template index_of<K>(), launch, problem,
+                                               work, items, count, scratch_.data(), available})
+                                     .value_or(0);
       if (needed <= available) break;
       scratch_.resize(needed / sizeof(Line) + 1);
     }

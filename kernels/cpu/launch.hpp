@@ -1,7 +1,8 @@
-// The entry to the kernels of each instruction set. Each has an object file of its own.
+// The entry to the kernels of each instruction set. Each has object files of its own.
 #pragma once
 
 #include <cstddef>
+#include <optional>
 
 #include "kernels/search/scaled.hpp"
 #include "kernels/search/workspace.hpp"
@@ -20,10 +21,10 @@ struct PackLaunch {
 };
 
 /// Returns the scratch bytes that the launch needs, and runs it only if it was given as many.
-using PackKernels = std::size_t (*)(const PackLaunch&);
+using PackKernels = std::optional<std::size_t> (*)(const PackLaunch&);
 
-std::size_t launch_portable(const PackLaunch& call);
-std::size_t launch_avx2(const PackLaunch& call);
-std::size_t launch_avx512(const PackLaunch& call);
+/// Returns nothing if another part has the kernel.
+template <int Lanes, int Number, int Parts>
+std::optional<std::size_t> launch_part(const PackLaunch& call);
 
 }  // namespace luxveil::kernels

@@ -8,7 +8,7 @@
 
 #include "kernels/cpu/launch.hpp"
 #include "kernels/cpu/transpose.hpp"
-#include "kernels/problems/list.hpp"
+#include "kernels/problems/parts.hpp"
 
 namespace luxveil::kernels {
 
@@ -190,25 +190,19 @@ __attribute__((flatten)) void run_packs(const PackLaunch& call) {
 template <class Pack>
 struct RunPacks {
   const PackLaunch& call;
-  std::size_t& needed;
+  std::optional<std::size_t>& needed;
 
   template <class Chosen>
   void operator()(Chosen /*unused*/) const {
     needed = sizeof(Pack) * scratch_use<Pack, Chosen>(call.problem, -1).far_used;
-    if (needed <= call.scratch_bytes) run_packs<Pack, Chosen>(call);
+    if (*needed <= call.scratch_bytes) run_packs<Pack, Chosen>(call);
   }
 };
 
-template <class Arch, bool FixedShapes, class Kernels = AllKernels>
-std::size_t launch_packs(const PackLaunch& call) {
-  using Pack = xsimd::batch<float, Arch>;
-  std::size_t needed = 0;
-  Kernels::any([&]<Kernel K>() {
-    if (Kernels::template index_of<K>() != call.kernel) return false;
-    using Shapes = std::conditional_t<FixedShapes, decltype(shapes_on_a_cpu<K>()), TypeList<>>;
-    in_shape<K, Shapes>(call.problem, RunPacks<Pack>{call, needed});
-    return true;
-  });
+template <class Arch, class OwnPart>
+std::optional<std::size_t> launch_packs(const PackLaunch& call) {
+  std::optional<std::size_t> needed;
+  OwnPart::find(call.kernel, call.problem, RunPacks<xsimd::batch<float, Arch>>{call, needed});
 #if defined(__AVX2__)
   // GCC leaves this out after a call that takes packs, and all scalar code then runs slower.
   _mm256_zeroupper();

@@ -52,4 +52,7 @@ struct Grid {
   std::size_t shared_bytes;
 };
 
+class Device;
+using Launcher = void (*)(const Device& device, const void* calls, const Grid& grid);
+
 }  // namespace luxveil::kernels

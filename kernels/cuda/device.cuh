@@ -12,20 +12,22 @@
 #include "kernels/cuda/blas.hpp"
 #include "kernels/cuda/blocks.hpp"
 #include "kernels/cuda/check.hpp"
+#include "kernels/cuda/solvers.hpp"
 
 namespace luxveil::kernels {
 
 // A launch serves several chunks, each with a call of its own and so many blocks.
 
 /// Asking for only one block on each multiprocessor lets the compiler use every register.
-template <class Thread>
+template <class Chosen>
 __global__ void __launch_bounds__(block_threads, 1)
-    solver_kernel(const Call<Thread>* __restrict__ calls, int blocks_each) {
+    solver_kernel(const Call<SolverThread>* __restrict__ calls, int blocks_each) {
   extern __shared__ float shared[];
-  const Call<Thread>& call = calls[blockIdx.x / blocks_each];
+  const Call<SolverThread>& call = calls[blockIdx.x / blocks_each];
   const int place = static_cast<int>(blockIdx.x % blocks_each * blockDim.x + threadIdx.x);
   if (place < call.count)
-    call.work(place, call.scratch.of_thread(shared, static_cast<int>(threadIdx.x), place));
+    call.work.run<Chosen>(place,
+                          call.scratch.of_thread(shared, static_cast<int>(threadIdx.x), place));
 }
 
 template <class Stage>
@@ -106,10 +108,11 @@ class Device {
     device.check(cudaGetLastError(), "launching a stage");
   }
 
-  template <class Thread>
+  template <class Chosen>
   static void run_solver(const Device& device, const void* calls, const Grid& grid) {
-    solver_kernel<<<grid.calls * grid.blocks_each, block_threads, grid.shared_bytes,
-                    device.stream_>>>(static_cast<const Call<Thread>*>(calls), grid.blocks_each);
+    solver_kernel<Chosen>
+        <<<grid.calls * grid.blocks_each, block_threads, grid.shared_bytes, device.stream_>>>(
+            static_cast<const Call<SolverThread>*>(calls), grid.blocks_each);
     device.check(cudaGetLastError(), "launching a solver");
   }
 

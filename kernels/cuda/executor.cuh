@@ -12,8 +12,8 @@
 #include "kernels/cpu/product.hpp"
 #include "kernels/cuda/buffer.cuh"
 #include "kernels/cuda/queue.cuh"
-#include "kernels/cuda/worklist.hpp"
-#include "kernels/problems/searcher.hpp"
+#include "kernels/cuda/solvers.hpp"
+#include "kernels/problems/parts.hpp"
 #include "kernels/stages/layout.hpp"
 
 namespace luxveil::kernels {
@@ -26,29 +26,6 @@ struct Selecting {
   LUXVEIL_INLINE void operator()(int item) const {
     chosen.begin(item);
     if (stage(item)) chosen.append(item);
-  }
-};
-
-/// What one GPU thread does in a launch.
-template <class Chosen>
-struct SolverThread {
-  Launch launch;
-  Scaled problem;
-  Workspace work;
-  Worklist list;
-  WorklistWriter unfinished;
-  int rounds;
-
-  LUXVEIL_INLINE void operator()(int place, const Scratch<float>& scratch) const {
-    unfinished.begin(place);
-    const int item = list.at(place);
-    if (item < 0) return;
-    LUXVEIL_KEEP_LOOP
-    for (int round = 0; round < rounds; ++round) {
-      run_kernel<float, Chosen>(launch, problem, work, {item}, scratch);
-      if (work.row(Workspace::progress)[item] != progress::working) return;
-    }
-    if (unfinished.items != nullptr) unfinished.append(item);
   }
 };
 
@@ -228,13 +205,12 @@ class ThrustExecutor {
     reserve(far_,
             static_cast<std::size_t>(blocks_for(count_)) * block_threads * scratch.far_floats);
     scratch.far = far_.data();
-    in_shape<K>(problem, [&](auto chosen) {
-      using Thread = SolverThread<decltype(chosen)>;
-      queue_->launch(
-          line_, &Device::run_solver<Thread>,
-          Call<Thread>{{launch, problem, work, list_, unfinished, rounds}, count_, scratch},
-          K::step_work(problem) * launch.steps * launch.count * rounds);
-    });
+    const Launcher launcher = ask_each_part<LUXVEIL_CUDA_PARTS>(
+        [&]<int Number>() { return solver_in_part<Number>(AllKernels::index_of<K>(), problem); });
+    queue_->launch(
+        line_, launcher,
+        Call<SolverThread>{{launch, problem, work, list_, unfinished, rounds}, count_, scratch},
+        K::step_work(problem) * launch.steps * launch.count * rounds);
   }
 
   template <Kernel K>

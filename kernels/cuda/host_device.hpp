@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "kernels/cpu/product.hpp"
-#include "kernels/cuda/blocks.hpp"
+#include "kernels/cuda/solvers.hpp"
 
 namespace luxveil::kernels {
 
@@ -38,14 +38,15 @@ class Device {
     }
   }
 
-  template <class Thread>
+  template <class Chosen>
   static void run_solver(const Device& /*device*/, const void* calls, const Grid& grid) {
-    for (const Call<Thread>& call :
-         std::span(static_cast<const Call<Thread>*>(calls), grid.calls)) {
+    for (const Call<SolverThread>& call :
+         std::span(static_cast<const Call<SolverThread>*>(calls), grid.calls)) {
       for (int first = 0; first < call.count; first += block_threads) {
         std::vector<float> shared(grid.shared_bytes / sizeof(float), NAN);
         for (int index = 0; index < block_threads && first + index < call.count; ++index)
-          call.work(first + index, call.scratch.of_thread(shared.data(), index, first + index));
+          call.work.run<Chosen>(first + index,
+                                call.scratch.of_thread(shared.data(), index, first + index));
       }
     }
   }

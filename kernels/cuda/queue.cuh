@@ -28,8 +28,6 @@ namespace luxveil::kernels {
 
 class Queue {
  public:
-  using Launcher = void (*)(const Device& device, const void* calls, const Grid& grid);
-
   explicit Queue(int gpu) : device(gpu) {}
 
   std::size_t add_line() {

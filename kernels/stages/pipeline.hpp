@@ -213,14 +213,7 @@ class Pipeline final : public Backend {
   }
 
   template <ProblemType P>
-  Batch search(const Job& job, const Layout& layout) {
-    const Batch batch = allocate(job, layout);
-    const Referee referee = referee_for(job, layout);
-    executor_.select(count_, Prepare<P>{batch});
-    Searcher<Executor> searcher{executor_, job, batch, origin_, count_, &referee};
-    P::search(searcher);
-    return batch;
-  }
+  Batch search(const Job& job, const Layout& layout);
 
   void assess_designs(const Job& job) {
     if constexpr (std::is_same_v<Problems, AllProblems>)
@@ -318,5 +311,17 @@ class Pipeline final : public Backend {
   int bobs_ = 1;
   bool has_truths_ = false;
 };
+
+// Outside the class, so that one unit can leave it to another.
+template <class Executor, class Problems>
+template <ProblemType P>
+Batch Pipeline<Executor, Problems>::search(const Job& job, const Layout& layout) {
+  const Batch batch = allocate(job, layout);
+  const Referee referee = referee_for(job, layout);
+  executor_.select(count_, Prepare<P>{batch});
+  Searcher<Executor> searcher{executor_, job, batch, origin_, count_, &referee};
+  P::search(searcher);
+  return batch;
+}
 
 }  // namespace luxveil::kernels

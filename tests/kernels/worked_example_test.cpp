@@ -14,8 +14,9 @@ TEST(WorkedExample, AgreesWithTheSameProblemAsAFormula) {
   using Kernels = kernels::LoudestBeam::Kernels;
   using Arch = xsimd::default_arch;
   kernels::Pipeline<kernels::CpuExecutor<Kernels>, kernels::TypeList<kernels::LoudestBeam>> backend(
-      kernels::CpuDevice{kernels::launch_packs<Arch, false, Kernels>,
-                         xsimd::batch<float, Arch>::size});
+      kernels::CpuDevice{
+          kernels::launch_packs<Arch, kernels::Part<kernels::Fixed::none, 0, 1, Kernels>>,
+          xsimd::batch<float, Arch>::size});
   const Channels channels = draw_channels({}, 0, 50);
   const Job job = make_job({}, {.scheme = Scheme::miso, .an = An::none}, {}, 4, 0);
   const Designs own = solve_in_chunks(backend, job, view_of(channels));
