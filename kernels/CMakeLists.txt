@@ -1,7 +1,8 @@
 # The portable code comes first, so that the linker keeps its copy of any shared inline function.
-add_library(luxveil_kernels STATIC cpu/backend.cpp cpu/draws.cpp cpu/product.cpp)
+add_library(luxveil_kernels STATIC cpu/backend.cpp cpu/draws.cpp cpu/native_tapes.cpp cpu/product.cpp)
 # Lets the compiler work out both sides of a choice. No result changes.
 set_source_files_properties(cpu/draws.cpp PROPERTIES COMPILE_OPTIONS -fno-trapping-math)
+set_source_files_properties(cpu/native_tapes.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
 target_link_libraries(luxveil_kernels PUBLIC luxveil_options PRIVATE Eigen3::Eigen ${CMAKE_DL_LIBS})
 
 # Compiles a source once for each part of the kernels; see problems/parts.hpp.
@@ -31,6 +32,13 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     list(APPEND unroll -fschedule-insns -fsched-pressure)
     # GCC 12 warns of the undefined registers inside its own AVX-512 intrinsics.
     list(APPEND avx512 -Wno-maybe-uninitialized -Wno-uninitialized)
+  endif()
+  find_path(XBYAK_INCLUDE_DIR xbyak/xbyak.h)
+  if(XBYAK_INCLUDE_DIR)
+    target_include_directories(luxveil_kernels SYSTEM PRIVATE ${XBYAK_INCLUDE_DIR})
+    target_compile_definitions(luxveil_kernels PRIVATE LUXVEIL_HAS_XBYAK)
+  else()
+    message(STATUS "luxveil: without libxbyak-dev, formulas are interpreted, which is slower")
   endif()
   set(avx_parts 3)
   target_compile_definitions(luxveil_kernels PRIVATE LUXVEIL_AVX_PARTS=${avx_parts})

@@ -3,8 +3,8 @@
 
 build_packages=(g++ cmake ninja-build ccache ca-certificates libeigen3-dev librandom123-dev libboost-dev
   libmatio-dev libhdf5-dev libzip-dev libexpat1-dev libopenmpi-dev openmpi-bin zlib1g-dev gnuplot-nox)
-# CMake fetches any of these that the system lacks, or has too old.
-header_packages=(libxsimd-dev libcli11-dev libtomlplusplus-dev nlohmann-json3-dev libfmt-dev)
+# CMake fetches any of these that the system lacks, or has too old, and does without Xbyak.
+header_packages=(libxsimd-dev libcli11-dev libtomlplusplus-dev nlohmann-json3-dev libfmt-dev libxbyak-dev)
 test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libthrust-dev libbenchmark-dev libnlopt-dev
   libnlopt-cxx-dev python3-dev python3-venv git make)
 

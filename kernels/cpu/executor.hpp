@@ -10,6 +10,7 @@
 #include "kernels/backend.hpp"
 #include "kernels/cpu/draws.hpp"
 #include "kernels/cpu/launch.hpp"
+#include "kernels/cpu/native_tapes.hpp"
 #include "kernels/cpu/product.hpp"
 #include "kernels/problems/list.hpp"
 #include "kernels/stages/layout.hpp"
@@ -80,6 +81,10 @@ class CpuExecutor {
 
   template <class T>
   static void reserve(Buffer<T>& buffer, std::size_t count) {
+  [[nodiscard]] std::shared_ptr<NativeTapes> translator_for(const Buffer<Instruction>& code) const {
+    return std::make_shared<NativeTapes>(code.data(), device_.lanes);
+  }
+
     if (buffer.size() < count) buffer.resize(count);
   }
   template <class T>

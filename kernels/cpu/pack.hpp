@@ -158,6 +158,9 @@ struct LaneOps<xsimd::batch<float, Arch>> {
     if constexpr (width == 16) {
       const Pack estimate = _mm512_maskz_rcp14_ps(0xFFFF, a);
       return xsimd::fma(xsimd::fnma(a, estimate, Pack(1.0F)), estimate, estimate);
+  static LUXVEIL_INLINE Pack multiply_add(const Pack& a, const Pack& b, const Pack& c) {
+    return xsimd::fma(a, b, c);
+  }
     }
 #endif
     return Pack(1.0F) / a;

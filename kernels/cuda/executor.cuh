@@ -94,6 +94,10 @@ class ThrustExecutor {
     return queue_->share(values, holder);
   }
 
+  static std::shared_ptr<NativeTapes> translator_for(const Buffer<Instruction>& /*code*/) {
+    return nullptr;
+  }
+
   void wait() {
     if (!queue_->is_gathering()) queue_->wait();
   }

@@ -47,6 +47,7 @@ struct LaneOps<Real> {
 
   static LUXVEIL_INLINE Real min(Real a, Real b) { return std::fmin(a, b); }
   static LUXVEIL_INLINE Real max(Real a, Real b) { return std::fmax(a, b); }
+  static LUXVEIL_INLINE Real multiply_add(Real a, Real b, Real c) { return a * b + c; }
   static LUXVEIL_INLINE Real abs(Real a) { return std::fabs(a); }
   static LUXVEIL_INLINE Real sqrt(Real a) { return std::sqrt(a); }
   static LUXVEIL_INLINE Real log1p(Real a) { return std::log1p(a); }

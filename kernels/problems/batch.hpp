@@ -47,7 +47,8 @@ struct Batch {
   [[nodiscard]] LUXVEIL_INLINE Verdict judge(Truth on_gains, const double* of_design, double* spare,
                                              double null_share = 0) const {
     clear_uncertain_inputs(judge_tape.ports, spare);
-    return kernels::judge(problem.code, judge_tape, model, on_gains, of_design, spare, null_share);
+    return kernels::judge(problem.tapes.code, judge_tape, model, on_gains, of_design, spare,
+                          null_share);
   }
   LUXVEIL_INLINE void silence(int item) const {
     for (int i = 0; i < model.columns() * model.leds; ++i) design(item)[i] = 0;

@@ -3,7 +3,9 @@
 
 #include <cstdint>
 #include <cstring>
+#include <span>
 
+#include "kernels/lanes/array.hpp"
 #include "kernels/lanes/lane.hpp"
 
 namespace luxveil::kernels {
@@ -27,7 +29,20 @@ struct alignas(16) Instruction {
 /// A stretch of a tape.
 struct Pass {
   int begin, end;
+
+  bool operator==(const Pass&) const = default;
 };
+
+/// A part of a pass as a processor's own code, and then what is left to the interpreter.
+struct Stretch {
+  void (*run)(void* registers);
+  Pass rest;
+};
+
+class NativeTapes;
+
+/// Nothing, where the whole pass is to be interpreted. See `run_tape` for the copies.
+std::span<const Stretch> stretches_of(NativeTapes& native, Pass pass, int copies);
 
 template <class Lane>
 LUXVEIL_INLINE Lane constant_in(const Instruction& step) {
@@ -52,15 +67,56 @@ LUXVEIL_INLINE Lane result_of(const Instruction& step, const Registers& register
   return choose(is_nan, a, step.c == Instruction::exp ? exponential(a) : log_one_plus(a));
 }
 
-template <class Lane, class Registers>
+/// One of several sets of registers that lie side by side.
+template <int Copies, class Registers>
+struct OneCopy {
+  const Registers& all;
+  int copy;
+
+  LUXVEIL_INLINE auto operator[](int port) const { return all[port * Copies + copy]; }
+};
+
+/// Runs the pass on each of so many sets of registers. They share the cost of reading it, and the
+/// latency of one hides behind the others.
+template <class Lane, int Copies = 1, class Registers>
 LUXVEIL_SHARED void run_tape(const Instruction* code, Pass pass, Registers registers) {
   LUXVEIL_KEEP_LOOP
   for (const Instruction* next = code + pass.begin; next < code + pass.end; ++next) {
     const Instruction step = *next;
-    registers[step.to] = __builtin_expect(step.c >= 0, 1)
-                             ? registers[step.a] * registers[step.b] + registers[step.c]
-                             : result_of<Lane>(step, registers);
+    if (__builtin_expect(step.c >= 0, 1)) {
+      LUXVEIL_FOR (copy, 0, Copies) {
+        const OneCopy<Copies, Registers> own{registers, copy};
+        registers[step.to * Copies + copy] =
+            LaneOps<Lane>::multiply_add(own[step.a], own[step.b], own[step.c]);
+      }
+      continue;
+    }
+    LUXVEIL_KEEP_LOOP
+    for (int copy = 0; copy < Copies; ++copy)
+      registers[step.to * Copies + copy] =
+          result_of<Lane>(step, OneCopy<Copies, Registers>{registers, copy});
   }
 }
+
+/// What a search runs its passes from.
+struct Tapes {
+  const Instruction* code;
+  NativeTapes* native;  // Only on a CPU
+
+  template <int Copies = 1, class Lane>
+  LUXVEIL_SHARED void run(Pass pass, Array<Lane, 0> registers) const {
+    if constexpr (!std::floating_point<Lane>) {
+      if (pass.begin == pass.end) return;
+      const std::span<const Stretch> stretches = stretches_of(*native, pass, Copies);
+      for (const Stretch& stretch : stretches) {
+        stretch.run(&registers[0]);
+        if (stretch.rest.begin < stretch.rest.end)
+          run_tape<Lane, Copies>(code, stretch.rest, registers);
+      }
+      if (!stretches.empty()) return;
+    }
+    run_tape<Lane, Copies>(code, pass, registers);
+  }
+};
 
 }  // namespace luxveil::kernels

@@ -56,13 +56,13 @@ class Reducer {
                             doubt_.receivers, at.points, first_cloud};
         enter(reduction, truths);
         if (with_exact_share && is_mean) {
-          block.run(problem_.code, reduction.exact);
+          block.run(problem_.tapes, reduction.exact);
           LUXVEIL_FOR (t, 0, truths_in_a_block) {
             exact += block(own.value(), t);
           }
         }
-        block.run(problem_.code, {reduction.value.begin,
-                                  pass == 0 ? reduction.value.end : reduction.derivatives.end});
+        block.run(problem_.tapes, {reduction.value.begin,
+                                   pass == 0 ? reduction.value.end : reduction.derivatives.end});
         Lane weight[truths_in_a_block];
         LUXVEIL_FOR (t, 0, truths_in_a_block) {
           values_[first + t] = block(own.value(), t);

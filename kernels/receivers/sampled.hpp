@@ -65,7 +65,7 @@ class SampledReceivers : Shape {
       const FunctionPorts own = reduction.ports();
       const FunctionPorts model =
           reduction.ports(problem_.tape.ports.exchanged(reduction.first_port));
-      reducer_.block.run(problem_.code, reduction.constants);
+      reducer_.block.run(problem_.tapes, reduction.constants);
       int end_cloud = first_cloud;
       LUXVEIL_KEEP_LOOP
       for (int i = 0; i < reduction.levels; ++i) {

@@ -114,7 +114,7 @@ class UncertainReceivers : Shape {
   /// A design that is to be scored is seen on the fine sample, with its corners at their sharpest.
   LUXVEIL_INLINE void evaluate(const Estimates& gains, const Precoder& design, Numbers& tape,
                                bool to_score) {
-    run_tape<Lane>(problem_.code, problem_.tape.prepare, tape);
+    problem_.tapes.run(problem_.tape.prepare, tape);
     Parts own = parts();
     // A start is evaluated as often as any in its pack needs, which must leave no trace.
     if (is_opening_) own.worst.forget();
@@ -137,7 +137,7 @@ class UncertainReceivers : Shape {
   /// The merit leaves out the barrier, and changes with the softness, so it may rise a little.
   LUXVEIL_INLINE void review(Numbers& tape, const Lane& barriers) {
     is_opening_ = false;
-    run_tape<Lane>(problem_.code, problem_.tape.assess, tape);
+    problem_.tapes.run(problem_.tape.assess, tape);
     damping_.review(
         tape[Ports::merit],
         tape[Ports::scale] * (barriers + softness_ * tuning::rise_for_softness + tuning::drift),

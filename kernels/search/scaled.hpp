@@ -22,14 +22,14 @@ struct Scaled {
   bool quiet;  // No AN. A column for it may be there all the same, and stays 0
 
   float sinr_floor;
-  float an_power_floor;     // P_th / Δ²
-  float sinr_noise;         // The 1 in S / (J + 1), in the units of the gains
-  float efficiency_unit;    // One bit/s/Hz/W in the units of the objective
-  float swing_cost;         // ζ Δ² over the static power
-  const Instruction* code;  // Of a stated problem's tapes
-  SearchTape tape;          // In this launch
-  bool stand_ins;           // See JudgeTape
-  float swing_power;        // ζ Δ², in watts
+  float an_power_floor;   // P_th / Δ²
+  float sinr_noise;       // The 1 in S / (J + 1), in the units of the gains
+  float efficiency_unit;  // One bit/s/Hz/W in the units of the objective
+  float swing_cost;       // ζ Δ² over the static power
+  Tapes tapes;            // Of a stated problem
+  SearchTape tape;        // In this launch
+  bool stand_ins;         // See JudgeTape
+  float swing_power;      // ζ Δ², in watts
 
   // The first row of each of a realization's own data.
   int signal_leds_row;  // One for each Bob; -1 in MISO

@@ -30,7 +30,7 @@ class InteriorPoint : public Gains<Lane, Shape> {
         receivers(scratch, scaled) {}
 
   [[nodiscard]] LUXVEIL_INLINE Ports ports() const { return receivers.ports(); }
-  LUXVEIL_INLINE void run(Pass pass) { run_tape<Lane>(problem.code, pass, registers); }
+  LUXVEIL_INLINE void run(Pass pass) { problem.tapes.run(pass, registers); }
 
   LUXVEIL_INLINE void set_up(const Cells<Lane>& cells) {
     this->load(cells);

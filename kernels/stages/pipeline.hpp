@@ -184,13 +184,14 @@ class Pipeline final : public Backend {
       send(job.program->code, code_);
       send(job.program->levels, levels_);
       send(job.program->reductions, reductions_);
+      native_ = executor_.translator_for(code_);
     }
     if (job.truths && std::exchange(truth_tables_, job.truths) != job.truths) {
       send(job.truths->deviates, deviates_);
       send(job.truths->order, order_);
     }
     if (job.zone && std::exchange(zone_, job.zone) != job.zone) send(job.zone->table, zone_table_);
-    problem.code = code_.data();
+    problem.tapes = {code_.data(), native_.get()};
     Uncertainty& doubt = problem.uncertainty;
     doubt.levels = levels_.data();
     doubt.reductions = reductions_.data();
@@ -286,6 +287,7 @@ class Pipeline final : public Backend {
   Buffer<double> objectives_;
 
   Buffer<double> gains_;
+  std::shared_ptr<NativeTapes> native_;
   Buffer<double> truths_;
   Buffer<double> people_;
 

@@ -34,7 +34,7 @@ class Measurement : Gains<Lane, Shape> {
     LUXVEIL_KEEP_LOOP
     for (int index = 0; index < doubt_.reduction_count; ++index) {
       const Reduction reduction = doubt_.reductions[index];
-      block_.run(problem.code, reduction.constants);
+      block_.run(problem.tapes, reduction.constants);
       LUXVEIL_KEEP_LOOP
       for (int i = 0; i < reduction.certain; ++i)
         block_.set(reduction.ports().argument(reduction.levels + i),
@@ -91,7 +91,7 @@ class Measurement : Gains<Lane, Shape> {
         }
         first += level.clouds * at.points;
       }
-      block_.run(problem.code, reduction.exact);
+      block_.run(problem.tapes, reduction.exact);
       LUXVEIL_FOR (t, 0, truths_in_a_block) {
         values_[truth + t] = block_(reduction.ports().value(), t);
       }

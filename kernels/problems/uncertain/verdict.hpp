@@ -71,7 +71,7 @@ class Examination {
                                  : model_of(doubt_.reductions[i - doubt_.extremes]).value()] =
           values_[i] + shift(i);
     }
-    const Verdict certain = judge(batch_.problem.code, batch_.judge_tape, batch_.model,
+    const Verdict certain = judge(batch_.problem.tapes.code, batch_.judge_tape, batch_.model,
                                   batch_.gains(item_), batch_.design(item_), spare_);
     const double uncertain = spare_[Ports::uncertain_violation];
     return {certain.objective, uncertain <= certain.violation || std::isnan(certain.violation)
