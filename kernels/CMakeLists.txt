@@ -24,7 +24,7 @@ luxveil_add_parts(portable cpu/part.cpp 1 DEFINITIONS LUXVEIL_ARCH=default_arch 
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(avx2 -mavx2 -mfma)
-  set(avx512 -mavx512f -mavx512cd -mavx512dq -mfma -mprefer-vector-width=512)
+  set(avx512 -mavx512f -mavx512cd -mavx512dq -mbmi2 -mfma -mprefer-vector-width=512)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     # Arrays of a fixed shape stay in registers only if their loops unroll completely.
     set(unroll --param=max-completely-peeled-insns=4000 --param=max-completely-peel-times=32)

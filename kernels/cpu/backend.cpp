@@ -23,7 +23,7 @@ std::vector<Variant> runnable_variants() {
   std::vector<Variant> variants;
 #if defined(__x86_64__)
   if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512cd") &&
-      __builtin_cpu_supports("avx512dq")) {
+      __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("bmi2")) {
     variants.push_back({"avx512", device_of<16, LUXVEIL_AVX_PARTS>()});
   }
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {

@@ -10,6 +10,10 @@
 #include "kernels/cpu/transpose.hpp"
 #include "kernels/problems/parts.hpp"
 
+#if defined(__AVX512F__)
+#include "kernels/cpu/window.hpp"
+#endif
+
 namespace luxveil::kernels {
 
 template <class Arch>
@@ -37,6 +41,9 @@ struct LaneOps<xsimd::batch<float, Arch>> {
   struct Items {
     alignas(64) int index[width];
     bool consecutive;
+#if defined(__AVX512F__)
+    Window window;
+#endif
 
     // A kernel has hundreds of these. Inlined, they would take most of the build's time.
     [[gnu::noinline]] Pack load(const float* row) const {
@@ -73,6 +80,12 @@ struct LaneOps<xsimd::batch<float, Arch>> {
           xsimd::select(where, *run++, Pack::load_unaligned(cells)).store_unaligned(cells);
         return;
       }
+#if defined(__AVX512F__)
+      if (window.is_open()) {
+        for (int i = 0; i < count; ++i) scatter(row + i * stride, run[i], where);
+        return;
+      }
+#endif
       const auto* values = reinterpret_cast<const float*>(run);
       for (auto lanes = bits_of(where); lanes != 0; lanes &= lanes - 1) {
         const int lane = std::countr_zero(lanes);
@@ -112,12 +125,16 @@ struct LaneOps<xsimd::batch<float, Arch>> {
       }
       result.consecutive =
           first + width <= count && result.index[width - 1] == result.index[0] + width - 1;
+#if defined(__AVX512F__)
+      if (!result.consecutive) result.window.open(result.index, std::min(width, count - first));
+#endif
       return result;
     }
 
     LUXVEIL_INLINE Pack gather(const float* row) const {
 #if defined(__AVX512F__)
       if constexpr (width == 16) {
+        if (window.is_open()) return window.load(row, index);
         return _mm512_mask_i32gather_ps(Pack(0.0F), 0xFFFF, _mm512_load_si512(index), row, 4);
       }
 #endif
@@ -129,6 +146,7 @@ struct LaneOps<xsimd::batch<float, Arch>> {
     LUXVEIL_INLINE void scatter(float* row, const Pack& value, const Mask& where) const {
 #if defined(__AVX512F__)
       if constexpr (width == 16) {
+        if (window.is_open()) return window.store(row, index, value, where.data);
         return _mm512_mask_i32scatter_ps(row, where.data, _mm512_load_si512(index), value, 4);
       }
 #endif
@@ -140,6 +158,9 @@ struct LaneOps<xsimd::batch<float, Arch>> {
 
   static LUXVEIL_INLINE Pack min(const Pack& a, const Pack& b) { return xsimd::min(a, b); }
   static LUXVEIL_INLINE Pack max(const Pack& a, const Pack& b) { return xsimd::max(a, b); }
+  static LUXVEIL_INLINE Pack multiply_add(const Pack& a, const Pack& b, const Pack& c) {
+    return xsimd::fma(a, b, c);
+  }
   static LUXVEIL_INLINE Pack abs(const Pack& a) { return xsimd::abs(a); }
   static LUXVEIL_INLINE Pack sqrt(const Pack& a) { return xsimd::sqrt(a); }
   static LUXVEIL_INLINE Pack log(const Pack& a) { return xsimd::log(a); }
@@ -158,12 +179,16 @@ struct LaneOps<xsimd::batch<float, Arch>> {
     if constexpr (width == 16) {
       const Pack estimate = _mm512_maskz_rcp14_ps(0xFFFF, a);
       return xsimd::fma(xsimd::fnma(a, estimate, Pack(1.0F)), estimate, estimate);
-  static LUXVEIL_INLINE Pack multiply_add(const Pack& a, const Pack& b, const Pack& c) {
-    return xsimd::fma(a, b, c);
-  }
     }
 #endif
     return Pack(1.0F) / a;
+  }
+
+  static LUXVEIL_INLINE Pack rough_reciprocal(const Pack& a) {
+#if defined(__AVX512F__)
+    if constexpr (width == 16) return _mm512_maskz_rcp14_ps(0xFFFF, a);
+#endif
+    return reciprocal(a);
   }
 
   /// 1 + a = 2^e m with m in [0.75, 1.5), and ln m = 2 atanh((m − 1) / (m + 1)).
@@ -181,9 +206,26 @@ struct LaneOps<xsimd::batch<float, Arch>> {
   }
 };
 
+/// A chunk's candidates do not fit in a core's own cache, and lie where no hardware could guess.
+inline void prefetch_candidates(const PackLaunch& call, int first, int count) {
+  constexpr int floats_in_a_line = 16;
+  const Workspace& work = call.work;
+  for (int i = first; i < std::min(first + count, call.count); ++i) {
+    const int item = call.items[i];
+    const int place =
+        call.launch.opens ? 0 : static_cast<int>(work.row(Workspace::next_slot)[item]);
+    const float* record =
+        work.row(work.slots) + (std::ptrdiff_t{item} * work.slot_count + place) * work.slot_size;
+    const int floats =
+        std::min(work.slot_size * (call.launch.opens ? work.slot_count : 1), 16 * floats_in_a_line);
+    for (int at = 0; at < floats; at += floats_in_a_line) __builtin_prefetch(record + at);
+  }
+}
+
 template <class Pack, class Chosen>
 __attribute__((flatten)) void run_packs(const PackLaunch& call) {
   for (int first = 0; first < call.count; first += LaneOps<Pack>::width) {
+    prefetch_candidates(call, first + LaneOps<Pack>::width, LaneOps<Pack>::width);
     run_kernel<Pack, Chosen>(call.launch, call.problem, call.work,
                              Items<Pack>::of(call.items, first, call.count),
                              {.far = static_cast<Pack*>(call.scratch)});

@@ -59,6 +59,7 @@ struct LaneOps<Real> {
   static LUXVEIL_INLINE Real select(bool mask, Real a, Real b) { return mask ? a : b; }
   static LUXVEIL_INLINE bool any(bool mask) { return mask; }
   static LUXVEIL_INLINE Real reciprocal(Real a) { return 1 / a; }
+  static LUXVEIL_INLINE Real rough_reciprocal(Real a) { return 1 / a; }
 };
 
 /// What a constant is held in beside a Number.
@@ -129,6 +130,11 @@ LUXVEIL_INLINE Lane with_sign(const Lane& size, const Lane& sign) {
 template <class Lane>
 LUXVEIL_INLINE Lane inverse(const Lane& a) {
   return LaneOps<Lane>::reciprocal(a);
+}
+/// To four digits, for what only sets the length of a step.
+template <class Lane>
+LUXVEIL_INLINE Lane rough_inverse(const Lane& a) {
+  return LaneOps<Lane>::rough_reciprocal(a);
 }
 template <class Lane>
 LUXVEIL_INLINE Lane choose(const Mask<Lane>& mask, const Lane& a, const Lane& b) {

@@ -97,7 +97,7 @@ class Links : AdmmVariables<Lane, Shape>, public Gains<Lane, Shape> {
   /// Sets a user's model in one column from half its gradient and half its curvature.
   LUXVEIL_INLINE void set_model(int user, const Lane& at, const Lane& gradient,
                                 const Lane& curvature, const Lane& half_regularisation) {
-    const Lane inverse_curvature = inverse(curvature);
+    const Lane inverse_curvature = rough_inverse(curvature);
     variance[user] = half_regularisation * inverse_curvature;
     target[user] = at - gradient * inverse_curvature;
   }

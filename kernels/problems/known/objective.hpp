@@ -59,7 +59,7 @@ class Known {
       if (update_level) secrecy += log_one_plus(at_least((bob - eve) * over_eve, 0)) * served(b);
     }
     if (update_level) level_ = secrecy * inverse(norm * links.problem.swing_cost + 1.0F);
-    return {(scale + level_ * tuning::penalty_for_level) * inverse(norm + 1e-15F), level_,
+    return {(scale + level_ * tuning::penalty_for_level) * rough_inverse(norm + 1e-15F), level_,
             1 + tuning::extrapolation};
   }
 

@@ -79,10 +79,10 @@ class SeparateEves : Shape {
       }
     }
     if (eves() == 1) return;
-    const Lane rate = inverse(exposure);
+    const Lane rate = rough_inverse(exposure);
     damping_[message] = rate;
     // Near the worst Eve, a ratio less 1 is as good as its logarithm.
-    const Lane scale = rate * inverse(worst + 1.0F);
+    const Lane scale = rate * rough_inverse(worst + 1.0F);
     LUXVEIL_FOR (k, 0, eves()) {
       sorted_[k] = weights_[first + k] = multipliers_[first + k] + (excess_[k] - worst) * scale;
     }
