@@ -71,6 +71,7 @@ class StepWriter {
             .carried = form_.carried,
             .rows = static_cast<int>(std::ranges::count_if(rows_, &Row::is_inequality)),
             .registers = tape.registers,
+            .couplings = couplings_,
             .eves_collude = eves_collude_,
             .in_logarithms = form_.in_logarithms};
   }
@@ -234,6 +235,7 @@ class StepWriter {
     Vector gradient = lifted(in_powers);
     for (auto group = form_.epigraphs.rbegin(); group != form_.epigraphs.rend(); ++group)
       eliminate(group->variable, hessian, gradient);
+    note_couplings(hessian);
     PassPlan plan{{{Ports::dual_size, dual_size_}}};
     for (int i = 0; i < ports_.variables(); ++i) {
       plan.outputs.push_back({ports_.gradient(i), gradient[i]});
@@ -246,6 +248,18 @@ class StepWriter {
       plan.outputs.push_back({ports_.level_weight(level), level_weights_[level]});
     }
     return plan;
+  }
+
+  void note_couplings(const Matrix& hessian) {
+    std::map<int, unsigned> user_of;
+    for (int user = 0; user <= ports_.users; ++user) {
+      for (int c = 0; c < ports_.columns; ++c) user_of[ports_.variable(user, c)] = user;
+    }
+    for (const auto& [at, entry] : hessian) {
+      if (entry.is_zero() || !user_of.contains(at.first)) continue;
+      couplings_.at(user_of.at(at.first)) |= 1U << user_of.at(at.second);
+      couplings_.at(user_of.at(at.second)) |= 1U << user_of.at(at.first);
+    }
   }
 
   // Each power φ adds ∂L/∂φ ∇²φ + 2 regularisation m metric(φ), where
@@ -386,6 +400,7 @@ class StepWriter {
   Number dual_size_;
   std::vector<CarriedRow> rows_;
   std::vector<Pivot> pivots_;
+  decltype(kernels::SearchTape::couplings) couplings_{};
   Vector metric_weights_;
   Vector level_prices_;
   Vector level_weights_;

@@ -17,7 +17,6 @@ class DirectSystem : Shape {
  public:
   LUXVEIL_INLINE DirectSystem(Scratch<Lane>& scratch, const Scaled& problem)
       : Shape(problem),
-        row_(scratch, users() + 1),
         descent_(scratch, entries()),
         matrix_(scratch, triangle(entries())),
         system_(scratch, entries()) {}
@@ -27,33 +26,16 @@ class DirectSystem : Shape {
                             const LedBarrier<Lane, Shape>& limits, const Array<Lane, 0>& tape,
                             Precoder& step) {
     const Ports ports{bobs(), users(), columns()};
-    const auto lift = [&](int user, int column, int led) {
-      return user < users() ? gains.gains[user * leds() + led]
-                            : design[column * leds() + led] * 2.0F;
-    };
-    // Σ_u Λ_u,cn × of(u)
-    const auto lifted = [&](int column, int led, auto of) {
-      Lane sum = lift(0, column, led) * of(0);
-      LUXVEIL_FOR (u, 1, users() + 1) {
-        sum += lift(u, column, led) * of(u);
-      }
-      return sum;
-    };
     LUXVEIL_FOR (c, 0, columns()) {
+      LUXVEIL_FOR (d, 0, c + 1) {
+        form_block(gains, design, tape, c, d);
+      }
+      const Row slope = lifted(gains, design, c, ~0U,
+                               [&](int u) { return tape[ports.gradient(ports.variable(u, c))]; });
       LUXVEIL_FOR (n, 0, leds()) {
         const int i = c * leds() + n;
-        step[i] = descent_[i] = -limits.gradient[i] - lifted(c, n, [&](int u) {
-          return tape[ports.gradient(ports.variable(u, c))];
-        });
+        step[i] = descent_[i] = -limits.gradient[i] - slope.of[n];
         LUXVEIL_FOR (d, 0, c + 1) {
-          LUXVEIL_FOR (v, 0, users() + 1) {
-            row_[v] = lifted(c, n, [&](int u) {
-              return tape[ports.hessian(ports.variable(u, c), ports.variable(v, d))];
-            });
-          }
-          LUXVEIL_FOR (m, 0, d == c ? n + 1 : leds()) {
-            matrix_[triangle(i) + d * leds() + m] = lifted(d, m, [&](int v) { return row_[v]; });
-          }
           matrix_[triangle(i) + d * leds() + n] +=
               limits.shared[n] * limits.tilt[i] * limits.tilt[d * leds() + n];
         }
@@ -70,7 +52,62 @@ class DirectSystem : Shape {
   }
 
  private:
-  Array<Lane, Shape::fixed_users + 1> row_;
+  /// The loops over the LEDs are innermost, since the number of users may be open.
+  struct Row {
+    Lane of[Shape::fixed_leds];
+  };
+
+  /// Σ_u Λ_u,c × factor(u), where the factor is 0 for the users without a bit in `which`. A row of
+  /// Λ is a user's gains, or twice the column.
+  template <class Factor>
+  [[nodiscard]] LUXVEIL_INLINE Row lifted(const Gains<Lane, Shape>& gains, const Precoder& design,
+                                          int column, std::uint32_t which, Factor factor) const {
+    Row sum;
+    const Lane of_norm = factor(users()) * 2.0F;
+    LUXVEIL_FOR (n, 0, leds()) {
+      sum.of[n] = design[column * leds() + n] * of_norm;
+    }
+    LUXVEIL_FOR (u, 0, users()) {
+      if ((which >> static_cast<unsigned>(u) & 1U) == 0) continue;
+      const Lane own = factor(u);
+      LUXVEIL_FOR (n, 0, leds()) {
+        sum.of[n] += gains.gains[u * leds() + n] * own;
+      }
+    }
+    return sum;
+  }
+
+  /// Of Λᵀ Q Λ, for the columns d ≤ c.
+  LUXVEIL_INLINE void form_block(const Gains<Lane, Shape>& gains, const Precoder& design,
+                                 const Array<Lane, 0>& tape, int c, int d) {
+    const Ports ports{bobs(), users(), columns()};
+    const auto row_of = [&](int u) {
+      return lifted(gains, design, d, gains.problem.tape.couplings[u], [&](int v) {
+        return tape[ports.hessian(ports.variable(u, c), ports.variable(v, d))];
+      });
+    };
+    Row block[Shape::fixed_leds];
+    const Row of_norm = row_of(users());
+    LUXVEIL_FOR (n, 0, leds()) {
+      LUXVEIL_FOR (m, 0, d == c ? n + 1 : leds()) {
+        block[n].of[m] = design[c * leds() + n] * 2.0F * of_norm.of[m];
+      }
+    }
+    LUXVEIL_FOR (u, 0, users()) {
+      const Row own = row_of(u);
+      LUXVEIL_FOR (n, 0, leds()) {
+        LUXVEIL_FOR (m, 0, d == c ? n + 1 : leds()) {
+          block[n].of[m] += gains.gains[u * leds() + n] * own.of[m];
+        }
+      }
+    }
+    LUXVEIL_FOR (n, 0, leds()) {
+      LUXVEIL_FOR (m, 0, d == c ? n + 1 : leds()) {
+        matrix_[triangle(c * leds() + n) + d * leds() + m] = block[n].of[m];
+      }
+    }
+  }
+
   Precoder descent_;  // −g
   Array<Lane, triangle(fixed_entries)> matrix_;
   SymmetricSystem<Lane, fixed_entries> system_;

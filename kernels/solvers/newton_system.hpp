@@ -35,10 +35,10 @@ class NewtonSystem : Shape {
  public:
   LUXVEIL_INLINE NewtonSystem(Scratch<Lane>& scratch, const Scaled& problem)
       : Shape(problem),
-        row_(scratch, variables()),
+        row_(scratch, group * variables()),
         system_(scratch, rank()),
         matrix_(scratch, triangle(rank())),
-        factor_(scratch, variables() * entries()),
+        factor_(scratch, (variables() + group) * entries()),
         pivot_(scratch, rank()),
         reflection_(scratch, rank()),
         scale_(scratch, entries()),
@@ -84,6 +84,11 @@ class NewtonSystem : Shape {
   }
 
  private:
+  /// So many columns or rows are worked on at once. They share their loads, and the latency of
+  /// one sum hides behind the others. `factor_` ends in that many columns of zeros.
+  static constexpr int group = 4;
+  using Sums = Lane[group];
+
   [[nodiscard]] LUXVEIL_INLINE Ports ports() const { return {bobs(), users(), columns()}; }
   [[nodiscard]] LUXVEIL_INLINE int variables() const { return ports().variables(); }
   [[nodiscard]] LUXVEIL_INLINE int rank() const {
@@ -129,6 +134,9 @@ class NewtonSystem : Shape {
 
   /// F Λᵀ. A row of Λ is a user's gains, or twice the column, on the LEDs that carry that column.
   LUXVEIL_INLINE void lift(const Gains<Lane, Shape>& gains, const Precoder& design) {
+    LUXVEIL_EACH (i, 0, group * entries()) {
+      factor_[variables() * entries() + i] = Lane(0);
+    }
     LUXVEIL_FOR (c, 0, columns()) {
       LUXVEIL_FOR (n, 0, leds()) {
         const int i = c * leds() + n;
@@ -173,7 +181,10 @@ class NewtonSystem : Shape {
 
   /// Leaves R above the diagonal of `factor_`, and the reflections' vectors on it and below.
   LUXVEIL_INLINE void triangulate() {
-    LUXVEIL_FOR (k, 0, rank()) {
+    LUXVEIL_EACH (k, 0, variables()) {
+      const int end_of_group = k - k % group + group;
+      if (k > 0 && k % group == 0) reflect_group(k);
+      if (k >= rank()) continue;
       const int diagonal = k * entries() + k;
       const Lane square = along_reflection(k, factor_, k * entries());
       const Lane norm = with_sign(root(square), factor_[diagonal]);
@@ -181,30 +192,78 @@ class NewtonSystem : Shape {
       factor_[diagonal] += norm;
       reflection_[k] =
           choose(square > Lane(tiny * rounding), inverse(norm * factor_[diagonal]), Lane(0));
-      LUXVEIL_FOR (j, k + 1, variables()) {
+      LUXVEIL_EACH (j, k + 1, end_of_group < variables() ? end_of_group : variables()) {
         reflect(k, factor_, j * entries());
       }
     }
   }
 
-  /// I + R Q Rᵀ.
+  /// Applies all the earlier reflections to the group from this column on. Each pass applies one,
+  /// and finds the products with the next.
+  LUXVEIL_INLINE void reflect_group(int first) {
+    const auto at = [&](int g, int i) -> Lane& { return factor_[(first + g) * entries() + i]; };
+    Sums along;
+    LUXVEIL_FOR (g, 0, group) {
+      along[g] = along_reflection(0, factor_, (first + g) * entries());
+    }
+    LUXVEIL_EACH (k, 0, first < rank() ? first : rank()) {
+      Sums share;
+      LUXVEIL_FOR (g, 0, group) {
+        share[g] = along[g] * reflection_[k];
+        along[g] = Lane(0);
+        at(g, k) -= factor_[k * entries() + k] * share[g];
+      }
+      LUXVEIL_EACH (i, k + 1, entries()) {
+        const Lane own = factor_[k * entries() + i];
+        const Lane next = factor_[(k + 1) * entries() + i];
+        LUXVEIL_FOR (g, 0, group) {
+          const Lane entry = at(g, i) - own * share[g];
+          at(g, i) = entry;
+          along[g] += next * entry;
+        }
+      }
+    }
+  }
+
+  /// The group of R's rows from `first` on, times a vector. The sums beyond R mean nothing.
+  template <class Vector>
+  LUXVEIL_INLINE void multiply(int first, Vector vector, Sums& sums) const {
+    LUXVEIL_FOR (g, 0, group) {
+      sums[g] = Lane(0);
+    }
+    LUXVEIL_FOR (h, 0, group) {
+      if (first + h >= variables()) continue;
+      const Lane entry = vector(first + h);
+      LUXVEIL_FOR (g, 0, h + 1) {
+        if (first + g < rank()) sums[g] += upper(first + g, first + h) * entry;
+      }
+    }
+    LUXVEIL_EACH (k, first + group, variables()) {
+      const Lane entry = vector(k);
+      LUXVEIL_FOR (g, 0, group) {
+        sums[g] += factor_[k * entries() + first + g] * entry;
+      }
+    }
+  }
+
+  /// I + R Q Rᵀ. `row_` holds a group of rows of R Q.
   LUXVEIL_INLINE void form(const Registers& tape) {
-    LUXVEIL_FOR (j, 0, rank()) {
-      LUXVEIL_FOR (l, j, variables()) {
-        row_[l] = pivot_[j] * tape[ports().hessian(l, j)];
-      }
-      LUXVEIL_FOR (k, j + 1, variables()) {
-        const Lane entry = upper(j, k);
-        LUXVEIL_FOR (l, j, variables()) {
-          row_[l] += entry * tape[ports().hessian(k, l)];
+    Sums sums;
+    LUXVEIL_EACH (j, 0, rank()) {
+      const int first = j - j % group;
+      LUXVEIL_EACH (l, j, j == first ? variables() : j) {
+        multiply(j, [&](int k) { return tape[ports().hessian(k, l)]; }, sums);
+        LUXVEIL_FOR (g, 0, group) {
+          row_[l * group + g] = sums[g];
         }
       }
-      LUXVEIL_FOR (i, j, rank()) {
-        Lane sum(i == j ? 1.0F : 0.0F);
-        LUXVEIL_FOR (l, i, variables()) {
-          sum += row_[l] * upper(i, l);
+      LUXVEIL_KEEP_LOOP
+      for (int i = first; i < rank(); i += group) {
+        multiply(i, [&](int l) { return row_[l * group + j - first]; }, sums);
+        LUXVEIL_FOR (g, 0, group) {
+          if (i + g >= j && i + g < rank())
+            matrix_[triangle(i + g) + j] = sums[g] + (i + g == j ? 1.0F : 0.0F);
         }
-        matrix_[triangle(i) + j] = sum;
       }
     }
   }

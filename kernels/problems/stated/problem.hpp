@@ -13,7 +13,7 @@ struct OnFormulas {
   template <class Shape>
   using In = Contest<Solver, Shape>;
   using Shapes = TypeList<Shape<4, 4, 2, Carriers::all>>;
-  using CpuShapes = TypeList<Shape<4, 4, 3, Carriers::all>>;
+  using CpuShapes = TypeList<Shape<4, 0, 2, Carriers::all>, Shape<4, 0, 3, Carriers::all>>;
 
   /// An instruction of a tape counts as several of a kernel's.
   static double step_work(const Scaled& problem) {
