@@ -7,6 +7,7 @@
 #include <set>
 
 #include "host/formula/convexity.hpp"
+#include "host/formula/floors.hpp"
 #include "host/formula/judge_tape.hpp"
 #include "host/formula/reduction_tapes.hpp"
 #include "host/formula/search_tape.hpp"
@@ -60,6 +61,7 @@ class Compiler {
       }
     }
     program.impossible = problem_.formulations[0].rows.impossible;
+    if (!is_uncertain()) program.floors = floors_of(problem_, model_.rate_snr_factor);
     program.convex = program.searches.size() == 1 && !is_uncertain() &&
                      is_known_to_be_convex(problem_, model_.bobs + most);
     return program;

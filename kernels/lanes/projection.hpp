@@ -19,7 +19,7 @@ LUXVEIL_INLINE Lane simplex_threshold(Values& values, int count) {
   Lane threshold = excess;
   LUXVEIL_FOR (i, 1, count) {
     excess += values[i];
-    threshold = greater(threshold, excess * (1.0F / static_cast<float>(i + 1)));
+    threshold = greater(threshold, excess * (1 / static_cast<Scalar<Lane>>(i + 1)));
   }
   return threshold;
 }

@@ -72,6 +72,9 @@ class SymmetricSystem {
     });
   }
 
+  /// The lower triangle. A matrix that is put here can be factored in place.
+  LUXVEIL_INLINE Lane& packed(int index) { return factors_[index]; }
+
   template <class Vector>
   LUXVEIL_INLINE void solve(int size, Vector& x) const {
     LUXVEIL_FOR (i, 1, size) {

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "kernels/program/floors.hpp"
 #include "kernels/program/ports.hpp"
 #include "kernels/program/uncertainty.hpp"
 
@@ -20,6 +21,7 @@ struct Program {
   bool free_swing = false;  // The objective is the secrecy rate alone
   bool convex = false;      // Every local optimum is global
   bool impossible = false;  // The constraints contradict each other
+  Floors floors;
   std::vector<std::string> warnings;
 
   bool is_uncertain = false;

@@ -14,6 +14,7 @@ inline constexpr float stopped = 3;  // Stalled, or at an iteration limit
 inline constexpr float infeasible = 4;
 inline constexpr float not_found = 5;
 inline constexpr float bad_input = 6;
+inline constexpr float exact = 7;  // Optimal, with the design in double precision already
 }  // namespace progress
 
 /// The paper's method records the errors of this many iterations.

@@ -69,7 +69,8 @@ struct Finish {
     const Model& model = batch.model;
     const double* design = batch.design(item);
     double* spare = results.spare(item);
-    batch.fetch_design(item, batch.problem.design_row);
+    if (batch.cell(Workspace::progress, item) != progress::exact)
+      batch.fetch_design(item, batch.problem.design_row);
     if (batch.problem.signal_first) restore_led_order(item);
 
     Status status = status_of(item);
@@ -115,7 +116,7 @@ struct Finish {
 
   [[nodiscard]] LUXVEIL_INLINE Status status_of(int item) const {
     const float reached = batch.cell(Workspace::progress, item);
-    if (reached == progress::optimal) return Status::optimal;
+    if (reached == progress::optimal || reached == progress::exact) return Status::optimal;
     if (reached == progress::converged && batch.cell(Workspace::unsettled, item) == 0)
       return Status::converged;
     if (reached == progress::infeasible) return Status::infeasible;

@@ -1,4 +1,6 @@
 // Cone programs, against optima that Clarabel proved.
+#include <set>
+
 #include "host/intake/gains.hpp"
 #include "kernels/rates/scores.hpp"
 #include "tests/support/backends.hpp"
@@ -64,6 +66,48 @@ ON_EVERY_BACKEND(Convex);
 TEST_P(Convex, TheLeastPowerForEveryBobsSinrIsOptimal) {
   for (const char* floor : {"sinr >= 10", "db(sinr) >= 10"})
     expect_the_optima(least("swing_power", {floor}), "least_swing_power");
+}
+
+// The reference has no closed form, and searches for these as for any formula.
+TEST_P(Convex, TheLeastPowerForAnyFloorsIsTheReferences) {
+  const Channels channels = draw_realizations({}, 3, 1, 24, Sampling::random, 11);
+  std::set<Status> seen;
+  for (const std::vector<std::string>& constraints :
+       std::vector<std::vector<std::string>>{{"sinr >= [3, 10, 0.01]"},
+                                             {"rate >= 0.8"},
+                                             {"sinr[2] >= 20", "rate[3] >= 1e-4"},
+                                             {"signal >= 2 * interference + 30"},
+                                             {"sinr >= 1", "sinr[1] >= 9"},
+                                             {"sinr >= 2", "eve_sinr <= 2"}}) {
+    SCOPED_TRACE(constraints.back());
+    Problem problem = least("power", constraints);
+    std::tie(problem.an, problem.power_dbm) = std::pair(An::none, 30);
+    const Designs found = solve_here(problem, channels);
+    const Designs expected = solve({}, problem, channels, {.backend = BackendKind::reference});
+    for (std::size_t row = 0; row < channels.realizations(); ++row) {
+      seen.insert(found.status[row]);
+      if (found.status[row] == Status::infeasible) {
+        EXPECT_FALSE(kernels::has_design(expected.status[row])) << "row " << row;
+      }
+      if (!kernels::has_design(expected.status[row])) continue;
+      if (found.status[row] == Status::optimal || constraints.back() != "eve_sinr <= 2") {
+        EXPECT_NEAR(found.objectives[row] / expected.objectives[row], 1, 1e-3) << "row " << row;
+      }
+    }
+    EXPECT_THAT(violation({}, problem, channels, found.precoders),
+                testing::Each(testing::Not(testing::Gt(1e-6))));
+  }
+  EXPECT_THAT(seen, testing::IsSupersetOf({Status::optimal, Status::infeasible}));
+}
+
+TEST_P(Convex, BobsWhoCannotBeToldApartOrSeeNothingAreProvedInfeasible) {
+  Channels channels = draw_realizations({}, 2, 0, 3, Sampling::random, 2);
+  std::copy_n(channels.gains.begin(), 4, channels.gains.begin() + 4);
+  std::fill_n(channels.gains.begin() + 8, 4, 0);
+  Problem problem = least("swing_power", {"sinr >= 2"});
+  problem.power_dbm = 40;
+  EXPECT_THAT(solve_here(problem, channels).status,
+              testing::ElementsAre(Status::infeasible, Status::infeasible, Status::optimal));
 }
 
 TEST_P(Convex, TheHighestSinrForAllBobsIsOptimal) {

@@ -1,6 +1,7 @@
 // Any problem that a user states in formulas, with known CSI.
 #pragma once
 
+#include "kernels/problems/floors/least_power.hpp"
 #include "kernels/problems/known/problem.hpp"
 #include "kernels/problems/stated/equalities.hpp"
 #include "kernels/problems/stated/solver.hpp"
@@ -56,14 +57,19 @@ struct StatedProblem : ProblemDefaults {
                 .streams = judge.ports.columns - model.bobs,
                 .spare = judge.registers +
                          EqualityRepair::room(model, judge.ports.columns, judge.equalities)};
+    if (has_floors(job))
+      needs.spare = std::max(needs.spare, MeetFloors::room(job.program->floors.count, model.leds));
     for (const SearchTape& tape : job.program->searches)
       needs.slots = std::max(needs.slots, plan_for(job, tape, 0).slots);
     return needs;
   }
 
   static Work work(const Job& job, const Scaled& problem) {
-    return work_of(plan_for(job, job.program->searches.front(), 0), OnFormulas::step_work(problem),
-                   job.effort);
+    Work work = work_of(plan_for(job, job.program->searches.front(), 0),
+                        OnFormulas::step_work(problem), job.effort);
+    if (has_floors(job) && job.program->floors.are_all)
+      work.usual = MeetFloors::work(job.program->floors.count, problem.leds);
+    return work;
   }
 
   /// The Eves are sorted by threat, unless the formulas tell them apart. The rows of ranks then get
@@ -88,6 +94,10 @@ struct StatedProblem : ProblemDefaults {
   /// One start is enough for a convex problem, if it converges to a useful design.
   template <class Executor>
   static void search(Searcher<Executor>& searcher) {
+    const Floors& floors = searcher.job.program->floors;
+    if (has_floors(searcher.job))
+      searcher.executor.select(searcher.count,
+                               MeetFloors{searcher.batch, *searcher.referee, floors});
     const auto fully = [&] { search_fully<OnFormulas>(searcher, plan_for); };
     if (!searcher.job.program->convex) return fully();
     searcher.problem.tape = searcher.job.program->searches.front();
@@ -158,6 +168,10 @@ struct StatedProblem : ProblemDefaults {
  private:
   static constexpr int most_repairs = 8;
   static constexpr double everything = 2;
+
+  static bool has_floors(const Job& job) {
+    return job.program->floors.count > 0 && !job.model.siso();
+  }
 
   static Plan plan_for(const Job& job, const SearchTape& tape, int turn) {
     return plan_stated(job.model, tape, turn, job.model.listeners(), 1);
