@@ -19,7 +19,8 @@ struct Batch {
   double* designs;
   bool probing = false;  // See Probe
   JudgeTape judge_tape{};
-  bool maximizes = true;  // These three are the program's
+  Verdict* verdicts = nullptr;  // Where a search by formulas leaves them
+  bool maximizes = true;        // These three are the program's
   bool convex = false;
   bool impossible = false;
   double unit_floor = 0;  // P_th / Δ²

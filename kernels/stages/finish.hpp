@@ -42,7 +42,7 @@ struct EvaluateObjective {
   Batch batch;
   Results results;
   double* objectives;
-  const Verdict* verdicts;  // Where it is uncertain, and has been judged already
+  const Verdict* verdicts;  // Where it has been judged already
 
   LUXVEIL_INLINE void operator()(int item) const {
     objectives[item] = NAN;

@@ -162,6 +162,8 @@ class Pipeline final : public Backend {
     batch.unit_floor = model.an_power_floor / (model.amplitude_limit * model.amplitude_limit);
     set_ordinary_gains(batch);
     if (job.program) {
+      executor_.reserve(verdicts_, count);
+      batch.verdicts = verdicts_.data();
       batch.judge_tape = job.program->judge;
       batch.maximizes = job.program->maximizes;
       batch.convex = job.program->convex;
@@ -201,7 +203,6 @@ class Pipeline final : public Backend {
   }
 
   Referee referee_for(const Job& job, const Layout& layout) {
-    executor_.reserve(verdicts_, job.is_uncertain() ? count_ : 0);
     Referee referee{spare_.data(), layout.spare, verdicts_.data(), {}};
     if (!job.zone || layout.problem.uncertainty.extremes == 0) return referee;
     const Zone& zone = *job.zone;
@@ -231,7 +232,8 @@ class Pipeline final : public Backend {
     executor_.for_each(count_, Finish<P>{batch, results});
     if (job.assessment) assess_designs(*job.assessment);
     if (!job.has_objective) return;
-    const bool is_judged = job.assessment || job.is_uncertain();
+    const bool is_judged =
+        job.assessment || job.is_uncertain() || (std::is_same_v<P, StatedProblem> && !has_truths_);
     executor_.for_each(count_, EvaluateObjective{batch, results, objectives_.data(),
                                                  is_judged ? verdicts_.data() : nullptr});
   }

@@ -148,7 +148,7 @@ struct StatedProblem : ProblemDefaults {
 
   static LUXVEIL_INLINE Status repair(const Batch& batch, int item, Status status, double* spare) {
     const JudgeTape& judge = batch.judge_tape;
-    const Verdict verdict = meet_exactly(batch, item, spare);
+    const Verdict verdict = batch.verdicts[item] = meet_exactly(batch, item, spare);
     if (!(verdict.violation <= stated_allowance)) return Status::no_feasible_point;
     const bool unbounded = judge.may_diverge && (diverges(batch, item, tuning::near_null, spare) ||
                                                  diverges(batch, item, everything, spare));
