@@ -56,9 +56,13 @@ struct Batch {
   }
   /// From these rows of the workspace, in amperes. The columns beyond those solved for are 0.
   LUXVEIL_INLINE void fetch_design(int item, int first_row) const {
-    const int solved = problem.design_columns * model.leds;
-    for (int i = 0; i < model.columns() * model.leds; ++i)
-      design(item)[i] = i < solved ? model.amplitude_limit * widened(cell(first_row + i, item)) : 0;
+    double* entry = design(item);
+    for (int c = 0; c < model.columns(); ++c, first_row += problem.leds) {
+      for (int n = 0; n < model.leds; ++n)
+        *entry++ = c < problem.design_columns
+                       ? model.amplitude_limit * widened(cell(first_row + n, item))
+                       : 0;
+    }
   }
   /// Scales a user's gains into a place among the workspace's users. A boost of 0 leaves zeros.
   LUXVEIL_INLINE void store_gains(int item, int user, int place, int signal, double boost) const {
@@ -66,17 +70,20 @@ struct Batch {
     quickly_if<float>(is_ordinary(item), [&]<class Real>(Real) {
       const Real scale = gain_scale<Real>(model, own, user >= model.bobs) * as<Real>(boost);
       for (int n = 0; n < model.leds; ++n) {
-        cell(problem.gains_row + place * model.leds + n, item) =
+        cell(problem.gains_row + place * problem.leds + n, item) =
             is_above(boost, 0) ? static_cast<float>(as<Real>(own[swapped(n, signal)]) * scale) : 0;
       }
     });
+    LUXVEIL_KEEP_LOOP
+    for (int n = model.leds; n < problem.leds; ++n)
+      cell(problem.gains_row + place * problem.leds + n, item) = 0;
   }
 
   /// Sets the sizes anew if they are the paper's, so that a compiler which sees this knows them.
   LUXVEIL_INLINE bool fix_usual_sizes() {
     if (model.leds != 4 || model.first_eve != 1 || model.eve_model != EveModel::separate)
       return false;
-    model.leds = 4;
+    model.leds = problem.leds = 4;
     model.bobs = model.first_eve = 1;
     model.untrusted = false;
     model.eve_model = EveModel::separate;

@@ -18,6 +18,7 @@ struct Needs {
   int streams;                // The most of AN in any launch
   int slots = 1;              // For candidates
   bool signal_first = false;  // See Scaled
+  int dark_leds = 0;          // Added so that a fixed shape fits. No one sees them
   int trace_rows = 0;
   int spare = 0;  // Doubles for each realization, in `repair` and `review`
 };

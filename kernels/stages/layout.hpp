@@ -77,7 +77,7 @@ Layout lay_out(const Job& job, std::size_t count) {
   const Needs needs = P::needs(job);
   const int columns = model.bobs + needs.streams;
   Scaled problem{};
-  problem.leds = model.leds;
+  problem.leds = model.leds + needs.dark_leds;
   problem.bobs = model.bobs;
   problem.users = needs.users;
   problem.columns = problem.design_columns = columns;
@@ -99,9 +99,9 @@ Layout lay_out(const Job& job, std::size_t count) {
   problem.efficiency_unit = static_cast<float>(model.static_power / bits_per_double_nat);
   problem.signal_leds_row = Workspace::own_rows;
   problem.gains_row = problem.signal_leds_row + model.bobs;
-  problem.ranks_row = problem.gains_row + problem.users * model.leds;
+  problem.ranks_row = problem.gains_row + problem.users * problem.leds;
   problem.design_row = problem.ranks_row + std::max(model.leds, 2 * model.eves + 1);
-  problem.truths_row = problem.design_row + columns * model.leds;
+  problem.truths_row = problem.design_row + columns * problem.leds;
   if (job.is_uncertain()) add_uncertain_rows(job, problem);
 
   Workspace work{};

@@ -26,7 +26,8 @@ struct AgainstSeparate {
   using Shapes = decltype(UpToFiveEves<Carriers::first>{} + UpToFiveEves<Carriers::all>{} +
                           TypeList<Shape<4, 3, 3, Carriers::all, 2>>{});
 
-  using CpuShapes = TypeList<Shape<4, 7, 2, Carriers::all>, Shape<4, 4, 4, Carriers::all, 3>>;
+  using CpuShapes = TypeList<Shape<4, 7, 2, Carriers::all>, Shape<4, 7, 3, Carriers::all>,
+                             Shape<4, 4, 4, Carriers::all, 3>>;
 
   static double step_work(const Scaled& problem) { return admm_step_work(problem); }
 };
@@ -67,6 +68,13 @@ struct KnownEves : ProblemDefaults {
 
   static bool poses(const Job& job) { return job.model.csi == Csi::known; }
 
+  /// The fixed shapes have 4 LEDs, and are about twice as fast. With 2 LEDs, SISO has starts of its
+  /// own.
+  static int dark_leds(const Model& model) {
+    const bool may_fit = model.users() <= 7 && model.bobs <= 3 && !model.colludes();
+    return may_fit && model.leds > (model.siso() ? 2 : 1) ? std::max(4 - model.leds, 0) : 0;
+  }
+
   static Needs needs(const Job& job) {
     const Model& model = job.model;
     const Plan plan = plan_known(model);
@@ -74,6 +82,7 @@ struct KnownEves : ProblemDefaults {
             .streams = std::max(most_streams(model), plan.columns - model.bobs),
             .slots = plan.slots,
             .signal_first = model.siso() && model.bobs == 1,
+            .dark_leds = dark_leds(model),
             .spare = std::max(model.bobs, model.eves) * model.leds};
   }
 

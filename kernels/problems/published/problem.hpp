@@ -43,6 +43,7 @@ struct KnownAsPublished : KnownEves {
 
   static Needs needs(const Job& job) {
     Needs needs = KnownEves::needs(job);
+    needs.dark_leds = 0;
     needs.streams = job.model.an == ArtificialNoise::none ? 0 : job.model.streams;
     needs.slots = 1;
     needs.trace_rows = trace::size;
