@@ -74,7 +74,8 @@ struct Job {
   kernels::Model model{};
   Statement statement;
   Method method = Method::fast;
-  int effort = 1;
+  int effort = 1;           // At least 1
+  bool is_a_draft = false;  // A user's effort of 0
   bool keep_designs = true;
   bool each_bob = false;  // Gives a lone Bob's rates as it gives those of several
   /// For formulas, uncertain channels, or Bobs who are not trusted.

@@ -269,7 +269,7 @@ void validate(const Problem& problem, int leds, int eves, int bobs) {
 void validate(const SolverSettings& settings) {
   require_within("threads", settings.threads, 0, max_threads);
   require_within("signal_share", settings.signal_share, 0, 1);
-  require_within("effort", settings.effort, 1, max_effort);
+  require_within("effort", settings.effort, 0, max_effort);
 }
 
 }  // namespace luxveil

@@ -152,7 +152,8 @@ Job make_job(const Scenario& scenario, const Problem& problem, const SolverSetti
   job.method = job.model.method = settings.method;
   require_support(problem, job.model);
   job.model.signal_share = settings.signal_share;
-  job.effort = settings.effort;
+  job.effort = std::max(settings.effort, 1);
+  job.is_a_draft = settings.effort == 0;
   if (job.model.is_baseline()) {
     job.model.streams = settings.method == Method::isotropic_an ? leds : 1;
     job.model.sinr_floor = job.model.an_power_floor = 0;

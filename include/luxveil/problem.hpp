@@ -54,7 +54,7 @@ struct SolverSettings {
   Method method = Method::fast;
   BackendKind backend = BackendKind::automatic;
   int threads = 0;            ///< 0 uses every core
-  int effort = 1;             ///< Multiplies the number of starts of the fast method
+  int effort = 1;             ///< The fast method's searches; 0 is a quicker draft
   double signal_share = 0.5;  ///< Of the swing, for Method::isotropic_an
 };
 

@@ -143,6 +143,13 @@ LUXVEIL_TUNED(finer_tolerance, 0.5F);  // With several Bobs, collusion or no AN
 LUXVEIL_TUNED(later_steps, 16.0F);     // At least, in a later search
 LUXVEIL_TUNED(later_round_steps, 21.0F);
 
+// Its drafts. Each is a factor on the usual search's.
+LUXVEIL_TUNED(draft_starts, 0.6F);
+LUXVEIL_TUNED(draft_first_steps, 0.5F);
+LUXVEIL_TUNED(draft_round_steps, 0.75F);
+LUXVEIL_TUNED(draft_exploration, 0.6F);
+LUXVEIL_TUNED(draft_tolerance, 10.0F);
+
 // Uncertain receivers. The softness is the share of its size over which a corner is rounded.
 LUXVEIL_TUNED(least_softness, 0.003F);
 LUXVEIL_TUNED(softness_decay, 0.5F);  // In a whole step

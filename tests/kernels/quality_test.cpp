@@ -77,6 +77,28 @@ TEST_P(BestKnown, WithCollusionAndSeveralBobs) {
   expect_shares("best-several.csv", 0.995, 0.97, 2);
 }
 
+TEST_P(BestKnown, ADraftKeepsNearlyAllOfTheMeanWithFewerSteps) {
+  if (slow()) GTEST_SKIP() << "a mean needs all its rows";
+  const fs::path folder = LUXVEIL_SOURCE "/tests/data/cases";
+  std::array<double, 2> totals{};
+  std::array<ThreadPool, 2> pools{pool(), pool()};
+  for (const Cell& cell : best_known_cells(folder / "best.csv")) {
+    if (cell.problem.csi != Csi::known || cell.problem.scheme != Scheme::miso) continue;
+    const Channels channels =
+        GainReader(folder / cell.file, GainFile::channels, {}, unheard).read(cell.best.size());
+    for (const int effort : {0, 1}) {
+      const Job job = make_job({}, cell.problem, {.effort = effort}, channels.leds, channels.eves);
+      const double mean = mean_of(solve_batch(pools.at(effort), job, view_of(channels)).scores);
+      EXPECT_GE(mean * static_cast<double>(cell.best.size()),
+                0.998 * std::reduce(cell.best.begin(), cell.best.end()))
+          << cell.file << ", " << label(cell.problem);
+      totals.at(effort) += mean;
+    }
+  }
+  EXPECT_LT(totals[0], totals[1]);
+  EXPECT_LE(pools[0].backend().lane_use().useful, pools[1].backend().lane_use().useful);
+}
+
 TEST_P(Quality, ThePapersSubproblemsMatchTheReference) {
   if (GetParam() == "reference")
     GTEST_SKIP() << "the benchmark checks its subproblems against CVXPY";

@@ -80,6 +80,19 @@ inline Plan plan_known(const Model& model) {
                        (model.colludes() || quiet ? tuning::finer_tolerance : 1)};
 }
 
+/// Gives up about a thousandth of the mean for half the time. Where the recipes do not suffice, or
+/// with only 2 LEDs, every start is needed for that quality.
+inline Plan draft_of(const Model& model, Plan plan) {
+  if (!recipes_suffice(model) || model.leds < 3) return plan;
+  plan.starts = whole(double{tuning::draft_starts} * plan.starts);
+  plan.slots = std::min(plan.slots, plan.starts);
+  plan.first_steps = whole(double{tuning::draft_first_steps} * plan.first_steps);
+  plan.round_steps = nearest_odd(double{tuning::draft_round_steps} * plan.round_steps);
+  plan.exploration *= tuning::draft_exploration;
+  plan.tolerance *= tuning::draft_tolerance;
+  return plan;
+}
+
 /// Colluding Eves cancel much of any AN, while several messages jam for each other. The best design
 /// then often has none, and starts with AN seldom reach it.
 inline bool noise_often_loses(const Model& model) {
