@@ -59,8 +59,10 @@ class CpuExecutor {
   /// and done in a fraction of a second.
   template <Kernel... Used>
   [[nodiscard]] std::size_t chunk_size(const ChunkCost& cost, TypeList<Used...> /*kernels*/) const {
-    constexpr double most_work = 4e9;
-    constexpr std::size_t most_bytes = std::size_t{24} << 20U;
+    // Only a few realizations climb to the finer samples, and they too should fill their packs.
+    const int factor = cost.problem.uncertainty.clouds > 0 ? 4 : 1;
+    const double most_work = 4e9 * factor;
+    const std::size_t most_bytes = (std::size_t{24} << 20U) * factor;
     const std::size_t count =
         std::min(static_cast<std::size_t>(most_work / cost.work.usual), most_bytes / cost.bytes);
     const std::size_t for_many_rounds = device_.lanes > 8 ? 4096 : 768;
