@@ -28,6 +28,7 @@ CASES = {
     "selective SISO, unknown CSI": (4_000_000, "ee_mean", ""),
     "the paper's method": (4000, "see_mean", f"{KNOWN} --eves 3 --method paper"),
     "6 Eves": (60_000, "see_mean", f"{KNOWN} --eves 6"),
+    "MISO, 4 Eves": (400_000, "see_mean", f"{KNOWN} --eves 4"),
     "3 LEDs, 3 Eves": (200_000, "see_mean", f"{KNOWN} --eves 3 --set leds.grid=3,1"),
     "3 Bobs, 1 Eve": (40_000, "see_mean", f"{KNOWN} --bobs 3"),
     "16 LEDs, 8 Bobs, 4 Eves": (256, "see_mean", f"{KNOWN} --bobs 8 --eves 4 {LARGE}"),

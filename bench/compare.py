@@ -8,6 +8,7 @@ import time
 import timeit
 from pathlib import Path
 
+import clarabel_peer
 import numpy as np
 from cvxpy_peer import BIAS, Bisection, Subproblem, normalised
 from jax_peer import PAPER, SHANNON, race
@@ -130,6 +131,7 @@ def main(program: Path, folder: Path) -> int:
     for name, counters in figures.items():
         print(name, *(f"{key}={value:.6g}" for key, value in counters.items()))
     (folder / "python_peers.json").write_text(json.dumps(figures, indent=2))
+    clarabel_peer.main()
     race(SHANNON)
     plot(compiled["trade_off"], cvxpy, race(PAPER), folder)
     return 0 if max(checks.values()) < 1e-3 else 1

@@ -16,18 +16,18 @@ Floats = NDArray[np.float64]
 HALF_PI_E = np.pi * np.e / 2
 BITS = 0.5 / np.log(2)
 TOLERANCE = 1e-3
-BIAS = 10 ** (26 / 10 - 3) / 0.44
+BIAS = 10 ** (26 / 10 - 3) / 0.44  # At 26 dBm
 STATIC_POWER = 8 + 4 * 3.3 * BIAS
 SWING_POWER = 2 * BIAS**2
 
 
-def normalised(gains: Floats) -> Floats:
+def normalised(gains: Floats, bias: float = BIAS) -> Floats:
     """Δ h / σ̄ for each user."""
     charge = 1.602176634e-19
-    shot = 2 * 0.54 * charge * 0.44 * BIAS * gains.sum(axis=-1, keepdims=True)
+    shot = 2 * 0.54 * charge * 0.44 * bias * gains.sum(axis=-1, keepdims=True)
     ambient = 4 * np.pi * charge * 1e-4 * 0.54 * 10.93 * 0.5
     noise: Floats = 3 * (shot + ambient + 5e-12**2) * 20e6 / (0.54 * 0.44) ** 2
-    return BIAS * gains / np.sqrt(noise)
+    return bias * gains / np.sqrt(noise)
 
 
 class Subproblem:

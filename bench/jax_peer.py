@@ -19,6 +19,7 @@ from cvxpy_peer import BIAS, STATIC_POWER, SWING_POWER, Floats, normalised
 import luxveil
 
 ROWS = 2048
+TURNS = 7  # Alternating. The one with the median ratio is reported
 GOOD_ENOUGH = 99.8  # Per cent of the best mean
 STARTS = (2, 4, 6, 8, 12, 16)
 STEPS = (50, 75, 100, 150, 250)
@@ -139,15 +140,21 @@ def race(problem: Problem) -> list[tuple[float, float]]:
         tried[budget] = taken, percent(values)
     good = [budget for budget in tried if tried[budget][1] >= GOOD_ENOUGH] or list(tried)[-1:]
     starts, steps = min(good, key=lambda budget: tried[budget][0])
-    peer_time, peer_percent = tried[starts, steps]
-    many = luxveil.draw_channels(200_000, eves=3)
-    own_time = microseconds(
-        lambda: luxveil.solve(many, backend="cpu", threads=1, **settings), len(many)
-    )
-    print(
-        f"jax '{problem.formula}' starts={starts} steps={steps} us={peer_time:.3g}",
-        f"mean_percent={peer_percent:.3f} ours_us={own_time:.3g}",
-        f"ours_mean_percent={percent(problem.value(luxveil.solve(channels, **settings))):.3f}",
-        f"speedup={peer_time / own_time:.3g}",
-    )
+    many = luxveil.draw_channels(100_000, eves=3)
+    for effort in (0, 1):
+        own = settings | {"backend": "cpu", "threads": 1, "effort": effort}
+        turns = [
+            (
+                by_jax(problem, channels, starts, steps, Tuning())[0],
+                microseconds(partial(luxveil.solve, many, **own), len(many)),
+            )
+            for _ in range(TURNS)
+        ]
+        peer_time, own_time = sorted(turns, key=lambda turn: turn[0] / turn[1])[TURNS // 2]
+        print(
+            f"jax '{problem.formula}' starts={starts} steps={steps} us={peer_time:.3g}",
+            f"mean_percent={tried[starts, steps][1]:.3f} effort={effort} ours_us={own_time:.3g}",
+            f"ours_mean_percent={percent(problem.value(luxveil.solve(channels, **own))):.3f}",
+            f"speedup={peer_time / own_time:.3g}",
+        )
     return list(tried.values())
