@@ -1,6 +1,7 @@
 // The one interface to every back end: hold a chunk of channels, and solve it.
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -170,6 +171,17 @@ inline thread_local const std::function<void()>* interrupt_check = nullptr;
 inline void poll_interrupt() {
   if (interrupt_check != nullptr) (*interrupt_check)();
 }
+
+/// The arithmetic that this thread has done for the slowest realization of its chunk, and what
+/// that usually takes. Only a CPU counts it.
+struct ChunkProgress {
+  double done = 0;
+  double usual = 1;
+
+  /// A search may take several times the usual, so this only tends to 1.
+  [[nodiscard]] double share() const { return -std::expm1(-done / usual); }
+};
+inline thread_local ChunkProgress chunk_progress;
 
 /// An instance belongs to one thread at a time.
 class Backend {

@@ -59,16 +59,22 @@ int run_command(Study& study, const Arguments& arguments) {
   Outcome outcome;
   {
     ProgressBar bar;
+    const auto show = [&](double done) {
+      if (team->rank == 0) bar.show(done / static_cast<double>(study.realizations));
+    };
     const auto carry_on = [&](std::uint64_t done) {
-      if (team->rank == 0)
-        bar.show(static_cast<double>(done) / static_cast<double>(study.realizations));
+      show(static_cast<double>(done));
       return !stop_requested();
     };
-    outcome = run_study(
-        study, agenda,
-        {arguments.out, arguments.resume, arguments.overwrite,
-         illustrator(study, arguments.overwrite ? "" : arguments.out, say)},
-        *team, {.notify = say, .narrate = say, .carry_on = carry_on, .must_stop = stop_requested});
+    outcome = run_study(study, agenda,
+                        {arguments.out, arguments.resume, arguments.overwrite,
+                         illustrator(study, arguments.overwrite ? "" : arguments.out, say)},
+                        *team,
+                        {.notify = say,
+                         .narrate = say,
+                         .carry_on = carry_on,
+                         .must_stop = stop_requested,
+                         .meanwhile = show});
   }
   if (team->rank > 0) return 0;
   if (outcome.done > 0) print_table(study, agenda, outcome);

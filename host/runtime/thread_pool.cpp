@@ -122,7 +122,8 @@ void ThreadPool::run(std::size_t count, const std::function<void(std::size_t, in
   TaskQueue queue(count);
   std::atomic<std::size_t> done = 0;
   const auto report = [&] {
-    if (watcher) watcher(static_cast<double>(done) / static_cast<double>(count));
+    if (watcher)
+      watcher((static_cast<double>(done) + chunk_progress.share()) / static_cast<double>(count));
   };
   const auto take_tasks = [&](int worker) {
     const InterruptCheck check([&] {
@@ -131,7 +132,9 @@ void ThreadPool::run(std::size_t count, const std::function<void(std::size_t, in
     });
     for (std::size_t task = 0; queue.take(task);) {
       try {
+        chunk_progress = {};
         work(task, worker);
+        chunk_progress = {};
         ++done;
         if (worker == living_.front()) report();
       } catch (const DeviceError&) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace luxveil {
 namespace {
@@ -56,6 +57,18 @@ std::string of_without_a_value(const Job& /*job*/, Trouble trouble) {
       trouble.rows, trouble.of);
 }
 
+/// Nothing, if the heaviest job is quick. A core takes as long for one realization as for a pack.
+std::string note_of_cost(std::span<const Job> jobs) {
+  constexpr double work_in_a_minute = 1e11;
+  double minutes = 0;
+  for (const Job& job : jobs) minutes = std::max(minutes, work_of(job, 1) / work_in_a_minute);
+  if (minutes < 0.5) return "";
+  return fmt::format(
+      "this problem is large: a core needs roughly {:.0f} minute(s) for even one realization, and "
+      "as long for each {}. Fewer Bobs, Eves or LEDs, or --an none, are far quicker",
+      std::ceil(minutes), instruction_sets().front().lanes);
+}
+
 }  // namespace
 
 std::vector<std::string> formula_warnings(std::span<const Job> jobs) {
@@ -72,6 +85,7 @@ std::vector<std::string> formula_warnings(std::span<const Job> jobs) {
       if (std::ranges::count(all, warning) == 0) all.push_back(warning);
     }
   }
+  if (const std::string note = note_of_cost(jobs); !note.empty()) all.push_back(note);
   return all;
 }
 

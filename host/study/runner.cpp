@@ -62,8 +62,10 @@ class Member {
       const Stopwatch watch;
       const Json& part = order.at(team_.rank);
       // A round should take a second, and is then worth finishing.
-      const auto give_up_if_asked = [&](double /*done*/) {
-        if (watch.seconds() > 1.3 && observer_.must_stop()) throw RoundDropped();
+      const auto give_up_if_asked = [&](double share) {
+        if (watch.seconds() < 1.3) return;
+        if (observer_.must_stop()) throw RoundDropped();
+        observer_.meanwhile(part.at(0).get<double>() + share * part.at(1).get<double>());
       };
       try {
         own = solve_round(study_, agenda_, pool_.value(), part.at(0), part.at(1), give_up_if_asked);

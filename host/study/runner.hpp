@@ -14,6 +14,8 @@ struct Observer {
   std::function<bool(std::uint64_t done)> carry_on = [](std::uint64_t /*done*/) { return true; };
   /// Asked during a round that lasts. Returning true drops that round, and stops the study.
   std::function<bool()> must_stop = [] { return false; };
+  /// Hears roughly how many realizations are done, during such a round.
+  std::function<void(double done)> meanwhile = [](double /*done*/) {};
   /// Lets a test put a back end of its own in place.
   std::function<void(Engine&)> adjust_engine = [](Engine& /*engine*/) {};
 };

@@ -81,12 +81,12 @@ class CpuExecutor {
     return values->data();
   }
 
-  template <class T>
-  static void reserve(Buffer<T>& buffer, std::size_t count) {
   [[nodiscard]] std::shared_ptr<NativeTapes> translator_for(const Buffer<Instruction>& code) const {
     return std::make_shared<NativeTapes>(code.data(), device_.lanes);
   }
 
+  template <class T>
+  static void reserve(Buffer<T>& buffer, std::size_t count) {
     if (buffer.size() < count) buffer.resize(count);
   }
   template <class T>
@@ -149,6 +149,7 @@ class CpuExecutor {
     }
     const double steps = static_cast<double>(launch.steps) * launch.count;
     const int packs = (count + device_.lanes - 1) / device_.lanes;
+    chunk_progress.done += steps * K::step_work(problem);
     use_.useful += steps * count;
     use_.issued += steps * packs * device_.lanes;
   }

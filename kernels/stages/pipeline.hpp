@@ -184,9 +184,9 @@ class Pipeline final : public Backend {
     };
     if (job.program && std::exchange(program_, job.program) != job.program) {
       send(job.program->code, code_);
+      native_ = executor_.translator_for(code_);
       send(job.program->levels, levels_);
       send(job.program->reductions, reductions_);
-      native_ = executor_.translator_for(code_);
     }
     if (job.truths && std::exchange(truth_tables_, job.truths) != job.truths) {
       send(job.truths->deviates, deviates_);
@@ -225,6 +225,7 @@ class Pipeline final : public Backend {
   template <ProblemType P>
   void run_stages_of(const Job& job) {
     const Layout layout = lay_out<P>(job, count_);
+    chunk_progress = {.usual = P::work(job, layout.problem).usual};
     const Batch batch = search<P>(job, layout);
     const Results results{truths(),       status_.data(),
                           scores_.data(), job.bobs_apart() > 0 ? bob_rates_.data() : nullptr,
@@ -286,10 +287,10 @@ class Pipeline final : public Backend {
   std::shared_ptr<const Zone> zone_;
   std::shared_ptr<const Program> program_;  // The one in `code_`
   Buffer<Instruction> code_;
+  std::shared_ptr<NativeTapes> native_;
   Buffer<double> objectives_;
 
   Buffer<double> gains_;
-  std::shared_ptr<NativeTapes> native_;
   Buffer<double> truths_;
   Buffer<double> people_;
 

@@ -212,6 +212,22 @@ TEST_F(Jobs, CtrlCDropsAChunkThatLasts) {
   }
 }
 
+TEST_F(Jobs, WorkOfMinutesSaysSoFirstAndShowsProgress) {
+  const std::string study =
+      " run --scheme miso --set leds.grid=8,8 --realizations 1 --backend cpu --overwrite --out o "
+      "--maximize 'min(secrecy_rate)'";
+  const pid_t process = start("exec " + program_path() + study + " --bobs 8 --eves 16 2>log");
+  for (int tenths = 0;
+       tenths < 6000 && !(fs::exists("log") && contents("log").find(" left") != std::string::npos);
+       ++tenths)
+    std::this_thread::sleep_for(std::chrono::milliseconds(100));
+  kill(process, SIGKILL);
+  wait_for(process);
+  EXPECT_THAT(contents("log"),
+              testing::ContainsRegex("warning: [^\n]*minute.*back end.*%, .* left"));
+  EXPECT_THAT(succeed(study + " --bobs 2 --eves 2").err, testing::Not(HasSubstr("minute")));
+}
+
 TEST_F(Jobs, TasksThatMpiDidNotJoinGetAdvice) {
   EXPECT_THAT(wait_for(start("SLURM_STEP_NUM_TASKS=4 exec " + program_path() + " run --out o")).err,
               HasSubstr("srun --mpi=pmix"));
