@@ -142,7 +142,7 @@ def race(problem: Problem) -> list[tuple[float, float]]:
     starts, steps = min(good, key=lambda budget: tried[budget][0])
     many = luxveil.draw_channels(100_000, eves=3)
     for effort in (0, 1):
-        own = settings | {"backend": "cpu", "threads": 1, "effort": effort}
+        own: dict[str, Any] = settings | {"backend": "cpu", "threads": 1, "effort": effort}
         turns = [
             (
                 by_jax(problem, channels, starts, steps, Tuning())[0],

@@ -23,7 +23,7 @@ std::string try_gpu(int gpu) {
   }
   if (error == cudaSuccess) {
     error = kernels::ask_each_part<LUXVEIL_CUDA_PARTS + 1>(
-        []<int Number>() { return kernels::load_unit<kernels::uncertain_unit + Number>(); });
+        [&]<int Number>() { return kernels::load_unit<kernels::uncertain_unit + Number>(); });
   }
   cudaGetLastError();
   return error == cudaSuccess ? "" : kernels::explain(error);
