@@ -71,7 +71,7 @@ class StepWriter {
             .carried = form_.carried,
             .rows = static_cast<int>(std::ranges::count_if(rows_, &Row::is_inequality)),
             .registers = tape.registers,
-            .couplings = couplings_,
+            .uncoupled = uncoupled_,
             .eves_collude = eves_collude_,
             .in_logarithms = form_.in_logarithms};
   }
@@ -255,10 +255,11 @@ class StepWriter {
     for (int user = 0; user <= ports_.users; ++user) {
       for (int c = 0; c < ports_.columns; ++c) user_of[ports_.variable(user, c)] = user;
     }
+    uncoupled_.fill(~0U);
     for (const auto& [at, entry] : hessian) {
       if (entry.is_zero() || !user_of.contains(at.first)) continue;
-      couplings_.at(user_of.at(at.first)) |= 1U << user_of.at(at.second);
-      couplings_.at(user_of.at(at.second)) |= 1U << user_of.at(at.first);
+      uncoupled_.at(user_of.at(at.first)) &= ~(1U << user_of.at(at.second));
+      uncoupled_.at(user_of.at(at.second)) &= ~(1U << user_of.at(at.first));
     }
   }
 
@@ -400,7 +401,7 @@ class StepWriter {
   Number dual_size_;
   std::vector<CarriedRow> rows_;
   std::vector<Pivot> pivots_;
-  decltype(kernels::SearchTape::couplings) couplings_{};
+  decltype(kernels::SearchTape::uncoupled) uncoupled_{};
   Vector metric_weights_;
   Vector level_prices_;
   Vector level_weights_;

@@ -115,8 +115,8 @@ struct SearchTape {
   int carried;
   int rows;
   int registers;
-  /// For each user and the norm, a bit for each with whom the Hessian couples her.
-  std::array<std::uint32_t, 25> couplings;
+  /// For each user and the norm, a bit for each with whom the Hessian never couples her.
+  std::array<std::uint32_t, 25> uncoupled;
   bool eves_collude;
   bool in_logarithms;  // The objective's zero means nothing
 };

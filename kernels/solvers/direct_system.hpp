@@ -30,7 +30,7 @@ class DirectSystem : Shape {
       LUXVEIL_FOR (d, 0, c + 1) {
         form_block(gains, design, tape, c, d);
       }
-      const Row slope = lifted(gains, design, c, ~0U,
+      const Row slope = lifted(gains, design, c, 0U,
                                [&](int u) { return tape[ports.gradient(ports.variable(u, c))]; });
       LUXVEIL_FOR (n, 0, leds()) {
         const int i = c * leds() + n;
@@ -57,18 +57,18 @@ class DirectSystem : Shape {
     Lane of[Shape::fixed_leds];
   };
 
-  /// Σ_u Λ_u,c × factor(u), where the factor is 0 for the users without a bit in `which`. A row of
+  /// Σ_u Λ_u,c × factor(u), where the factor is 0 for the users with a bit in `idle`. A row of
   /// Λ is a user's gains, or twice the column.
   template <class Factor>
   [[nodiscard]] LUXVEIL_INLINE Row lifted(const Gains<Lane, Shape>& gains, const Precoder& design,
-                                          int column, std::uint32_t which, Factor factor) const {
+                                          int column, std::uint32_t idle, Factor factor) const {
     Row sum;
     const Lane of_norm = factor(users()) * 2.0F;
     LUXVEIL_FOR (n, 0, leds()) {
       sum.of[n] = design[column * leds() + n] * of_norm;
     }
     LUXVEIL_FOR (u, 0, users()) {
-      if ((which >> static_cast<unsigned>(u) & 1U) == 0) continue;
+      if ((idle >> static_cast<unsigned>(u) & 1U) != 0) continue;
       const Lane own = factor(u);
       LUXVEIL_FOR (n, 0, leds()) {
         sum.of[n] += gains.gains[u * leds() + n] * own;
@@ -82,7 +82,7 @@ class DirectSystem : Shape {
                                  const Array<Lane, 0>& tape, int c, int d) {
     const Ports ports{bobs(), users(), columns()};
     const auto row_of = [&](int u) {
-      return lifted(gains, design, d, gains.problem.tape.couplings[u], [&](int v) {
+      return lifted(gains, design, d, gains.problem.tape.uncoupled[u], [&](int v) {
         return tape[ports.hessian(ports.variable(u, c), ports.variable(v, d))];
       });
     };
