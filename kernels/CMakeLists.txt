@@ -3,6 +3,7 @@ add_library(luxveil_kernels STATIC cpu/backend.cpp cpu/draws.cpp cpu/native_tape
 # Lets the compiler work out both sides of a choice. No result changes.
 set_source_files_properties(cpu/draws.cpp PROPERTIES COMPILE_OPTIONS -fno-trapping-math)
 set_source_files_properties(cpu/native_tapes.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
+set_source_files_properties(cpu/backend.cpp PROPERTIES COMPILE_DEFINITIONS LUXVEIL_FLATTENED)
 target_link_libraries(luxveil_kernels PUBLIC luxveil_options PRIVATE Eigen3::Eigen ${CMAKE_DL_LIBS})
 
 # Compiles a source once for each part of the kernels; see problems/parts.hpp.
@@ -13,7 +14,8 @@ function(luxveil_add_parts name source parts)
     set(target luxveil_${name}_${part})
     add_library(${target} OBJECT ${source})
     target_link_libraries(${target} PRIVATE luxveil_options)
-    target_compile_definitions(${target} PRIVATE LUXVEIL_PART=${part} LUXVEIL_PARTS=${parts} ${the_DEFINITIONS})
+    target_compile_definitions(${target} PRIVATE LUXVEIL_PART=${part} LUXVEIL_PARTS=${parts} LUXVEIL_FLATTENED
+      ${the_DEFINITIONS})
     target_compile_options(${target} PRIVATE ${the_OPTIONS})
     set_property(GLOBAL APPEND PROPERTY luxveil_parts $<TARGET_OBJECTS:${target}>)
   endforeach()
@@ -27,7 +29,9 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(avx512 -mavx512f -mavx512cd -mavx512dq -mbmi2 -mfma -mprefer-vector-width=512)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     # Arrays of a fixed shape stay in registers only if their loops unroll completely.
-    set(unroll --param=max-completely-peeled-insns=4000 --param=max-completely-peel-times=32)
+    set(unroll -fpeel-loops --param=max-completely-peeled-insns=4000 --param=max-completely-peel-times=32)
+    # The packs are vectors already, so the rest of -O3 only costs time.
+    list(APPEND unroll $<$<CONFIG:Release>:-O2> -fno-tree-vectorize -fno-gcse -fno-schedule-insns2)
     # Interleaves the columns' independent chains of operations.
     list(APPEND unroll -fschedule-insns -fsched-pressure)
     # GCC 12 warns of the undefined registers inside its own AVX-512 intrinsics.

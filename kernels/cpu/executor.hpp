@@ -40,6 +40,13 @@ class FlushSubnormals {
   [[maybe_unused]] unsigned saved_ = 0;
 };
 
+template <class Stage>
+inline constexpr bool gains_from_fixed_sizes = false;
+template <template <class> class Stage, ProblemType P>
+inline constexpr bool gains_from_fixed_sizes<Stage<P>> = P::is_quick;
+template <>
+inline constexpr bool gains_from_fixed_sizes<SampleTruths> = true;
+
 struct CpuDevice {
   PackKernels kernels;
   int lanes;
@@ -166,9 +173,9 @@ class CpuExecutor {
     std::array<float, 16> values;
   };
 
-  /// A referee's stages are long, and would gain little from a second copy.
+  /// Beside a long search, a stage would gain nothing from a second copy.
   template <class Stage, class Loop>
-    requires requires(Stage stage) { stage.referee; }
+    requires(!gains_from_fixed_sizes<Stage>)
   static void in_usual_sizes(Stage stage, Loop loop) {
     loop(stage);
   }
@@ -176,9 +183,7 @@ class CpuExecutor {
   /// Compiles the loop a second time, for sizes that unroll.
   template <class Stage, class Loop>
   [[gnu::flatten]] static void in_usual_sizes(Stage stage, Loop loop) {
-    if constexpr (requires { stage.batch; }) {
-      if (stage.batch.fix_usual_sizes()) return loop(stage);
-    }
+    if (stage.batch.fix_usual_sizes()) return loop(stage);
     loop(stage);
   }
 

@@ -223,7 +223,7 @@ inline void prefetch_candidates(const PackLaunch& call, int first, int count) {
 }
 
 template <class Pack, class Chosen>
-__attribute__((flatten)) void run_packs(const PackLaunch& call) {
+[[gnu::noinline, gnu::flatten]] void run_packs(const PackLaunch& call) {
   for (int first = 0; first < call.count; first += LaneOps<Pack>::width) {
     prefetch_candidates(call, first + LaneOps<Pack>::width, LaneOps<Pack>::width);
     run_kernel<Pack, Chosen>(call.launch, call.problem, call.work,
@@ -237,8 +237,9 @@ struct RunPacks {
   const PackLaunch& call;
   std::optional<std::size_t>& needed;
 
+  /// Flat, so that no function which other units share is compiled for this instruction set.
   template <class Chosen>
-  void operator()(Chosen /*unused*/) const {
+  [[gnu::flatten]] void operator()(Chosen /*unused*/) const {
     needed = sizeof(Pack) * scratch_use<Pack, Chosen>(call.problem, -1).far_used;
     if (*needed <= call.scratch_bytes) run_packs<Pack, Chosen>(call);
   }

@@ -3,8 +3,9 @@
 
 #ifdef __CUDACC__
 #define LUXVEIL_INLINE __host__ __device__ __forceinline__
-#elif defined(__SANITIZE_ADDRESS__)
-#define LUXVEIL_INLINE inline  // Forced inlining makes instrumented builds very slow to compile.
+#elif defined(__SANITIZE_ADDRESS__) || defined(LUXVEIL_FLATTENED)
+// Forced inlining optimises a body anew at every level. A unit that flattens its loops needs none.
+#define LUXVEIL_INLINE inline
 #else
 #define LUXVEIL_INLINE __attribute__((always_inline)) inline
 #endif
@@ -13,7 +14,7 @@
 #ifdef __CUDACC__
 #define LUXVEIL_SHARED LUXVEIL_INLINE
 #else
-#define LUXVEIL_SHARED __attribute__((noinline))
+#define LUXVEIL_SHARED __attribute__((noinline, flatten))
 #endif
 
 #ifdef __CUDA_ARCH__

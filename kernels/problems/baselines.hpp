@@ -8,6 +8,7 @@ namespace luxveil::kernels {
 
 struct Baseline : ProblemDefaults {
   using Kernels = TypeList<>;
+  static constexpr bool is_quick = true;
 
   static bool poses(const Job& job) { return job.model.is_baseline(); }
 

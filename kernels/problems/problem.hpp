@@ -53,6 +53,7 @@ concept ProblemType =
 /// What a problem need not say.
 struct ProblemDefaults {
   static constexpr bool reviews = false;
+  static constexpr bool is_quick = false;  // So the stages around its search count too
 
   static LUXVEIL_INLINE double boost(const Arrival& /*arrival*/) { return 1; }
   static LUXVEIL_INLINE void arrange(const Batch& /*batch*/, const Arrival& /*arrival*/,

@@ -95,6 +95,7 @@ struct BlindProblem : ProblemDefaults {
 
 struct UnknownEves : BlindProblem {
   using Kernels = TypeList<Blindly, BestSignal>;
+  static constexpr bool is_quick = true;
 
   static bool poses(const Job& job) { return job.model.csi == Csi::unknown; }
 

@@ -65,6 +65,7 @@ LUXVEIL_INLINE bool null_the_eves(const Model& model, float swing_cost, const do
 struct KnownEves : ProblemDefaults {
   using Kernels = TypeList<AgainstSeparate, AgainstColluding>;
   static constexpr bool reviews = true;
+  static constexpr bool is_quick = true;
 
   static bool poses(const Job& job) { return job.model.csi == Csi::known; }
 

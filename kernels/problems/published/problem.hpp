@@ -38,6 +38,7 @@ struct PaperKernel {
 struct KnownAsPublished : KnownEves {
   using Loops = PaperKernel<KnownPaper, bisection_round_steps, Shape<4, 2, 2>, Shape<4, 4, 4>>;
   using Kernels = TypeList<Loops>;
+  static constexpr bool is_quick = false;
 
   static bool poses(const Job& job) { return job.method == Method::paper && KnownEves::poses(job); }
 
@@ -70,6 +71,7 @@ struct KnownAsPublished : KnownEves {
 struct UnknownAsPublished : UnknownEves {
   using Loops = PaperKernel<BlindPaper, paper_round_steps, Shape<4, 1, 2>>;
   using Kernels = TypeList<Loops, BestSignal>;
+  static constexpr bool is_quick = false;
 
   static bool poses(const Job& job) {
     return job.method == Method::paper && UnknownEves::poses(job);

@@ -47,6 +47,7 @@ inline Plan plan_stated(const Model& model, const SearchTape& tape, int turn, in
 
 struct StatedProblem : ProblemDefaults {
   using Kernels = TypeList<OnFormulas>;
+  static constexpr bool is_quick = true;
 
   static bool poses(const Job& job) { return job.program && !job.program->searches.empty(); }
 
