@@ -46,17 +46,17 @@ CASES = {
         f"--scheme miso --eves 4 {LEAST} secrecy_rate>=1",
     ),
     "least power for SINRs, 9 LEDs, 4 Bobs": (
-        8000,
+        30_000,
         "objective_mean",
         f"{TARGETS} --bobs 4 --set leds.grid=3,3",
     ),
     "least power for SINRs, 16 LEDs, 8 Bobs": (
-        512,
+        2048,
         "objective_mean",
         f"{TARGETS} --bobs 8 {LARGE}",
     ),
     "least power for SINRs, 36 LEDs, 8 Bobs": (
-        256,
+        512,
         "objective_mean",
         f"{TARGETS} --bobs 8 --set leds.grid=6,6 --set room.size=15,15,3",
     ),

@@ -3,7 +3,9 @@ add_library(luxveil_kernels STATIC cpu/backend.cpp cpu/draws.cpp cpu/native_tape
 # Lets the compiler work out both sides of a choice. No result changes.
 set_source_files_properties(cpu/draws.cpp PROPERTIES COMPILE_OPTIONS -fno-trapping-math)
 set_source_files_properties(cpu/native_tapes.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
-set_source_files_properties(cpu/backend.cpp PROPERTIES COMPILE_DEFINITIONS LUXVEIL_FLATTENED)
+# Its loops are too short to gain from vectors, which would double the time to compile it.
+set_source_files_properties(cpu/backend.cpp PROPERTIES COMPILE_DEFINITIONS LUXVEIL_FLATTENED
+  COMPILE_OPTIONS -fno-tree-vectorize)
 target_link_libraries(luxveil_kernels PUBLIC luxveil_options PRIVATE Eigen3::Eigen ${CMAKE_DL_LIBS})
 
 # Compiles a source once for each part of the kernels; see problems/parts.hpp.
@@ -29,9 +31,9 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(avx512 -mavx512f -mavx512cd -mavx512dq -mbmi2 -mfma -mprefer-vector-width=512)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     # Arrays of a fixed shape stay in registers only if their loops unroll completely.
-    set(unroll -fpeel-loops --param=max-completely-peeled-insns=4000 --param=max-completely-peel-times=32)
-    # The packs are vectors already, so the rest of -O3 only costs time.
-    list(APPEND unroll $<$<CONFIG:Release>:-O2> -fno-tree-vectorize -fno-gcse -fno-schedule-insns2)
+    set(unroll --param=max-completely-peeled-insns=4000 --param=max-completely-peel-times=32)
+    # The packs are vectors already, so looking for more only costs time.
+    list(APPEND unroll -fno-tree-vectorize)
     # Interleaves the columns' independent chains of operations.
     list(APPEND unroll -fschedule-insns -fsched-pressure)
     # GCC 12 warns of the undefined registers inside its own AVX-512 intrinsics.
