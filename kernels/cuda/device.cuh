@@ -16,9 +16,9 @@
 
 namespace luxveil::kernels {
 
-// A launch serves several chunks, each with a call of its own and so many blocks.
+// A launch serves several chunks, each with a call of its own and so many blocks. Asking for only
+// one block on each multiprocessor lets the compiler use every register, and not spill.
 
-/// Asking for only one block on each multiprocessor lets the compiler use every register.
 template <class Chosen>
 __global__ void __launch_bounds__(block_threads, 1)
     solver_kernel(const Call<SolverThread>* __restrict__ calls, int blocks_each) {
@@ -31,7 +31,7 @@ __global__ void __launch_bounds__(block_threads, 1)
 }
 
 template <class Stage>
-__global__ void __launch_bounds__(block_threads)
+__global__ void __launch_bounds__(block_threads, 1)
     stage_kernel(const Call<Stage>* __restrict__ calls, int blocks_each) {
   const Call<Stage>& call = calls[blockIdx.x / blocks_each];
   const int item = static_cast<int>(blockIdx.x % blocks_each * blockDim.x + threadIdx.x);
