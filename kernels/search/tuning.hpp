@@ -79,9 +79,11 @@ LUXVEIL_TUNED(cap_near_null, 1e-4F);  // Below this share of the noise, a null i
 LUXVEIL_TUNED(near_null, 1e-3F);      // An amplitude that may be on its way to a pole
 
 // Its starts and candidates.
-LUXVEIL_TUNED(newton_starts, 1.25F);     // For each listener, and one more
-LUXVEIL_TUNED(starts_for_a_bob, 3.0F);   // A factor, where several Bobs share the Eves
-LUXVEIL_TUNED(newton_kept_share, 0.8F);  // Of the starts
+LUXVEIL_TUNED(newton_starts, 1.25F);       // For each listener, and one more
+LUXVEIL_TUNED(starts_for_a_bob, 3.0F);     // A factor, where several Bobs share the Eves
+LUXVEIL_TUNED(newton_kept_share, 0.8F);    // Of the starts
+LUXVEIL_TUNED(newton_wide_share, 0.5F);    // Of them, with further streams
+LUXVEIL_TUNED(newton_streams_from, 1.6F);  // The return on noise at which those are tried
 LUXVEIL_TUNED(newton_first_steps, 6.0F);
 LUXVEIL_TUNED(newton_round_steps, 3.0F);
 LUXVEIL_TUNED(most_newton_steps, 100.0F);

@@ -32,7 +32,7 @@ inline Plan plan_stated(const Model& model, const SearchTape& tape, int turn, in
                           (model.bobs > 1 && model.eves > 0 ? tuning::starts_for_a_bob : 1);
   const int variants = whole(tuning::newton_starts * factor *
                              (1.0 + std::clamp(listeners, 1, whole(tuning::counted_eves))) *
-                             for_bobs * (wide ? tuning::newton_kept_share : 1));
+                             for_bobs * (wide ? tuning::newton_wide_share : 1));
   const int starts = tape.cases * std::max(2, whole(std::ceil(variants / std::sqrt(tape.cases))));
   const float kept = std::ceil(tuning::newton_kept_share * static_cast<float>(starts) - rounding);
   return {.columns = tape.ports.columns,

@@ -98,7 +98,7 @@ class StatedSolver {
                                    method, magnitude(price(method.users())), magnitude(price(0)),
                                    [&](int n) { return method.limits.price(n); },
                                    [&](int k) { return at_least(-price(method.bobs() + k), 0); }) >
-                                   Lane(tuning::streams_from);
+                                   Lane(tuning::newton_streams_from);
   }
 
  protected:
