@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/problems/known/plan.hpp"
+
 namespace luxveil {
 namespace {
 
@@ -61,7 +63,10 @@ std::string of_without_a_value(const Job& /*job*/, Trouble trouble) {
 std::string note_of_cost(std::span<const Job> jobs) {
   constexpr double work_in_a_minute = 1e11;
   double minutes = 0;
-  for (const Job& job : jobs) minutes = std::max(minutes, work_of(job, 1) / work_in_a_minute);
+  for (const Job& job : jobs) {
+    const bool only_judges = job.is_uncertain() && job.program->searches.empty();
+    if (!only_judges) minutes = std::max(minutes, work_of(job, 1) / work_in_a_minute);
+  }
   if (minutes < 0.5) return "";
   return fmt::format(
       "this problem is large: a core needs roughly {:.0f} minute(s) for even one realization, and "
@@ -85,6 +90,13 @@ std::vector<std::string> formula_warnings(std::span<const Job> jobs) {
       if (std::ranges::count(all, warning) == 0) all.push_back(warning);
     }
   }
+  const auto lacks_its_draft = [](const Job& job) {
+    return job.is_a_draft && job.method == Method::fast && !kernels::has_a_draft(job);
+  };
+  if (std::ranges::any_of(jobs, lacks_its_draft))
+    all.emplace_back(
+        "effort: only the default objective in MISO with known CSI, AN, one Bob, 3 or 4 LEDs and 2 "
+        "to 5 separate Eves has a draft; anything else is solved with effort 1");
   if (const std::string note = note_of_cost(jobs); !note.empty()) all.push_back(note);
   return all;
 }

@@ -78,6 +78,12 @@ TEST_F(Warnings, RowsThatDidNotConvergeAreCountedWithARemedy) {
               testing::IsEmpty());
 }
 
+TEST_F(Warnings, AProblemWithoutADraftSaysSo) {
+  EXPECT_THAT(said("--scheme miso --csi known --eves 6 --effort 0"), HasSubstr("with effort 1"));
+  EXPECT_THAT(said("--scheme miso --csi known --eves 3 --effort 0"),
+              testing::Not(HasSubstr("with effort 1")));
+}
+
 TEST_F(Warnings, AnUnboundedObjectiveIsNamed) {
   EXPECT_THAT(said("--scheme miso --maximize 'sinr / eve_sinr'"),
               AllOf(HasSubstr("have no value"), HasSubstr("sinr / (1 + eve_sinr)")));

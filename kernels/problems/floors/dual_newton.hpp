@@ -42,7 +42,7 @@ class DualNewton {
 
   /// Returns a value of `progress`, which is `exact` where the design is optimal.
   LUXVEIL_INLINE float solve() {
-    double needed = -INFINITY;  // Of the dual, for the step to count as a rise
+    double needed = -HUGE_VAL;  // Of the dual, for the step to count as a rise
     double rise = 0;
     double length = 1;
     LUXVEIL_KEEP_LOOP

@@ -1,7 +1,7 @@
 // The starts and steps for known CSI.
 #pragma once
 
-#include "kernels/channels/model.hpp"
+#include "kernels/backend.hpp"
 #include "kernels/problems/streams.hpp"
 #include "kernels/search/plan.hpp"
 #include "kernels/search/start_list.hpp"
@@ -80,10 +80,18 @@ inline Plan plan_known(const Model& model) {
                        (model.colludes() || quiet ? tuning::finer_tolerance : 1)};
 }
 
-/// Gives up about a thousandth of the mean for half the time. Where the recipes do not suffice, or
-/// with only 2 LEDs, every start is needed for that quality.
-inline Plan draft_of(const Model& model, Plan plan) {
-  if (!recipes_suffice(model) || model.leds < 3) return plan;
+/// Elsewhere, every start is needed to keep 99.8% of the best mean.
+inline bool has_a_draft(const Job& job) {
+  const Program* program = job.program.get();
+  const bool is_the_default =
+      program == nullptr ||
+      (program->searches.empty() && !program->free_swing && !program->judge.may_diverge);
+  return is_the_default && job.model.csi == Csi::known && job.model.swing_resistance > 0 &&
+         recipes_suffice(job.model) && job.model.leds > 2;
+}
+
+/// Gives up about a thousandth of the mean for half the time.
+inline Plan draft_of(Plan plan) {
   plan.starts = whole(double{tuning::draft_starts} * plan.starts);
   plan.slots = std::min(plan.slots, plan.starts);
   plan.first_steps = whole(double{tuning::draft_first_steps} * plan.first_steps);

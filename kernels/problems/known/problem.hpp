@@ -156,10 +156,9 @@ struct KnownEves : ProblemDefaults {
   template <class Executor>
   static void search_once(Searcher<Executor>& searcher, int turn) {
     const Model& model = searcher.job.model;
-    const bool is_a_draft =
-        searcher.job.is_a_draft && extra_effort(searcher.job, searcher.problem) == 0;
+    const Plan usual = in_turn(plan_known(model), turn);
     const Plan plan =
-        is_a_draft ? draft_of(model, plan_known(model)) : in_turn(plan_known(model), turn);
+        searcher.job.is_a_draft && has_a_draft(searcher.job) ? draft_of(usual) : usual;
     if (noise_often_loses(model)) {
       run(searcher, half_of(plan, model.bobs));
       searcher.again(Reason::always);
